@@ -1,0 +1,37 @@
+"""Does every air taxi still have a pad if a vertiport closes at any moment?"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from vertisafe.analysis.plan import plan as plan
+    from vertisafe.analysis.verify import verify as verify
+    from vertisafe.io.network import load_network as load_network
+    from vertisafe.io.schedule import load_schedule as load_schedule
+    from vertisafe.model.network import Network as Network
+    from vertisafe.model.problems import InputError as InputError
+    from vertisafe.model.schedule import Schedule as Schedule
+
+__version__ = "0.1.0"
+
+# Loaded on first use: numba and polars would cost `vertisafe --help` a second.
+_HOMES = {
+    "InputError": "model.problems",
+    "Network": "model.network",
+    "Schedule": "model.schedule",
+    "load_network": "io.network",
+    "load_schedule": "io.schedule",
+    "plan": "analysis.plan",
+    "verify": "analysis.verify",
+}
+__all__ = list(_HOMES)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'vertisafe' has no attribute {name!r}")
+    return getattr(import_module(f"vertisafe.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -1,0 +1,1 @@
+"""Readers and writers: files and frames to the model, and back."""

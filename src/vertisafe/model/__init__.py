@@ -1,0 +1,1 @@
+"""Networks, schedules, closures and time: immutable, with no I/O."""

@@ -1,0 +1,110 @@
+"""Vertiports, the links between them and the routes along the links. Durations are ticks."""
+
+import unicodedata
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import pairwise
+from typing import NamedTuple
+
+
+def fold_id(text: str) -> str:
+    """What two spellings of one id share: no case, no stray spaces, composed accents."""
+    return " ".join(unicodedata.normalize("NFC", text).casefold().split())
+
+
+@dataclass(frozen=True)
+class Vertiport:
+    id: str
+    pads: int | None
+    """None is unlimited."""
+    ground_time: int
+    name: str | None = None
+    lat: float | None = None
+    lon: float | None = None
+
+
+@dataclass(frozen=True)
+class Link:
+    origin: str
+    destination: str
+    min_time: int
+    max_time: int
+    backups: tuple[str, ...] = ()
+    turn_back: bool = True
+
+    @property
+    def alternates(self) -> tuple[str, ...]:
+        """Every backup in order of preference: those listed, the destination, then the origin."""
+        ordered = dict.fromkeys((*self.backups, self.destination, self.origin))
+        return tuple(port for port in ordered if self.turn_back or port != self.origin)
+
+
+@dataclass(frozen=True)
+class Route:
+    id: str
+    stops: tuple[str, ...]
+
+
+class StopTimes(NamedTuple):
+    """Earliest and latest arrival and leaving at one stop, in ticks after the departure."""
+
+    arrive_min: int
+    arrive_max: int
+    leave_min: int
+    leave_max: int
+
+
+@dataclass(frozen=True, repr=False)
+class Network:
+    """A checked network. Make one with `load_network`."""
+
+    vertiports: tuple[Vertiport, ...]
+    links: tuple[Link, ...]
+    routes: tuple[Route, ...] = ()
+    timezone: str | None = None
+    assumptions: tuple[str, ...] = ()
+    """What in this network was assumed and not measured, one sentence each."""
+
+    def __repr__(self) -> str:
+        return f"<Network: {len(self.vertiports)} vertiports, {len(self.links)} links, {len(self.routes)} routes>"
+
+    @cached_property
+    def index(self) -> Mapping[str, int]:
+        """Each vertiport's position in `vertiports`, by id."""
+        return {port.id: number for number, port in enumerate(self.vertiports)}
+
+    @cached_property
+    def link_between(self) -> Mapping[tuple[str, str], Link]:
+        return {(link.origin, link.destination): link for link in self.links}
+
+    @cached_property
+    def _folded(self) -> Mapping[str, str | None]:
+        folded: dict[str, str | None] = {}
+        for port in self.vertiports:
+            key = fold_id(port.id)
+            folded[key] = None if key in folded else port.id
+        return folded
+
+    def vertiport(self, id: str) -> Vertiport:
+        return self.vertiports[self.index[id]]
+
+    def find(self, text: str) -> str | None:
+        """The id of the one vertiport that `text` spells, whatever its case and spacing."""
+        return text if text in self.index else self._folded.get(fold_id(text))
+
+    def stop_times(self, route: Route) -> list[StopTimes]:
+        """The times at each stop of `route`; those of stop 0 are all 0."""
+        times = [StopTimes(0, 0, 0, 0)]
+        for ends in pairwise(route.stops):
+            link, ground = self.link_between[ends], self.vertiport(ends[1]).ground_time
+            earliest, latest = times[-1].leave_min + link.min_time, times[-1].leave_max + link.max_time
+            times.append(StopTimes(earliest, latest, earliest + ground, latest + ground))
+        return times
+
+    def with_pads(self, pads: Mapping[str, int | None]) -> "Network":
+        """A copy in which the given vertiports have the given pads."""
+        for id in pads:
+            self.vertiport(id)
+        ports = tuple(replace(port, pads=pads.get(port.id, port.pads)) for port in self.vertiports)
+        return replace(self, vertiports=ports)

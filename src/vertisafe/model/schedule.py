@@ -1,0 +1,60 @@
+"""Flights as columns, in the order of the user's rows."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from vertisafe.model.network import Route
+from vertisafe.model.time import Notation
+
+UNNAMED = -1
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Schedule:
+    """A checked schedule. Make one with `load_schedule`.
+
+    It names vertiports by id, so it also goes with a changed copy of its network.
+    """
+
+    routes: tuple[Route, ...]
+    """The network's routes, and one for each direct link flown without a route."""
+    route: NDArray[np.int32]
+    """Per flight, its position in `routes`."""
+    departure: NDArray[np.int64]
+    """Per flight, in ticks."""
+    aircraft: NDArray[np.int32]
+    """Per flight, its position in `aircraft_ids`, or `UNNAMED`."""
+    aircraft_ids: Sequence[str] = ()
+    flight_ids: Sequence[str] | None = None
+    """None numbers the flights F1, F2 and so on."""
+    notation: Notation = field(default_factory=Notation)
+    source: object = None
+    """What the reader kept in order to write the schedule back with the user's own columns."""
+
+    def __post_init__(self) -> None:
+        for column in (self.route, self.departure, self.aircraft):
+            column.flags.writeable = False
+
+    def __len__(self) -> int:
+        return len(self.departure)
+
+    def __repr__(self) -> str:
+        return f"<Schedule: {len(self)} flights, {len(self.aircraft_ids)} named aircraft>"
+
+    @property
+    def names_aircraft(self) -> bool:
+        return bool((self.aircraft != UNNAMED).any())
+
+    def flight_id(self, flight: int) -> str:
+        return f"F{flight + 1}" if self.flight_ids is None else self.flight_ids[int(flight)]
+
+    def aircraft_id(self, flight: int) -> str | None:
+        number = int(self.aircraft[flight])
+        return None if number == UNNAMED else self.aircraft_ids[number]
+
+    def without_aircraft(self) -> "Schedule":
+        """The paper's view: every flight is an aircraft of its own."""
+        return replace(self, aircraft=np.full(len(self), UNNAMED, np.int32), aircraft_ids=())
