@@ -1,0 +1,1 @@
+"""Slow, plain answers to check the product against. Nothing here imports the product."""

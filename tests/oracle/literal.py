@@ -1,0 +1,101 @@
+"""The model evaluated as written, by trying every choice.
+
+Times are minutes, and `close` maps each closed vertiport to its pads left.
+"""
+
+from collections import Counter
+from itertools import product
+from math import inf
+
+from tests.oracle.outcomes import outcomes, stops, waiting
+from tests.oracle.timetable import MINUTE, fleet, pads, ticks
+
+
+def peak_loads(network, flights):
+    """The most aircraft ever booked at each vertiport, with nothing closed."""
+    booked = [waiting(aircraft, 0, {}) for aircraft in fleet(network, flights)]
+    instants = {start for bookings in booked for _, start, _ in bookings}
+    load = Counter(cell for bookings in booked for cell in _cells(bookings, instants))
+    return {v: max((load[v, x] for x in instants), default=0) for v in pads(network)}
+
+
+def overloaded(network, flights):
+    """The vertiports that make the schedule infeasible; empty if it is feasible."""
+    limit = pads(network)
+    return [v for v, peak in peak_loads(network, flights).items() if peak > limit[v]]
+
+
+def safe_at(network, flights, close, t, case="worst", rules="standard", horizon=None):
+    return _safe(pads(network), fleet(network, flights), close, ticks(t), case, rules, horizon)
+
+
+def unsafe_times(network, flights, close, case="worst", rules="standard", horizon=None):
+    """The maximal intervals [start, end) of unsafe closure times; `end` is None if it never comes."""
+    limit, aircraft = pads(network), fleet(network, flights)
+    # The verdict can change only where t, or t + horizon, meets a time in the timetable.
+    times = {x for own in aircraft for flight in own.flights for stop in stops(flight) for x in stop[1:]}
+    times |= {0} | {max(0, x - ticks(horizon or 0)) for x in times}
+    found = []
+    for t in sorted(times):
+        safe = _safe(limit, aircraft, close, t, case, rules, horizon)
+        running = found and found[-1][1] is None
+        if safe and running:
+            found[-1][1] = t / MINUTE
+        elif not safe and not running:
+            found.append([t / MINUTE, None])
+    return found
+
+
+def diversions(network, flights, close, t):
+    """Every (flight, leg) that may have to divert, with the backups it could use."""
+    return {
+        (diversion.flight, diversion.leg): diversion.backups
+        for aircraft in fleet(network, flights)
+        for _, diversion in outcomes(aircraft, close, ticks(t), "standard")
+        if diversion
+    }
+
+
+def plan_fits(network, flights, close, t, alternates, rules="standard", horizon=None):
+    """Whether {(flight, leg): vertiport} covers every diversion and fits in the worst case."""
+    aircraft = fleet(network, flights)
+    return _safe(pads(network), aircraft, close, ticks(t), "worst", rules, horizon, alternates)
+
+
+def _cells(bookings, instants):
+    # A set, so one aircraft never counts twice at one vertiport at one instant.
+    return frozenset((v, x) for v, start, end in bookings for x in instants if start <= x < end)
+
+
+def _safe(limit, aircraft, close, t, case, rules, horizon, alternates=None):
+    possible = [outcomes(own, close, t, rules) for own in aircraft]
+    last = inf if horizon is None else t + ticks(horizon)
+    # A load rises only where a booking starts.
+    starts = {start for own in possible for outcome in own for _, start, _ in outcome.bookings}
+    instants = {t} | {x for x in starts if t <= x <= last}
+
+    def backups(diversion):
+        if alternates is None:
+            return diversion.backups
+        return [v for v in diversion.backups if v == alternates.get((diversion.flight, diversion.leg))]
+
+    def ways(together):
+        bookings = [booking for outcome in together for booking in outcome.bookings]
+        for chosen in product(*(backups(outcome.diversion) for outcome in together if outcome.diversion)):
+            yield _cells(bookings + [(v, t, inf) for v in chosen], instants), frozenset(chosen)
+
+    if case == "worst":
+        choices = [list(ways(own)) for own in possible]
+    else:
+        choices = [[way for outcome in own for way in ways([outcome])] for own in possible]
+    return _some_choice_fits(sorted(choices, key=len), Counter(), frozenset(), limit | close, close)
+
+
+def _some_choice_fits(choices, load, diverted_to, limit, close):
+    # Giving up early loses nothing: a further aircraft never cures an overload.
+    if any(n > limit[v] for (v, _), n in load.items() if v not in close or v in diverted_to):
+        return False
+    return not choices or any(
+        _some_choice_fits(choices[1:], load + Counter(cells), diverted_to | chosen, limit, close)
+        for cells, chosen in choices[0]
+    )
