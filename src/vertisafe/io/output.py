@@ -1,0 +1,82 @@
+"""Atomic writing: a reader sees the old file or the whole new one, never a part."""
+
+import errno
+import os
+import re
+import stat
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+
+from vertisafe.io.formulas import mark
+from vertisafe.io.text import refusal
+
+# Semicolons and tabs are quoted too, as some spreadsheets split cells there.
+_NEEDS_QUOTES = re.compile(r'[,;"\t\r\n]|^[ \ufeff]')
+
+
+def write_bytes(path: str | os.PathLike[str], data: bytes) -> None:
+    """Write `data` to `path`. Raises `InputError` with the cause if that cannot be done."""
+    file = os.fspath(path)
+    try:
+        _replace(file, data)
+    except FileNotFoundError:
+        raise refusal("cannot write the file: its folder does not exist", file) from None
+    except (OSError, ValueError) as error:
+        raise refusal(f"cannot write the file: {getattr(error, 'strerror', None) or error}", file) from None
+
+
+def write_text(path: str | os.PathLike[str], text: str) -> None:
+    """Write `text` as UTF-8, with its line ends as they are."""
+    write_bytes(path, text.encode())
+
+
+def write_table(path: str | os.PathLike[str], columns: Mapping[str, Sequence[object]]) -> None:
+    write_text(path, table_text(columns))
+
+
+def table_text(columns: Mapping[str, Sequence[object]]) -> str:
+    """Equally long columns as CSV. None is an empty cell, and no text can run as a spreadsheet formula."""
+    return csv_text(columns, columns.values())
+
+
+def csv_text(headers: Iterable[str], columns: Iterable[Iterable[object]]) -> str:
+    """`table_text` for headers that may repeat."""
+    rows = zip(*(map(_cell, column) for column in columns), strict=True)
+    return "\n".join([",".join(map(_cell, headers)), *map(",".join, rows), ""])
+
+
+def _cell(value: object) -> str:
+    if value is None:
+        return ""
+    text = str(value)
+    if text.isalnum() or isinstance(value, int | float):
+        return text
+    text = mark(text)
+    return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text
+
+
+def _replace(file: str, data: bytes) -> None:
+    if not file or file.endswith(("/", os.sep)):
+        raise ValueError("the path has no file name")
+    try:
+        mode = os.stat(file).st_mode
+    except FileNotFoundError:
+        mode = None
+    if mode is not None and not stat.S_ISREG(mode):  # A pipe or device is written to, never replaced.
+        Path(file).write_bytes(data)
+        return
+    if mode is not None and not os.access(file, os.W_OK):
+        raise PermissionError(errno.EACCES, "it is read-only")
+
+    target = Path(os.path.realpath(file))
+    draft = target.with_name(f".vertisafe-{os.urandom(8).hex()}.tmp")
+    try:
+        with draft.open("xb") as stream:
+            if mode is not None:
+                draft.chmod(stat.S_IMODE(mode))
+            stream.write(data)
+            stream.flush()
+            os.fsync(stream.fileno())
+        os.replace(draft, target)
+    finally:
+        draft.unlink(missing_ok=True)
