@@ -12,18 +12,18 @@ from numpy.typing import NDArray
 from vertisafe.io.formulas import MARKED
 from vertisafe.io.table import Table
 from vertisafe.io.text import read_text, refusal
-from vertisafe.model.problems import Problems
+from vertisafe.model.problems import Problem, Problems
 
 _CELL = r'(?:"(?:[^"\r\n]|"")*"|[^",\r\n]*)'
 _PLAINLY_QUOTED = rf"\A(?:{_CELL}(?:,|\r?\n))*{_CELL}\z"
 _SEPARATORS = {";": "semicolons", "\t": "tabs", "|": "vertical bars"}
 
 
-def read_csv(path: str | os.PathLike[str], problems: Problems) -> Table:
+def read_csv(path: str | os.PathLike[str], problems: Problems, doubts: list[Problem]) -> Table:
     """The first row that is not empty is the header. Empty rows are dropped, ragged ones are problems."""
     text = read_text(path).rstrip("\r\n")
     _check_separator(text, problems.file)
-    cells, rows = _read_regular(text) or _read_any(text, problems)
+    cells, rows = _read_regular(text) or _read_any(text, problems, doubts)
     if "'" in text:
         cells = cells.select(pl.all().str.replace(MARKED, "${1}"))
     filled = cells.select(pl.any_horizontal(pl.all().str.strip_chars_start() != "")).to_series()
@@ -73,7 +73,12 @@ def _read_regular(text: str) -> _Cells | None:
     return cells, np.arange(1, cells.height + 1)
 
 
-def _read_any(text: str, problems: Problems) -> _Cells:
+def _holds_a_row(record: list[str]) -> bool:
+    """Whether a cell looks like what lies between two stray quotes, such as ditto marks."""
+    return any("\n" in cell and cell.count(",") >= len(record) - 1 for cell in record)
+
+
+def _read_any(text: str, problems: Problems, doubts: list[Problem]) -> _Cells:
     reader = csv.reader(io.StringIO(text, newline=""), strict=True, skipinitialspace=True)
     records: list[list[str]] = []
     rows: list[int] = []
@@ -88,6 +93,9 @@ def _read_any(text: str, problems: Problems) -> _Cells:
             else:
                 records.append(record)
                 rows.append(row)
+                if reader.line_num > row and len(doubts) < 5 and _holds_a_row(record):
+                    message = f"a quoted cell runs on to row {reader.line_num} and seems to swallow a row"
+                    doubts.append(Problem(f"{message}; look for a stray quote", problems.file, row))
             row = reader.line_num + 1
     except csv.Error as error:
         message = f"not valid CSV ({error}); look for a stray or unclosed quote"

@@ -48,10 +48,10 @@ def load_schedule(
     """
     if not isinstance(network, Network):
         raise InputError(f"the network must come from load_network, not be a {type(network).__name__}")
-    table, problems = _read_table(source)
+    doubts: list[Problem] = []
+    table, problems = _read_table(source, doubts)
     if not table.headers and not len(table):  # An empty list has no header to check.
         table = from_frame(pl.DataFrame(schema={"route": pl.String, "departure": pl.String}))
-    doubts: list[Problem] = []
     positions = find_columns(table, problems, doubts, ignore_aircraft=ignore_aircraft)
     rows_lost = any(problem.row != table.header_row for problem in problems.kept)
     fields = {field: table.columns[position].str.strip_chars() for field, position in positions.items()}
@@ -73,10 +73,10 @@ def load_schedule(
     return replace(schedule, source=Source(table, positions, schedule))
 
 
-def _read_table(source: object) -> tuple[Table, Problems]:
+def _read_table(source: object, doubts: list[Problem]) -> tuple[Table, Problems]:
     if isinstance(source, str | os.PathLike):
         problems = Problems(os.fspath(source))
-        return read_csv(source, problems), problems
+        return read_csv(source, problems, doubts), problems
     problems = Problems()
     if isinstance(source, pl.DataFrame):
         return from_frame(source), problems

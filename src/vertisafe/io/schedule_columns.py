@@ -15,7 +15,7 @@ _FIELDS = {
     "origin": ("from",),
     "destination": ("to", "dest"),
     "departure": ("departuretime", "etd", "std", "dep", "deptime", "time"),
-    "aircraft": ("tail", "registration", "reg", "aircraftregistration", "acft", "ac", "vehicle", "plane"),
+    "aircraft": ("tail", "registration", "reg", "acft", "ac", "vehicle", "plane"),
 }
 
 
@@ -36,6 +36,10 @@ def find_columns(
         else:
             others.append(position)
 
+    if not found and (below := _header_below(table)):
+        faults.add(f"the header seems to be row {below}; remove the rows above it", row=row)
+        faults.raise_if_any()
+
     missing = _missing(found)
     for field in missing:
         headers = [table.headers[position] for position in others]
@@ -44,11 +48,10 @@ def find_columns(
         if field != "departure":
             message += " (flights need 'route', or 'origin' and 'destination')"
         if near is None:
-            faults.add(f"{message}; the header has: {', '.join(table.headers)[:200]}", row=row)
+            faults.add(f"{message}; the header has: {', '.join(filter(None, table.headers))[:200]}", row=row)
         else:
             faults.add(f"{message}, but one called '{near}'", row=row, value=near, suggestion=field)
-    if faults.total:  # With a wrong header, complaints about the rows would only mislead.
-        faults.raise_if_any()
+    faults.raise_if_any()  # With a wrong header, complaints about the rows would only mislead.
 
     for position in others:
         header = table.headers[position]
@@ -70,6 +73,13 @@ def find_columns(
     return found
 
 
+def _header_below(table: Table) -> int | None:
+    for position, row in enumerate(table.rows[:20]):
+        if any(fold_id(column[position]) == "departure" for column in table.columns):
+            return int(row)
+    return None
+
+
 def _missing(found: Mapping[str, int]) -> list[str]:
     ends = [field for field in ("origin", "destination") if field not in found]
     where = [] if "route" in found else ["route"] if len(ends) == 2 else ends
@@ -80,6 +90,7 @@ def _meant(header: str) -> str | None:
     """The field that an unknown header misspells or is another name for."""
     word = re.sub(r"[\W_]", "", fold_id(header[:100]))
     word = re.sub(r"(id|no|nr|num|number|name)$", "", word)
+    word = re.sub(r"^aircraft(?=reg|tail)", "", word)
     for field, synonyms in _FIELDS.items():
         alike = abs(len(word) - len(field)) <= 2 and SequenceMatcher(None, word, field).ratio() >= 0.75
         if alike or word in synonyms:
