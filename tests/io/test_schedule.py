@@ -129,6 +129,11 @@ def test_refused_files(file, network, refused, content, words):
     assert words in str(problem)
 
 
+def test_a_short_and_a_long_row_do_not_cancel_out(file, network, refused):
+    path = file("route,departure,aircraft\nR1,5\nR1,12,5,")
+    assert [problem.row for problem in refused(load_schedule, path, network)] == [2, 3]
+
+
 def test_misspelt_key_in_one_dict(network, refused):
     rows = [
         {"route": "R1", "departure": 1, "aircraft": "N1"},

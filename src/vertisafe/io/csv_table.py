@@ -57,7 +57,8 @@ def _read_regular(text: str) -> _Cells | None:
     if "\r" in text and text.count("\r") != text.count("\r\n"):
         return None
     try:
-        cells = pl.read_csv(text.encode(), has_header=False, infer_schema=False).fill_null("")
+        # Without a final line end, polars lets a last row with one comma too many pass.
+        cells = pl.read_csv(text.encode() + b"\n", has_header=False, infer_schema=False).fill_null("")
     except pl.exceptions.PolarsError:
         return None
     if cells.height != text.count("\n") + 1:
