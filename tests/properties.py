@@ -1,0 +1,141 @@
+"""What must hold of every case. Each property takes a `Trial` and a `Random`."""
+
+from copy import deepcopy
+from dataclasses import dataclass, replace
+
+from hypothesis import HealthCheck, Phase, assume, settings
+
+import vertisafe
+from tests.oracle import flying, literal
+from tests.oracle.outcomes import stops
+from tests.oracle.timetable import MINUTE, fleet
+from tests.support import load, unsafe
+
+CASES = ("worst", "best")
+
+# A smaller seed is not a smaller case, so shrinking would only cost time.
+SEEDED = settings(
+    derandomize=True,
+    deadline=None,
+    database=None,
+    phases=[Phase.generate],
+    suppress_health_check=[HealthCheck.too_slow],
+)
+
+
+@dataclass(frozen=True)
+class Trial:
+    network: dict
+    flights: list
+    close: dict
+    rules: str = "standard"
+    horizon: int | None = None
+
+    @property
+    def question(self):
+        return self.network, self.flights, self.close
+
+    @property
+    def options(self):
+        return {"rules": self.rules, "horizon": self.horizon}
+
+    def verify(self, case):
+        result = vertisafe.verify(*load(vars(self)), close=[self.close], case=case, **self.options)
+        return unsafe(result)
+
+    def plans(self, rng):
+        """The product's worst-case (time, safe, alternates) at a few times when something is flying."""
+        loaded = load(vars(self))
+        flights = [flight for aircraft in fleet(self.network, self.flights) for flight in aircraft.flights]
+        busy = {t for f in flights for t in range(f.departure // MINUTE, stops(f)[-1].last_out // MINUTE)}
+        for t in rng.sample(sorted(busy), min(len(busy), 4)):
+            plan = vertisafe.plan(*loaded, close=self.close, at=t, **self.options).to_dict()
+            alternates = {(d["flight"], d["leg"]): d["alternate"] for d in plan["diversions"]}
+            yield t, plan["verdict"] == "safe", alternates
+
+
+def within(inner, outer):
+    def end(interval):
+        return float("inf") if interval[1] is None else interval[1]
+
+    return all(any(big[0] <= small[0] and end(small) <= end(big) for big in outer) for small in inner)
+
+
+def verify_equals_the_literal_model(trial, rng):
+    for case in CASES:
+        assert trial.verify(case) == literal.unsafe_times(*trial.question, case=case, **trial.options), case
+
+
+def plan_agrees_with_the_literal_model(trial, rng):
+    for t, safe, alternates in trial.plans(rng):
+        assert safe == literal.safe_at(*trial.question, t, **trial.options), t
+        if safe:
+            assert alternates.keys() == literal.diversions(*trial.question, t).keys(), t
+            assert literal.plan_fits(*trial.question, t, alternates, **trial.options), (t, alternates)
+
+
+def a_plan_called_safe_never_overflows(trial, rng):
+    trial = replace(trial, rules="standard")  # the published rules are known to break this
+    for t, safe, alternates in trial.plans(rng):
+        if safe:
+            assert flying.overflows(*trial.question, t, alternates, trial.horizon) == [], (t, alternates)
+
+
+def worst_case_safe_implies_best_case_safe(trial, rng):
+    assert within(trial.verify("best"), trial.verify("worst"))
+
+
+def more_pads_never_hurt(trial, rng):
+    network = deepcopy(trial.network)
+    for vertiport in rng.sample(network["vertiports"], 2):
+        if vertiport["pads"] != "unlimited":
+            vertiport["pads"] += 1
+    case = rng.choice(CASES)
+    assert within(replace(trial, network=network).verify(case), trial.verify(case))
+
+
+def more_backups_never_hurt(trial, rng):
+    network = deepcopy(trial.network)
+    for link in network["links"]:
+        extra = rng.choice(network["vertiports"])["id"]
+        if extra == link["from"]:
+            link["turn_back"] = True
+        elif extra not in (link["to"], *link["backups"]):
+            link["backups"].insert(0, extra)
+    case = rng.choice(CASES)
+    assert within(replace(trial, network=network).verify(case), trial.verify(case))
+
+
+def shifting_departures_shifts_the_answer(trial, rng):
+    shift, case = rng.choice([0.1, 7, 1440.3]), rng.choice(CASES)
+    flights = [row | {"departure": row["departure"] + shift} for row in trial.flights]
+    # A named aircraft that left at 0 now needs a pad until it leaves.
+    assume(not literal.overloaded(trial.network, flights))
+    # Closure times before `shift` are new and have nothing to be compared with.
+    shifted_back = [
+        [max(0, round(start - shift, 6)), None if end is None else round(end - shift, 6)]
+        for start, end in replace(trial, flights=flights).verify(case)
+        if end is None or round(end - shift, 6) > 0
+    ]
+    assert shifted_back == trial.verify(case)
+
+
+def reordering_rows_changes_nothing(trial, rng):
+    network, flights = deepcopy(trial.network), list(trial.flights)
+    backups = [link["backups"] for link in network["links"]]
+    for rows in flights, network["vertiports"], network["links"], network["routes"], *backups:
+        rng.shuffle(rows)
+    case = rng.choice(CASES)
+    assert replace(trial, network=network, flights=flights).verify(case) == trial.verify(case)
+
+
+PROPERTIES = [
+    verify_equals_the_literal_model,
+    plan_agrees_with_the_literal_model,
+    a_plan_called_safe_never_overflows,
+    worst_case_safe_implies_best_case_safe,
+    more_pads_never_hurt,
+    more_backups_never_hurt,
+    shifting_departures_shifts_the_answer,
+    reordering_rows_changes_nothing,
+]
