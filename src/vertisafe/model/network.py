@@ -67,7 +67,7 @@ class Network:
     """What in this network was assumed and not measured, one sentence each."""
 
     def __repr__(self) -> str:
-        return f"<Network: {len(self.vertiports)} vertiports, {len(self.links)} links, {len(self.routes)} routes>"
+        return f"<Network: {len(self.vertiports)} vertiports, {len(self.links)} links>"
 
     @cached_property
     def index(self) -> Mapping[str, int]:
