@@ -1,0 +1,1 @@
+"""Decides, for every closure time, whether a closure's tables fit the pads."""

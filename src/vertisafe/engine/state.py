@@ -1,0 +1,183 @@
+"""Everything that a sweep reads and writes, as arrays that compiled code can take."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from vertisafe.model.time import NEVER
+from vertisafe.rules.ordering import sort_times
+from vertisafe.rules.tables import Tables
+
+# Verdicts on one closure time.
+SAFE = 0
+TIGHT = 1
+"""Safe, but not with one pad fewer at some place."""
+UNSAFE = 2
+UNDECIDED = 3
+
+BLOCK_BITS = 5
+"""A leaf of a place's tree sums up 2**BLOCK_BITS cells."""
+NONE = -1
+PLENTY = 2**40
+SEARCH_BUDGET = 2000
+"""The moves that the search may try on one question before the integer program takes over."""
+
+
+def _record(*names: str, size: str = "i8") -> np.dtype[np.void]:
+    return np.dtype([(name, size) for name in names])
+
+
+PLACE = _record(
+    "pads",
+    "closed",  # then checked only while `forced`, or to take a demand
+    "first_cell",
+    "last_cell",
+    "shift",  # from a cell to its position in `change`
+    "staying",  # bookings that never end
+    "peak",  # at least the most bookings at once from now on
+    "tree",  # where its nodes start
+    "leaves",
+    "first_arc",  # of those that lead here, linked by `next_arc`
+    "exact",  # whether `peak` is reached, at the cell `witness`
+    "witness",
+    "cursor",  # at most the cell that holds `now`
+    "built",
+    "dirty",  # the first changed leaf, linked by `next_dirty`
+    "used",  # demands that the flow sends here
+    "forced",  # diversions pinned here
+    "pending",  # whether it is listed in `State.pending`
+    "mark",
+    "via",
+    "blamed",  # the cell at which a proof of unsafety found it full, plus one
+)
+NODE = _record("total", "best", "cell", "next_dirty", "is_dirty", size="i4")
+KIND = _record("first_arc", "last_arc", "waiting", "mark", "via", "inside", "blamed")
+ARC = _record("kind", "place", "stop", "holds", "on_arrival", "next_arc", "flow")
+DEMAND = np.dtype([("row", "i4"), ("awake", "i4"), ("pinned", "i4"), ("shown", "i4"), ("since", "i8")])
+MOVE = _record("demand", "arc", "banned", size="i4")
+RUN = _record(
+    "now",
+    "until",
+    "reach",
+    "budget",
+    "event",  # the next to apply
+    "grew",  # whether an event since the last verdict can have made things worse
+    "verdict",
+    "expiry",  # until when the proofs of unsafety found at `now` hold, events apart
+    "pending",  # lengths of the lists of the same names
+    "demands",
+    "moves",
+    "cut",
+    "log",
+    "waiting",  # demands that the flow has not placed
+    "stamp",
+    "missing",  # the most pads missing so far, and when
+    "missing_at",
+    "spare",  # the fewest pads to spare so far, when and where
+    "spare_at",
+    "spare_place",
+    "finds_tight",
+    "stops_if_unsafe",
+    "searches",  # questions that the flow alone could not settle
+)
+
+
+class State(NamedTuple):
+    run: NDArray[Any]
+    """One record, so that compiled code can change its fields."""
+    time: NDArray[np.int64]
+    windows: NDArray[Any]
+    rows: NDArray[Any]
+    spans: NDArray[np.int64]
+    event_times: NDArray[np.int64]
+    events: NDArray[np.int32]
+    """Twice the row, plus one if it stops applying."""
+    change: NDArray[np.int8]
+    places: NDArray[Any]
+    nodes: NDArray[Any]
+    kinds: NDArray[Any]
+    arcs: NDArray[Any]
+    demands: NDArray[Any]
+    """The demand rows that apply, oldest first; those that have ended are dropped when it is read."""
+    moves: NDArray[Any]
+    pending: NDArray[np.int64]
+    """Places that may hold more than their pads."""
+    cut: NDArray[np.int64]
+
+
+def new_state(tables: Tables) -> State:
+    """The state just before the first closure time of the tables, with no event applied."""
+    rulebook, timeline = tables.rulebook, tables.timeline
+    first_arc = [NONE] * len(rulebook.ports)
+    kinds, arcs = [], list[tuple[int, ...]]()
+    for kind, options in enumerate(rulebook.kinds):
+        kinds.append((len(arcs), len(arcs) + len(options), 0, 0, 0, 0, 0))
+        for place, _, stop, holds, on_arrival in options:
+            arcs.append((kind, place, stop, holds, on_arrival, first_arc[place], 0))
+            first_arc[place] = len(arcs) - 1
+
+    places, nodes = [_place(PLENTY, first_arc=first_arc[0])], 0
+    bases = tables.base.tolist()
+    for place, port in enumerate(rulebook.ports[1:], 1):
+        (first, shift, staying), last = bases[place], int(timeline.first_cell[port + 1])
+        leaves = 1 << ((last - first) >> BLOCK_BITS).bit_length()
+        pads, closed, peak = (
+            min(rulebook.pads(port) or 0, PLENTY),
+            port in rulebook.closed,
+            timeline.peak[port],
+        )
+        places.append(
+            _place(pads, closed, first, last, shift, staying, peak, nodes, leaves, first_arc[place])
+        )
+        nodes += 2 * leaves
+
+    run = np.zeros(1, RUN)
+    run[["now", "until", "reach", "budget", "verdict"]] = (
+        tables.since,
+        tables.until,
+        rulebook.reach,
+        SEARCH_BUDGET,
+        SAFE,
+    )
+    run["expiry"] = NEVER
+    event_times, events = sort_times(tables.spans.reshape(-1), timeline.end)
+    rows = len(tables.rows)
+    return State(
+        run, timeline.time, timeline.windows, tables.rows, tables.spans, event_times, events,
+        tables.change.copy(), np.array(places, PLACE), np.zeros(nodes, NODE), np.array(kinds, KIND),
+        np.array(arcs, ARC), np.empty(rows, DEMAND), np.empty(2 * rows + SEARCH_BUDGET + 1, MOVE),
+        np.empty(len(places), np.int64), np.empty(len(places), np.int64),
+    )  # fmt: skip
+
+
+def _place(
+    pads: int,
+    closed: bool = False,
+    first: int = 0,
+    last: int = 0,
+    shift: int = 0,
+    staying: int = 0,
+    peak: int = 0,
+    tree: int = 0,
+    leaves: int = 0,
+    first_arc: int = NONE,
+) -> tuple[int, ...]:
+    given = (
+        pads,
+        closed,
+        first,
+        last,
+        shift,
+        staying,
+        peak,
+        tree,
+        leaves,
+        first_arc,
+        False,
+        first,
+        first,
+        False,
+        NONE,
+    )
+    return given + (0,) * (len(PLACE.names or ()) - len(given))
