@@ -4,10 +4,18 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from vertisafe.analysis.plan import Plan as Plan
+    from vertisafe.analysis.plan import Playbook as Playbook
     from vertisafe.analysis.plan import plan as plan
+    from vertisafe.analysis.results import Verification as Verification
     from vertisafe.analysis.verify import verify as verify
+    from vertisafe.generate.city import generate_city as generate_city
+    from vertisafe.generate.flights import generate_schedule as generate_schedule
+    from vertisafe.io import InputWarning as InputWarning
     from vertisafe.io.network import load_network as load_network
+    from vertisafe.io.network_writer import save_network as save_network
     from vertisafe.io.schedule import load_schedule as load_schedule
+    from vertisafe.io.schedule_writer import save_schedule as save_schedule
     from vertisafe.model.network import Network as Network
     from vertisafe.model.problems import InputError as InputError
     from vertisafe.model.schedule import Schedule as Schedule
@@ -17,11 +25,19 @@ __version__ = "0.1.0"
 # Loaded on first use: numba and polars would cost `vertisafe --help` a second.
 _HOMES = {
     "InputError": "model.problems",
+    "InputWarning": "io",
     "Network": "model.network",
+    "Plan": "analysis.plan",
+    "Playbook": "analysis.plan",
     "Schedule": "model.schedule",
+    "Verification": "analysis.results",
+    "generate_city": "generate.city",
+    "generate_schedule": "generate.flights",
     "load_network": "io.network",
     "load_schedule": "io.schedule",
     "plan": "analysis.plan",
+    "save_network": "io.network_writer",
+    "save_schedule": "io.schedule_writer",
     "verify": "analysis.verify",
 }
 __all__ = list(_HOMES)

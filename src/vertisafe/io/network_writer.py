@@ -37,6 +37,10 @@ def save_network(network: Network, path: str | os.PathLike[str]) -> None:
     write_text(path, _json(data) if os.fspath(path).lower().endswith(".json") else _yaml(data))
 
 
+def network_text(network: Network) -> str:
+    return _yaml(network_to_dict(network))
+
+
 def _vertiport(port: Vertiport, usual_ground_time: int) -> dict[str, Any]:
     return _present(
         {

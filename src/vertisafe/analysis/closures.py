@@ -1,0 +1,63 @@
+"""From the ways in which users name closures to checked ones."""
+
+from collections.abc import Iterable, Mapping
+from numbers import Integral
+
+from vertisafe.model.closure import Closure
+from vertisafe.model.network import Network
+from vertisafe.model.problems import Problems, nearest
+
+OneClosure = str | Mapping[str, int]
+Close = OneClosure | Iterable[OneClosure] | None
+
+
+def read_closures(network: Network, close: Close, problems: Problems) -> list[Closure]:
+    """The closures asked for; by default, each vertiport on its own."""
+    if close is None:
+        return [{port.id: 0} for port in network.vertiports]
+    asked = [close] if isinstance(close, str | Mapping) or not isinstance(close, Iterable) else list(close)
+    if not asked:
+        problems.add("names no closure; leave it out to check every vertiport", field="close")
+    return [_read_closure(network, one, problems) for one in asked]
+
+
+def _read_closure(network: Network, asked: object, problems: Problems) -> Closure:
+    if not asked or not isinstance(asked, str | Mapping):
+        problems.add("must be text such as 'A', 'A+B' or 'A=2', or a dict", field="close", value=repr(asked))
+        return {}
+    closure: dict[str, int] = {}
+    for name, left in _split(network, asked) if isinstance(asked, str) else asked.items():
+        port = network.find(str(name))
+        if port is None:
+            hint = nearest(str(name), network.index)
+            problems.add(f"unknown vertiport '{name}'", field="close", value=name, suggestion=hint)
+        elif port in closure:
+            problems.add(f"names {port} twice", field="close", value=asked)
+        elif isinstance(left, bool) or not isinstance(left, Integral) or int(left) < 0:
+            problems.add(f"the pads left at {port} must be a whole number from 0", field="close", value=left)
+        elif (pads := network.vertiport(port).pads) is not None and int(left) > pads:
+            problems.add(f"cannot leave {left} pads at {port}, which has {pads}", field="close")
+        else:
+            closure[port] = int(left)
+    return closure
+
+
+def _split(network: Network, text: str) -> list[tuple[str, object]]:
+    """The parts of `A+B=2`. An id may itself hold `+` or `=`, so the longest known id wins."""
+    pieces, parts = text.split("+"), []
+    while pieces:
+        guesses = ((count, _part(network, "+".join(pieces[:count]))) for count in range(len(pieces), 0, -1))
+        known = ((count, part) for count, part in guesses if network.find(part[0]))
+        count, part = next(known, (1, _part(network, pieces[0])))
+        parts.append(part)
+        del pieces[:count]
+    return parts
+
+
+def _part(network: Network, text: str) -> tuple[str, object]:
+    if network.find(text) or "=" not in text:
+        return text, 0
+    name, _, left = text.rpartition("=")
+    if "+" in left:
+        return text, 0
+    return name, int(left) if left.strip().isdecimal() and len(left) < 19 else left

@@ -1,0 +1,42 @@
+"""Why a schedule is infeasible."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from vertisafe.analysis.question import Question
+from vertisafe.model.time import NEVER, to_minutes
+from vertisafe.rules.feasibility import excesses
+
+
+@dataclass(frozen=True, slots=True)
+class Overload:
+    """With nothing closed, up to `aircraft` are booked on `pads` throughout `[start, end)`, in minutes."""
+
+    vertiport: str
+    ticks: tuple[int, int]
+    aircraft: int
+    pads: int
+    flights: tuple[str, ...]
+
+    @property
+    def start(self) -> float:
+        return to_minutes(self.ticks[0])
+
+    @property
+    def end(self) -> float | None:
+        """None if it never ends."""
+        return None if self.ticks[1] == NEVER else to_minutes(self.ticks[1])
+
+    def to_dict(self) -> dict[str, Any]:
+        keys = ("vertiport", "start", "end", "aircraft", "pads")
+        return {key: getattr(self, key) for key in keys} | {"flights": list(self.flights)}
+
+
+def find_overloads(question: Question) -> tuple[Overload, ...]:
+    """Every overload, by vertiport and then time."""
+    found = []
+    for port, start, end, aircraft, rows in excesses(question.timeline):
+        vertiport = question.network.vertiports[port]
+        flights = tuple(map(question.schedule.flight_id, dict.fromkeys(rows.tolist())))
+        found.append(Overload(vertiport.id, (start, end), aircraft, vertiport.pads or 0, flights))
+    return tuple(found)

@@ -1,0 +1,215 @@
+"""The diversion plan for one closure time, and the playbook for the whole day."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple, overload
+
+import numpy as np
+from numpy.typing import NDArray
+
+from vertisafe.analysis.closures import OneClosure
+from vertisafe.analysis.orders import Diversion, Hold, Orders, choices, diversion, find_orders
+from vertisafe.analysis.overloads import Overload, find_overloads
+from vertisafe.analysis.phrases import closing, count
+from vertisafe.analysis.question import Question, ask
+from vertisafe.analysis.results import Verdict, infeasible_headline, interval_dicts
+from vertisafe.analysis.shortage import Shortage, find_shortage
+from vertisafe.engine.run import Pulse, plan_tables, sweep_tables
+from vertisafe.model.closure import Case, Closure, Rules, closure_name
+from vertisafe.model.network import Network
+from vertisafe.model.problems import InputError
+from vertisafe.model.schedule import Schedule
+from vertisafe.model.time import to_minutes
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class _Planned:
+    verdict: Verdict
+    closed: Closure
+    overloads: tuple[Overload, ...]
+    question: Question
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__} for {closure_name(self.closed)}: {self.verdict}>"
+
+    def __bool__(self) -> bool:
+        return self.safe
+
+    @property
+    def safe(self) -> bool:
+        return self.verdict == "safe"
+
+    def to_dict(self) -> dict[str, Any]:
+        overloads = [overload.to_dict() for overload in self.overloads]
+        return self.question.to_dict(self.verdict) | {"closed": dict(self.closed), "overloads": overloads}
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Plan(_Planned):
+    """What to do if one closure happens at one time. It is true only if `safe`."""
+
+    cancelled: tuple[str, ...]
+    may_be_cancelled: tuple[str, ...]
+    holds: tuple[Hold, ...]
+    diversions: tuple[Diversion, ...]
+    shortage: Shortage | None
+
+    def headline(self) -> str:
+        if self.overloads:
+            return infeasible_headline(self.overloads)
+        if self.shortage:
+            return f"UNSAFE: no plan. {self.shortage.reason}"
+        when = self.question.schedule.notation.format(self.question.at or 0)
+        luck = " in the best case" if self.question.terms.case == "best" else ""
+        return f"SAFE{luck}: every aircraft has a pad if {closing(self.closed)} at {when}."
+
+    def to_dict(self) -> dict[str, Any]:
+        found = {
+            "cancelled": list(self.cancelled),
+            "may_be_cancelled": list(self.may_be_cancelled),
+            "holds": [hold.to_dict() for hold in self.holds],
+            "diversions": [diversion.to_dict() for diversion in self.diversions],
+        }
+        return super().to_dict() | found | ({"shortage": self.shortage.to_dict()} if self.shortage else {})
+
+    def to_columns(self) -> dict[str, list[Any]]:
+        """The table that `plan --at -o` writes: one row for each order."""
+        rows: list[tuple[Any, ...]] = [(None, None, self.verdict, None)] * (not self.safe)
+        rows += [
+            (d.flight, d.leg, "divert" if d.alternate else "no plan", d.alternate) for d in self.diversions
+        ]
+        rows += [(hold.flight, hold.leg, "hold", hold.vertiport) for hold in self.holds]
+        rows += [(flight, None, "cancel", None) for flight in self.cancelled]
+        rows += [(flight, None, "may be cancelled", None) for flight in self.may_be_cancelled]
+        return _columns(("flight", "leg", "action", "vertiport"), rows)
+
+
+def _columns(headers: Sequence[str], rows: Sequence[Sequence[Any]]) -> dict[str, list[Any]]:
+    return {header: [row[column] for row in rows] for column, header in enumerate(headers)}
+
+
+class Instruction(NamedTuple):
+    """If the closure happens in `[start, end)`, in microseconds, follow `diversion`."""
+
+    start: int
+    end: int
+    diversion: Diversion
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Playbook(_Planned):
+    """Each diverting flight's alternate at every closure time. It is true only if `safe`."""
+
+    instructions: tuple[Instruction, ...]
+    ticks: NDArray[np.int64]
+    """The (start, end) of the closure times that have no plan, in microseconds."""
+
+    def headline(self) -> str:
+        if self.overloads:
+            return infeasible_headline(self.overloads)
+        if len(self.ticks):
+            return (
+                f"UNSAFE: no plan in {count(len(self.ticks), 'interval')} of time if {closing(self.closed)}."
+            )
+        luck = " in the best case" if self.question.terms.case == "best" else ""
+        return f"SAFE{luck}: there is a plan whenever {closing(self.closed)}."
+
+    def to_dict(self) -> dict[str, Any]:
+        playbook = [
+            {"start": to_minutes(start), "end": to_minutes(end)} | diversion.to_dict()
+            for start, end, diversion in self.instructions
+        ]
+        return super().to_dict() | {"unsafe": interval_dicts(self.ticks), "playbook": playbook}
+
+    def to_columns(self) -> dict[str, list[Any]]:
+        """The table that `plan -o` writes. Each unsafe interval has a row of its own, with no flight."""
+        rows: list[tuple[Any, ...]] = [
+            (start, end, *step, "divert")
+            for start, end, step in self.instructions
+            if step.alternate is not None
+        ]
+        rows += [(start, end, None, None, None, None, None, "no plan") for start, end in self.ticks.tolist()]
+        rows += [(0, 0, None, None, None, None, None, "infeasible")] * bool(self.overloads)
+        rows.sort(key=lambda row: row[0])
+        show = self.question.schedule.notation.format
+        table = [(closure_name(self.closed), show(start), show(end), *rest) for start, end, *rest in rows]
+        return _columns(
+            ("closure", "start", "end", "flight", "leg", "from", "to", "alternate", "action"), table
+        )
+
+
+@overload
+def plan(
+    network: Network, schedule: Schedule, *, close: OneClosure, at: float | str, **options: Any
+) -> Plan: ...
+@overload
+def plan(
+    network: Network, schedule: Schedule, *, close: OneClosure, at: None = None, **options: Any
+) -> Playbook: ...
+def plan(  # type: ignore[misc]
+    network: Network,
+    schedule: Schedule,
+    *,
+    close: OneClosure,
+    at: float | str | None = None,
+    case: Case = "worst",
+    rules: Rules | None = None,
+    horizon: float | None = None,
+    ignore_aircraft: bool = False,
+) -> Plan | Playbook:
+    """The plan for one closure at time `at`, or without `at`, the playbook for every closure time.
+
+    The flight that has been on its leg longest chooses first, and gets the first-listed backup that
+    leaves room for the others. The options are those of `verify`.
+    """
+    question = ask(
+        network,
+        schedule,
+        close=close,
+        case=case,
+        rules=rules,
+        horizon=horizon,
+        at=at,
+        ignore_aircraft=ignore_aircraft,
+    )
+    return plan_for(question)
+
+
+def plan_for(question: Question, pulse: Pulse | None = None) -> Plan | Playbook:
+    closure = only_closure(question)
+    return (
+        make_playbook(question, closure, pulse)
+        if question.at is None
+        else make_plan(question, closure, question.at)
+    )
+
+
+def only_closure(question: Question) -> Closure:
+    if len(question.closures) != 1:
+        raise InputError("give exactly one closure; 'A+B' closes two vertiports together")
+    return question.closures[0]
+
+
+def make_plan(question: Question, closure: Closure, time: int) -> Plan:
+    overloads = find_overloads(question)
+    shortage = None if overloads else find_shortage(question, closure, time)
+    orders = Orders() if overloads else find_orders(question, closure, time, shortage is None)
+    verdict: Verdict = "infeasible" if overloads else "unsafe" if shortage else "safe"
+    return Plan(verdict, closure, overloads, question, **vars(orders), shortage=shortage)
+
+
+def make_playbook(question: Question, closure: Closure, pulse: Pulse | None = None) -> Playbook:
+    if overloads := find_overloads(question):
+        return Playbook("infeasible", closure, overloads, question, (), np.empty((0, 2), np.int64))
+    unsafe = sweep_tables(question.tables(closure), margin=False).unsafe
+    tables = question.tables(closure, complete=True)
+    rows = tables.timeline.flights["row"]
+    instructions: list[Instruction] = []
+    for start, end, flight, leg, port, holds in choices(tables, plan_tables(tables, pulse=pulse)):
+        if leg and not holds:
+            step = diversion(question, int(rows[flight]), leg, port)
+            if instructions and instructions[-1][1:] == (start, step):
+                start = instructions.pop().start
+            instructions.append(Instruction(start, end, step))
+    instructions.sort(key=lambda instruction: instruction.start)
+    return Playbook("unsafe" if len(unsafe) else "safe", closure, (), question, tuple(instructions), unsafe)

@@ -1,0 +1,144 @@
+"""A network, a schedule and options that have been checked against each other."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, get_args
+
+import numpy as np
+
+from vertisafe.analysis.closures import Close, read_closures
+from vertisafe.io.times import parse_instant, parse_minutes
+from vertisafe.model.closure import Case, Closure, Method, Rules, Terms, closure_name
+from vertisafe.model.network import Network
+from vertisafe.model.problems import InputError, Problems, nearest
+from vertisafe.model.rotations import check_rotations
+from vertisafe.model.schedule import Schedule
+from vertisafe.model.time import NEVER, format_minutes, to_minutes
+from vertisafe.rules.rulebook import Rulebook
+from vertisafe.rules.tables import Tables, build_tables
+from vertisafe.rules.timeline import Timeline, build_timeline
+
+
+@dataclass(frozen=True, eq=False)
+class Question:
+    network: Network
+    schedule: Schedule
+    closures: list[Closure]
+    terms: Terms
+    method: Method = "sweep"
+    at: int | None = None
+
+    @cached_property
+    def timeline(self) -> Timeline:
+        return build_timeline(self.network, self.schedule)
+
+    def tables(
+        self, closure: Closure, since: int = 0, until: int = NEVER, *, complete: bool = False
+    ) -> Tables:
+        timeline = self.timeline
+        rulebook = Rulebook(timeline.routes, closure, self.terms, named=timeline.named, complete=complete)
+        return build_tables(timeline, rulebook, since, until)
+
+    @property
+    def remarks(self) -> list[str]:
+        """What a reader of the verdict must know besides."""
+        empty = [] if len(self.schedule) else ["The schedule has no flights, so there was nothing to check."]
+        return empty + [f"Assumed: {sentence}" for sentence in self.network.assumptions]
+
+    def basis(self) -> str:
+        """What the verdict rests on, in one line."""
+        flights, named = len(self.schedule), len(self.schedule.aircraft_ids)
+        parts = [f"{flights:,} flight{'' if flights == 1 else 's'}", f"{self.terms.case} case"]
+        parts.append(
+            f"{self.terms.rules} rules" + ("" if self.method == "sweep" else f" by {self.method.upper()}")
+        )
+        if self.terms.horizon is not None:
+            parts.append(f"{format_minutes(self.terms.horizon)}-minute horizon")
+        if not self.schedule.names_aircraft:
+            return "; ".join([*parts, "flights only, so parked aircraft are not counted"]) + "."
+        parts.append(f"{named:,} named aircraft, counted also while parked")
+        if unnamed := int(np.count_nonzero(self.schedule.aircraft < 0)):
+            parts.append(f"{unnamed:,} without an aircraft, not counted while parked")
+        return "; ".join(parts) + "."
+
+    def to_dict(self, verdict: str) -> dict[str, Any]:
+        """The keys that every JSON result starts with."""
+        origin, horizon = self.schedule.notation.origin, self.terms.horizon
+        return {
+            "format": 1,
+            "verdict": verdict,
+            "case": self.terms.case,
+            "rules": self.terms.rules,
+            "origin": None if origin is None else origin.isoformat(),
+            "flights": len(self.schedule),
+            "method": self.method,
+            "horizon": None if horizon is None else to_minutes(horizon),
+            "at": None if self.at is None else to_minutes(self.at),
+            "view": "aircraft" if self.schedule.names_aircraft else "flights",
+            "remarks": self.remarks,
+        }
+
+
+def ask(
+    network: Network,
+    schedule: Schedule,
+    *,
+    close: Close = None,
+    case: Case = "worst",
+    rules: Rules | None = None,
+    method: Method = "sweep",
+    horizon: float | str | None = None,
+    at: float | str | None = None,
+    ignore_aircraft: bool = False,
+) -> Question:
+    """Check the options that all questions share. Raises `InputError` with every problem."""
+    if not isinstance(network, Network) or not isinstance(schedule, Schedule):
+        raise InputError("pass a network from load_network and then a schedule from load_schedule")
+    if ignore_aircraft:
+        schedule = schedule.without_aircraft()
+    problems = Problems()
+    if rules is None:
+        rules = "published" if method in ("lp", "milp") else "standard"
+    for field, value, known in (("case", case, Case), ("rules", rules, Rules), ("method", method, Method)):
+        if value not in get_args(known):
+            hint = nearest(str(value), get_args(known))
+            problems.add(f"must be {' or '.join(get_args(known))}", field=field, value=value, suggestion=hint)
+    if method in ("lp", "milp") and rules == "standard":
+        problems.add(
+            f"{method} is the paper's algorithm, which knows only the published rules", field="method"
+        )
+
+    closures, instant, ticks = read_closures(network, close, problems), None, None
+    try:
+        instant = None if at is None else parse_instant(at, schedule.notation)
+    except InputError as error:
+        problems.absorb(error)
+    try:
+        ticks = None if horizon is None else parse_minutes(str(horizon).strip())
+    except ValueError as error:
+        problems.add(str(error), field="horizon", value=horizon)
+
+    question = Question(network, schedule, closures, Terms(case, rules, ticks), method, instant)
+    if rules == "published":
+        _check_papers_setting(question, problems)
+    problems.raise_if_any()
+    # The schedule may have been loaded with another network, whose travel times its rotations fitted.
+    if question.timeline.named:
+        check_rotations(network, schedule, problems)
+        problems.raise_if_any()
+    return question
+
+
+def _check_papers_setting(question: Question, problems: Problems) -> None:
+    schedule, beyond = question.schedule, []
+    if odd := next((c for c in question.closures if len(c) > 1 or any(c.values())), None):
+        beyond.append(f"one vertiport fully closed, not {closure_name(odd)}")
+    if question.terms.horizon is not None:
+        beyond.append("no horizon")
+    if schedule.names_aircraft:
+        beyond.append("no named aircraft; --ignore-aircraft gives that view")
+    flown = (schedule.routes[number] for number in np.flatnonzero(np.bincount(schedule.route)))
+    if looping := next((route for route in flown if len(set(route.stops)) < len(route.stops)), None):
+        beyond.append(f"no route that visits a vertiport twice, as {looping.id} does")
+    for limit in beyond:
+        problems.add(f"the published rules are defined only for the paper's setting: {limit}", field="rules")

@@ -1,0 +1,133 @@
+"""What `verify` returns."""
+
+from dataclasses import dataclass, field
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from vertisafe.analysis.overloads import Overload
+from vertisafe.analysis.phrases import closing, count
+from vertisafe.analysis.question import Question
+from vertisafe.analysis.shortage import Shortage, find_shortage
+from vertisafe.engine.run import Sweep
+from vertisafe.model.closure import Closure, closure_name
+from vertisafe.model.time import MINUTE
+
+Verdict = Literal["safe", "unsafe", "infeasible"]
+
+
+class Interval(NamedTuple):
+    """Closure times `[start, end)`, in minutes."""
+
+    start: float
+    end: float
+
+
+def interval_dicts(ticks: NDArray[np.int64]) -> list[dict[str, float]]:
+    return [{"start": start, "end": end} for start, end in (ticks / MINUTE).tolist()]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class ClosureResult:
+    """The verdict on one closure."""
+
+    closed: Closure
+    _sweep: Sweep
+    _question: Question
+
+    def __repr__(self) -> str:
+        return f"<ClosureResult {self.name}: {count(len(self.ticks), 'unsafe interval')}>"
+
+    def __bool__(self) -> bool:
+        return self.safe
+
+    @property
+    def name(self) -> str:
+        return closure_name(self.closed)
+
+    @property
+    def safe(self) -> bool:
+        return not len(self.ticks)
+
+    @property
+    def ticks(self) -> NDArray[np.int64]:
+        """`unsafe` as an array of (start, end) in microseconds, which is exact and cheap."""
+        return self._sweep.unsafe
+
+    @property
+    def unsafe(self) -> list[Interval]:
+        """The maximal intervals of unsafe closure times."""
+        return [Interval(*pair) for pair in (self.ticks / MINUTE).tolist()]
+
+    @property
+    def worst_tick(self) -> int:
+        """The first closure time at which the most pads are missing."""
+        return self._sweep.spare_at
+
+    def shortage(self) -> Shortage | None:
+        """Why the worst closure time is unsafe, worked out on demand. `plan` explains any other."""
+        return None if self.safe else find_shortage(self._question, self.closed, self.worst_tick)
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"closed": dict(self.closed), "safe": self.safe, "unsafe": interval_dicts(self.ticks)}
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Verification:
+    """The verdict on a schedule. It is true only if `safe`."""
+
+    overloads: tuple[Overload, ...]
+    closures: tuple[ClosureResult, ...]
+    question: Question = field(compare=False)
+
+    def __repr__(self) -> str:
+        return f"<Verification {self.headline()}>"
+
+    def __bool__(self) -> bool:
+        return self.safe
+
+    @property
+    def verdict(self) -> Verdict:
+        if self.overloads:
+            return "infeasible"
+        return "safe" if all(closure.safe for closure in self.closures) else "unsafe"
+
+    @property
+    def safe(self) -> bool:
+        return self.verdict == "safe"
+
+    def headline(self) -> str:
+        """The verdict as one sentence."""
+        question, total = self.question, len(self.closures)
+        if not len(question.schedule):
+            return "NO FLIGHTS: the schedule is empty, so nothing can be unsafe."
+        if self.overloads:
+            return infeasible_headline(self.overloads)
+        when = (
+            "at any time" if question.at is None else f"at {question.schedule.notation.format(question.at)}"
+        )
+        lucky = question.terms.case == "best"
+        if self.safe:
+            what = (
+                f"if {closing(self.closures[0].closed)}" if total == 1 else f"in each of {total:,} closures"
+            )
+            if lucky:
+                return f"SAFE in the best case: with luck, every aircraft has a pad {what} {when}."
+            return f"SAFE: every aircraft has a pad {what} {when}."
+        failing = sum(not closure.safe for closure in self.closures)
+        which = f"closing {self.closures[0].name}" if total == 1 else f"{failing:,} of {total:,} closures"
+        when = "" if question.at is None else f" {when}"
+        whatever = ", whatever the travel times" if lucky else ""
+        return f"UNSAFE: {which}{when} can leave an aircraft without a pad{whatever}."
+
+    def to_dict(self) -> dict[str, Any]:
+        return self.question.to_dict(self.verdict) | {
+            "overloads": [overload.to_dict() for overload in self.overloads],
+            "closures": [closure.to_dict() for closure in self.closures],
+        }
+
+
+def infeasible_headline(overloads: tuple[Overload, ...]) -> str:
+    places = count(len({overload.vertiport for overload in overloads}), "vertiport")
+    return f"INFEASIBLE: with nothing closed, more aircraft than pads are booked at {places}."

@@ -1,0 +1,53 @@
+"""Does every aircraft still have a pad, whichever closure happens, and whenever?"""
+
+from collections.abc import Callable
+
+from vertisafe.analysis.closures import Close
+from vertisafe.analysis.examine import examine
+from vertisafe.analysis.overloads import find_overloads
+from vertisafe.analysis.question import Question, ask
+from vertisafe.analysis.results import ClosureResult, Verification
+from vertisafe.model.closure import Case, Method, Rules
+from vertisafe.model.network import Network
+from vertisafe.model.schedule import Schedule
+
+Progress = Callable[[float, int], None]
+"""Told now and then how many closures are done, of how many."""
+
+
+def verify(
+    network: Network,
+    schedule: Schedule,
+    *,
+    close: Close = None,
+    case: Case = "worst",
+    rules: Rules | None = None,
+    method: Method = "sweep",
+    horizon: float | None = None,
+    at: float | str | None = None,
+    ignore_aircraft: bool = False,
+    progress: Progress | None = None,
+) -> Verification:
+    """Check that the schedule is feasible, then find the unsafe closure times of each closure.
+
+    `close` lists closures, such as `["A", "B+C", {"D": 2}]`; by default each vertiport closes on its own.
+    `at` asks about one closure time only, in minutes or the schedule's notation. `rules` defaults to
+    `standard`, or to `published` for the methods `lp` and `milp`. `horizon` is in minutes.
+    Raises `InputError` if the options do not fit the network or each other.
+    """
+    question = ask(
+        network, schedule, close=close, case=case, rules=rules, method=method, horizon=horizon, at=at,
+        ignore_aircraft=ignore_aircraft,
+    )  # fmt: skip
+    return answer(question, progress)
+
+
+def answer(question: Question, progress: Progress | None = None) -> Verification:
+    if overloads := find_overloads(question):
+        return Verification(overloads, (), question)
+    results = []
+    for closure in question.closures:
+        results.append(ClosureResult(closure, examine(question, closure), question))
+        if progress:
+            progress(len(results), len(question.closures))
+    return Verification((), tuple(results), question)

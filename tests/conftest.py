@@ -1,0 +1,27 @@
+import pytest
+
+import vertisafe
+from tests.support import EXAMPLES
+
+
+def pytest_configure(config):
+    # Compile once, before the workers start, and not once in each.
+    if not hasattr(config, "workerinput") and getattr(config.option, "numprocesses", None):
+        network = vertisafe.load_network(EXAMPLES / "network.yaml")
+        vertisafe.plan(network, vertisafe.load_schedule(EXAMPLES / "flights.csv", network), close="v5", at=40)
+
+
+@pytest.fixture
+def example():
+    network = vertisafe.load_network(EXAMPLES / "network.yaml")
+    return network, vertisafe.load_schedule(EXAMPLES / "flights.csv", network)
+
+
+@pytest.fixture
+def run():
+    """Runs the command in this process. The result has `exit_code`, `stdout` and `stderr`."""
+    from typer.testing import CliRunner
+
+    from vertisafe.cli import app
+
+    return lambda *words, **options: CliRunner().invoke(app, [str(word) for word in words], **options)
