@@ -1,0 +1,1 @@
+"""Seeded networks and feasible schedules, for trials and benchmarks."""

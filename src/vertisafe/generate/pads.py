@@ -1,0 +1,45 @@
+"""Hands out actual pads, so that whatever is booked through it is feasible."""
+
+from bisect import bisect_right, insort
+from typing import NamedTuple
+
+from vertisafe.model.network import Network, Route
+
+_MOST = 5_000
+
+
+class Stay(NamedTuple):
+    """From the first arrival at a vertiport to the last leaving, in ticks after the departure."""
+
+    port: str
+    start: int
+    end: int
+
+
+def stays(network: Network, route: Route) -> list[Stay]:
+    """One stay for each vertiport with limited pads that the route lands at."""
+    found: dict[str, Stay] = {}
+    for port, times in zip(route.stops[1:], network.stop_times(route)[1:], strict=True):
+        if network.vertiport(port).pads is not None:
+            found[port] = Stay(
+                port, found[port].start if port in found else times.arrive_min, times.leave_max
+            )
+    return list(found.values())
+
+
+class Pads:
+    """Knows from when each pad is free for good. Gaps between bookings are never used."""
+
+    def __init__(self, network: Network) -> None:
+        self._free = {
+            port.id: [0] * min(port.pads, _MOST) for port in network.vertiports if port.pads is not None
+        }
+
+    def first_free(self, port: str) -> int:
+        return self._free[port][0]
+
+    def take(self, port: str, start: int, end: int) -> None:
+        """Book the pad that falls free last, by `start`."""
+        free = self._free[port]
+        del free[bisect_right(free, start) - 1]
+        insort(free, end)

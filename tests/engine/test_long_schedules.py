@@ -1,0 +1,47 @@
+"""The known cases are too short to fill more than one block of a tree. These fill hundreds."""
+
+from dataclasses import replace
+
+import pytest
+
+import vertisafe
+from tests.support import unsafe
+from vertisafe.engine import state
+
+
+@pytest.mark.parametrize("case", ["worst", "best"])
+@pytest.mark.parametrize("close", ["v3", "v5", "v7"])
+def test_the_sweep_equals_the_papers_algorithm(example, case, close):
+    network = example[0]
+    schedule = vertisafe.generate_schedule(network, 150, seed=5, duration=330)
+    options = {"close": close, "case": case, "rules": "published"}
+    found = unsafe(vertisafe.verify(network, schedule, **options))
+    assert found == unsafe(vertisafe.verify(network, schedule, method="lp", **options))
+    assert found or case == "best"
+
+
+@pytest.mark.parametrize("horizon", [None, 7])
+@pytest.mark.parametrize("case", ["worst", "best"])
+def test_the_search_equals_the_integer_program(case, horizon, monkeypatch):
+    city = vertisafe.generate_city(5, seed=2, pads=(3, 5))
+    city = replace(city, links=tuple(replace(link, max_time=2 * link.min_time) for link in city.links))
+    schedule = vertisafe.generate_schedule(city, 200, seed=1, duration=300)
+    options = {"close": ["V1", "V2+V3=2"], "case": case, "horizon": horizon}
+    searched = vertisafe.verify(city, schedule, **options)
+    monkeypatch.setattr(state, "SEARCH_BUDGET", 0)
+    solved = vertisafe.verify(city, schedule, **options)
+    assert not searched.safe
+    assert sum(closure._sweep.fallbacks for closure in solved.closures) > 0
+    assert searched.to_dict() == solved.to_dict()
+
+
+@pytest.mark.parametrize("case", ["worst", "best"])
+def test_a_sweep_equals_starting_afresh_at_each_time(example, case):
+    network = example[0]
+    schedule = vertisafe.generate_schedule(network, 3000, seed=1, duration=6000)
+    (swept,) = vertisafe.verify(network, schedule, close="v5", case=case).closures
+    assert len(swept.unsafe) > 2
+    for start, end in swept.unsafe[:: 1 + len(swept.unsafe) // 10]:
+        times = (start - 0.05, start, end - 0.05, end)
+        verdicts = [vertisafe.plan(network, schedule, close="v5", case=case, at=time).safe for time in times]
+        assert verdicts == [True, False, False, True]
