@@ -1,0 +1,3 @@
+from vertisafe.cli import main
+
+main()

@@ -1,0 +1,49 @@
+"""From a command line to a checked question, and back to the command to run next."""
+
+import shlex
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
+
+from vertisafe.model.problems import printable
+
+if TYPE_CHECKING:
+    from vertisafe.analysis.question import Question
+    from vertisafe.model.network import Network
+    from vertisafe.model.schedule import Schedule
+
+Given = Mapping[str, Any]
+"""A command's parameters by name."""
+
+_ASKED = ("close", "case", "rules", "method", "horizon", "at")
+_CARRIED = ("case", "rules", "horizon", "ignore_aircraft")
+_DEFAULTS = {"case": "worst"}
+
+
+def load(given: Given) -> tuple["Network", "Schedule"]:
+    from vertisafe.io.network import load_network
+    from vertisafe.io.schedule import load_schedule
+
+    network = load_network(given["network"])
+    return network, load_schedule(given["schedule"], network, ignore_aircraft=given["ignore_aircraft"])
+
+
+def question_from(given: Given) -> "Question":
+    network, schedule = load(given)
+    from vertisafe.analysis.question import ask
+
+    return ask(network, schedule, **{name: given[name] for name in _ASKED if given.get(name) is not None})
+
+
+def command_line(command: str, given: Given, *extra: str, keep: tuple[str, ...] = ()) -> str:
+    """A command on the same files and terms, quoted for a shell. `keep` names further options to carry."""
+    words = ["vertisafe", command, str(given["network"]), str(given["schedule"])]
+    if given.get("method", "sweep") != "sweep":
+        given = {**given, "rules": "published"}
+    for name in (*_CARRIED, *keep):
+        value, flag = given.get(name), "--" + name.replace("_", "-")
+        if value is True:
+            words.append(flag)
+        elif value is not None and value is not False and value != _DEFAULTS.get(name):
+            for item in value if isinstance(value, list | tuple) else [value]:
+                words += [flag, str(item)]
+    return printable(shlex.join([*words, *extra]))

@@ -1,0 +1,54 @@
+"""Signs of life on standard error during long work."""
+
+import sys
+import time
+from typing import TYPE_CHECKING, Self
+
+from numba.core import event
+
+if TYPE_CHECKING:
+    from rich.progress import Progress
+
+_PATIENCE = 0.5
+
+
+class CompileNotice(event.Listener):  # type: ignore[misc]
+    """Numba reports a compile only when its cache has nothing."""
+
+    _said = False
+
+    def on_start(self, _: object) -> None:
+        if not CompileNotice._said:
+            CompileNotice._said = True
+            print("Compiling for this machine; later runs use the cache.", file=sys.stderr, flush=True)
+
+    def on_end(self, _: object) -> None:
+        pass
+
+
+class Bar:
+    """A progress bar that appears only on a terminal, and only if the work takes a while."""
+
+    def __init__(self, unit: str) -> None:
+        self._unit, self._started = unit, time.monotonic()
+        self._progress: Progress | None = None
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if self._progress:
+            self._progress.stop()
+
+    def update(self, done: float, total: int) -> None:
+        if self._progress is None:
+            if not sys.stderr.isatty() or done >= total or time.monotonic() - self._started < _PATIENCE:
+                return
+            from rich.console import Console
+            from rich.progress import Progress
+
+            self._progress = Progress(console=Console(stderr=True), transient=True)
+            self._progress.add_task("")
+            self._progress.start()
+        label = f"{int(done):,} of {total:,} {self._unit}"
+        self._progress.update(self._progress.task_ids[0], description=label, completed=done, total=total)

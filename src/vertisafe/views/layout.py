@@ -1,0 +1,38 @@
+"""Plain text that lines up. Whatever passes through here cannot steer a terminal."""
+
+import textwrap
+from collections.abc import Sequence
+
+from rich.cells import cell_len
+
+from vertisafe.model.problems import printable
+from vertisafe.model.time import NEVER, Notation
+
+WIDTH = 100
+
+
+def paragraph(text: str, indent: str = "") -> list[str]:
+    return textwrap.wrap(
+        printable(text), WIDTH, initial_indent=indent, subsequent_indent=indent, break_long_words=False,
+        break_on_hyphens=False,
+    )  # fmt: skip
+
+
+def table(rows: Sequence[Sequence[object]]) -> list[str]:
+    """One line per row. A very wide cell pushes its own row only."""
+    cells = [[printable(str(cell)) for cell in row] for row in rows]
+    widths = [max(min(cell_len(cell), 40) for cell in column) for column in zip(*cells, strict=True)]
+    return [
+        "  ".join(
+            cell + " " * (width - cell_len(cell)) for cell, width in zip(row, widths, strict=True)
+        ).rstrip()
+        for row in cells
+    ]
+
+
+def interval(notation: Notation, start: int, end: int) -> str:
+    return f"[{notation.format(start)}, {'for good' if end == NEVER else notation.format(end)})"
+
+
+def more(total: int, shown: int, what: str, where: str = "--json has them all") -> list[str]:
+    return [f"... and {total - shown:,} more {what}; {where}."] if total > shown else []
