@@ -1,0 +1,33 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+READY := $(VENV)/.installed
+READY_FOR_TESTS := $(VENV)/.installed-dev
+EXAMPLE := examples/network.yaml examples/flights.csv
+
+.PHONY: demo test lint
+
+$(READY): pyproject.toml
+	$(PYTHON) -m venv $(VENV)
+	$(BIN)/pip install --quiet --disable-pip-version-check --editable .
+	touch $@
+
+$(READY_FOR_TESTS): $(READY)
+	$(BIN)/pip install --quiet --disable-pip-version-check --editable '.[dev]'
+	touch $@
+
+demo: $(READY)
+	@mkdir -p build
+	@printf '\n== Is the example safe? ==\n'
+	$(BIN)/vertisafe verify $(EXAMPLE) || [ $$? -eq 1 ]
+	@printf '\n== With 5 pads at v4 ==\n'
+	sed 's/id: v4, pads: 4/id: v4, pads: 5/' examples/network.yaml > build/network.yaml
+	$(BIN)/vertisafe verify build/network.yaml examples/flights.csv
+
+test: $(READY_FOR_TESTS)
+	$(BIN)/pytest -q -n 2
+
+lint: $(READY_FOR_TESTS)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
