@@ -36,3 +36,18 @@ def test_a_city_is_valid_two_way_and_connected(size):
 def test_a_network_without_pads_is_refused():
     with pytest.raises(vertisafe.InputError, match="no flight is possible"):
         vertisafe.generate_schedule(vertisafe.generate_city(4, pads=(0, 0)), 5)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_a_fleet_can_fly_its_rotations_and_park(seed, tmp_path):
+    city = vertisafe.generate_city(10, seed=seed, pads=(1, 4))
+    schedule = vertisafe.generate_schedule(city, 300, seed=seed, aircraft=12, clock=True)
+    vertisafe.save_schedule(schedule, tmp_path / "day.csv")
+    read = vertisafe.load_schedule(tmp_path / "day.csv", city)
+    assert (len(read), len(read.aircraft_ids)) == (300, 12)
+    assert vertisafe.verify(city, read).overloads == ()
+
+
+def test_a_fleet_that_cannot_return_is_refused(example):
+    with pytest.raises(vertisafe.InputError, match="stuck after 3 of 10"):
+        vertisafe.generate_schedule(example[0], 10, aircraft=3)

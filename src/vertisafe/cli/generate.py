@@ -41,6 +41,9 @@ def schedule(
     duration: Annotated[
         float | None, typer.Option(metavar="MINUTES", help="Spread over this long; by default, a busy pace.")
     ] = None,
+    aircraft: Annotated[
+        int | None, typer.Option(help="Fly them in rotations with this many aircraft.")
+    ] = None,
     clock: Annotated[
         bool, typer.Option("--clock", help="Clock times from 06:00, not minutes from 0.")
     ] = False,
@@ -54,7 +57,9 @@ def schedule(
     from vertisafe.io.network import load_network
     from vertisafe.io.schedule_writer import save_schedule, schedule_text
 
-    made = generate_schedule(load_network(network), flights, seed=seed, duration=duration, clock=clock)
+    made = generate_schedule(
+        load_network(network), flights, seed=seed, duration=duration, clock=clock, aircraft=aircraft
+    )
     if output is None:
         show(schedule_text(made))
     else:

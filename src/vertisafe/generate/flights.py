@@ -5,6 +5,7 @@ from collections import Counter
 
 import numpy as np
 
+from vertisafe.generate.fleet import rotations
 from vertisafe.generate.pads import Pads, Stay, stays
 from vertisafe.model.network import Network, Route
 from vertisafe.model.problems import InputError
@@ -17,17 +18,26 @@ _BUSY = 0.3
 
 
 def generate_schedule(
-    network: Network, flights: int, *, seed: int = 0, duration: float | None = None, clock: bool = False
+    network: Network,
+    flights: int,
+    *,
+    seed: int = 0,
+    duration: float | None = None,
+    clock: bool = False,
+    aircraft: int | None = None,
 ) -> Schedule:
     """A feasible schedule on the network's routes, or on its links if it has none.
 
     Departures are spread at random over `duration` minutes and put off where pads are taken, so a
-    duration that is too short is overrun. With `clock` they are whole minutes from 06:00 on.
+    duration that is too short is overrun. With `clock` they are whole minutes from 06:00 on. With
+    `aircraft`, that many named aircraft fly the flights in rotations.
     """
     if not 0 < flights <= _MOST or seed < 0:
         raise InputError(f"the flights must number from 1 to {_MOST:,}, and the seed must not be negative")
     if duration is not None and not 0 <= duration * MINUTE <= LONGEST:
         raise InputError(f"the duration must be from 0 minutes to 100 years, not {duration}")
+    if aircraft is not None and not 0 < aircraft <= flights:
+        raise InputError(f"the aircraft must number from 1 to the {flights:,} flights, not {aircraft}")
     routes = network.routes or tuple(
         Route(f"{link.origin}>{link.destination}", (link.origin, link.destination)) for link in network.links
     )
@@ -36,19 +46,34 @@ def generate_schedule(
     if not needs:
         raise InputError("no flight is possible: the network has no link or route with pads at all its stops")
 
-    rng = np.random.default_rng(seed)
     start, step = (6 * HOUR, MINUTE) if clock else (0, MINUTE // 10)
-    span = _natural_span(network, needs, flights) if duration is None else to_ticks(duration)
-    route = rng.choice(list(needs), flights).astype(np.int32)
-    wanted = start + np.sort(rng.integers(0, span // step + 1, flights)) * step
-    departure = _put_off(network, [needs[number] for number in route.tolist()], wanted.tolist(), step)
+    span = None if duration is None else to_ticks(duration)
+    if aircraft is None:
+        rng, craft = np.random.default_rng(seed), np.full(flights, UNNAMED)
+        span = _natural_span(network, needs, flights) if span is None else span
+        route = rng.choice(list(needs), flights)
+        wanted = start + np.sort(rng.integers(0, span // step + 1, flights)) * step
+        departure = _put_off(network, [needs[number] for number in route.tolist()], wanted.tolist(), step)
+    else:
+        flown = rotations(
+            network,
+            routes,
+            needs,
+            flights=flights,
+            aircraft=aircraft,
+            seed=seed,
+            start=start,
+            span=span,
+            step=step,
+        )
+        departure, route, craft = np.array(flown).T
+        craft = np.unique(craft, return_inverse=True)[1]
     if departure.max() > LONGEST:
         raise InputError(f"{flights:,} flights would take more than 100 years on this network")
     order = np.argsort(departure, kind="stable")
-    notation = Notation("clock" if clock else "minutes")
-    return Schedule(
-        routes, route[order], departure[order], np.full(flights, UNNAMED, np.int32), notation=notation
-    )
+    names = tuple(f"N{number + 1}" for number in range(craft.max() + 1))
+    columns = route[order].astype(np.int32), departure[order], craft[order].astype(np.int32)
+    return Schedule(routes, *columns, names, notation=Notation("clock" if clock else "minutes"))
 
 
 def _natural_span(network: Network, needs: dict[int, list[Stay]], flights: int) -> int:
@@ -64,7 +89,7 @@ def _natural_span(network: Network, needs: dict[int, list[Stay]], flights: int) 
 def _put_off(
     network: Network, needs: list[list[Stay]], wanted: list[int], step: int
 ) -> np.typing.NDArray[np.int64]:
-    pads, departures = Pads(network), []
+    pads, departures = Pads(network, len(wanted)), []
     for need, time in zip(needs, wanted, strict=True):
         for port, start, _ in need:
             time = max(time, pads.first_free(port) - start)

@@ -4,8 +4,7 @@ from bisect import bisect_right, insort
 from typing import NamedTuple
 
 from vertisafe.model.network import Network, Route
-
-_MOST = 5_000
+from vertisafe.model.time import NEVER
 
 
 class Stay(NamedTuple):
@@ -30,16 +29,19 @@ def stays(network: Network, route: Route) -> list[Stay]:
 class Pads:
     """Knows from when each pad is free for good. Gaps between bookings are never used."""
 
-    def __init__(self, network: Network) -> None:
-        self._free = {
-            port.id: [0] * min(port.pads, _MOST) for port in network.vertiports if port.pads is not None
-        }
+    def __init__(self, network: Network, aircraft: int) -> None:
+        limited = (port for port in network.vertiports if port.pads is not None)
+        self._free = {port.id: [0] * min(port.pads or 0, aircraft) for port in limited}
 
     def first_free(self, port: str) -> int:
         return self._free[port][0]
 
     def take(self, port: str, start: int, end: int) -> None:
         """Book the pad that falls free last, by `start`."""
-        free = self._free[port]
-        del free[bisect_right(free, start) - 1]
-        insort(free, end)
+        if free := self._free.get(port):
+            del free[bisect_right(free, start) - 1]
+            insort(free, end)
+
+    def release(self, port: str, time: int) -> None:
+        """Free a pad that was taken for good."""
+        self.take(port, NEVER, time)

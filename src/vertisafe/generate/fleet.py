@@ -1,0 +1,83 @@
+"""Random feasible rotations for a fleet of named aircraft."""
+
+import heapq
+import random
+from collections.abc import Sequence
+
+from vertisafe.generate.pads import Pads, Stay
+from vertisafe.model.network import Network, Route
+from vertisafe.model.problems import InputError
+from vertisafe.model.time import MINUTE, NEVER
+
+_PATIENCE = 200
+"""Tries in a row, per aircraft, that find no pad before the fleet counts as stuck."""
+
+
+def rotations(
+    network: Network,
+    routes: Sequence[Route],
+    needs: dict[int, list[Stay]],
+    *,
+    flights: int,
+    aircraft: int,
+    seed: int,
+    start: int,
+    span: int | None,
+    step: int,
+) -> list[tuple[int, int, int]]:
+    """(departure, route, aircraft) of each flight, by departure. A parked aircraft keeps its pad."""
+    rng, pads = random.Random(seed), Pads(network, 2 * aircraft)
+    takes = {number: network.stop_times(routes[number])[-1].leave_max for number in needs}
+    leaving: dict[str, list[int]] = {}
+    for number in needs:
+        leaving.setdefault(routes[number].stops[0], []).append(number)
+    mean = sum(takes.values()) // len(takes)
+    rest = mean if span is None else max(span * aircraft // flights - mean, 0)
+
+    places = _stands(network, list(leaving), aircraft, rng)
+    for port in places:
+        pads.take(port, 0, NEVER)
+    ready = sorted(
+        (start + rng.randint(0, (mean + rest) // step) * step, number) for number in range(aircraft)
+    )
+    flown: list[tuple[int, int, int]] = []
+    refusals = 0
+    while len(flown) < flights:
+        if not ready or refusals > _PATIENCE * aircraft:
+            raise InputError(
+                f"{aircraft:,} aircraft are stuck after {len(flown):,} of {flights:,} flights: "
+                "they need routes onward from where they land, and free pads there"
+            )
+        time, craft = heapq.heappop(ready)
+        here = places[craft]
+        route = rng.choice(leaving[here])
+        # Its own pad is free in time for a round trip.
+        if any(port != here and pads.first_free(port) > time + arrival for port, arrival, _ in needs[route]):
+            refusals += 1
+            heapq.heappush(ready, (time + max(mean // 4 // step * step, MINUTE), craft))
+            continue
+        there = places[craft] = routes[route].stops[-1]
+        pads.release(here, time)
+        for port, arrival, leave in needs[route]:
+            pads.take(port, time + arrival, NEVER if port == there else time + leave)
+        flown.append((time, route, craft))
+        refusals = 0
+        if there in leaving:
+            time += takes[route] + rng.randint(0, 2 * rest)
+            heapq.heappush(ready, (time + -time % step, craft))
+    return flown
+
+
+def _stands(network: Network, origins: list[str], aircraft: int, rng: random.Random) -> list[str]:
+    """Where the aircraft start: spread evenly over the vertiports that a route leaves."""
+    room = {port: aircraft if (pads := network.vertiport(port).pads) is None else pads for port in origins}
+    if sum(room.values()) < aircraft:
+        raise InputError(
+            f"{aircraft:,} aircraft cannot park on the {sum(room.values()):,} pads where routes start"
+        )
+    slots = [
+        ((pad + rng.random()) / pads, port)
+        for port, pads in room.items()
+        for pad in range(min(pads, aircraft))
+    ]
+    return [port for _, port in heapq.nsmallest(aircraft, slots)]
