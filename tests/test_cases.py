@@ -7,7 +7,9 @@ from tests.support import cases, load, unsafe
 from vertisafe.engine import state
 
 KNOWN = [
-    pytest.param(case, id=f"{name}-{case['name']}") for name in ("named", "single") for case in cases(name)
+    pytest.param(case, id=f"{name}-{case['name']}")
+    for name in ("named", "single", "operations")
+    for case in cases(name)
 ]
 
 

@@ -20,19 +20,24 @@ def test_the_sweep_equals_the_papers_algorithm(example, case, close):
     assert found or case == "best"
 
 
-@pytest.mark.parametrize("horizon", [None, 7])
+@pytest.mark.parametrize(("horizon", "aircraft"), [(None, None), (7, None), (None, 7), (20, 9)])
 @pytest.mark.parametrize("case", ["worst", "best"])
-def test_the_search_equals_the_integer_program(case, horizon, monkeypatch):
+def test_the_search_equals_the_integer_program(case, horizon, aircraft, monkeypatch):
     city = vertisafe.generate_city(5, seed=2, pads=(3, 5))
     city = replace(city, links=tuple(replace(link, max_time=2 * link.min_time) for link in city.links))
-    schedule = vertisafe.generate_schedule(city, 200, seed=1, duration=300)
+    schedule = vertisafe.generate_schedule(city, 200, seed=1, duration=300, aircraft=aircraft)
     options = {"close": ["V1", "V2+V3=2"], "case": case, "horizon": horizon}
     searched = vertisafe.verify(city, schedule, **options)
     monkeypatch.setattr(state, "SEARCH_BUDGET", 0)
     solved = vertisafe.verify(city, schedule, **options)
     assert not searched.safe
     assert sum(closure._sweep.fallbacks for closure in solved.closures) > 0
-    assert searched.to_dict() == solved.to_dict()
+    for one, other in zip(searched.closures, solved.closures, strict=True):
+        assert (one.unsafe, one.margin.pads, one.margin.at) == (
+            other.unsafe,
+            other.margin.pads,
+            other.margin.at,
+        )
 
 
 @pytest.mark.parametrize("case", ["worst", "best"])

@@ -155,6 +155,7 @@ def plan(  # type: ignore[misc]
     case: Case = "worst",
     rules: Rules | None = None,
     horizon: float | None = None,
+    area: float | None = None,
     ignore_aircraft: bool = False,
 ) -> Plan | Playbook:
     """The plan for one closure at time `at`, or without `at`, the playbook for every closure time.
@@ -170,6 +171,7 @@ def plan(  # type: ignore[misc]
         rules=rules,
         horizon=horizon,
         at=at,
+        area=area,
         ignore_aircraft=ignore_aircraft,
     )
     return plan_for(question)

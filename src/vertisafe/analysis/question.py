@@ -7,6 +7,7 @@ from typing import Any, get_args
 import numpy as np
 
 from vertisafe.analysis.closures import Close, read_closures
+from vertisafe.analysis.disruptions import cells, sets
 from vertisafe.io.times import parse_instant, parse_minutes
 from vertisafe.model.closure import Case, Closure, Method, Rules, Terms, closure_name
 from vertisafe.model.network import Network
@@ -27,6 +28,8 @@ class Question:
     terms: Terms
     method: Method = "sweep"
     at: int | None = None
+    together: int | None = None
+    area: float | None = None
 
     @cached_property
     def timeline(self) -> Timeline:
@@ -54,6 +57,10 @@ class Question:
         )
         if self.terms.horizon is not None:
             parts.append(f"{format_minutes(self.terms.horizon)}-minute horizon")
+        if self.area is not None:
+            parts.append(f"weather cells of {self.area:g} km")
+        if self.together is not None:
+            parts.append(f"up to {self.together} at once")
         if not self.schedule.names_aircraft:
             return "; ".join([*parts, "flights only, so parked aircraft are not counted"]) + "."
         parts.append(f"{named:,} named aircraft, counted also while parked")
@@ -74,6 +81,8 @@ class Question:
             "method": self.method,
             "horizon": None if horizon is None else to_minutes(horizon),
             "at": None if self.at is None else to_minutes(self.at),
+            "together": None if self.together is None else int(self.together),
+            "area": None if self.area is None else float(self.area),
             "view": "aircraft" if self.schedule.names_aircraft else "flights",
             "remarks": self.remarks,
         }
@@ -89,6 +98,8 @@ def ask(
     method: Method = "sweep",
     horizon: float | str | None = None,
     at: float | str | None = None,
+    together: int | None = None,
+    area: float | None = None,
     ignore_aircraft: bool = False,
 ) -> Question:
     """Check the options that all questions share. Raises `InputError` with every problem."""
@@ -109,6 +120,10 @@ def ask(
         )
 
     closures, instant, ticks = read_closures(network, close, problems), None, None
+    if area is not None:
+        closures = cells(network, closures, area, problems)
+    if together is not None:
+        closures = sets(closures, together, problems)
     try:
         instant = None if at is None else parse_instant(at, schedule.notation)
     except InputError as error:
@@ -118,7 +133,9 @@ def ask(
     except ValueError as error:
         problems.add(str(error), field="horizon", value=horizon)
 
-    question = Question(network, schedule, closures, Terms(case, rules, ticks), method, instant)
+    question = Question(
+        network, schedule, closures, Terms(case, rules, ticks), method, instant, together, area
+    )
     if rules == "published":
         _check_papers_setting(question, problems)
     problems.raise_if_any()

@@ -6,6 +6,7 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from vertisafe.analysis.disruptions import smallest
 from vertisafe.analysis.overloads import Overload
 from vertisafe.analysis.phrases import closing, count
 from vertisafe.analysis.question import Question
@@ -22,6 +23,18 @@ class Interval(NamedTuple):
 
     start: float
     end: float
+
+
+class Margin(NamedTuple):
+    """The most pads that any one vertiport the closure relies on can lose, and where and when one more hurts.
+
+    If the closure is unsafe, `pads` is minus the most pads missing at one closure time, and `vertiport` is
+    one that is short then, or None if only a backup is lacking. `at` is in minutes.
+    """
+
+    pads: int
+    vertiport: str | None
+    at: float
 
 
 def interval_dicts(ticks: NDArray[np.int64]) -> list[dict[str, float]]:
@@ -61,8 +74,17 @@ class ClosureResult:
         return [Interval(*pair) for pair in (self.ticks / MINUTE).tolist()]
 
     @property
+    def margin(self) -> Margin | None:
+        """None if the closure relies on no limited pads, and for the methods `lp` and `milp`."""
+        sweep = self._sweep
+        if sweep.spare is None:
+            return None
+        port = None if sweep.spare_port is None else self._question.network.vertiports[sweep.spare_port].id
+        return Margin(sweep.spare, port, sweep.spare_at / MINUTE)
+
+    @property
     def worst_tick(self) -> int:
-        """The first closure time at which the most pads are missing."""
+        """The margin's time in microseconds."""
         return self._sweep.spare_at
 
     def shortage(self) -> Shortage | None:
@@ -70,7 +92,13 @@ class ClosureResult:
         return None if self.safe else find_shortage(self._question, self.closed, self.worst_tick)
 
     def to_dict(self) -> dict[str, Any]:
-        return {"closed": dict(self.closed), "safe": self.safe, "unsafe": interval_dicts(self.ticks)}
+        margin = self.margin and self.margin._asdict()
+        return {
+            "closed": dict(self.closed),
+            "safe": self.safe,
+            "unsafe": interval_dicts(self.ticks),
+            "margin": margin,
+        }
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -96,6 +124,11 @@ class Verification:
     @property
     def safe(self) -> bool:
         return self.verdict == "safe"
+
+    @property
+    def smallest_unsafe(self) -> list[Closure]:
+        """The unsafe closures that contain no other unsafe one of those checked, by size."""
+        return smallest(closure.closed for closure in self.closures if not closure.safe)
 
     def headline(self) -> str:
         """The verdict as one sentence."""
@@ -125,6 +158,7 @@ class Verification:
         return self.question.to_dict(self.verdict) | {
             "overloads": [overload.to_dict() for overload in self.overloads],
             "closures": [closure.to_dict() for closure in self.closures],
+            "smallest_unsafe": [dict(closure) for closure in self.smallest_unsafe],
         }
 
 

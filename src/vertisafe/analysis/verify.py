@@ -25,6 +25,8 @@ def verify(
     method: Method = "sweep",
     horizon: float | None = None,
     at: float | str | None = None,
+    together: int | None = None,
+    area: float | None = None,
     ignore_aircraft: bool = False,
     progress: Progress | None = None,
 ) -> Verification:
@@ -32,12 +34,13 @@ def verify(
 
     `close` lists closures, such as `["A", "B+C", {"D": 2}]`; by default each vertiport closes on its own.
     `at` asks about one closure time only, in minutes or the schedule's notation. `rules` defaults to
-    `standard`, or to `published` for the methods `lp` and `milp`. `horizon` is in minutes.
+    `standard`, or to `published` for the methods `lp` and `milp`. `horizon` is in minutes. `area` widens each
+    closure to all within that many kilometres, and `together` checks every set of up to that many closures.
     Raises `InputError` if the options do not fit the network or each other.
     """
     question = ask(
         network, schedule, close=close, case=case, rules=rules, method=method, horizon=horizon, at=at,
-        ignore_aircraft=ignore_aircraft,
+        together=together, area=area, ignore_aircraft=ignore_aircraft,
     )  # fmt: skip
     return answer(question, progress)
 

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 Given = Mapping[str, Any]
 """A command's parameters by name."""
 
-_ASKED = ("close", "case", "rules", "method", "horizon", "at")
+_ASKED = ("close", "case", "rules", "method", "horizon", "at", "together", "area")
 _CARRIED = ("case", "rules", "horizon", "ignore_aircraft")
 _DEFAULTS = {"case": "worst"}
 

@@ -25,6 +25,8 @@ Method = Annotated[
 Horizon = Annotated[
     str | None, Option(metavar="MINUTES", help="Check pads only this long after the closure, not for ever.")
 ]
+Together = Annotated[int | None, Option(metavar="K", help="Check every set of up to K closures at once.")]
+Area = Annotated[float | None, Option(metavar="KM", help="Also close everything within this distance.")]
 IgnoreAircraft = Annotated[
     bool,
     Option("--ignore-aircraft", help="The paper's view: no rotations, and parked aircraft do not count."),

@@ -24,13 +24,13 @@ class Answer(NamedTuple):
     arcs: dict[int, int]
     """Per demand row, its arc, or `NONE` if it goes on or finds no pad."""
     short: dict[int, int]
-    """The places that the missing pads are to be sought at, each with a cell at which it peaks."""
+    """The places that could be full, each with a cell at which it peaks; first those found to lack a pad."""
 
 
 class Instant:
     """Adds to `program` the constraints of the closure time that `s` stands at.
 
-    `extra(place)` gives the variable for the pads added at an open place, and `stranded()` the one for a
+    `extra(place)` gives the variable for the pads added at a place, and `stranded()` the one for a
     demand that is let off; either may give None for none.
     """
 
@@ -123,7 +123,7 @@ class Instant:
             if number in self._checks:
                 factors[self._checks[number]] = most
                 left += most
-            elif (added := extra(number)) is not None:
+            if (added := extra(number)) is not None:
                 factors[added] = -1
             self._program.require(factors, most=left)
             self.expiry = min(self.expiry, int(s.time[cell + 1]))
@@ -155,4 +155,9 @@ def solve_instant(s: State, *, plan: bool = False) -> Answer:
         row: next((arc for arc, choice in choices.items() if solution.values[choice]), NONE)
         for row, choices in instant.choices.items()
     }
-    return Answer(int(solution.values[shortfalls].sum()), instant.expiry, arcs, instant.peaks)
+    lacking = {place for place, added in extras.items() if solution.values[added]}
+    for row, choices in instant.choices.items():
+        if arcs[row] == NONE and s.rows["role"][row] == CHOICE:
+            lacking.update(s.arcs["place"][list(choices)].tolist())
+    short = dict(sorted(instant.peaks.items(), key=lambda item: item[0] not in lacking))
+    return Answer(int(solution.values[shortfalls].sum()), instant.expiry, arcs, short)

@@ -68,7 +68,8 @@ def sweep_tables(
     unsafe, marked = _intervals(times, verdicts == UNSAFE), _intervals(times, verdicts == TIGHT)
     counts = int(run["searches"]), fallbacks
     if run["missing"]:
-        return Sweep(unsafe, marked, -int(run["missing"]), int(run["missing_at"]), None, *counts)
+        short = tables.rulebook.ports[run["missing_place"]] if run["missing_place"] else None
+        return Sweep(unsafe, marked, -int(run["missing"]), int(run["missing_at"]), short, *counts)
     if tight or not run["spare_place"]:
         return Sweep(unsafe, marked, None, 0, None, *counts)
     port = tables.rulebook.ports[run["spare_place"]]
@@ -101,6 +102,7 @@ def _judge_exactly(s: State) -> int:
     verdict, expiry = (UNSAFE, answer.expiry) if answer.missing else (SAFE, NEVER)
     if answer.missing > run["missing"]:
         run["missing"], run["missing_at"], run["spare"] = answer.missing, run["now"], run["finds_tight"]
+        run["missing_place"] = next(iter(answer.short), 0)
     for number, place in enumerate(s.places):
         if number and verdict == SAFE and not place["closed"] and (lost := min(run["spare"], place["pads"])):
             fits, fails, pads = 0, lost + 1, int(place["pads"])

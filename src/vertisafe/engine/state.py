@@ -72,8 +72,9 @@ RUN = _record(
     "log",
     "waiting",  # demands that the flow has not placed
     "stamp",
-    "missing",  # the most pads missing so far, and when
+    "missing",  # the most pads missing so far, when and where
     "missing_at",
+    "missing_place",
     "spare",  # the fewest pads to spare so far, when and where
     "spare_at",
     "spare_place",

@@ -75,13 +75,13 @@ def _judge(s: State) -> int:
     verdict = decide(s, 0) if run.pending or run.waiting else SAFE
     if verdict == UNSAFE:
         if not run.missing:
-            run.missing, run.missing_at, run.spare = 1, run.now, run.finds_tight
+            _one_more_missing(s)
         # Time passing can only help, so only an event can set a new record.
         if run.grew:
             expiry = run.expiry
             worse = decide(s, run.missing)
             while worse == UNSAFE:
-                run.missing, run.missing_at = run.missing + 1, run.now
+                _one_more_missing(s)
                 worse = decide(s, run.missing)
             run.expiry = expiry
             return UNDECIDED if worse == UNDECIDED else UNSAFE
@@ -92,6 +92,14 @@ def _judge(s: State) -> int:
             run.spare = 1
             return TIGHT
     return verdict
+
+
+@inlined
+def _one_more_missing(s: State) -> None:
+    """Record the proof of unsafety just found. From here on, spare pads matter only for tight times."""
+    run = s.run[0]
+    run.missing, run.missing_at, run.spare = run.missing + 1, run.now, run.finds_tight
+    run.missing_place = s.cut[0] if run.cut else 0
 
 
 @inlined

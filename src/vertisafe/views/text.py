@@ -1,5 +1,7 @@
 """Verdicts and plans for a terminal: the verdict first, and short however large the result."""
 
+import math
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -8,6 +10,7 @@ from vertisafe.analysis.phrases import count, listing
 from vertisafe.analysis.plan import Plan, Playbook
 from vertisafe.analysis.question import Question
 from vertisafe.analysis.results import ClosureResult, Verification
+from vertisafe.model.closure import closure_name
 from vertisafe.model.time import Notation
 from vertisafe.views.layout import interval, more, paragraph, table
 
@@ -22,7 +25,15 @@ def heading(headline: str, question: Question) -> list[str]:
 
 
 def worst_first(result: Verification) -> list[ClosureResult]:
-    return sorted(result.closures, key=lambda closure: -int(np.diff(closure.ticks).sum()))
+    """Unsafe closures, the smallest and then the longest unsafe first; then safe ones by their margin."""
+    smallest = {id(closure) for closure in result.smallest_unsafe}
+
+    def rank(closure: ClosureResult) -> tuple[float, ...]:
+        if closure.safe:
+            return 2, closure.margin.pads if closure.margin else math.inf
+        return id(closure.closed) not in smallest, len(closure.closed), -int(np.diff(closure.ticks).sum())
+
+    return sorted(result.closures, key=rank)
 
 
 def verification_text(result: Verification) -> list[str]:
@@ -33,15 +44,28 @@ def verification_text(result: Verification) -> list[str]:
         return lines[:-1]
     ranked, notation = worst_first(result), result.question.schedule.notation
     shown = result.closures if len(ranked) <= _ROWS else ranked[:_ROWS]
-    rows = [(c.name, "safe" if c.safe else "UNSAFE", _intervals(c.ticks, notation)) for c in shown]
-    header, *body = table([("Closure", "Verdict", "Unsafe closure times"), *rows])
+    rows = [
+        (c.name, "safe" if c.safe else "UNSAFE", _margin(c, notation), _intervals(c.ticks, notation))
+        for c in shown
+    ]
+    if result.question.together and (sets := [closure_name(closure) for closure in result.smallest_unsafe]):
+        lines += [*paragraph(f"Smallest sets that break the schedule: {listing(sets, _ORDERS)}."), ""]
+    explained = ranked[: min(_EXPLAINED, len(result.smallest_unsafe))]
+    header, *body = table([("Closure", "Verdict", "Spare pads", "Unsafe closure times"), *rows])
     lines.append(header)
     for closure, line in zip(shown, body, strict=True):
         lines.append(line)
-        if closure in ranked[:_EXPLAINED] and (shortage := closure.shortage()):
+        if closure in explained and (shortage := closure.shortage()):
             lines += paragraph(shortage.reason, "    ")
     unsafe = sum(not closure.safe for closure in ranked[_ROWS:])
     return lines + more(len(ranked), _ROWS, f"closures, {f'{unsafe:,}' if unsafe else 'none'} of them unsafe")
+
+
+def _margin(closure: ClosureResult, notation: Notation) -> str:
+    if closure.margin is None:
+        return "-"
+    pads, port, _ = closure.margin
+    return f"{pads:>2} at {port}, {notation.format(closure.worst_tick)}" if port else "no backup"
 
 
 def _intervals(ticks: NDArray[np.int64], notation: Notation) -> str:
