@@ -50,7 +50,7 @@ def _widened(argument: Any) -> Any:
     return numba.types.int64 if isinstance(plain, numba.types.Integer) else plain
 
 
-def _compile(function: _Function, **options: bool) -> _Function:
+def _compile(function: _Function, **options: bool | str) -> _Function:
     if numba.config.DISABLE_JIT:
         raise RuntimeError("vertisafe's engine runs only compiled; unset NUMBA_DISABLE_JIT")
     # Kernels allocate nothing, so they can do without reference counts, which would dominate them.
@@ -81,3 +81,8 @@ def helper(function: _Function) -> _Function:
 def inlined(function: _Function) -> _Function:
     """Compile a small `helper` of a hot loop into its callers."""
     return _compile(function, no_cpython_wrapper=True, forceinline=True)
+
+
+def pasted(function: _Function) -> _Function:
+    """Paste a function into its only caller, as each level of calls compiles all below it again."""
+    return _compile(function, inline="always")

@@ -109,3 +109,27 @@ def is_banned(s: State, index: int, arc: int) -> bool:
     for move in s.moves[: s.run[0].moves]:
         found |= move.banned and move.demand == index and move.arc == arc
     return found
+
+
+@helper
+def relax(s: State, sign: int) -> bool:
+    """Drop (1) or restore (-1) the bookings that an aircraft has at the places it may still divert to.
+
+    Without them the flow can only understate needs. Returns whether there are any.
+    """
+    found = False
+    for index in range(s.run[0].demands):
+        demand = s.demands[index]
+        row, own = s.rows[demand.row], own_rows(s, demand.row)
+        is_alone = row.role == CHOICE and demand.pinned == NONE
+        for other in own:
+            is_alone &= other == demand.row or s.rows[other].role < CHOICE or not applies(s, other)
+        demand.relaxed = is_alone and sign > 0
+        for other in own if is_alone else range(0):
+            booking, is_option = s.rows[other], False
+            for arc in range(s.kinds[row.kind].first_arc, s.kinds[row.kind].last_arc):
+                is_option |= s.arcs[arc].place == booking.place and not is_banned(s, index, arc)
+            if is_option and booking.role < CHOICE and applies(s, other):
+                book(s, booking.place, booking.start, booking.end, -sign)
+                found = True
+    return found

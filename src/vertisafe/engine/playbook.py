@@ -3,8 +3,9 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from vertisafe._jit import inlined, kernel
+from vertisafe._jit import kernel, pasted
 from vertisafe.engine.moves import WAKE, drop_ended, push, unwind
+from vertisafe.engine.pointer import by_pointer
 from vertisafe.engine.search import decide
 from vertisafe.engine.state import NONE, SAFE, UNDECIDED, UNSAFE, State
 from vertisafe.engine.sweep import advance
@@ -16,11 +17,12 @@ NO_PLAN = -2
 
 
 @kernel
-def play(s: State, steps: int, log: NDArray[np.int64]) -> int:
+def play(state: State, steps: int, log: NDArray[np.int64]) -> int:
     """Go on for at most `steps` closure times, logging each change of plan as (time, row, arc).
 
     Returns `UNDECIDED` if it stopped at a closure time that needs the integer program.
     """
+    s: State = by_pointer(state)
     run = s.run[0]
     for _ in range(steps):
         if run.now >= run.until:
@@ -44,7 +46,7 @@ def play(s: State, steps: int, log: NDArray[np.int64]) -> int:
     return SAFE
 
 
-@inlined
+@pasted
 def _prefer(s: State) -> int:
     """If now is safe, leave every demand pinned, or asleep for good. The oldest demand chooses first."""
     run = s.run[0]

@@ -9,7 +9,6 @@ from numpy.typing import NDArray
 
 from vertisafe.engine.exact import solve_instant
 from vertisafe.engine.playbook import NO_PLAN, play
-from vertisafe.engine.search import decide
 from vertisafe.engine.state import PLENTY, SAFE, TIGHT, UNDECIDED, UNSAFE, State, new_state
 from vertisafe.engine.sweep import sweep
 from vertisafe.model.time import NEVER
@@ -169,15 +168,13 @@ class Blame:
 def blame(tables: Tables) -> Blame | None:
     """The shortage at the first closure time of the tables, or None if it is safe."""
     s = new_state(tables)
-    sweep(s, 1, np.empty((1, 2), np.int64))
-    s.run["now"] = tables.since
-    missing = int(s.run["missing"][0])
-    s.places["blamed"], s.kinds["blamed"] = 0, False
-    if decide(s, missing) == SAFE:
-        if not missing:
+    run, log = s.run[0], np.empty((2, 2), np.int64)
+    if sweep(s, 1, log) != UNDECIDED:
+        if not (missing := int(run["missing"])):
             return None
-        s.places["blamed"], s.kinds["blamed"] = 0, False
-        if decide(s, missing - 1) == UNSAFE:
+        # Again, now that it is known which proof is the strongest.
+        run["now"], run["grew"], run["missing"], run["blames_at"] = tables.since, True, 0, missing - 1
+        if sweep(s, 1, log) != UNDECIDED:
             cells = {place: cell - 1 for place, cell in enumerate(s.places["blamed"].tolist()) if cell}
             return Blame(missing, cells, set(np.flatnonzero(s.kinds["blamed"]).tolist()))
     answer = solve_instant(s)

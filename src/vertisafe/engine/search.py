@@ -2,22 +2,33 @@
 
 The flow overstates needs, so if it fits, the time is safe. If not, its minimum cut names full places,
 each with a cell at which it peaks. Any solution must fit at those cells too, so it must use moves that
-save pads there. If all such moves together save too few, the time is unsafe. Otherwise the search
-tries one of them, and if that fails, rules it out.
+save pads there. If all such moves together save too few, the time is unsafe. The same is then tried at
+the cells that peak once the diverting aircraft's own bookings are dropped. Only if both proofs fail does
+the search make one of those moves, and if that leads nowhere, rule it out.
 """
 
 from typing import Any
 
-from vertisafe._jit import helper, inlined, kernel
+from vertisafe._jit import helper, inlined
 from vertisafe.engine.flow import add_to_cut, settle, spread, start_cut
-from vertisafe.engine.moves import WAKE, applies, drop_ended, hold_start, is_banned, own_rows, push, unwind
+from vertisafe.engine.moves import (
+    WAKE,
+    applies,
+    drop_ended,
+    hold_start,
+    is_banned,
+    own_rows,
+    push,
+    relax,
+    unwind,
+)
 from vertisafe.engine.peaks import room
 from vertisafe.engine.state import NONE, PLENTY, SAFE, UNDECIDED, UNSAFE, State
 from vertisafe.model.time import NEVER
 from vertisafe.rules.rulebook import CHOICE
 
 
-@kernel
+@helper
 def decide(s: State, allowed: int) -> int:
     """Whether at most `allowed` pads are missing now, given the moves already on the stack."""
     run = s.run[0]
@@ -25,6 +36,10 @@ def decide(s: State, allowed: int) -> int:
     verdict = SAFE
     while settle(s) > allowed:
         index, arc = _next_move(s, allowed)
+        if index != NONE:
+            if relax(s, 1) and settle(s) > allowed and _next_move(s, allowed)[0] == NONE:
+                index = NONE
+            relax(s, -1)
         banned = index == NONE
         if banned:
             while run.moves > depth and s.moves[run.moves - 1].banned:
@@ -45,7 +60,7 @@ def decide(s: State, allowed: int) -> int:
     return verdict
 
 
-@inlined
+@helper
 def _next_move(s: State, allowed: int) -> tuple[int, int]:
     """A move for the shortage that is hardest to mend, or `NONE` if one cannot be mended.
 
@@ -65,7 +80,7 @@ def _next_move(s: State, allowed: int) -> tuple[int, int]:
         if is_short if allowed == 0 else seed == seeds - 1:
             missing, savings, index, arc = weigh_cut(s)
             if missing - savings > allowed:
-                _blame(s)
+                _blame(s, allowed == run.blames_at)
                 return NONE, NONE
             if savings - missing < least:
                 choice, least = (index, arc), savings - missing
@@ -107,7 +122,7 @@ def _saving(s: State, index: int) -> tuple[int, int]:
         return 0, NONE
     free_arc = NONE
     for number in range(kind.first_arc, kind.last_arc if kind.inside else kind.first_arc):
-        if _is_free(s, demand.row, s.arcs[number]) and not is_banned(s, index, number):
+        if _is_free(s, demand, s.arcs[number]) and not is_banned(s, index, number):
             free_arc = number
             break
     if demand.awake:
@@ -123,13 +138,13 @@ def _saving(s: State, index: int) -> tuple[int, int]:
 
 
 @inlined
-def _is_free(s: State, row: int, arc: Any) -> bool:
+def _is_free(s: State, demand: Any, arc: Any) -> bool:
     """Whether an option may need no further pad at the cell where its place peaks."""
-    place = s.places[arc.place]
+    place, row = s.places[arc.place], demand.row
     if arc.holds:
         return bool((place.closed and not place.forced) or hold_start(s, row, arc) > place.witness)
     free = False
-    if s.rows[row].role == CHOICE:
+    if s.rows[row].role == CHOICE and not demand.relaxed:
         for other in own_rows(s, row):
             own = s.rows[other]
             if own.role < CHOICE:
@@ -141,12 +156,12 @@ def _is_free(s: State, row: int, arc: Any) -> bool:
 
 
 @inlined
-def _blame(s: State) -> None:
-    """Record who is in the cut, and when its proof lapses."""
+def _blame(s: State, names: bool) -> None:
+    """Record when the cut's proof lapses, and with `names`, who is in it."""
     run = s.run[0]
     for number in s.cut[: run.cut]:
         place = s.places[number]
-        place.blamed = place.witness + 1
+        place.blamed = place.witness + 1 if names else place.blamed
         run.expiry = min(run.expiry, s.time[place.witness + 1])
-    for kind in s.kinds:
+    for kind in s.kinds[: len(s.kinds) * names]:
         kind.blamed |= kind.inside

@@ -54,7 +54,9 @@ PLACE = _record(
 NODE = _record("total", "best", "cell", "next_dirty", "is_dirty", size="i4")
 KIND = _record("first_arc", "last_arc", "waiting", "mark", "via", "inside", "blamed")
 ARC = _record("kind", "place", "stop", "holds", "on_arrival", "next_arc", "flow")
-DEMAND = np.dtype([("row", "i4"), ("awake", "i4"), ("pinned", "i4"), ("shown", "i4"), ("since", "i8")])
+DEMAND = np.dtype(
+    [("row", "i4"), ("awake", "i4"), ("pinned", "i4"), ("relaxed", "i4"), ("shown", "i4"), ("since", "i8")]
+)
 MOVE = _record("demand", "arc", "banned", size="i4")
 RUN = _record(
     "now",
@@ -78,6 +80,7 @@ RUN = _record(
     "spare",  # the fewest pads to spare so far, when and where
     "spare_at",
     "spare_place",
+    "blames_at",  # proofs that more than this many pads are missing set `blamed`
     "finds_tight",
     "stops_if_unsafe",
     "searches",  # questions that the flow alone could not settle
@@ -141,7 +144,7 @@ def new_state(tables: Tables) -> State:
         SEARCH_BUDGET,
         SAFE,
     )
-    run["expiry"] = NEVER
+    run["expiry"], run["blames_at"] = NEVER, NONE
     event_times, events = sort_times(tables.spans.reshape(-1), timeline.end)
     rows = len(tables.rows)
     return State(

@@ -6,9 +6,10 @@ O(n log n) for n rows, plus the search, which is bounded at each closure time.
 import numpy as np
 from numpy.typing import NDArray
 
-from vertisafe._jit import inlined, kernel
+from vertisafe._jit import inlined, kernel, pasted
 from vertisafe.engine.flow import add_demand, settle
 from vertisafe.engine.peaks import book, recheck, refresh, room
+from vertisafe.engine.pointer import by_pointer
 from vertisafe.engine.search import decide
 from vertisafe.engine.state import NONE, SAFE, TIGHT, UNDECIDED, UNSAFE, State
 from vertisafe.model.time import NEVER
@@ -35,17 +36,18 @@ def advance(s: State) -> int:
         if not ends:
             demand = s.demands[run.demands]
             demand.row, demand.awake, demand.pinned = number, row.role == CHOICE, NONE
-            demand.shown, demand.since = NONE, NEVER
+            demand.relaxed, demand.shown, demand.since = False, NONE, NEVER
             run.demands += 1
     return NEVER
 
 
 @kernel
-def sweep(s: State, steps: int, log: NDArray[np.int64]) -> int:
+def sweep(state: State, steps: int, log: NDArray[np.int64]) -> int:
     """Go on for at most `steps` closure times, logging each change of verdict as (time, verdict).
 
     Returns `UNDECIDED` if it stopped at a closure time that needs the integer program.
     """
+    s: State = by_pointer(state)
     run = s.run[0]
     for _ in range(steps):
         if run.now >= run.until or run.log == len(log):
@@ -68,7 +70,7 @@ def sweep(s: State, steps: int, log: NDArray[np.int64]) -> int:
     return SAFE
 
 
-@inlined
+@pasted
 def _judge(s: State) -> int:
     """The verdict now. Also keeps the margin: the most pads missing, or else the fewest to spare."""
     run = s.run[0]
@@ -102,7 +104,7 @@ def _one_more_missing(s: State) -> None:
     run.missing_place = s.cut[0] if run.cut else 0
 
 
-@inlined
+@pasted
 def _lower_spare(s: State) -> int:
     """Lower `spare` to the most pads that any one open place can lose now."""
     run = s.run[0]
