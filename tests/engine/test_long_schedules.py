@@ -1,10 +1,12 @@
 """The known cases are too short to fill more than one block of a tree. These fill hundreds."""
 
+import threading
 from dataclasses import replace
 
 import pytest
 
 import vertisafe
+from benchmarks.workloads import paper, round_trips
 from tests.support import unsafe
 from vertisafe.engine import state
 
@@ -31,7 +33,7 @@ def test_the_search_equals_the_integer_program(case, horizon, aircraft, monkeypa
     monkeypatch.setattr(state, "SEARCH_BUDGET", 0)
     solved = vertisafe.verify(city, schedule, **options)
     assert not searched.safe
-    assert sum(closure._sweep.fallbacks for closure in solved.closures) > 0
+    assert sum(closure.effort["fallbacks"] for closure in solved.closures) > 0
     for one, other in zip(searched.closures, solved.closures, strict=True):
         assert (one.unsafe, one.margin.pads, one.margin.at) == (
             other.unsafe,
@@ -50,3 +52,29 @@ def test_a_sweep_equals_starting_afresh_at_each_time(example, case):
         times = (start - 0.05, start, end - 0.05, end)
         verdicts = [vertisafe.plan(network, schedule, close="v5", case=case, at=time).safe for time in times]
         assert verdicts == [True, False, False, True]
+
+
+@pytest.mark.parametrize("horizon", [None, 15])
+def test_crowded_round_trips_need_no_integer_program(horizon):
+    network, schedule = round_trips(1500, scale=10)
+    (result,) = vertisafe.verify(network, schedule, close="B", horizon=horizon).closures
+    assert result.effort["searches"] > 100
+    assert result.effort["fallbacks"] == 0
+
+
+def test_threads_and_short_bursts_change_nothing(monkeypatch):
+    network, schedule = paper(10_000)
+    threaded = vertisafe.verify(network, schedule).to_dict()
+    monkeypatch.setattr("vertisafe.analysis.local._WORTH_THREADS", 10**9)
+    monkeypatch.setattr("vertisafe.engine.run._BURST", 100)
+    assert vertisafe.verify(network, schedule).to_dict() == threaded
+
+
+def test_an_interrupt_stops_the_other_threads():
+    def interrupt(done, total):
+        raise KeyboardInterrupt
+
+    before = threading.active_count()
+    with pytest.raises(KeyboardInterrupt):
+        vertisafe.verify(*paper(10_000), together=3, progress=interrupt)
+    assert threading.active_count() == before

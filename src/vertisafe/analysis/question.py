@@ -35,12 +35,15 @@ class Question:
     def timeline(self) -> Timeline:
         return build_timeline(self.network, self.schedule)
 
+    def rulebook(self, closure: Closure, *, complete: bool = False) -> Rulebook:
+        return Rulebook(
+            self.timeline.routes, closure, self.terms, named=self.timeline.named, complete=complete
+        )
+
     def tables(
         self, closure: Closure, since: int = 0, until: int = NEVER, *, complete: bool = False
     ) -> Tables:
-        timeline = self.timeline
-        rulebook = Rulebook(timeline.routes, closure, self.terms, named=timeline.named, complete=complete)
-        return build_tables(timeline, rulebook, since, until)
+        return build_tables(self.timeline, self.rulebook(closure, complete=complete), since, until)
 
     @property
     def remarks(self) -> list[str]:

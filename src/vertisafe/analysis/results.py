@@ -87,6 +87,11 @@ class ClosureResult:
         """The margin's time in microseconds."""
         return self._sweep.spare_at
 
+    @property
+    def effort(self) -> dict[str, int]:
+        """How often the flow alone did not settle a question, and how often the search did not either."""
+        return {"searches": self._sweep.searches, "fallbacks": self._sweep.fallbacks}
+
     def shortage(self) -> Shortage | None:
         """Why the worst closure time is unsafe, worked out on demand. `plan` explains any other."""
         return None if self.safe else find_shortage(self._question, self.closed, self.worst_tick)

@@ -1,18 +1,15 @@
 """Does every aircraft still have a pad, whichever closure happens, and whenever?"""
 
-from collections.abc import Callable
+from typing import Any
 
 from vertisafe.analysis.closures import Close
-from vertisafe.analysis.examine import examine
+from vertisafe.analysis.local import Progress, examine_all
 from vertisafe.analysis.overloads import find_overloads
 from vertisafe.analysis.question import Question, ask
 from vertisafe.analysis.results import ClosureResult, Verification
 from vertisafe.model.closure import Case, Method, Rules
 from vertisafe.model.network import Network
 from vertisafe.model.schedule import Schedule
-
-Progress = Callable[[float, int], None]
-"""Told now and then how many closures are done, of how many."""
 
 
 def verify(
@@ -29,6 +26,7 @@ def verify(
     area: float | None = None,
     ignore_aircraft: bool = False,
     progress: Progress | None = None,
+    executor: Any = None,
 ) -> Verification:
     """Check that the schedule is feasible, then find the unsafe closure times of each closure.
 
@@ -36,21 +34,27 @@ def verify(
     `at` asks about one closure time only, in minutes or the schedule's notation. `rules` defaults to
     `standard`, or to `published` for the methods `lp` and `milp`. `horizon` is in minutes. `area` widens each
     closure to all within that many kilometres, and `together` checks every set of up to that many closures.
+    `executor`, a `concurrent.futures.Executor` or a `distributed.Client`, runs the closures elsewhere.
     Raises `InputError` if the options do not fit the network or each other.
     """
     question = ask(
         network, schedule, close=close, case=case, rules=rules, method=method, horizon=horizon, at=at,
         together=together, area=area, ignore_aircraft=ignore_aircraft,
     )  # fmt: skip
-    return answer(question, progress)
+    return answer(question, progress, executor)
 
 
-def answer(question: Question, progress: Progress | None = None) -> Verification:
+def answer(question: Question, progress: Progress | None = None, executor: Any = None) -> Verification:
     if overloads := find_overloads(question):
         return Verification(overloads, (), question)
-    results = []
-    for closure in question.closures:
-        results.append(ClosureResult(closure, examine(question, closure), question))
-        if progress:
-            progress(len(results), len(question.closures))
-    return Verification((), tuple(results), question)
+    progress = progress or (lambda done, total: None)
+    if executor is None:
+        sweeps = examine_all(question, progress)
+    else:
+        from vertisafe.analysis.remote import examine_on
+
+        sweeps = examine_on(executor, question, progress)
+    pairs = zip(question.closures, sweeps, strict=True)
+    return Verification(
+        (), tuple(ClosureResult(closure, sweep, question) for closure, sweep in pairs), question
+    )

@@ -1,5 +1,6 @@
 """The `vertisafe` command. Each command imports what it needs only when it runs, to keep `--help` quick."""
 
+import gc
 from typing import Annotated
 
 import typer
@@ -37,4 +38,9 @@ app.add_typer(generate.app, name="generate")
 
 
 def main() -> None:
-    app(prog_name="vertisafe")
+    # Imports make many long-lived objects; looking them over again and again, and at exit, costs 0.4 s.
+    gc.set_threshold(1_000_000)
+    try:
+        app(prog_name="vertisafe")
+    finally:
+        gc.freeze()

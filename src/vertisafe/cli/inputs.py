@@ -1,9 +1,10 @@
 """From a command line to a checked question, and back to the command to run next."""
 
 import shlex
-from collections.abc import Mapping
+from contextlib import AbstractContextManager, nullcontext
 from typing import TYPE_CHECKING, Any
 
+from vertisafe.cli.options import READING, Given
 from vertisafe.model.problems import printable
 
 if TYPE_CHECKING:
@@ -11,11 +12,8 @@ if TYPE_CHECKING:
     from vertisafe.model.network import Network
     from vertisafe.model.schedule import Schedule
 
-Given = Mapping[str, Any]
-"""A command's parameters by name."""
-
 _ASKED = ("close", "case", "rules", "method", "horizon", "at", "together", "area")
-_CARRIED = ("case", "rules", "horizon", "ignore_aircraft")
+_CARRIED = ("case", "rules", "horizon", *READING)
 _DEFAULTS = {"case": "worst"}
 
 
@@ -24,7 +22,7 @@ def load(given: Given) -> tuple["Network", "Schedule"]:
     from vertisafe.io.schedule import load_schedule
 
     network = load_network(given["network"])
-    return network, load_schedule(given["schedule"], network, ignore_aircraft=given["ignore_aircraft"])
+    return network, load_schedule(given["schedule"], network, **{name: given[name] for name in READING})
 
 
 def question_from(given: Given) -> "Question":
@@ -32,6 +30,14 @@ def question_from(given: Given) -> "Question":
     from vertisafe.analysis.question import ask
 
     return ask(network, schedule, **{name: given[name] for name in _ASKED if given.get(name) is not None})
+
+
+def executor_from(given: Given) -> AbstractContextManager[Any]:
+    if given["cluster"] is None:
+        return nullcontext()
+    from vertisafe.analysis.remote import cluster
+
+    return cluster(given["cluster"])
 
 
 def command_line(command: str, given: Given, *extra: str, keep: tuple[str, ...] = ()) -> str:

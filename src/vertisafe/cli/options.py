@@ -1,39 +1,83 @@
 """Arguments and options, spelled alike wherever they apply."""
 
+import inspect
+from collections.abc import Callable, Mapping
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Argument, Option
 
-NetworkFile = Annotated[Path, Argument(metavar="NETWORK", help="The network: YAML or JSON.")]
-ScheduleFile = Annotated[Path, Argument(metavar="SCHEDULE", help="The flights: CSV.")]
-Close = Annotated[
-    list[str] | None,
-    Option(metavar="V", help="A closure; repeat for more. A+B shuts both together, A=2 leaves two pads."),
-]
-At = Annotated[
-    str | None, Option(metavar="T", help="One closure time, in minutes or the schedule's notation.")
-]
-Case = Annotated[str, Option(metavar="worst|best", help="For all travel times, or for the luckiest.")]
-Rules = Annotated[
-    str | None,
-    Option(metavar="standard|published", help="The corrected rules (the default), or the paper's theorems."),
-]
-Method = Annotated[
-    str, Option(metavar="sweep|lp|milp", help="lp and milp are the paper's algorithm, with its rules.")
-]
-Horizon = Annotated[
-    str | None, Option(metavar="MINUTES", help="Check pads only this long after the closure, not for ever.")
-]
-Together = Annotated[int | None, Option(metavar="K", help="Check every set of up to K closures at once.")]
-Area = Annotated[float | None, Option(metavar="KM", help="Also close everything within this distance.")]
-IgnoreAircraft = Annotated[
-    bool,
-    Option("--ignore-aircraft", help="The paper's view: no rotations, and parked aircraft do not count."),
-]
-Json = Annotated[bool, Option("--json", help="Print the whole result as JSON.")]
-Output = Annotated[
-    Path | None, Option("-o", "--output", metavar="PATH", help="Write the result to this file.")
-]
-Force = Annotated[bool, Option("--force", help="Let -o replace an input file.")]
-Seed = Annotated[int, Option(min=0, help="The same seed gives the same result.")]
+Given = Mapping[str, Any]
+"""A command's arguments and options by name."""
+Group = Mapping[str, tuple[Any, Any]]
+"""Parameters by name, each with its annotation and default."""
+
+_REQUIRED = inspect.Parameter.empty
+
+
+def option(
+    kind: Any, help: str, metavar: str | None = None, default: Any = None, **more: Any
+) -> tuple[Any, Any]:
+    return Annotated[kind | None, Option(metavar=metavar, help=help, **more)], default
+
+
+def flag(name: str, help: str) -> tuple[Any, Any]:
+    return Annotated[bool, Option(name, help=help)], False
+
+
+def file(metavar: str, help: str) -> tuple[Any, Any]:
+    return Annotated[Path, Argument(metavar=metavar, help=help)], _REQUIRED
+
+
+def takes(*groups: Group, **own: tuple[Any, Any]) -> Callable[[Callable[[Given], int]], Callable[..., int]]:
+    """Give a function of one `Given` the signature from which typer makes a command."""
+
+    def decorate(command: Callable[[Given], int]) -> Callable[..., int]:
+        def run(**given: Any) -> int:
+            return command(given)
+
+        merged = own | {name: parameter for group in groups for name, parameter in group.items()}
+        keyword = inspect.Parameter.KEYWORD_ONLY
+        parameters = [
+            inspect.Parameter(name, keyword, annotation=a, default=d) for name, (a, d) in merged.items()
+        ]
+        run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+        run.__annotations__ = {name: annotation for name, (annotation, _) in merged.items()}
+        run.__name__, run.__doc__ = command.__name__, command.__doc__
+        return run
+
+    return decorate
+
+
+NETWORK: Group = {"network": file("NETWORK", "The network: YAML or JSON.")}
+FILES: Group = {**NETWORK, "schedule": file("SCHEDULE", "The flights: CSV.")}
+READING: Group = {
+    "ignore_aircraft": flag(
+        "--ignore-aircraft", "The paper's view: no rotations, and parked aircraft do not count."
+    ),
+}
+"""Each is a keyword of `load_schedule`."""
+TERMS: Group = {
+    "close": option(
+        list[str], "A closure; repeat for more. A+B shuts both together, A=2 leaves two pads.", "V"
+    ),
+    "case": option(str, "For all travel times, or for the luckiest.", "worst|best", "worst"),
+    "rules": option(str, "The corrected rules (the default), or the paper's theorems.", "standard|published"),
+    "horizon": option(str, "Check pads only this long after the closure, not for ever.", "MINUTES"),
+    "area": option(float, "Also close everything within this distance.", "KM"),
+}
+TOGETHER: Group = {"together": option(int, "Check every set of up to K closures at once.", "K")}
+AT: Group = {"at": option(str, "One closure time, in minutes or the schedule's notation.", "T")}
+METHOD: Group = {
+    "method": option(str, "lp and milp are the paper's algorithm and rules.", "sweep|lp|milp", "sweep")
+}
+CLUSTER: Group = {"cluster": option(str, "Run the closures on this dask scheduler.", "ADDRESS")}
+SEED: Group = {"seed": option(int, "The same seed gives the same result.", "N", 0, min=0)}
+JSON: Group = {"json": flag("--json", "Print the whole result as JSON.")}
+
+
+def output(help: str = "Also write the result to this file.", metavar: str = "PATH") -> Group:
+    return {
+        "output": (Annotated[Path | None, Option("-o", "--output", metavar=metavar, help=help)], None),
+        "force": flag("--force", "Let -o replace an input file."),
+    }

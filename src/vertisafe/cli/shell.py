@@ -14,6 +14,7 @@ from typing import Any, ParamSpec
 
 import typer
 
+from vertisafe.cli.options import Given
 from vertisafe.io import InputWarning
 from vertisafe.model.problems import InputError, printable
 
@@ -71,19 +72,51 @@ def json_text(data: dict[str, Any]) -> str:
     return json.dumps(data, allow_nan=False) + "\n"
 
 
-def check_output(output: Path | None, inputs: Iterable[Path | None], force: bool) -> None:
+def deliver(
+    given: Given,
+    data: Callable[[], dict[str, Any]],
+    text: Callable[[], list[str]],
+    columns: Callable[[], dict[str, list[Any]]] | None = None,
+) -> None:
+    """Print a result. With -o, also write it: as JSON, as text for .txt, else as a table if it has one."""
+    from vertisafe.io.output import write_table, write_text
+
+    if output := given["output"]:
+        suffix = output.suffix.lower()
+        if suffix == ".txt":
+            write_text(output, "\n".join([*text(), ""]))
+        elif columns and suffix != ".json" and (suffix or not given["json"]):
+            write_table(output, columns())
+        elif suffix in (".csv", ".tsv", ".xlsx"):
+            raise InputError(f"cannot write this result as {suffix}; use .json or .txt")
+        else:
+            write_text(output, json_text(data()))
+        tell(f"Wrote {output}")
+    report(given, data, text)
+
+
+def report(given: Given, data: Callable[[], dict[str, Any]], text: Callable[[], list[str]]) -> None:
+    """Print a result as JSON or as text."""
+    if given["json"]:
+        show(json_text(data()))
+    else:
+        show_lines(text())
+
+
+def check_output(given: Given, name: str = "output") -> None:
     """Refuse, before any work is done, to write over an input or into a folder that is not there."""
-    if output is None:
+    if (output := given[name]) is None:
         return
     if not output.parent.is_dir():
         raise InputError(f"cannot write {output}: its folder does not exist")
-    if output.exists() and not force:
-        for path in inputs:
-            files = (
-                [] if path is None or not path.exists() else list(path.iterdir()) if path.is_dir() else [path]
-            )
-            if any(file.exists() and output.samefile(file) for file in files):
-                raise InputError(f"{output} is an input; choose another -o, or add --force to replace it")
+    inputs = [
+        path for other, path in given.items() if other != name and isinstance(path, Path) and path.exists()
+    ]
+    for path in inputs if output.exists() and not given["force"] else ():
+        if any(
+            file.exists() and output.samefile(file) for file in (path.iterdir() if path.is_dir() else [path])
+        ):
+            raise InputError(f"{output} is an input; choose another name, or add --force to replace it")
 
 
 @contextmanager

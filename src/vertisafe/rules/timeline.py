@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vertisafe._jit import kernel
+from vertisafe._threads import run_all
 from vertisafe.model.network import Network
 from vertisafe.model.problems import InputError
 from vertisafe.model.schedule import UNNAMED, Schedule
@@ -22,6 +23,7 @@ from vertisafe.rules.routes import FlownRoutes
 FOREVER = 2**31 - 1
 """The end cell of a booking that never ends."""
 MOST_WINDOWS = 200_000_000
+_WORTH_THREADS = 100_000
 
 FLIGHT = np.dtype([("departure", "i8"), ("route", "i4"), ("aircraft", "i4"), ("window", "i4"), ("row", "i4")])
 WINDOW = np.dtype([("port", "i4"), ("start", "i4"), ("end", "i4")])
@@ -84,10 +86,17 @@ def build_timeline(network: Network, schedule: Schedule, routes: FlownRoutes | N
 
     end = int(schedule.departure.max(initial=0)) + routes.longest
     summary = np.zeros((ports, 3), np.int64)
-    for port in range(ports):
+
+    def cut(port: int) -> None:
         first, last = first_cell[port], first_cell[port + 1]
         keys, order = sort_times(time[first : last - 2], 2 * end + 1)
         summary[port] = _cut_cells(keys, order, owner, first, last, windows, time, change)
+
+    if len(windows) > _WORTH_THREADS:
+        run_all(cut, np.argsort(-visits).tolist())
+    else:
+        for port in range(ports):
+            cut(port)
     peak, peak_at, staying = summary.T
     named = len(firsts) > 0
     return Timeline(

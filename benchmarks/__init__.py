@@ -1,0 +1,1 @@
+"""`make bench`: see docs/performance.md for the method."""

@@ -1,0 +1,52 @@
+"""Seeded workloads, tight enough to hold both safe and unsafe closure times."""
+
+from functools import cache
+from pathlib import Path
+
+import vertisafe
+from vertisafe import Network, Schedule
+
+EXAMPLES = Path(__file__).parent.parent / "examples"
+Workload = tuple[Network, Schedule]
+
+
+@cache
+def paper(flights: int) -> Workload:
+    """The paper's network, with a departure every 2.5 minutes on average."""
+    network = vertisafe.load_network(EXAMPLES / "network.yaml")
+    return network, vertisafe.generate_schedule(network, flights, seed=1, duration=2.5 * flights)
+
+
+@cache
+def city(vertiports: int, flights: int, aircraft: int | None = None) -> Workload:
+    """A two-way city. Without aircraft, each vertiport has a departure every 5 minutes on average."""
+    network = vertisafe.generate_city(vertiports, seed=1, pads=(26, 34) if aircraft else (4, 10))
+    duration = None if aircraft else 5 * flights / vertiports
+    return network, vertisafe.generate_schedule(
+        network, flights, seed=1, duration=duration, aircraft=aircraft
+    )
+
+
+@cache
+def round_trips(flights: int, scale: int = 1) -> Workload:
+    """Out and back from a tight hub with wide travel times: most diversions meet their own booking.
+
+    `scale` multiplies both the pads and the pace.
+    """
+    sites = ["B", "C", "D"]
+    network = vertisafe.load_network(
+        {
+            "ground_time": 2,
+            "vertiports": [
+                {"id": "A", "pads": 12 * scale},
+                *({"id": site, "pads": 4 * scale} for site in sites),
+            ],
+            "links": [
+                {"from": a, "to": b, "min_time": 3, "max_time": 7, "backups": [sites[number - 1]]}
+                for number, site in enumerate(sites)
+                for a, b in (("A", site), (site, "A"))
+            ],
+            "routes": [{"id": site, "stops": ["A", site, "A"]} for site in sites],
+        }
+    )
+    return network, vertisafe.generate_schedule(network, flights, seed=1, duration=flights / scale)

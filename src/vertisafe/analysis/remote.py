@@ -1,0 +1,163 @@
+"""All closures of a question, in batches on an executor or a dask cluster.
+
+Every closure's result must come back, or there is an error: a lost batch never reads as "safe".
+"""
+
+import os
+import pickle
+import threading
+import time
+import uuid
+import warnings
+from collections.abc import Callable, Iterator
+from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
+from contextlib import contextmanager
+from dataclasses import replace
+from typing import Any
+
+import vertisafe
+from vertisafe._threads import cores
+from vertisafe.analysis.examine import examine
+from vertisafe.analysis.local import Progress
+from vertisafe.analysis.question import Question
+from vertisafe.engine.run import Sweep
+from vertisafe.model.closure import Closure
+from vertisafe.model.problems import InputError
+
+PATIENCE = 30.0
+"""Seconds to wait for a cluster that has no worker."""
+CONNECT_SECONDS = 10.0
+_BATCHES_PER_WORKER = 8
+_LARGEST_BATCH = 500
+_GLANCE = 0.1
+
+_latest: dict[str, Question] = {}
+"""On a worker, the question it was last sent, with its timeline built."""
+_lock = threading.Lock()
+
+
+class ClusterError(InputError):
+    """The cluster cannot be reached, or stopped before all closures were checked."""
+
+
+def _work(key: str, job: bytes | None, closures: list[Closure]) -> list[Sweep] | None:
+    """Runs on a worker. Returns None if it needs the job sent."""
+    with _lock:
+        if key not in _latest:
+            if job is None:
+                return None
+            if (version := key.partition(" ")[0]) != vertisafe.__version__:
+                raise ClusterError(f"a worker has vertisafe {vertisafe.__version__}, but this is {version}")
+            question = pickle.loads(job)
+            _ = question.timeline
+            _latest.clear()
+            _latest[key] = question
+        question = _latest[key]
+    return [examine(question, closure) for closure in closures]
+
+
+def examine_on(executor: Any, question: Question, progress: Progress) -> list[Sweep]:
+    """`executor` is a `concurrent.futures.Executor` or a `distributed.Client`."""
+    schedule = replace(question.schedule, flight_ids=None, source=None)
+    job = pickle.dumps(replace(question, schedule=schedule, closures=[]), pickle.HIGHEST_PROTOCOL)
+    key = f"{vertisafe.__version__} {uuid.uuid4().hex}"
+    if isinstance(executor, Executor):
+        return _on_executor(executor, key, job, question.closures, progress)
+    if hasattr(executor, "scheduler_info"):
+        return _on_dask(executor, key, job, question.closures, progress)
+    raise InputError("the executor must be a concurrent.futures.Executor or a distributed.Client")
+
+
+def _batches(closures: list[Closure], workers: int) -> list[list[Closure]]:
+    size = min(max(len(closures) // (_BATCHES_PER_WORKER * workers), 1), _LARGEST_BATCH)
+    return [closures[first : first + size] for first in range(0, len(closures), size)]
+
+
+def _on_executor(
+    executor: Executor, key: str, job: bytes, closures: list[Closure], progress: Progress
+) -> list[Sweep]:
+    """The first batch for each worker carries the job; later ones only if a worker says that it lacks it."""
+    workers = getattr(executor, "_max_workers", None) or cores()
+    batches, found = _batches(closures, workers), dict[int, list[Sweep]]()
+    waiting = [(number, number < workers) for number in reversed(range(len(batches)))]
+    running: dict[Future[list[Sweep] | None], int] = {}
+    try:
+        while waiting or running:
+            while waiting and len(running) < workers:
+                number, with_job = waiting.pop()
+                running[executor.submit(_work, key, job if with_job else None, batches[number])] = number
+            for future in wait(running, _GLANCE, FIRST_COMPLETED).done:
+                number, result = running.pop(future), future.result()
+                if result is None:
+                    waiting.append((number, True))
+                else:
+                    found[number] = result
+            progress(sum(map(len, found.values())), len(closures))
+    finally:
+        for future in running:
+            future.cancel()
+    return [sweep for number in range(len(batches)) for sweep in found[number]]
+
+
+def _on_dask(client: Any, key: str, job: bytes, closures: list[Closure], progress: Progress) -> list[Sweep]:
+    """The job is a task of its own, so each worker fetches it once, and it outlives any worker."""
+    futures: list[Any] = []
+    try:
+        batches = _batches(closures, max(sum(client.nthreads().values()), 1))
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Sending large graph")
+            sent = client.submit(bytes, job, pure=False)
+        futures = [client.submit(_work, key, sent, batch, pure=False) for batch in batches]
+        _watch(client, futures, lambda done: progress(sum(len(batches[i]) for i in done), len(closures)))
+        return [sweep for result in client.gather(futures) for sweep in result]
+    except ClusterError:
+        raise
+    except Exception as error:
+        lost = type(error).__module__.startswith(("distributed", "concurrent", "asyncio"))
+        if lost or isinstance(error, OSError | ImportError) or client.status != "running":
+            raise ClusterError(f"the cluster failed, so there is no verdict: {error}") from error
+        raise
+    finally:
+        for future in futures:
+            future.release()
+
+
+def _watch(client: Any, futures: list[Any], report: Callable[[list[int]], None]) -> None:
+    """Wait for all futures. Dask would wait for ever if no worker were left."""
+    staffed = asked = time.monotonic()
+    while True:
+        done = [number for number, future in enumerate(futures) if future.status == "finished"]
+        report(done)
+        if len(done) == len(futures):
+            return
+        for future in futures:
+            if future.status in ("error", "cancelled"):
+                future.result()
+        if (now := time.monotonic()) - asked > min(1.0, PATIENCE / 2):
+            asked, staffed = now, now if client.nthreads() else staffed
+            if now - staffed > PATIENCE:
+                raise ClusterError(
+                    f"the cluster has had no worker for {PATIENCE:g} s, so there is no verdict"
+                )
+        time.sleep(_GLANCE / 5)
+
+
+@contextmanager
+def cluster(address: str) -> Iterator[Any]:
+    """A client of the dask scheduler at `address`."""
+    if not address.strip():
+        raise ClusterError("--cluster needs the scheduler's address, such as tcp://127.0.0.1:8786")
+    # Dask logs its retries as tracebacks; the error below says all there is to know.
+    os.environ.setdefault("DASK_LOGGING__DISTRIBUTED", "critical")
+    try:
+        from distributed import Client
+    except ImportError:
+        raise ClusterError(
+            "--cluster needs dask; in vertisafe's checkout, run pip install '.[cluster]'"
+        ) from None
+    try:
+        client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise ClusterError(f"cannot reach a dask scheduler at {address}: {error}") from None
+    with client:
+        yield client
