@@ -5,7 +5,7 @@ READY := $(VENV)/.installed
 READY_FOR_TESTS := $(VENV)/.installed-dev
 EXAMPLE := examples/network.yaml examples/flights.csv
 
-.PHONY: demo test lint
+.PHONY: demo test lint bench
 
 $(READY): pyproject.toml
 	$(PYTHON) -m venv $(VENV)
@@ -26,6 +26,9 @@ demo: $(READY)
 
 test: $(READY_FOR_TESTS)
 	$(BIN)/pytest -q -n 2
+
+bench: $(READY_FOR_TESTS)
+	$(BIN)/python -m benchmarks $(PARTS)
 
 lint: $(READY_FOR_TESTS)
 	$(BIN)/ruff check .
