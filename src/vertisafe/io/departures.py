@@ -13,7 +13,16 @@ UNREAD = -1
 
 
 def read_departures(
-    table: Table, texts: pl.Series, problems: Problems, doubts: list[Problem]
+    table: Table,
+    texts: pl.Series,
+    problems: Problems,
+    doubts: list[Problem],
+    *,
+    zone: str | None = None,
+    date_order: str | None = None,
+    time_format: str | None = None,
+    dates: pl.Series | None = None,
+    decimal_comma: bool = False,
 ) -> tuple[NDArray[np.int64], Notation]:
     """Each row's ticks, or `UNREAD` where there is a problem, and the notation of the column."""
     is_clock = texts.str.contains(":", literal=True).to_numpy()
