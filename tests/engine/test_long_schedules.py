@@ -6,7 +6,7 @@ from dataclasses import replace
 import pytest
 
 import vertisafe
-from benchmarks.workloads import paper, round_trips
+from benchmarks.workloads import city, paper, round_trips
 from tests.support import unsafe
 from vertisafe.engine import state
 
@@ -78,3 +78,12 @@ def test_an_interrupt_stops_the_other_threads():
     with pytest.raises(KeyboardInterrupt):
         vertisafe.verify(*paper(10_000), together=3, progress=interrupt)
     assert threading.active_count() == before
+
+
+@pytest.mark.parametrize("horizon", [None, 10])
+def test_looking_only_at_the_flights_in_play_changes_nothing(horizon, monkeypatch):
+    options = {"close": [f"V{number:03}" for number in range(1, 400, 20)], "horizon": horizon}
+    few = vertisafe.verify(*city(400, 40_000), **options)
+    monkeypatch.setattr("vertisafe.rules.tables._MANY", 10**9)
+    assert not few.safe
+    assert vertisafe.verify(*city(400, 40_000), **options).to_dict() == few.to_dict()

@@ -13,6 +13,7 @@ from vertisafe.rules.rulebook import ANYWHERE, CANCELLED, GOES_ON, HELD, Ruleboo
 from vertisafe.rules.timeline import FOREVER, Timeline
 
 ROW = np.dtype([(name, "i4") for name in ("role", "place", "start", "end", "kind", "flight", "window")])
+_MANY = 20_000
 BASE = np.dtype([(name, "i8") for name in ("first_cell", "shift", "staying")])
 
 
@@ -57,7 +58,7 @@ class _Sheet(NamedTuple):
 
 
 def build_tables(timeline: Timeline, rulebook: Rulebook, since: int = 0, until: int = NEVER) -> Tables:
-    """The tables for closure times in `[since, until)`. Linear in the schedule."""
+    """The tables for closure times in `[since, until)`. At most linear in the schedule."""
     ports = rulebook.ports[1:]
     firsts, lasts = timeline.first_cell[ports], timeline.first_cell[1:][ports]
     base = np.zeros(len(ports) + 1, BASE)
@@ -72,10 +73,21 @@ def build_tables(timeline: Timeline, rulebook: Rulebook, since: int = 0, until: 
     sheet = _Sheet(np.empty(most, ROW), np.empty((most, 2), np.int64), since, until)
     count = 0
     if ports or rulebook.kinds:
-        count = _stamp(sheet, timeline.flights, timeline.routes.legs, timeline.windows, timeline.time,
+        count = _stamp(sheet, _flights_in_play(timeline, rulebook), timeline.flights, timeline.routes.legs, timeline.windows, timeline.time,
                        rulebook.pattern_of, rulebook.patterns, rulebook.entries, rulebook.place_of,
                        rulebook.horizon, rulebook.published, base, change)  # fmt: skip
     return Tables(timeline, rulebook, since, until, sheet.rows[:count], sheet.spans[:count], base, change)
+
+
+def _flights_in_play(timeline: Timeline, rulebook: Rulebook) -> NDArray[np.int32]:
+    """The flights that can need a row, if they are few among many; else none, which stands for all."""
+    if not timeline.named and len(timeline.flights) > _MANY:
+        routes = set(rulebook.touched)
+        for port in rulebook.ports[1:] if rulebook.horizon != NEVER else ():
+            routes.update(timeline.routes.through.get(port, ()))
+        if timeline.per_route[list(routes)].sum() * 20 < len(timeline.flights):
+            return timeline.flights_on(routes)
+    return np.empty(0, np.int32)
 
 
 @inlined
@@ -100,6 +112,7 @@ def _after_holds(sheet: _Sheet, first: int, last: int, place: int, since: int) -
 @kernel
 def _stamp(
     sheet: _Sheet,
+    in_play: NDArray[np.int32],
     flights: NDArray[Any],
     legs: NDArray[np.int64],
     windows: NDArray[Any],
@@ -120,7 +133,8 @@ def _stamp(
     """
     count = resumes = first_entry = last_entry = 0
     touched = -1
-    for number in range(len(flights)):
+    for step in range(len(in_play) or len(flights)):
+        number = int(in_play[step]) if len(in_play) else step
         flight = flights[number]
         departure, pattern, first = flight.departure, pattern_of[flight.route], flight.window
         if flight.aircraft == UNNAMED or number == 0 or flights[number - 1].aircraft != flight.aircraft:

@@ -5,7 +5,9 @@ its day into *cells*. Every booking that a closure can cause begins and ends on 
 the engine deals in cell numbers and never sorts a vertiport's times again.
 """
 
+from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -55,6 +57,18 @@ class Timeline:
     @property
     def network(self) -> Network:
         return self.routes.network
+
+    @cached_property
+    def _by_route(self) -> tuple[NDArray[np.int32], NDArray[np.intp]]:
+        order = sort_times(self.flights["route"].astype(np.int64), len(self.per_route))[1]
+        return order, np.cumsum(self.per_route)
+
+    def flights_on(self, routes: Iterable[int]) -> NDArray[np.int32]:
+        """The positions in `flights` of those on the given routes, in order."""
+        order, ends = self._by_route
+        return np.sort(
+            np.concatenate([order[:0], *(order[ends[r] - self.per_route[r] : ends[r]] for r in routes)])
+        )
 
     def rows_of(self, windows: NDArray[Any]) -> NDArray[Any]:
         """The schedule row of the flight that each window belongs to, or that first leaves it."""
