@@ -1,15 +1,28 @@
 """A column of departure times, as ticks."""
 
+from dataclasses import replace
+from zoneinfo import ZoneInfo
+
 import numpy as np
 import polars as pl
-from numpy.typing import NDArray
 
+from vertisafe.io.dated_cells import elapsed, read_days
+from vertisafe.io.dates import DATE_ORDERS, LEADING_DATE, TRAILING_OFFSET
 from vertisafe.io.table import Table
-from vertisafe.io.times import CLOCK, CLOCK_WITHOUT_COLON, parse_time
-from vertisafe.model.problems import Problem, Problems
-from vertisafe.model.time import DAY, HOUR, LONGEST, MINUTE, SECOND, Notation
+from vertisafe.io.time_cells import UNREAD, Cells, Mask, Ticks, matches, quick_clocks, quick_numbers
+from vertisafe.io.time_doubts import check_clocks, check_minutes
+from vertisafe.io.times import (
+    HALF_DAY,
+    SERIAL_ZERO,
+    TIME_FORMATS,
+    parse_time,
+    parse_time_of_day,
+    thousands_or_decimals,
+)
+from vertisafe.model.problems import InputError, Problem, Problems, nearest
+from vertisafe.model.time import GROUPED, LONGEST, UNITS, Notation
 
-UNREAD = -1
+__all__ = ["UNREAD", "read_departures"]
 
 
 def read_departures(
@@ -23,67 +36,119 @@ def read_departures(
     time_format: str | None = None,
     dates: pl.Series | None = None,
     decimal_comma: bool = False,
-) -> tuple[NDArray[np.int64], Notation]:
-    """Each row's ticks, or `UNREAD` where there is a problem, and the notation of the column."""
-    is_clock = texts.str.contains(":", literal=True).to_numpy()
-    ticks = np.full(len(texts), UNREAD, np.int64)
-    if not is_clock.all():
-        ticks = _minutes(texts)
-    if is_clock.any():
-        ticks = np.where(is_clock, _clock_times(texts), ticks)
+) -> tuple[Ticks, Notation]:
+    """Each row's ticks, or `UNREAD` where there is a problem, and the notation of the column.
 
-    # What the fast paths leave is either bad or too close to a rounding tie for floats.
-    left = np.flatnonzero(ticks == UNREAD)
-    for position, text in zip(left.tolist(), texts.gather(left).to_list(), strict=True):
-        try:
-            ticks[position] = parse_time(text)
-        except ValueError as error:
-            problems.add(str(error), row=int(table.rows[position]), field="departure", value=text)
+    `dates` gives the day of each departure that has none of its own.
+    """
+    _check_option("date_order", date_order, DATE_ORDERS)
+    _check_option("time_format", time_format, TIME_FORMATS)
+    if not len(texts):
+        return np.zeros(0, np.int64), Notation()
+    cells = Cells(table, texts, problems, doubts)
+    texts = _plain_spaces(texts)
+    dated = matches(texts, LEADING_DATE)
+    dates = None if dates is None else _plain_spaces(dates.str.strip_chars())
+    if dates is not None and (dated.all() or (dates == "").all()):
+        dates = None
 
-    read = ticks != UNREAD
-    clock = 2 * np.count_nonzero(is_clock & read) > np.count_nonzero(read)
-    odd, usual = ("minutes", "clock times") if clock else ("a clock time", "minutes")
+    days = suffixes = pl.repeat("", len(texts), eager=True)
+    times = texts
+    if dated.any():
+        times = texts.str.replace(LEADING_DATE, "")
+        days = texts.str.head(texts.str.len_chars() - times.str.len_chars())
+    if dated.any() or dates is not None:
+        times, suffixes = _split_offsets(times, dated | matches(times, ":"))
 
-    def mixed(position: int, row: int) -> None:
-        message = f"is {odd}, but other departures are {usual}; use one notation"
-        problems.add(message, row=row, field="departure", value=texts[position])
+    clock = dated | matches(times, "[:hHmM]") | (time_format not in (None, *UNITS))
+    notation = Notation(time_format=time_format, date_order=date_order)
+    if decimal_comma:
+        notation = replace(notation, decimal_mark=_decimal_mark(cells, times, time_format))
+    ticks = _read_times(cells, times, dated, clock, notation, decimal_comma)
+    if 2 * np.count_nonzero(matches(times, HALF_DAY)) > len(times):
+        notation = replace(notation, twelve_hour=True)
 
-    table.report(read & (is_clock != clock), problems, mixed)
-    if clock and ticks.max() < DAY:
-        wraps = np.flatnonzero((ticks[:-1] >= 20 * HOUR) & (ticks[1:] < 4 * HOUR))
-        if len(wraps):
-            after = int(wraps[0]) + 1
-            message = (
-                f"{texts[after]} follows {texts[after - 1]} and is read as earlier on the same day; "
-                f"if it is past midnight, write {Notation('clock').format(ticks[after] + DAY)}"
-            )
-            doubts.append(Problem(message, problems.file, int(table.rows[after]), "departure"))
-    return ticks, Notation("clock" if clock else "minutes")
+    if dates is not None and time_format is None and not clock.any() and dates.n_unique() == 1:
+        dates = None  # Minutes count from the start of that one day as they are.
+    serial = ~dated & (ticks > LONGEST)
+    apart = None
+    if dates is None:
+        kind = _one_kind(cells, np.where(dated | serial, 2, clock), time_format)
+    else:
+        kind, needy = 2, ~dated & ~serial
+        if time_format is None:
+            cells.refuse(~clock, "is a bare number beside a date; give --time-format, or write 08:15")
+        cells.refuse(needy & (dates == "").to_numpy(), "has no date, as its date cell is empty; fill it in")
+        apart = dates.zip_with(pl.Series(needy), pl.repeat("", len(dates), eager=True))
+        days = dates.zip_with(pl.Series(needy), days)
+
+    if kind == 2:
+        midnights, notation = read_days(cells, days, ~serial, apart, notation)
+        wall = ticks + np.where(serial, SERIAL_ZERO, midnights)
+        ticks, notation = elapsed(cells, wall, suffixes, ZoneInfo(zone) if zone else None, notation)
+    elif kind == 1:
+        notation = replace(notation, kind="clock")
+        if cells.good.all():
+            check_clocks(cells, ticks)
+    elif time_format is None and cells.good.all():
+        check_minutes(cells, ticks)
+    return np.where(cells.good, ticks, UNREAD), notation
 
 
-def _minutes(texts: pl.Series) -> NDArray[np.int64]:
-    minutes = texts.cast(pl.Float64, strict=False).to_numpy()
-    plain = ~texts.str.contains(f"{CLOCK_WITHOUT_COLON}|^-").to_numpy()
-    return _rounded(np.where(plain, minutes, np.nan), MINUTE)
+def _check_option(name: str, value: object, known: tuple[str, ...]) -> None:
+    if value is not None and value not in known:
+        message = f"must be one of {', '.join(known)}"
+        raise InputError([Problem(message, None, None, name, str(value), nearest(str(value), known))])
 
 
-def _clock_times(texts: pl.Series) -> NDArray[np.int64]:
-    parts = texts.str.split_exact(":", 2).struct.unnest()
-    hours, minutes, seconds = (part.cast(pl.Float64, strict=False).fill_null(0).to_numpy() for part in parts)
-    valid = texts.str.contains(CLOCK).to_numpy()
-    whole = (
-        np.where(valid, hours, 0).astype(np.int64) * HOUR
-        + np.where(valid, minutes, 0).astype(np.int64) * MINUTE
+def _plain_spaces(texts: pl.Series) -> pl.Series:
+    """Systems put no-break spaces, narrow or wide, before AM and PM."""
+    return texts.str.replace_all(r"\s+", " ") if matches(texts, r"[^\S ]|  ").any() else texts
+
+
+def _split_offsets(times: pl.Series, rows: Mask) -> tuple[pl.Series, pl.Series]:
+    """The times without the UTC offsets of `rows`, and those offsets."""
+    rows = rows & matches(times, TRAILING_OFFSET)
+    if not rows.any():
+        return times, pl.repeat("", len(times), eager=True)
+    bare = times.str.replace(TRAILING_OFFSET, "").zip_with(pl.Series(rows), times)
+    return bare, times.str.slice(bare.str.len_chars())
+
+
+def _decimal_mark(cells: Cells, times: pl.Series, time_format: str | None) -> str:
+    """The mark that the numbers use. Refuses 1.234 and 1,234 unless another cell shows which it is."""
+    grouped = matches(times, GROUPED)
+    comma, point = (bool((matches(times, f"^[0-9]*[{mark}][0-9]+$") & ~grouped).any()) for mark in ",.")
+    mark = "," if comma else "." if point else None
+    if time_format not in ("hhmm", "clock") and grouped.any():
+        unclear = grouped if mark is None else grouped & ~matches(times, f"[{mark}]")
+        cells.refuse(unclear, lambda position: thousands_or_decimals(times[position]))
+    return mark or "."
+
+
+def _read_times(
+    cells: Cells, times: pl.Series, dated: Mask, clock: Mask, notation: Notation, comma: bool
+) -> Ticks:
+    time_format = notation.time_format
+    ticks = np.full(len(times), UNREAD, np.int64)
+    if not clock.all():
+        ticks = quick_numbers(times, time_format, comma)
+    if clock.any():
+        ticks = np.where(clock, quick_clocks(times), ticks)
+    cells.fill(ticks, times, dated, lambda text: parse_time_of_day(text, time_format))
+    cells.fill(ticks, times, ~dated, lambda text: parse_time(text, time_format, comma))
+    return ticks
+
+
+def _one_kind(cells: Cells, kinds: Ticks, time_format: str | None) -> int:
+    """The usual kind (0 numbers, 1 clock times, 2 dated times), once the others are refused."""
+    unit = time_format or "minutes"
+    one, many = (unit, "a clock time", "a dated time"), (unit, "clock times", "dated times")
+    usual = int(np.bincount(kinds[cells.good], minlength=3).argmax())
+    cells.refuse(
+        kinds != usual,
+        lambda position: (
+            f"is {one[kinds[position]]}, but other departures are {many[usual]}; use one notation"
+        ),
     )
-    rest = _rounded(np.where(valid, seconds, np.nan), SECOND)
-    return np.where((rest != UNREAD) & (whole + rest <= LONGEST), whole + rest, UNREAD)
-
-
-def _rounded(amounts: NDArray[np.float64], unit: int) -> NDArray[np.int64]:
-    """Ticks where floats are sure to round as the decimal digits would, else `UNREAD`."""
-    with np.errstate(invalid="ignore", over="ignore"):
-        scaled = amounts * unit
-        ticks = np.rint(scaled)
-        # Parsing and scaling are each off by at most 2**-53 of the value.
-        sure = (np.abs(scaled - ticks) < 0.5 - scaled * 2.0**-51) & (ticks >= 0) & (ticks <= LONGEST)
-    return np.where(sure, ticks, UNREAD).astype(np.int64)
+    return usual

@@ -1,21 +1,29 @@
 """Single times and durations, from text to ticks. A `ValueError` here says what is wrong with the text."""
 
 import re
-from datetime import UTC, datetime, timedelta
+from datetime import date, datetime
 from decimal import ROUND_HALF_EVEN, Decimal
 
+from vertisafe.io.dates import TRAILING_OFFSET, parse_date, parse_offset, split_date
+from vertisafe.io.zones import offset_at, utc_ticks, wall_midnight
 from vertisafe.model.problems import InputError, Problem
-from vertisafe.model.time import HOUR, LONGEST, MINUTE, SECOND, Notation, to_ticks
+from vertisafe.model.time import DAY, GROUPED, HOUR, LONGEST, MINUTE, SECOND, UNITS, Notation, to_ticks
+
+TIME_FORMATS = (*UNITS, "days", "hhmm", "clock")
+SERIAL_ZERO = wall_midnight(date(1899, 12, 30))
+"""The day from which spreadsheets count dates."""
 
 # These patterns also run in polars, so they keep to the syntax that both engines share.
-CLOCK = r"^([0-9]{1,7}):([0-5][0-9])(?::([0-5][0-9](?:\.[0-9]+)?))?$"
-CLOCK_WITHOUT_COLON = r"^0[0-9][0-9.]"
+CLOCK = r"^([0-9]{1,7}):([0-5][0-9])(?::([0-5][0-9](?:[.,][0-9]+)?))?$"
+CLOCK_WITHOUT_COLON = r"^0[0-9][0-9.,]"
+HALF_DAY = r"(?i) ?([ap])\.? ?m\.?$"
 
+_CLOCK = re.compile(CLOCK)
+_HALF_DAY = re.compile(HALF_DAY)
 _NUMBER = re.compile(r"[+-]?([0-9]+(\.[0-9]*)?|\.[0-9]+)([eE][+-]?[0-9]{1,4})?")
 _NOT_FINITE = re.compile(r"[+-]?\.?(inf|infinity|nan)", re.IGNORECASE)
-_DATED = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d(:\d\d(\.\d{1,6})?)?(Z|[+-]\d\d:\d\d(:\d\d)?)?", re.ASCII)
-_DATE = re.compile(r"\d{1,4}([-/.])\d\d?\1\d")
 _TOO_LONG = "must not be more than 100 years"
+_LAST_SERIAL = 2 * LONGEST
 
 
 def parse_number(text: str) -> Decimal:
@@ -37,61 +45,159 @@ def parse_minutes(text: str, longest: int = LONGEST) -> int:
     return ticks
 
 
-def parse_time(text: str, longest: int = LONGEST) -> int:
-    """Minutes or a clock time, as ticks from 0."""
-    if clock := re.fullmatch(CLOCK, text):
-        seconds = (Decimal(clock[3] or 0) * SECOND).to_integral_value(ROUND_HALF_EVEN)
-        ticks = int(clock[1]) * HOUR + int(clock[2]) * MINUTE + int(seconds)
-        if ticks > longest:
-            raise ValueError(_TOO_LONG)
-        return ticks
+def parse_clock(text: str, time_format: str | None = None, longest: int = LONGEST) -> int | None:
+    """A clock time as ticks from midnight, or None if `text` is not meant as one."""
+    if half := _HALF_DAY.search(text):
+        time = text[: half.start()]
+        time = time + ":00" if time.isdigit() else time if ":" in time else time.replace(".", ":")
+        ticks = _clock(time)
+        if ticks is None or not HOUR <= ticks < 13 * HOUR:
+            raise ValueError("with AM or PM, must be a time from 1:00 to 12:59, such as 1:05 PM")
+        return ticks % (12 * HOUR) + (12 * HOUR if half[1] in "pP" else 0)
+    if ":" not in text:
+        text = _with_colon(text, time_format)
+    ticks = _clock(text)
+    if ticks is not None and ticks > longest:
+        raise ValueError(_TOO_LONG)
+    return ticks
+
+
+def _clock(text: str) -> int | None:
+    clock = _CLOCK.fullmatch(text)
+    if not clock:
+        return None
+    seconds = round(Decimal(clock[3].replace(",", ".")) * SECOND) if clock[3] else 0
+    return int(clock[1]) * HOUR + int(clock[2]) * MINUTE + seconds
+
+
+def _with_colon(text: str, time_format: str | None) -> str:
+    # A frame with a gap in the column holds 815 as 815.0.
+    if time_format == "hhmm" and (digits := re.fullmatch(r"([0-9]{1,4})(\.0)?", text)):
+        return f"{digits[1].zfill(4)[:2]}:{digits[1].zfill(4)[2:]}"
+    marks = "[hH.,]" if time_format == "clock" else "[hH]"
+    return re.sub(rf"^([0-9]+){marks}([0-9][0-9])$", r"\1:\2", text)
+
+
+def parse_time(text: str, time_format: str | None = None, comma: bool = False, longest: int = LONGEST) -> int:
+    """A number or a clock time, as ticks from 0. In days, more than `LONGEST` is a spreadsheet's date."""
     if not text:
-        raise ValueError("is empty")
-    if _DATE.match(text):
+        raise ValueError("is empty; give a time")
+    if (clock := parse_clock(text, time_format, longest)) is not None:
+        return clock
+    if split_date(text)[0]:
         raise ValueError(
-            "dates are not read here; write minutes or a clock time, with 25:10 for the next day"
+            "has a date, but the schedule has none; write 25:10 for ten past one on the next day"
         )
-    if re.search(r"\d\s*[ap]\.?m\.?$", text, re.IGNORECASE):
-        raise ValueError("AM and PM are not read; use the 24-hour clock, such as 13:05")
-    if not _NUMBER.fullmatch(text.replace(",", ".")) and not _NOT_FINITE.fullmatch(text):
-        raise ValueError("must be minutes, such as 12.5, or a clock time, such as 08:15")
-    if re.match(CLOCK_WITHOUT_COLON, text):
-        raise ValueError("could be minutes or a clock time; write a colon (08:15) or no leading zero")
-    return parse_minutes(text, longest)
+    if time_format == "hhmm":
+        raise ValueError("must be hours and minutes, such as 0815, with --time-format hhmm")
+    if time_format == "clock":
+        raise ValueError("must be a clock time, such as 08:15 or 08.15, with --time-format clock")
+    pointed = text.replace(",", ".")
+    if not _NUMBER.fullmatch(pointed) and not _NOT_FINITE.fullmatch(text):
+        raise ValueError(
+            f"must be {time_format or 'minutes'}, such as 12.5, a clock time, such as 08:15, "
+            "or a date and time, such as 2021-03-28 08:15"
+        )
+    if time_format is None and re.match(CLOCK_WITHOUT_COLON, text):
+        option = "hhmm" if text.isdigit() else "clock"
+        raise ValueError(
+            "could be minutes or a clock time; write a colon (08:15) or no leading zero, "
+            f"or give --time-format {option} or --time-format minutes"
+        )
+    if "," in text and not comma and re.match(GROUPED, text):
+        raise ValueError(thousands_or_decimals(text))
+    number = parse_number(pointed if comma else text)
+    if number < 0:
+        raise ValueError("must not be negative")
+    if time_format == "days":
+        longest = _LAST_SERIAL
+    if number > longest or (ticks := _in_unit(number, time_format or "minutes")) > longest:
+        raise ValueError(_TOO_LONG)
+    return ticks
+
+
+def thousands_or_decimals(text: str) -> str:
+    whole = re.sub("[.,]", "", text)
+    return f"could have a thousands separator or a decimal mark; write {whole}, or {text}0 for the fraction"
+
+
+def _in_unit(number: Decimal, unit: str) -> int:
+    exact = number * UNITS.get(unit, DAY)
+    if unit == "days":
+        # Few times are exact as decimal days: 1.0417 is 25:00, to the digits given.
+        decimals = min(-int(number.as_tuple().exponent), 9)
+        for step, fewest in ((MINUTE, 4), (SECOND, 6)):
+            near = round(exact / step) * step
+            if decimals >= fewest and 2 * abs(near - exact) * 10**decimals <= DAY:
+                return near
+    return int(exact.to_integral_value(ROUND_HALF_EVEN))
+
+
+def parse_time_of_day(text: str, time_format: str | None = None) -> int:
+    """What follows a date, as ticks on the wall clock from its midnight."""
+    if not text:
+        raise ValueError("has a date but no time; add one, such as 08:15")
+    if time_format == "hhmm" and len(text) < 4 and text.isdigit():
+        raise ValueError("needs four digits after the date, such as 0815")
+    ticks = parse_clock(text, time_format)
+    if ticks is None:
+        raise ValueError(
+            "must have a clock time after the date, such as 08:15, 8:15 AM or 08:15+01:00; "
+            "0815 needs --time-format hhmm, and 08.15 --time-format clock"
+        )
+    return ticks
 
 
 def parse_instant(value: str | float, notation: Notation) -> int:
-    """A time that a user asks about, in ticks. A bare number is minutes in every notation."""
-    text = str(value).strip()
+    """A time that a user asks about, in ticks.
+
+    Text is read as the schedule's cells are, so a bare number in it follows `--time-format`. A Python
+    number is always minutes, as in JSON.
+    """
+    text = " ".join(str(value).split())
     longest = 2 * LONGEST  # The last flight may leave at LONGEST and fly as long again.
     try:
-        if notation.origin is not None and (":" in text or _DATE.match(text)):
-            return _parse_dated(text, notation.origin, longest)
-        return parse_time(text, longest)
+        if not isinstance(value, str) and ":" not in text and not split_date(text)[0]:
+            return parse_time(text, "minutes", longest=longest)
+        if notation.decimal_mark and re.match(GROUPED, text) and notation.decimal_mark not in text:
+            raise ValueError(thousands_or_decimals(text))
+        ticks = None if notation.origin is None else _dated(text, notation, notation.origin)
+        if ticks is None:
+            ticks = parse_time(text, notation.time_format, notation.decimal_mark == ",", longest)
+        if ticks > longest:
+            raise ValueError(_TOO_LONG)
     except ValueError as error:
         raise InputError([Problem(str(error), field="at", value=text)]) from None
+    return ticks
 
 
-def _parse_dated(text: str, origin: datetime, longest: int) -> int:
-    if not _DATED.fullmatch(text):
-        raise ValueError(f"the schedule is dated, so give a date and time, such as {origin.date()} 08:15")
-    moment = datetime.fromisoformat(text)
-    if origin.tzinfo is None:
-        if moment.tzinfo is not None:
-            raise ValueError("the schedule has no time zone, so leave out the UTC offset")
-        elapsed = moment - origin
+def _dated(text: str, notation: Notation, origin: datetime) -> int | None:
+    """Ticks from the origin, or None if `text` names no time on the calendar."""
+    day, time = split_date(text)
+    found = re.search(TRAILING_OFFSET, time) if day or ":" in time else None
+    time = time[: found.start()] if found else time
+    if day:
+        wall = wall_midnight(parse_date(day).read(notation.date_order))
+        wall += parse_time_of_day(time, notation.time_format)
+    elif (clock := parse_clock(time, notation.time_format)) is not None:
+        if not notation.one_day:
+            example = notation.format(8 * HOUR)
+            raise ValueError(f"the schedule has several days, so give a date and time, such as {example}")
+        wall = wall_midnight(origin.date()) + clock
+    elif notation.time_format == "days" and (serial := parse_time(text, "days", comma=True)) > LONGEST:
+        wall = SERIAL_ZERO + serial
     else:
-        if moment.tzinfo is None:
-            moment = moment.replace(tzinfo=origin.tzinfo)
-            first, second = (moment.replace(fold=fold).utcoffset() or timedelta() for fold in (0, 1))
-            if first > second:
-                raise ValueError("comes twice as the clocks go back; add its UTC offset")
-            if first < second:
-                raise ValueError("does not exist, as the clocks go forward over it")
-        elapsed = moment - origin.astimezone(UTC)
-    ticks = elapsed // timedelta(microseconds=1)
+        return None
+
+    if found and origin.tzinfo is None:
+        raise ValueError("the schedule has no time zone, so leave out the UTC offset")
+    if not found and notation.offsets_differ:
+        raise ValueError("the schedule has several UTC offsets and the network no timezone; add the offset")
+    if found:
+        wall -= parse_offset(found[0])
+    elif origin.tzinfo is not None:
+        wall -= offset_at(wall, origin.tzinfo)
+    ticks = wall - utc_ticks(origin)
     if ticks < 0:
         raise ValueError(f"is before the schedule's first day, {origin.date()}")
-    if ticks > longest:
-        raise ValueError(_TOO_LONG)
     return ticks

@@ -1,0 +1,127 @@
+"""Single dates and UTC offsets. A `ValueError` here says what is wrong with the text."""
+
+import re
+from dataclasses import dataclass
+from datetime import date
+
+from vertisafe.model.time import HOUR, ISO_DATE, MINUTE, MONTHS, NAMED_DATE, SECOND
+
+DATE_ORDERS = ("dmy", "mdy")
+FIRST_YEAR, LAST_YEAR = 1901, 9000
+
+_WEEKDAY = r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]{0,6}\.?,? )?"
+_NUMBERS = r"([0-9]{1,4})([-/]|\. ?)([0-9]{1,2})(?:[-/]|\. ?)([0-9]{1,4})\.?"
+_DAY_FIRST = r"([0-9]{1,2})(?:st|nd|rd|th|\.)?([-/ ]?)([a-z]{3,9})\.?,?[-/ ]?([0-9]{4}|[0-9]{2})"
+_MONTH_FIRST = r"([a-z]{3,9})\.? ([0-9]{1,2})(?:st|nd|rd|th)?,? ([0-9]{4})"
+
+# These two also run in polars, so they keep to the syntax that both engines share.
+LEADING_DATE = rf"(?i)^{_WEEKDAY}(?:{_NUMBERS}|{_DAY_FIRST}|{_MONTH_FIRST})(?:T|,? (?:at |- )?|$)"
+TRAILING_OFFSET = r"(?i) ?(?:Z|UTC|GMT|(?:UTC|GMT)?[+-][0-9]{1,2}(?::?[0-9]{2}){0,2})$"
+
+_LEADING_DATE = re.compile(LEADING_DATE, re.ASCII)
+_OFFSET = re.compile(r"([+-])([01]?[0-9])(?::?([0-5][0-9]))?(?::([0-5][0-9]))?")
+_MONTH = {name[:end].lower(): n for n, name in enumerate(MONTHS, 1) for end in (3, 4, None)}
+_ORDER_NAMES = {"dmy": "day-first", "mdy": "month-first"}
+
+
+@dataclass(frozen=True)
+class WrittenDate:
+    readings: dict[str, date]
+    """What it could mean, by order: "dmy", "mdy" and "ymd", or "name" if the month is spelled out."""
+    style: str
+    """A template for `Notation.date_style`; empty where that depends on the order."""
+    separator: str = ""
+    padded: bool = True
+
+    @property
+    def needs_order(self) -> bool:
+        """Whether it is written in numbers with the year last."""
+        return not self.style
+
+    @property
+    def clear(self) -> bool:
+        return len(set(self.readings.values())) == 1
+
+    def style_in(self, order: str | None) -> str:
+        width = ":02" if self.padded else ""
+        parts = [f"{{{letter}{width}}}" for letter in (order or "dmy")[:2]]
+        return self.style or self.separator.join([*parts, "{y}"])
+
+    def read(self, order: str | None) -> date:
+        if order and self.needs_order:
+            if order not in self.readings:
+                raise ValueError(f"is not a {_ORDER_NAMES[order]} date, but the schedule's dates are")
+            return self.readings[order]
+        days = list(dict.fromkeys(self.readings.values()))
+        if len(days) > 1:
+            options = " or ".join(f"--date-order {order}" for order in DATE_ORDERS if order in self.readings)
+            could = " or ".join(f"{day.day} {MONTHS[day.month - 1]} {day.year}" for day in days)
+            raise ValueError(f"could be {could}; give {options}, or write dates as {days[0]}")
+        return days[0]
+
+
+def split_date(text: str) -> tuple[str, str]:
+    """The date that `text` starts with, if any, and the rest."""
+    found = _LEADING_DATE.match(text)
+    return (found[0], text[found.end() :]) if found else ("", text)
+
+
+def parse_date(text: str) -> WrittenDate:
+    """A date as `split_date` gives it, or as 20210328."""
+    if re.fullmatch(r"(19|20)[0-9]{6}", text):
+        text = f"{text[:4]}-{text[4:6]}-{text[6:]}"
+    found = _LEADING_DATE.fullmatch(text)
+    if not found:
+        raise ValueError("must be a date, such as 2021-03-28")
+    first, separator, second, last, day, gap, name, year, name_first, day_second, year_last = found.groups()
+    if name:
+        style = NAMED_DATE.replace(" ", gap or " ")
+        return WrittenDate(_real(name=(year, _month(name), day)), style)
+    if name_first:
+        return WrittenDate(_real(name=(year_last, _month(name_first), day_second)), "{month} {d}, {y}")
+    if len(first) > 2:
+        return WrittenDate(_real(ymd=(first, second, last)), ISO_DATE.replace("-", separator))
+    readings = _real(dmy=(last, second, first), mdy=(last, first, second))
+    if len(first) == len(last) == 2 and (year_first := _date(first, second, last)):
+        readings["ymd"] = year_first
+    return WrittenDate(readings, "", separator, len(first) == len(second) == 2)
+
+
+def parse_offset(text: str) -> int:
+    """A match of `TRAILING_OFFSET`, as ticks ahead of UTC."""
+    signed = text.upper().lstrip(" ZUTCGM")
+    if not signed:
+        return 0
+    found = _OFFSET.fullmatch(signed)
+    if not found:
+        raise ValueError("has a UTC offset that does not exist; write one such as +01:00")
+    ticks = int(found[2]) * HOUR + int(found[3] or 0) * MINUTE + int(found[4] or 0) * SECOND
+    return -ticks if found[1] == "-" else ticks
+
+
+def _month(name: str) -> str:
+    if name.lower() not in _MONTH:
+        raise ValueError(f"'{name}' is not the English name of a month; write dates as 2021-03-28")
+    return str(_MONTH[name.lower()])
+
+
+def _date(year: str, month: str, day: str) -> date | None:
+    century = 0 if len(year) != 2 else 2000 if year < "69" else 1900
+    try:
+        return date(century + int(year), int(month), int(day))
+    except ValueError:
+        return None
+
+
+def _real(**parts: tuple[str, str, str]) -> dict[str, date]:
+    readings = {order: day for order, numbers in parts.items() if (day := _date(*numbers))}
+    if not readings:
+        raise ValueError("is not a date in the calendar")
+    year = next(iter(readings.values())).year
+    if year in (1899, 1900):
+        raise ValueError(
+            "is how a spreadsheet shows a time that has no date; format the cells as [h]:mm, to get 25:10"
+        )
+    if not FIRST_YEAR <= year <= LAST_YEAR:
+        raise ValueError(f"must be in a year from {FIRST_YEAR} to {LAST_YEAR}")
+    return readings

@@ -1,0 +1,62 @@
+"""Columns in which every cell can be read, but the whole looks as if something else was meant."""
+
+import numpy as np
+
+from vertisafe.io.time_cells import Cells, Ticks, matches
+from vertisafe.model.time import DAY, HOUR, MINUTE, Notation
+
+_SERIALS = (36_526, 73_051)  # The years 2000 to 2099.
+
+
+def check_clocks(cells: Cells, ticks: Ticks) -> None:
+    """Warn of clock times that seem to wrap past midnight."""
+    if ticks.max() >= DAY:
+        return
+    late, early = ticks >= 20 * HOUR, ticks < 4 * HOUR
+    wraps = np.flatnonzero(late[:-1] & early[1:])
+    if len(wraps):
+        before, after = int(wraps[0]), int(wraps[0]) + 1
+    elif late.any() and early.any() and np.diff(np.sort(ticks)).max() >= 12 * HOUR:
+        # A night's flights in another order leave the middle of the day empty.
+        before, after = int(ticks.argmax()), int(ticks.argmin())
+    else:
+        return
+    cells.doubt(
+        after,
+        f"{cells.texts[after]} is read as earlier than {cells.texts[before]}, on the same day; "
+        f"if it is past midnight, write {Notation('clock').format(ticks[after] + DAY)}",
+    )
+
+
+def check_minutes(cells: Cells, ticks: Ticks) -> None:
+    """Refuse or warn of bare numbers that may not be minutes."""
+    low, high, top = ticks.min() / MINUTE, ticks.max() / MINUTE, int(ticks.argmax())
+    whole = not (ticks % MINUTE).any()
+
+    def doubt(look: str, option: str) -> None:
+        cells.doubt(
+            top,
+            f"{cells.texts[top]} is read as minutes, but the departures look like {look}; "
+            f"give --time-format {option} if they are, or --time-format minutes",
+        )
+
+    if whole and high < 3000 and (ticks // MINUTE % 100 < 60).all():
+        values = np.unique(ticks[ticks >= 100 * MINUTE] // MINUTE)
+        hours = len(np.unique(values // 100))
+        # Three in five whole minutes pass for HHMM, so a few small ones prove nothing.
+        if (low >= 400 and hours >= 3) or (len(values) >= 8 and hours >= 2 and (values % 100).any()):
+            cells.refuse(
+                np.arange(len(ticks)) == top,
+                "could be minutes or a clock time, as every departure looks like HHMM; "
+                "give --time-format hhmm or --time-format minutes",
+            )
+        elif low >= 400 and hours == 2:
+            doubt("clock times without a colon", "hhmm")
+    elif high < 3 and matches(cells.texts, "[.,][0-9]{3}").any():
+        as_days = ticks * (DAY // MINUTE)
+        if high < 1 or (np.abs((as_days + MINUTE // 2) % MINUTE - MINUTE // 2) < MINUTE // 10).all():
+            doubt("a spreadsheet's fractions of a day", "days")
+    elif not whole and _SERIALS[0] <= low <= high < min(_SERIALS[1], low + 400):
+        doubt("a spreadsheet's serial dates", "days")
+    elif high < 25 and len(ticks) >= 3 and not whole and matches(cells.texts, "[.,][0-5][0-9]$").all():
+        doubt("clock times with a point", "clock")
