@@ -146,7 +146,7 @@ def test_anchors_and_merges(file):
             "k0: &k0 [a]\n" + "".join(f"k{n + 1}: &k{n + 1} [*k{n}, *k{n}]\n" for n in range(40)),
             "aliases",
         ),
-        ("n.yaml", "name: Zürich".encode("cp1252"), "not UTF-8"),
+        ("n.yaml", "name: Zürich Süd".encode() + b"\xff", "not UTF-8"),
         ("n.json", '{"a": 1,}', "not valid JSON"),
         ("n.json", '{"a": 1, "a": 2}', "given twice"),
     ],

@@ -1,16 +1,19 @@
 import os
+import subprocess
+import sys
 from dataclasses import replace
 
 import numpy as np
+import openpyxl
 import pytest
 
 from vertisafe import load_network, load_schedule
-from vertisafe.io.csv_table import read_csv
 from vertisafe.io.network_writer import network_to_dict, save_network
 from vertisafe.io.output import table_text, write_table, write_text
-from vertisafe.io.schedule_writer import save_schedule
+from vertisafe.io.schedule_writer import rescheduled, save_schedule
+from vertisafe.io.tables import read_table
 from vertisafe.model.problems import Problems
-from vertisafe.model.time import MINUTE
+from vertisafe.model.time import HOUR, MINUTE
 
 AWKWARD = [
     "NO",
@@ -35,11 +38,21 @@ def test_formulas_are_marked():
     assert text == "'=h,n\n'=1+1,0\n'-x,1\n-4,2\n-4.5,3\n,4\n\"a;=b\",5\n"
 
 
-@pytest.mark.parametrize("more", [[], ["two\r\nlines", "\rx"]])
-def test_text_reads_back_unchanged(tmp_path, more):
-    texts = [*AWKWARD, " =x", " a ", "\tb", "", *more]
-    write_table(tmp_path / "t.csv", {"text": texts, "n": range(len(texts))})
-    assert read_csv(tmp_path / "t.csv", Problems(), []).columns[0].to_list() == texts
+SUFFIXES = ["csv", "tsv", "xlsx", "json", "parquet"]
+
+
+@pytest.mark.parametrize("suffix", SUFFIXES)
+@pytest.mark.parametrize("more", [[], ["two\r\nlines", "\rx", 'a" ,b']])
+def test_text_reads_back_unchanged(tmp_path, more, suffix):
+    texts = [*AWKWARD, " =x", " a ", "\tb", "", "007", "7.0", "_x0041_", "<r>&</r>", "{=A1}", *more]
+    write_table(tmp_path / f"t.{suffix}", {"text": texts, "n": range(len(texts))})
+    assert read_table(tmp_path / f"t.{suffix}", Problems(), []).columns[0].to_list() == texts
+
+
+def test_workbook_text_is_no_formula(tmp_path):
+    write_table(tmp_path / "t.xlsx", {"=h": ["=1+1", "{=A1}", 2.5]})
+    cells = openpyxl.load_workbook(tmp_path / "t.xlsx").active["A"]
+    assert [(c.value, c.data_type) for c in cells] == [("=h", "s"), ("=1+1", "s"), ("{=A1}", "s"), (2.5, "n")]
 
 
 def test_failed_write_leaves_the_old_file(file, refused, monkeypatch):
@@ -128,3 +141,60 @@ def test_standard_columns(file, network, text):
     path = file(text)
     save_schedule(replace(load_schedule(path, network), source=None), path)
     assert path.read_text() == text
+
+
+def test_dropped_flights_leave_the_users_columns(file, network):
+    path = file("Flight;Route;ETD;Tail;Note\nX;R1;1,5;N1;a\n;R1;2,125;N2;b\nZ;R1;3;;c\n")
+    kept = rescheduled(load_schedule(path, network), np.array([1, 2]), np.array([127_500_000, 4.5 * MINUTE]))
+    assert (list(kept.flight_ids), kept.aircraft_ids, kept.aircraft.tolist()) == (
+        ["F2", "Z"],
+        ("N2",),
+        [0, -1],
+    )
+    save_schedule(kept, path)
+    assert path.read_text() == 'Flight;Route;ETD;Tail;Note\nF2;R1;"2,1250";N2;b\nZ;R1;"4,5";;c\n'
+
+
+@pytest.mark.parametrize("suffix", SUFFIXES)
+@pytest.mark.parametrize(
+    ("text", "options"),
+    [
+        ("route;departure\nR1;0,5\nR1;1,125\nR1;2\n", {}),
+        ("route,departure\nR1,1:05 PM\nR1,2:00 PM\nR1,11:30 PM\n", {}),
+        ("route,departure\nR1,25.03.2026 08:00\nR1,03.04.2026 08:00\nR1,03.04.2026 23:30\n", {}),
+        ("route,date,departure\nR1,25/03/2026,08:00\nR1,03/04/2026,08:00\nR1,03/04/2026,23:30\n", {}),
+        ("route,date,departure\nR1,2021-10-30,08:00\nR1,2021-10-30,23:00\nR1,2021-10-31,01:30\n", {}),
+        (
+            "route,date,departure\nR1,2026-01-05,0800\nR1,2026-01-05,0900\nR1,2026-01-05,2330\n",
+            {"time_format": "hhmm"},
+        ),
+        (
+            "route,date,departure\nR1,2026-01-05,60\nR1,2026-01-05,90\nR1,2026-01-06,30\n",
+            {"time_format": "seconds"},
+        ),
+    ],
+)
+def test_changed_departures_read_back(data, file, text, options, suffix):
+    network = load_network(data | {"timezone": "Europe/Berlin"})
+    path = file(text)
+    schedule = load_schedule(path, network, **options)
+    moved = rescheduled(schedule, np.array([1, 2]), schedule.departure[1:] + np.array([0, HOUR]))
+    save_schedule(moved, path.with_suffix(f".{suffix}"))
+    again = load_schedule(path.with_suffix(f".{suffix}"), network, **options)
+
+    def instants(schedule):
+        zero = schedule.notation.origin.timestamp() * 1e6 if schedule.notation.origin else 0
+        return (schedule.departure + int(zero)).tolist()
+
+    assert instants(again) == instants(moved)
+
+
+def test_a_schedule_without_a_table_needs_no_polars():
+    code = """
+import sys, numpy as np
+from vertisafe.io.schedule_writer import Route, Schedule, rescheduled, schedule_text
+three = Schedule((Route("R", ("a", "b")),), np.zeros(3, "i4"), np.zeros(3, "i8"), np.full(3, -1, "i4"))
+print(schedule_text(rescheduled(three, np.array([2]), np.array([60_000_000]))), "polars" in sys.modules)
+"""
+    run = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True)
+    assert run.stdout == "flight,route,departure\nF3,R,1\n False\n"

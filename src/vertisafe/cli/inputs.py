@@ -5,7 +5,7 @@ from contextlib import AbstractContextManager, nullcontext
 from typing import TYPE_CHECKING, Any
 
 from vertisafe.cli.options import READING, Given
-from vertisafe.model.problems import printable
+from vertisafe.model.problems import InputError, printable
 
 if TYPE_CHECKING:
     from vertisafe.analysis.question import Question
@@ -14,15 +14,33 @@ if TYPE_CHECKING:
 
 _ASKED = ("close", "case", "rules", "method", "horizon", "at", "together", "area")
 _CARRIED = ("case", "rules", "horizon", *READING)
+_TABLES = ("vertiports.", "links.", "routes.")
 _DEFAULTS = {"case": "worst"}
 
 
 def load(given: Given) -> tuple["Network", "Schedule"]:
-    from vertisafe.io.network import load_network
     from vertisafe.io.schedule import load_schedule
 
-    network = load_network(given["network"])
-    return network, load_schedule(given["schedule"], network, **{name: given[name] for name in READING})
+    if str(given["network"]) == str(given["schedule"]) == "-":
+        raise InputError("only one of the network and the schedule can come from standard input")
+    network = network_from(given)
+    options = {name: given[name] for name in READING if name != "column" and given.get(name) is not None}
+    columns = [pair for pair in given.get("column") or () if not _for_network(pair)]
+    return network, load_schedule(given["schedule"], network, columns=columns, **options)
+
+
+def network_from(given: Given) -> "Network":
+    from vertisafe.io.network import load_network
+
+    columns = [pair for pair in given.get("column") or () if _for_network(pair)]
+    return load_network(
+        given["network"], columns=columns, encoding=given.get("encoding"), decimal=given.get("decimal")
+    )
+
+
+def _for_network(pair: str) -> bool:
+    """Whether a --column names its table, as in links.min_time=Fastest."""
+    return any(side.strip().lower().startswith(_TABLES) for side in pair.split("=", 1))
 
 
 def question_from(given: Given) -> "Question":

@@ -49,14 +49,25 @@ def takes(*groups: Group, **own: tuple[Any, Any]) -> Callable[[Callable[[Given],
     return decorate
 
 
-NETWORK: Group = {"network": file("NETWORK", "The network: YAML or JSON.")}
-FILES: Group = {**NETWORK, "schedule": file("SCHEDULE", "The flights: CSV.")}
+NETWORK: Group = {"network": file("NETWORK", "The network: YAML, JSON, a workbook or a folder of tables.")}
+FILES: Group = {
+    **NETWORK,
+    "schedule": file("SCHEDULE", "The flights: CSV, TSV, XLSX, JSON or Parquet; - for standard input."),
+}
 READING: Group = {
     "ignore_aircraft": flag(
         "--ignore-aircraft", "The paper's view: no rotations, and parked aircraft do not count."
     ),
+    "column": option(list[str], "Read a field from this column; repeat for more.", "FIELD=HEADER"),
+    "sheet": option(str, "The schedule's sheet in a workbook.", "NAME"),
+    "encoding": option(str, "The encoding of files that are not Unicode, such as cp1250.", "NAME"),
+    "decimal": option(str, "The decimal mark, where 1,500 could be read two ways.", "point|comma"),
+    "date_order": option(str, "Whether 03/04/2026 starts with the day or the month.", "dmy|mdy"),
+    "time_format": option(
+        str, "What a bare departure such as 0815 is: minutes, seconds, hours, days, hhmm or clock.", "FORMAT"
+    ),
 }
-"""Each is a keyword of `load_schedule`."""
+"""Each is a keyword of `load_schedule`, where `column` is `columns`."""
 TERMS: Group = {
     "close": option(
         list[str], "A closure; repeat for more. A+B shuts both together, A=2 leaves two pads.", "V"

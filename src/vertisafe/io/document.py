@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
+from vertisafe.io import limits
 from vertisafe.io.text import refusal
 from vertisafe.model.problems import Problems
 
@@ -20,6 +21,8 @@ class Node:
     row: int | None = None
     null: bool = False
     """Whether it stands for "no value". YAML's `null` does, except where an id is expected."""
+    file: str | None = None
+    """The table that it comes from, in a document made of several."""
 
 
 def put(mapping: dict[str, Node], key: str, node: Node, row: int | None, problems: Problems) -> None:
@@ -30,7 +33,24 @@ def put(mapping: dict[str, Node], key: str, node: Node, row: int | None, problem
         mapping[key] = node
 
 
-def from_python(data: object, problems: Problems, depth: int = 0) -> Node:
+def from_python(data: object, problems: Problems) -> Node:
+    _size(data, {}, problems.file, 0)
+    return _from_python(data, problems, 0)
+
+
+def _size(data: object, seen: dict[int, int], file: str | None, depth: int) -> int:
+    """Count values before copying them, as shared lists can stand for more than memory holds."""
+    if depth > DEEPEST or not isinstance(data, Mapping | list | tuple):
+        return 1
+    if id(data) not in seen:
+        items = data.values() if isinstance(data, Mapping) else data
+        seen[id(data)] = 1  # A cycle is refused later, for its depth.
+        seen[id(data)] += sum(_size(item, seen, file, depth + 1) for item in items)
+        limits.check(seen[id(data)], limits.MOST_NETWORK_VALUES, "values", file)
+    return seen[id(data)]
+
+
+def _from_python(data: object, problems: Problems, depth: int) -> Node:
     if depth > DEEPEST:
         raise refusal(TOO_DEEP, problems.file)
     if data is None or isinstance(data, str | bool):
@@ -38,18 +58,19 @@ def from_python(data: object, problems: Problems, depth: int = 0) -> Node:
     if isinstance(data, Mapping):
         mapping: dict[str, Node] = {}
         for key, value in data.items():
-            put(mapping, str(key), from_python(value, problems, depth + 1), None, problems)
+            put(mapping, str(key), _from_python(value, problems, depth + 1), None, problems)
         return Node(mapping)
     if isinstance(data, list | tuple):
-        return Node([from_python(item, problems, depth + 1) for item in data])
+        return Node([_from_python(item, problems, depth + 1) for item in data])
     if isinstance(data, set | frozenset):
         raise refusal("a set has no order; use a list", problems.file)
     if hasattr(data, "tolist") and hasattr(data, "dtype") and data.dtype.kind != "f":
-        return from_python(data.tolist(), problems, depth + 1)
+        return _from_python(data.tolist(), problems, depth + 1)
     return Node(str(data))
 
 
 def from_json(text: str, problems: Problems) -> Node:
+    limits.check(text.count(","), limits.MOST_NETWORK_VALUES, "values", problems.file)
     try:
         data = json.loads(text, parse_float=str, parse_int=str, parse_constant=str, object_pairs_hook=tuple)
     except json.JSONDecodeError as error:

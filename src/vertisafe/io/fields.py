@@ -12,7 +12,8 @@ T = TypeVar("T")
 class Fields:
     def __init__(self, node: Node, place: str, keys: Sequence[str], problems: Problems) -> None:
         self.row = node.row
-        self.place = place
+        self.file = node.file
+        self.place = "" if node.file else place  # In a table, file and row say where.
         self.problems = problems
         self.nodes = node.value if isinstance(node.value, dict) else {}
         self.misspelt: set[str] = set()
@@ -35,8 +36,9 @@ class Fields:
         if node and value is None and isinstance(node.value, str | bool):
             value = node.value
         row = row or (node.row if node else self.row)
+        file = node.file if node and node.file else self.file
         field = f"{self.place}.{key}" if self.place else key
-        self.problems.add(message, row=row, field=field, value=value, suggestion=suggestion)
+        self.problems.add(message, row=row, field=field, value=value, suggestion=suggestion, file=file)
 
     def has(self, key: str) -> bool:
         return key in self.nodes and not self.nodes[key].null

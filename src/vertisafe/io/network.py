@@ -1,17 +1,20 @@
 """Read and check a network."""
 
 import os
+import warnings
 from collections.abc import Mapping
 from itertools import pairwise
 from typing import Any
 
+from vertisafe.io import InputWarning, limits
 from vertisafe.io.document import Node, from_json, from_python
 from vertisafe.io.fields import Fields
+from vertisafe.io.headers import Columns, column_pairs
 from vertisafe.io.names import Names
-from vertisafe.io.text import read_text, refusal
+from vertisafe.io.text import ZIP, as_text, read_bytes, refusal, source_name
 from vertisafe.io.times import parse_minutes, parse_number
 from vertisafe.model.network import Link, Network, Route, Vertiport
-from vertisafe.model.problems import InputError, Problems, nearest
+from vertisafe.model.problems import InputError, Problem, Problems, nearest
 from vertisafe.model.time import LONGEST, format_minutes
 
 _NETWORK_KEYS = ("ground_time", "timezone", "assumptions", "vertiports", "links", "routes")
@@ -21,32 +24,62 @@ _ROUTE_KEYS = ("id", "stops")
 _MOST_PADS = 1_000_000_000
 
 
-def load_network(source: str | os.PathLike[str] | Mapping[str, Any]) -> Network:
-    """Read a network from a YAML or JSON file, or from a dict of the same shape.
+def load_network(
+    source: str | os.PathLike[str] | Mapping[str, Any],
+    *,
+    columns: Columns | None = None,
+    encoding: str | None = None,
+    decimal: str | None = None,
+) -> Network:
+    """Read a network from YAML, JSON, a workbook, a folder of tables, or a dict of lists or frames.
 
-    Raises `InputError` with every problem found.
+    `columns`, as in `{"links.min_time": "Fastest"}`, and `decimal` are for tables, and `encoding` for
+    text that is not Unicode. Raises `InputError` with every problem found.
     """
+    if not isinstance(source, Mapping | str | os.PathLike):
+        raise InputError(f"a network must be a path or a dict, not {type(source).__name__}")
+    problems = Problems(source_name(source))
+    doubts: list[Problem] = []
+    root = _document(source, problems, doubts, columns, encoding, decimal)
+    for doubt in doubts:
+        warnings.warn(str(doubt), InputWarning, stacklevel=2)
+    return _network(root, problems)
+
+
+def _document(
+    source: str | os.PathLike[str] | Mapping[str, Any],
+    problems: Problems,
+    doubts: list[Problem],
+    columns: Columns | None,
+    encoding: str | None,
+    decimal: str | None,
+) -> Node:
+    data = b""
     if isinstance(source, Mapping):
-        problems = Problems()
-        root = from_python(source, problems)
-    elif isinstance(source, str | os.PathLike):
-        file = os.fspath(source)
-        problems = Problems(file)
-        if file.lower().endswith(".json"):
-            root = from_json(read_text(file), problems)
-        else:
+        if not any(hasattr(value, "columns") for value in source.values()):
+            return from_python(source, problems)
+    elif os.fspath(source) == "-" or not os.path.isdir(source):
+        data = read_bytes(source, limits.MOST_NETWORK_BYTES)
+        if not data.startswith(ZIP):
+            text = as_text(data, problems.file, doubts, encoding)
+            if os.fspath(source).lower().endswith(".json"):
+                return from_json(text, problems)
             from vertisafe.io.yaml_document import from_yaml
 
-            root = from_yaml(read_text(file), problems)
-    else:
-        raise InputError(f"a network must be a path or a dict, not {type(source).__name__}")
-    return _network(root, problems)
+            return from_yaml(text, problems)
+    from vertisafe.io.network_tables import NetworkTables
+
+    tables = NetworkTables(problems, doubts, column_pairs(columns), encoding, decimal)
+    if isinstance(source, Mapping):
+        return tables.from_frames(source)
+    return tables.from_workbook(data) if data else tables.from_folder(source)
 
 
 def _network(root: Node, problems: Problems) -> Network:
     # Bad values get stand-ins, so that the rest can be checked; none outlives `raise_if_any`.
     if not isinstance(root.value, dict):
         message = "not a network: expected a YAML or JSON mapping with 'vertiports' and 'links'"
+        message += ", a workbook, or a folder of tables"
         raise refusal(message, problems.file, root.row)
     top = Fields(root, "", _NETWORK_KEYS, problems)
     timezone = _timezone(top)
@@ -77,6 +110,8 @@ def _timezone(top: Fields) -> str | None:
 
 
 def _vertiports(top: Fields) -> dict[str, Vertiport]:
+    if "vertiports" in top.nodes and isinstance(listed := top.nodes["vertiports"].value, list):
+        limits.check(len(listed), limits.MOST_VERTIPORTS, "vertiports", top.problems.file)
     usual = top.parsed("ground_time", _ground_time, required=False)
     ports: dict[str, Vertiport] = {}
     rows: dict[str, int | None] = {}

@@ -10,6 +10,7 @@ from pathlib import Path
 from vertisafe.io.formulas import mark
 from vertisafe.io.text import refusal
 
+TYPED_SUFFIXES = (".xlsx", ".json", ".parquet")
 # Semicolons and tabs are quoted too, as some spreadsheets split cells there.
 _NEEDS_QUOTES = re.compile(r'[,;"\t\r\n]|^[ \ufeff]')
 
@@ -31,7 +32,26 @@ def write_text(path: str | os.PathLike[str], text: str) -> None:
 
 
 def write_table(path: str | os.PathLike[str], columns: Mapping[str, Sequence[object]]) -> None:
-    write_text(path, table_text(columns))
+    """Write equally long columns in the format that the suffix names, and as CSV for any other."""
+    write_columns(path, list(columns), columns.values())
+
+
+def write_columns(
+    path: str | os.PathLike[str],
+    headers: Sequence[str],
+    columns: Iterable[Iterable[object]],
+    separator: str = ",",
+) -> None:
+    """`write_table` for headers that may repeat. `separator` is for CSV."""
+    suffix = Path(path).suffix.lower()
+    if suffix in TYPED_SUFFIXES:
+        from vertisafe.io.typed_output import typed_bytes
+
+        write_bytes(path, typed_bytes(suffix, headers, columns, os.fspath(path)))
+    elif suffix in (".xls", ".xlsm", ".xlsb", ".ods"):
+        raise refusal(f"cannot write {suffix}; use .xlsx, .csv, .tsv, .json or .parquet", os.fspath(path))
+    else:
+        write_text(path, csv_text(headers, columns, "\t" if suffix == ".tsv" else separator))
 
 
 def table_text(columns: Mapping[str, Sequence[object]]) -> str:
@@ -39,10 +59,10 @@ def table_text(columns: Mapping[str, Sequence[object]]) -> str:
     return csv_text(columns, columns.values())
 
 
-def csv_text(headers: Iterable[str], columns: Iterable[Iterable[object]]) -> str:
+def csv_text(headers: Iterable[str], columns: Iterable[Iterable[object]], separator: str = ",") -> str:
     """`table_text` for headers that may repeat."""
     rows = zip(*(map(_cell, column) for column in columns), strict=True)
-    return "\n".join([",".join(map(_cell, headers)), *map(",".join, rows), ""])
+    return "\n".join([separator.join(map(_cell, headers)), *map(separator.join, rows), ""])
 
 
 def _cell(value: object) -> str:

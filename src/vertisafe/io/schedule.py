@@ -1,21 +1,26 @@
 """Read and check a schedule."""
 
 import os
+import re
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from itertools import chain
 from typing import Any
 
 import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from vertisafe.io import InputWarning
-from vertisafe.io.csv_table import read_csv
+from vertisafe.io import InputWarning, limits
+from vertisafe.io.decimals import settle_decimals
 from vertisafe.io.departures import UNREAD, read_departures
 from vertisafe.io.flight_routes import UNKNOWN, read_routes
-from vertisafe.io.schedule_columns import find_columns
-from vertisafe.io.table import Table, TextColumn, distinct, from_frame, from_records
+from vertisafe.io.headers import Columns, column_pairs, header_key
+from vertisafe.io.schedule_columns import HEADERS, find_columns
+from vertisafe.io.table import Table, TextColumn, distinct
+from vertisafe.io.tables import read_table
+from vertisafe.io.text import source_name
 from vertisafe.model.network import Network, fold_id
 from vertisafe.model.problems import InputError, Problem, Problems
 from vertisafe.model.rotations import check_rotations
@@ -33,31 +38,64 @@ class Source:
     """The column of each field."""
     read: Schedule
     """What the table said, by which a writer tells what has changed since."""
+    whole: bool = True
+    """Whether the table still has all its rows, in their order."""
 
 
 def load_schedule(
-    source: str | os.PathLike[str] | Iterable[Mapping[str, Any]] | pl.DataFrame,
+    source: str | os.PathLike[str] | Iterable[Mapping[str, Any]] | pl.DataFrame | pl.LazyFrame,
     network: Network,
     *,
     ignore_aircraft: bool = False,
+    columns: Columns | None = None,
+    sheet: str | None = None,
+    encoding: str | None = None,
+    decimal: str | None = None,
+    date_order: str | None = None,
+    time_format: str | None = None,
 ) -> Schedule:
-    """Read the flights on `network` from a CSV file, a list of dicts or a polars frame.
+    """Read the flights on `network` from a file, `-` for standard input, a list of dicts or a frame.
 
-    With `ignore_aircraft`, every flight is an aircraft of its own. Raises `InputError` with every
-    problem found, and warns with `InputWarning` of what was read but looks unintended.
+    A file may be CSV, TSV, XLSX, JSON or Parquet, and a frame polars or pandas. With `ignore_aircraft`,
+    every flight is an aircraft of its own. The other keywords settle what a table leaves open:
+    `columns` as in `{"departure": "Off blocks"}`, the `sheet` of a workbook, the `encoding` of text that
+    is not Unicode, the `decimal` mark ("point" or "comma"), `date_order` ("dmy" or "mdy"), and
+    `time_format` ("minutes", "seconds", "hours", "days", "hhmm" or "clock").
+
+    Raises `InputError` with every problem found, and warns with `InputWarning` of what was read but
+    looks unintended.
     """
     if not isinstance(network, Network):
         raise InputError(f"the network must come from load_network, not be a {type(network).__name__}")
     doubts: list[Problem] = []
-    table, problems = _read_table(source, doubts)
+    problems = Problems(source_name(source))
+    pairs = column_pairs(columns)
+    named = list(chain.from_iterable(pairs))
+    known = chain(network.index, (route.id for route in network.routes), named)
+    table = read_table(
+        source, problems, doubts, expected=[*HEADERS, *named], encoding=encoding, sheet=sheet, known=known
+    )
+    limits.check(len(table), limits.MOST_ROWS, "flights", problems.file)
     if not table.headers and not len(table):  # An empty list has no header to check.
-        table = from_frame(pl.DataFrame(schema={"route": pl.String, "departure": pl.String}))
-    positions = find_columns(table, problems, doubts, ignore_aircraft=ignore_aircraft)
-    rows_lost = any(problem.row != table.header_row for problem in problems.kept)
+        table, pairs = Table(("route", "departure"), (pl.Series(dtype=pl.String),) * 2, table.rows), []
+    rows_lost = problems.total > 0
+    positions = find_columns(table, pairs, problems, doubts, ignore_aircraft=ignore_aircraft)
     fields = {field: table.columns[position].str.strip_chars() for field, position in positions.items()}
 
     routes, route = read_routes(table, fields, network, problems)
-    departure, notation = read_departures(table, fields["departure"], problems, doubts)
+    numbers, decimal_comma = settle_decimals(table, {"departure": fields["departure"]}, decimal, problems)
+    in_utc = re.search(r"(utc|gmt|zulu)$", header_key(table.headers[positions["departure"]]))
+    departure, notation = read_departures(
+        table,
+        numbers["departure"],
+        problems,
+        doubts,
+        zone="UTC" if in_utc else network.timezone,
+        date_order=date_order,
+        time_format=time_format,
+        dates=fields.get("date"),
+        decimal_comma=decimal_comma,
+    )
     flight_ids = _flight_ids(table, fields["flight"], problems) if "flight" in fields else None
     schedule = Schedule(
         routes, route, departure, np.full(len(table), UNNAMED, np.int32), (), flight_ids, notation
@@ -67,27 +105,12 @@ def load_schedule(
         schedule = replace(schedule, aircraft=aircraft, aircraft_ids=aircraft_ids)
         if not rows_lost:
             _check_readable_rotations(network, schedule, table, problems)
-    problems.raise_if_any()
+    if problems.total:  # These may be the cause.
+        doubts = [doubt for doubt in doubts if "--encoding" in doubt.message or "formula" in doubt.message]
     for doubt in doubts:
         warnings.warn(str(doubt), InputWarning, stacklevel=2)
+    problems.raise_if_any()
     return replace(schedule, source=Source(table, positions, schedule))
-
-
-def _read_table(source: object, doubts: list[Problem]) -> tuple[Table, Problems]:
-    if isinstance(source, str | os.PathLike):
-        problems = Problems(os.fspath(source))
-        return read_csv(source, problems, doubts), problems
-    problems = Problems()
-    if isinstance(source, pl.DataFrame):
-        return from_frame(source), problems
-    if (
-        isinstance(source, Iterable)
-        and not isinstance(source, Mapping | bytes)
-        and not hasattr(source, "columns")
-    ):
-        return from_records(source, problems), problems
-    kind = f"{type(source).__module__}.{type(source).__name__}".removeprefix("builtins.")
-    raise InputError(f"a schedule must be a path, a list of dicts or a polars DataFrame, not {kind}")
 
 
 def _flight_ids(table: Table, ids: pl.Series, problems: Problems) -> Sequence[str]:
@@ -99,6 +122,7 @@ def _flight_ids(table: Table, ids: pl.Series, problems: Problems) -> Sequence[st
         def add(position: int, row: int) -> None:
             id = ids[position]
             message = f"duplicate flight '{id}', first given in row {table.rows[(ids == id).arg_max()]}"
+            message += " (--column flight= ignores the ids)"
             problems.add(message, row=row, field="flight", value=id)
 
         table.report((~ids.is_first_distinct() & ~blank).to_numpy(), problems, add)
@@ -122,7 +146,7 @@ def _aircraft(
         if key not in numbers:
             numbers[key] = len(ids)
             ids.append(spelling)
-            if key in _PLACEHOLDERS:
+            if key in _PLACEHOLDERS or re.fullmatch(r"#(uncalculated|[a-z/0]+[!?])", key):
                 message = (
                     f"'{spelling}' is read as the name of one aircraft; leave the cell empty to name none"
                 )

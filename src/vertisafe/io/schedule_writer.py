@@ -1,33 +1,91 @@
-"""Write a schedule as CSV, in its own notation."""
+"""Write a schedule in its own notation, and with the user's own columns if it was read from a table."""
 
 import os
-from collections.abc import Iterable, Sequence
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 import numpy as np
+from numpy.typing import NDArray
 
-from vertisafe.io.output import csv_text, table_text, write_text
+from vertisafe.io.output import TYPED_SUFFIXES, csv_text, write_columns
 from vertisafe.model.network import Route
-from vertisafe.model.schedule import Schedule
+from vertisafe.model.schedule import UNNAMED, Schedule
+from vertisafe.model.time import ISO_DATE
 
 if TYPE_CHECKING:
     from vertisafe.io.schedule import Source
 
+_Layout = tuple[Sequence[str], list[Sequence[object]], str]
+_DATE_AND_TIME = re.compile(r"(?<=[0-9])[T ](?=[0-9]{1,2}:)")
+# Numbers that a number cell gives back digit for digit.
+_PLAIN_NUMBER = re.compile(r"(0|[1-9][0-9]{0,7})(\.[0-9]{0,3}[1-9])?")
+
 
 def save_schedule(schedule: Schedule, path: str | os.PathLike[str]) -> None:
-    write_text(path, schedule_text(schedule))
+    """Write XLSX, JSON, Parquet or TSV if the suffix of `path` says so, else CSV."""
+    headers, columns, separator = _layout(schedule)
+    if Path(path).suffix.lower() in TYPED_SUFFIXES:
+        columns = [_typed(column) for column in columns]
+    write_columns(path, headers, columns, separator)
 
 
 def schedule_text(schedule: Schedule) -> str:
-    """The user's own table if only departures have changed since it was read, else the standard columns."""
-    if schedule.source is not None:
-        from vertisafe.io.schedule import (
-            Source,
-        )  # Brings in polars, which a generated schedule does not need.
+    return csv_text(*_layout(schedule))
 
-        if isinstance(schedule.source, Source) and _same_flights(schedule, schedule.source.read):
-            return _own_table(schedule, schedule.source)
-    return table_text(_standard_columns(schedule))
+
+def rescheduled(schedule: Schedule, rows: NDArray[np.integer], departure: NDArray[np.integer]) -> Schedule:
+    """The flights at positions `rows`, with their ids and the user's columns, leaving at `departure`."""
+    rows = np.flatnonzero(rows) if np.asarray(rows).dtype == np.bool_ else np.asarray(rows, np.int64)
+    if len(rows) != len(departure):
+        raise ValueError(f"{len(rows)} rows, but {len(departure)} departures")
+    all_rows = np.array_equal(rows, np.arange(len(schedule)))
+    kept = schedule if all_rows else _some_flights(schedule, rows)
+    source = _source(schedule)
+    if source and not all_rows:
+        read = replace(kept, departure=source.read.departure[rows], notation=source.read.notation)
+        source = replace(source, table=source.table.take(rows), read=read, whole=False)
+    return replace(kept, departure=np.array(departure, np.int64), source=source)
+
+
+def _some_flights(schedule: Schedule, rows: NDArray[np.int64]) -> Schedule:
+    aircraft = schedule.aircraft[rows]
+    flying = np.unique(aircraft[aircraft != UNNAMED])
+    return replace(
+        schedule,
+        route=schedule.route[rows],
+        departure=schedule.departure[rows],
+        aircraft=np.where(aircraft == UNNAMED, UNNAMED, np.searchsorted(flying, aircraft)).astype(np.int32),
+        aircraft_ids=tuple(schedule.aircraft_ids[number] for number in flying.tolist()),
+        flight_ids=[schedule.flight_id(row) for row in rows.tolist()],
+        source=None,
+    )
+
+
+def _source(schedule: Schedule) -> "Source | None":
+    """The user's table, if only departures have changed since it was read."""
+    if schedule.source is None:
+        return None
+    from vertisafe.io.schedule import Source  # Brings in polars, which a generated schedule does not need.
+
+    source = schedule.source
+    return source if isinstance(source, Source) and _same_flights(schedule, source.read) else None
+
+
+def _layout(schedule: Schedule) -> _Layout:
+    if source := _source(schedule):
+        return _own_table(schedule, source)
+    columns = _standard_columns(schedule)
+    return list(columns), list(columns.values()), ","
+
+
+def _typed(column: Sequence[object]) -> Sequence[object]:
+    texts = [str(cell) for cell in column if cell]
+    if not all(map(_PLAIN_NUMBER.fullmatch, texts)):
+        return [cell or None for cell in column]
+    return [(float if "." in str(cell) else int)(str(cell)) if cell else None for cell in column]
 
 
 def _same_flights(now: Schedule, read: Schedule) -> bool:
@@ -46,15 +104,35 @@ def _same(one: Sequence[str] | None, other: Sequence[str] | None) -> bool:
     return one is other or list(one or ()) == list(other or ())
 
 
-def _own_table(schedule: Schedule, source: "Source") -> str:
-    position = source.positions["departure"]
-    departures = source.table.columns[position].to_list()
-    changed = (schedule.departure != source.read.departure) | (schedule.notation != source.read.notation)
-    for flight in np.flatnonzero(changed):
-        departures[flight] = schedule.notation.format(schedule.departure[flight])
-    columns: list[Iterable[object]] = list(source.table.columns)
-    columns[position] = departures
-    return csv_text(source.table.headers, columns)
+def _own_table(schedule: Schedule, source: "Source") -> _Layout:
+    columns = [column.to_list() for column in source.table.columns]
+    fields = {field: columns[position] for field, position in source.positions.items()}
+    notation, departures = schedule.notation, fields["departure"]
+    dates = fields.get("date") if notation.kind == "dated" else None
+    for flight in np.flatnonzero(_to_rewrite(schedule, source)).tolist():
+        text = notation.format(schedule.departure[flight])
+        if dates is not None and dates[flight].strip():
+            dates[flight], time = _DATE_AND_TIME.split(text, maxsplit=1)
+            if not re.search(r"[0-9]{4}.*[T ][0-9]|[-/.][0-9]+[T ]+[0-9]", departures[flight]):
+                text = time  # The cell had no date of its own.
+        departures[flight] = text
+    if not source.whole and "flight" in fields:  # Blank ids would be numbered anew.
+        ids = fields["flight"]
+        ids[:] = [id if id.strip() else schedule.flight_id(flight) for flight, id in enumerate(ids)]
+    return source.table.headers, list(columns), ";" if source.table.separator == ";" else ","
+
+
+def _to_rewrite(schedule: Schedule, source: "Source") -> NDArray[np.bool_]:
+    """Changed departures, and those that only another row or the file's separator made clear."""
+    notation = schedule.notation
+    changed: NDArray[np.bool_] = schedule.departure != source.read.departure
+    touched = changed.any() or not source.whole
+    if notation != source.read.notation or (touched and notation.date_style != ISO_DATE):
+        return np.ones_like(changed)
+    if notation.kind == "minutes" and notation.decimal_mark:
+        cells = source.table.columns[source.positions["departure"]]
+        changed |= cells.str.contains(r"[.,][0-9]{3}\b").to_numpy()
+    return changed
 
 
 def _standard_columns(schedule: Schedule) -> dict[str, Sequence[object]]:

@@ -1,15 +1,14 @@
 """A table of text cells: what every tabular source becomes before it is given a meaning."""
 
-import math
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
 from typing import overload
 
 import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from vertisafe.model.problems import InputError, Problems
+from vertisafe.model.problems import Problems
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,9 +19,23 @@ class Table:
     rows: NDArray[np.int64]
     """Where the user finds each row: its line in a file, else its position from 1."""
     header_row: int | None = None
+    separator: str | None = None
+    """Between the cells of a text file; None where cells have types."""
 
     def __len__(self) -> int:
         return len(self.rows)
+
+    def take(self, positions: NDArray[np.integer]) -> "Table":
+        columns = tuple(column.gather(positions) for column in self.columns)
+        return replace(self, columns=columns, rows=self.rows[positions])
+
+    def without_empty_rows(self) -> "Table":
+        empty = np.ones(len(self), np.bool_)
+        for column in self.columns:
+            empty &= (column.str.strip_chars_start() == "").to_numpy()
+            if not empty.any():
+                return self
+        return self.take(np.flatnonzero(~empty))
 
     def report(self, bad: NDArray[np.bool_], problems: Problems, add: Callable[[int, int], None]) -> None:
         """Call `add(position, row)` for each bad row while problems are kept, and count the others."""
@@ -58,37 +71,3 @@ def distinct(column: pl.Series) -> tuple[list[str], NDArray[np.int64]]:
     """The different texts of a column in order of appearance, and each row's position among them."""
     texts = column.unique(maintain_order=True)
     return texts.to_list(), column.cast(pl.Enum(texts)).to_physical().to_numpy().astype(np.int64)
-
-
-def from_records(records: Iterable[object], problems: Problems) -> Table:
-    kept: list[Mapping[object, object]] = []
-    rows = []
-    for row, record in enumerate(records, 1):
-        if isinstance(record, Mapping):
-            kept.append(record)
-            rows.append(row)
-        else:
-            problems.add(f"a row must be a dict, not {type(record).__name__}", row=row)
-    keys = dict.fromkeys(key for record in kept for key in record)
-    columns = tuple(_column(record.get(key) for record in kept) for key in keys)
-    return Table(tuple(map(str, keys)), columns, np.array(rows, np.int64))
-
-
-def from_frame(frame: pl.DataFrame) -> Table:
-    return Table(tuple(frame.columns), tuple(map(_as_text, frame)), np.arange(1, frame.height + 1))
-
-
-def _as_text(column: pl.Series) -> pl.Series:
-    if column.dtype.is_float():
-        column = column.fill_nan(None)
-    if column.dtype.is_numeric() or column.dtype in (pl.String, pl.Categorical, pl.Enum):
-        return column.cast(pl.String).fill_null("")
-    return _column(column.to_list())
-
-
-def _column(values: Iterable[object]) -> pl.Series:
-    cells = ["" if v is None or (isinstance(v, float) and math.isnan(v)) else str(v) for v in values]
-    try:
-        return pl.Series(cells, dtype=pl.String)
-    except UnicodeError:
-        raise InputError("the table holds text that is not valid Unicode") from None

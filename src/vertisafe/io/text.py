@@ -1,18 +1,22 @@
-"""The one place where a file becomes text."""
+"""The one place where a file, or standard input, becomes bytes and text."""
 
-import codecs
 import os
+import sys
+from collections.abc import Iterable
 from pathlib import Path
+from typing import BinaryIO
 
+from vertisafe.io import limits
+from vertisafe.io.encodings import decode
 from vertisafe.model.problems import InputError, Problem, nearest
 
+ZIP = b"PK\x03\x04"
 _NOT_TEXT = {
-    b"PK\x03\x04": "a workbook or zip archive",
-    b"\xd0\xcf\x11\xe0": "an Excel workbook",
-    b"\x1f\x8b": "compressed",
-    b"PAR1": "a Parquet file",
-    codecs.BOM_UTF16_LE: "UTF-16",
-    codecs.BOM_UTF16_BE: "UTF-16",
+    ZIP: "a workbook or zip archive, not text",
+    b"\xd0\xcf\x11\xe0": "an old or password-protected Excel workbook; save it as plain .xlsx or CSV",
+    b"\x1f\x8b": "compressed; unpack it first",
+    b"PAR1": "a Parquet file, not text",
+    b"%PDF-": "a PDF, not text",
 }
 
 
@@ -21,27 +25,57 @@ def refusal(message: str, file: str | None, row: int | None = None) -> InputErro
     return InputError([Problem(message, file, row)])
 
 
-def read_text(path: str | os.PathLike[str]) -> str:
-    """The text of a UTF-8 file that is not empty, without its byte-order mark."""
-    file = os.fspath(path)
+def source_name(source: object) -> str | None:
+    """What messages call a source: None for data that is already in memory."""
+    if not isinstance(source, str | os.PathLike):
+        return None
+    file = os.fsdecode(source)
+    return "standard input" if file == "-" else file
+
+
+def read_bytes(path: str | os.PathLike[str], most: int = limits.MOST_BYTES) -> bytes:
+    """The content of a file, or of standard input for `-`."""
+    file = source_name(path)
     try:
-        data = Path(file).read_bytes()
+        if os.fspath(path) != "-":
+            with open(path, "rb") as stream:
+                limits.check(os.fstat(stream.fileno()).st_size, most, "bytes", file)
+                return _read_at_most(stream, most, file)
+        if sys.stdin is None or sys.stdin.isatty():
+            raise refusal("nothing is piped in", file)
+        if not hasattr(sys.stdin, "buffer"):
+            return sys.stdin.read().encode()
+        return _read_at_most(sys.stdin.buffer, most, file)
+    except InputError:
+        raise
     except FileNotFoundError:
-        raise InputError([Problem("no such file", file, suggestion=_similar_file(Path(file)))]) from None
+        raise InputError([Problem("no such file", file, suggestion=_similar_file(Path(path)))]) from None
     except (OSError, ValueError) as error:
         raise refusal(f"cannot read the file: {getattr(error, 'strerror', None) or error}", file) from None
 
+
+def _read_at_most(stream: BinaryIO, most: int, file: str | None) -> bytes:
+    # A pipe has no size to check beforehand.
+    chunks, size = [], 0
+    while chunk := stream.read(2**24):
+        size += len(chunk)
+        limits.check(size, most, "bytes", file)
+        chunks.append(chunk)
+    return b"".join(chunks)
+
+
+def as_text(
+    data: bytes,
+    file: str | None,
+    doubts: list[Problem],
+    encoding: str | None = None,
+    known: Iterable[str] = (),
+) -> str:
+    """The text of a file that is not empty. `known` ids can settle its code page."""
     for mark, kind in _NOT_TEXT.items():
         if data.startswith(mark):
-            raise refusal(f"the file is {kind}; save it as UTF-8 text", file)
-    if b"\0" in data:
-        raise refusal("the file holds zero bytes, so is UTF-16 or not text; save it as UTF-8 text", file)
-    data = data.removeprefix(codecs.BOM_UTF8)
-    try:
-        text = data.decode()
-    except UnicodeDecodeError as error:
-        message = f"byte 0x{data[error.start]:02X} is not UTF-8; save the file in the UTF-8 encoding"
-        raise refusal(message, file, data.count(b"\n", 0, error.start) + 1) from None
+            raise refusal(f"the file is {kind}", file)
+    text = decode(data, file, doubts, encoding, known).removesuffix("\x1a")  # DOS's end-of-file mark.
     if not text or text.isspace():
         raise refusal("the file is empty", file)
     return text

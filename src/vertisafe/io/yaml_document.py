@@ -6,17 +6,21 @@ from typing import Any
 from ruamel.yaml import YAML, events
 from ruamel.yaml.error import YAMLError
 
+from vertisafe.io import limits
 from vertisafe.io.document import DEEPEST, TOO_DEEP, Node, put
 from vertisafe.io.text import refusal
-from vertisafe.model.problems import Problems
+from vertisafe.model.problems import InputError, Problems
 
 _NULLS = {"", "~", "null", "Null", "NULL"}
 _MOST_REPEATED = 2_000_000
 
 
 def from_yaml(text: str, problems: Problems) -> Node:
+    limits.check(text.count(",") + text.count("\n"), limits.MOST_NETWORK_VALUES, "values", problems.file)
     try:
         return _Builder(YAML(typ="base").parse(text), problems).document()
+    except InputError:
+        raise
     except (YAMLError, AssertionError, ValueError, OverflowError) as error:  # ruamel raises all of these
         mark, context = getattr(error, "problem_mark", None), getattr(error, "context_mark", None)
         reason = getattr(error, "problem", None) or str(error).partition("\n")[0]

@@ -1,14 +1,20 @@
-"""Any tabular source as a `Table` of text."""
+"""Any tabular source as a `Table` of text. A file's content tells its format, whatever its name."""
 
 import os
-from collections.abc import Iterable
+import re
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import polars as pl
 
-from vertisafe.io import csv_table
-from vertisafe.io.table import Table, from_frame, from_records
-from vertisafe.model.problems import Problem, Problems
+from vertisafe.io.headers import header_key
+from vertisafe.io.table import Table
+from vertisafe.io.tables.delimited import read_delimited
+from vertisafe.io.tables.frames import from_pandas, from_polars, from_records
+from vertisafe.io.text import ZIP, as_text, read_bytes, refusal, source_name
+from vertisafe.model.problems import InputError, Problem, Problems
+
+_JSON = re.compile(r'\s*(\[\s*([\[{]|\]\s*\Z)|\{\s*["}])')
 
 
 def read_table(
@@ -19,10 +25,26 @@ def read_table(
     expected: Iterable[str] = (),
     encoding: str | None = None,
     sheet: str | None = None,
+    known: Iterable[str] = (),
 ) -> Table:
+    """Read a path, `-` for standard input, a list of dicts, or a polars or pandas frame.
+
+    `expected` headers find the header under title rows, and `known` ids can settle a code page.
+    Faults of single rows go to `problems`; a fault of the whole source raises `InputError`.
+    """
     if isinstance(source, str | os.PathLike):
-        return csv_table.read_csv(source, problems, doubts)
-    return from_frame(source) if isinstance(source, pl.DataFrame) else from_records(source, problems)
+        data, name = read_bytes(source), source_name(source) or ""
+        return read_table_bytes(
+            data, name, problems, doubts, expected=expected, encoding=encoding, sheet=sheet, known=known
+        )
+    if isinstance(source, pl.DataFrame | pl.LazyFrame):
+        return from_polars(source.lazy().collect(), problems.file)
+    if hasattr(source, "iloc") and hasattr(source, "columns"):
+        return from_pandas(source, problems.file)
+    if isinstance(source, Iterable) and not isinstance(source, Mapping | bytes):
+        return from_records(source, problems)
+    kind = f"{type(source).__module__}.{type(source).__name__}".removeprefix("builtins.")
+    raise InputError(f"a table must be a path, a list of dicts or a polars or pandas frame, not {kind}")
 
 
 def read_table_bytes(
@@ -33,7 +55,26 @@ def read_table_bytes(
     *,
     expected: Iterable[str] = (),
     encoding: str | None = None,
+    sheet: str | None = None,
+    known: Iterable[str] = (),
 ) -> Table:
-    text = data.decode(encoding or "utf-8-sig").rstrip("\r\n")
-    cells, rows = csv_table._read_regular(text) or csv_table._read_any(text, problems, doubts)
-    return Table(cells.row(0), tuple(cells.slice(1)), rows[1:], int(rows[0]))
+    """`read_table` for the content of a file called `name`."""
+    keys = {header_key(word) for word in expected} - {""}
+    if data.startswith(ZIP):
+        from vertisafe.io.tables.sheets import choose_sheet, read_sheet
+        from vertisafe.io.tables.workbook import Workbook
+
+        book = Workbook(data, name)
+        return read_sheet(book, choose_sheet(book, sheet, keys), keys, name, doubts)
+    if sheet is not None:
+        raise refusal(f"--sheet {sheet} is given, but the file is not a workbook", name)
+    if data.startswith(b"PAR1"):
+        from vertisafe.io.tables.parquet import read_parquet
+
+        return read_parquet(data, name)
+    text = as_text(data, name, doubts, encoding, known)
+    if _JSON.match(text):
+        from vertisafe.io.tables.json_table import read_json
+
+        return read_json(text, name, problems)
+    return read_delimited(text, name, keys, problems, doubts)

@@ -1,0 +1,84 @@
+"""Headers: how they are compared, which row holds them, and the user's own mapping."""
+
+import re
+import unicodedata
+from collections.abc import Collection, Iterable, Mapping, Sequence
+
+from vertisafe.model.problems import InputError, Problem, nearest
+
+Columns = Mapping[str, str | None] | Iterable[str]
+"""Headers by field, or `FIELD=HEADER` texts. Either may be the other way round."""
+SEARCHED_ROWS = 50
+NETWORK_TABLES = ("vertiports", "links", "routes", "settings")
+
+
+def header_key(header: str) -> str:
+    """What the spellings of one header share: `Tail No.` and `tail_no` are both `tailno`."""
+    text = unicodedata.normalize("NFKC", header[:200]).casefold()
+    return re.sub(r"[\W_]", "", text) or text.strip()
+
+
+def header_score(cells: Iterable[str], expected: Collection[str]) -> int:
+    return len({key for cell in cells if cell and (key := header_key(cell)) in expected})
+
+
+def header_position(rows: Sequence[Sequence[str]], expected: Collection[str]) -> int:
+    """Which of the first rows that are not empty is the header: the first with the most expected keys."""
+    scores = [header_score(row, expected) for row in rows]
+    if not expected or max(scores) > 0:
+        return scores.index(max(scores))
+    return next((number for number, row in enumerate(rows) if _filled(row) > 1), 0)
+
+
+def doubt_titles(
+    above: Iterable[tuple[int, Sequence[str]]], header: Sequence[str], file: str | None, doubts: list[Problem]
+) -> None:
+    """Warn of a row that was sorted above its header, which would otherwise vanish as a title."""
+    for row, cells in above:
+        if _filled(cells) >= max(_filled(header) - 1, 2) and not any(c.strip().endswith(":") for c in cells):
+            doubts.append(Problem("this row is above the header, so is ignored as a title", file, row))
+            return
+
+
+def _filled(cells: Sequence[str]) -> int:
+    return sum(bool(cell.strip()) for cell in cells)
+
+
+def column_pairs(columns: Columns | None) -> list[tuple[str, str]]:
+    if isinstance(columns, Mapping):
+        return [(str(one), "" if other is None else str(other)) for one, other in columns.items()]
+    pairs = []
+    for text in [columns] if isinstance(columns, str) else columns or ():
+        one, equals, other = str(text).partition("=")
+        if not equals:
+            raise InputError([Problem("must be FIELD=HEADER", field="column", value=one)])
+        pairs.append((one.strip(), other.strip()))
+    return pairs
+
+
+def mapped_columns(
+    pairs: Iterable[tuple[str, str]], fields: Collection[str], headers: Sequence[str], file: str | None
+) -> dict[str, int | None]:
+    """The position that the user gives each field; None for `FIELD=`, which says that there is none."""
+    names = {header_key(field): field for field in fields}
+    mapped: dict[str, int | None] = {}
+    for one, other in pairs:
+        ways = [(names[header_key(a)], b) for a, b in ((one, other), (other, one)) if header_key(a) in names]
+        fault, near = f"names no field; the fields are {', '.join(fields)}", None
+        for field, header in ways:
+            found = [n for n, text in enumerate(headers) if text.strip() == header] or [
+                n for n, text in enumerate(headers) if header_key(text) == header_key(header)
+            ]
+            if field in mapped or (header and found and found[0] in mapped.values()):
+                fault = "uses a field or a column a second time"
+            elif header and len(found) > 1:
+                fault = f"could mean any of {len(found)} columns; rename the others"
+            elif found or not header:
+                mapped[field] = found[0] if header else None
+                break
+            else:
+                fault = f"names no column; the header has: {', '.join(filter(None, headers))[:200]}"
+                near = nearest(header, headers)
+        else:
+            raise InputError([Problem(f"--column {one}={other} {fault}", file, suggestion=near)])
+    return mapped

@@ -1,0 +1,73 @@
+"""Frames and lists of dicts as tables. Pandas is never imported, and pyarrow is not needed."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from vertisafe.io import limits
+from vertisafe.io.table import Table
+from vertisafe.io.tables.cells import text_column
+from vertisafe.io.text import refusal
+from vertisafe.model.problems import Problems
+
+
+def from_records(records: Iterable[object], problems: Problems) -> Table:
+    if isinstance(records, Sequence):
+        limits.check_shape(len(records), 1, problems.file)
+    kept: list[Mapping[object, object]] = []
+    rows = []
+    for row, record in enumerate(records, 1):
+        if row > limits.MOST_ROWS:
+            limits.check(row, limits.MOST_ROWS, "rows", problems.file)
+        if isinstance(record, Mapping):
+            kept.append(record)
+            rows.append(row)
+        else:
+            problems.add(f"a row must be a dict, not {type(record).__name__}", row=row)
+    keys = dict.fromkeys(key for record in kept for key in record)
+    limits.check_shape(len(kept), len(keys), problems.file)
+    columns = tuple(text_column(record.get(key) for record in kept) for key in keys)
+    return Table(tuple(text_column(keys)), columns, np.array(rows, np.int64)).without_empty_rows()
+
+
+def from_polars(frame: pl.DataFrame, file: str | None) -> Table:
+    limits.check_shape(*frame.shape, file)
+    try:
+        columns = tuple(map(_as_text, frame))
+    except (pl.exceptions.PolarsError, pl.exceptions.PanicException, OverflowError) as error:
+        raise refusal(f"a column cannot be read: {str(error).splitlines()[0]}", file) from None
+    return Table(tuple(frame.columns), columns, np.arange(1, frame.height + 1)).without_empty_rows()
+
+
+def from_pandas(frame: Any, file: str | None) -> Table:
+    limits.check_shape(len(frame), len(frame.columns), file)
+    if named := [name for name in frame.index.names if name is not None and name not in frame.columns]:
+        frame = frame.reset_index(named)
+    columns = tuple(_pandas_text(column) for _, column in frame.items())
+    return Table(tuple(map(str, frame.columns)), columns, np.arange(1, len(frame) + 1)).without_empty_rows()
+
+
+def _pandas_text(column: Any) -> pl.Series:
+    kind = column.dtype.kind if isinstance(column.dtype, np.dtype) else "O"
+    if kind in "iuf":
+        return _as_text(pl.Series(column.to_numpy()))
+    if kind in "mM":
+        return _as_text(pl.Series(column.dt.round("us").to_numpy().astype(f"{kind}8[us]")))
+    return text_column(None if empty else cell for cell, empty in zip(column, column.isna(), strict=True))
+
+
+def _as_text(column: pl.Series) -> pl.Series:
+    kind = column.dtype
+    if kind.is_float():
+        text = column.fill_nan(None).cast(pl.String).str.strip_suffix(".0")
+    elif kind.is_numeric() or kind in (pl.String, pl.Categorical, pl.Enum, pl.Boolean, pl.Date, pl.Null):
+        text = column.cast(pl.String)
+    elif isinstance(kind, pl.Datetime) and not (column.dt.year() <= 1900).any():
+        offset = "%:z" if kind.time_zone else ""
+        text = column.dt.round("1us").dt.to_string(f"%Y-%m-%dT%H:%M:%S%.6f{offset}")
+        text = text.str.replace(".000000", "", literal=True)
+    else:
+        return text_column(column.to_list())
+    return text.fill_null("")

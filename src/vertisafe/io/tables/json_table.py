@@ -1,0 +1,79 @@
+"""JSON as a table: a list of objects, one object on each line, or the column layouts of pandas."""
+
+import json
+import re
+from typing import Any
+
+from vertisafe.io import limits
+from vertisafe.io.table import Table
+from vertisafe.io.tables.frames import from_records
+from vertisafe.io.text import refusal
+from vertisafe.model.problems import Problems
+
+_SPACE = re.compile(r"\s*")
+
+
+def read_json(text: str, file: str, problems: Problems) -> Table:
+    limits.check_shape(max(text.count("{"), text.count("[")), 1, file)
+    limits.check(text.count(","), limits.MOST_JSON_VALUES, "values", file)
+
+    def mapping(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        if len(entries := dict(pairs)) < len(pairs):
+            keys = sorted(key for key, _ in pairs)
+            twice = next(key for number, key in enumerate(keys[1:]) if key == keys[number])
+            raise refusal(f"the key '{twice}' is given twice in one object", file)
+        return entries
+
+    # Numbers keep their digits, since only the field knows whether 1.10 is one.
+    decoder = json.JSONDecoder(
+        object_pairs_hook=mapping, parse_int=str, parse_float=lambda digits: digits.removesuffix(".0")
+    )
+    documents, end = [], 0
+    try:
+        while (start := _skip_space(text, end)) < len(text):
+            document, end = decoder.raw_decode(text, start)
+            documents.append(document)
+        records = documents if len(documents) > 1 else _records(documents[0], file)
+        return from_records(records, problems)
+    except json.JSONDecodeError as error:
+        raise refusal(f"not valid JSON: {error.msg} (column {error.colno})", file, error.lineno) from None
+    except RecursionError:
+        raise refusal("lists and objects are nested too deep", file) from None
+
+
+def _skip_space(text: str, position: int) -> int:
+    space = _SPACE.match(text, position)
+    return space.end() if space else position
+
+
+def _records(data: Any, file: str) -> list[Any]:
+    if isinstance(data, list):
+        return _zipped(data[0], data[1:], file) if data and isinstance(data[0], list) else data
+    if isinstance(data.get("columns"), list) and isinstance(data.get("data"), list):
+        return _zipped(data["columns"], data["data"], file)
+    lists = [key for key, value in data.items() if isinstance(value, list)]
+    tables = [key for key in lists if data[key] and isinstance(data[key][0], dict)]
+    named = [key for key in lists if key.lower() in ("flights", "schedule")]
+    if len(chosen := named or tables) == 1:
+        return list(data[chosen[0]])
+    if chosen:
+        raise refusal(f"the file holds several tables ({', '.join(chosen[:5])}); keep one", file)
+    if lists and len(lists) == len(data):
+        if len({len(column) for column in data.values()}) > 1:
+            raise refusal("the columns differ in length", file)
+        return _zipped(list(data), [list(row) for row in zip(*data.values(), strict=True)], file)
+    if data and all(isinstance(column, dict) for column in data.values()):
+        labels = dict.fromkeys(label for column in data.values() for label in column)
+        limits.check_shape(len(labels), len(data), file)
+        return [{key: column.get(label) for key, column in data.items()} for label in labels]
+    return [data]
+
+
+def _zipped(headers: list[Any], rows: list[Any], file: str) -> list[Any]:
+    keys = list(map(str, headers))
+    if len(set(keys)) < len(keys):
+        raise refusal("two columns have the same header", file)
+    for number, row in enumerate(rows, 1):
+        if not isinstance(row, list) or len(row) != len(keys):
+            raise refusal(f"must be a list of {len(keys)} values, like the header", file, number)
+    return [dict(zip(keys, row, strict=True)) for row in rows]

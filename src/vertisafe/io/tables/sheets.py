@@ -1,0 +1,98 @@
+"""Which sheet of a workbook is meant, and that sheet as a table."""
+
+import re
+from bisect import bisect_left, bisect_right
+from collections.abc import Collection
+from itertools import islice
+
+import numpy as np
+
+from vertisafe.io import limits
+from vertisafe.io.headers import (
+    NETWORK_TABLES,
+    SEARCHED_ROWS,
+    doubt_titles,
+    header_key,
+    header_position,
+    header_score,
+)
+from vertisafe.io.table import Table
+from vertisafe.io.tables.cells import strings
+from vertisafe.io.tables.workbook import UNCALCULATED, Notes, Workbook, column_number
+from vertisafe.io.text import refusal
+from vertisafe.model.problems import Problem
+
+# Only ranges one column wide: a wider one is a title or a remark.
+_MERGED_DOWN = re.compile(r"([A-Z]{1,3})([0-9]{1,7}):\1([0-9]{1,7})")
+
+
+def choose_sheet(book: Workbook, asked: str | None, expected: Collection[str]) -> str:
+    """The sheet asked for by name or number, else the only one that looks like the table."""
+    names = list(book.sheets)
+    if asked is not None:
+        asked = str(asked)
+        found = (
+            [name for name in names if name == asked]
+            or [name for name in names if header_key(name) == header_key(asked)]
+            or [name for number, name in enumerate(names, 1) if str(number) == asked]
+        )
+        if len(found) != 1:
+            raise refusal(f"no sheet is called '{asked}'; the sheets are: {', '.join(names)}", book.file)
+        return found[0]
+    scores = {}
+    for name in [name for name in names if name not in book.hidden]:
+        if head := list(islice(book.rows(name, Notes()), SEARCHED_ROWS)):
+            scores[name] = max(header_score(cells.values(), expected) for _, cells in head)
+    if not scores:
+        raise refusal("the workbook is empty", book.file)
+    likely = [name for name, score in scores.items() if score >= 2] or list(scores)
+    likely = [name for name in likely if header_key(name) not in NETWORK_TABLES] or likely
+    if len(likely) > 1:
+        message = f"{len(likely)} sheets could hold the table ({', '.join(likely)}); choose one with --sheet"
+        raise refusal(message, book.file)
+    return likely[0]
+
+
+def read_sheet(
+    book: Workbook, sheet: str, expected: Collection[str], file: str, doubts: list[Problem]
+) -> Table:
+    notes = Notes()
+    rows: list[int] = []
+    by_number: dict[int, list[str]] = {}
+    size = 0
+    for row, cells in book.rows(sheet, notes):
+        size += sum(map(len, cells.values()))  # A shared text counts each time it is used.
+        limits.check(size, limits.MOST_BYTES, "bytes once expanded", file)
+        limits.check_shape(len(rows) + 1, len(by_number.keys() | cells.keys()), file)
+        for number in cells.keys() - by_number.keys():
+            by_number[number] = [""] * len(rows)
+        for number, column in by_number.items():
+            column.append(cells.get(number, ""))
+        rows.append(row)
+    if not rows:
+        return Table((), (), np.zeros(0, np.int64))
+
+    columns = [by_number[number] for number in sorted(by_number)]
+    head = [[column[n] for column in columns] for n in range(min(len(rows), SEARCHED_ROWS))]
+    top = header_position(head, expected)
+    doubt_titles(zip(rows, head[:top], strict=False), head[top], file, doubts)
+    _fill_merged(by_number, rows, top, notes.merged, size, file)
+    if notes.hidden_row:
+        doubts.append(Problem("hidden or filtered rows are read like the others", file, notes.hidden_row))
+    if found := [rows[column.index(UNCALCULATED)] for column in columns if UNCALCULATED in column]:
+        message = "a formula has no stored result; open the workbook in a spreadsheet and save it"
+        doubts.append(Problem(message, file, min(found)))
+    body = tuple(strings(column[top + 1 :]) for column in columns)
+    return Table(tuple(strings(head[top])), body, np.array(rows[top + 1 :], np.int64), rows[top])
+
+
+def _fill_merged(
+    columns: dict[int, list[str]], rows: list[int], top: int, merged: list[str], size: int, file: str
+) -> None:
+    """A cell merged over several rows, such as an aircraft over its flights, holds for each of them."""
+    for span in filter(None, map(_MERGED_DOWN.fullmatch, merged)):
+        start, end = bisect_left(rows, int(span[2])), bisect_right(rows, int(span[3]))
+        if (column := columns.get(column_number(span[1]))) and top < start < end:
+            size += (end - start) * (len(column[start]) + 1)
+            limits.check(size, limits.MOST_BYTES, "bytes once expanded", file)
+            column[start:end] = [column[start]] * (end - start)
