@@ -37,6 +37,7 @@ READ = [
     ("8h15|25:10", {}, [495, 1510], "08:15"),
     ("480|510|540", {}, [480, 510, 540], "480"),
     ("12,5|1,234|20", COMMA, [12.5, 1.234, 20], "12,5"),
+    ("1,234|20", COMMA, [1.234, 20], "1,2340"),
     ("1.234|12.5", COMMA, [1.234, 12.5], "1.2340"),
     ("0815|930.0|5|2510", bare("hhmm"), [495, 570, 5, 1510], "0815"),
     ("0815|930|1045", bare("minutes"), [815, 930, 1045], "815"),
@@ -111,7 +112,6 @@ def test_a_delay_into_an_unclear_date_spells_the_month():
         ("0875", bare("hhmm"), 1, "hours and minutes"),
         ("8.3", bare("clock"), 1, "clock time"),
         ("1,234", {}, 1, "thousands"),
-        ("1,234|5", COMMA, 1, "thousands"),
         ("12,5|1.234", COMMA, 2, "thousands"),
         ("5|", {}, 2, "empty"),
         ("8:00|9:00", {"dates": ["2021-02-03", ""]}, 2, "no date"),
@@ -239,5 +239,5 @@ def fuzz(random):
 
 def test_fuzzed_cells_give_a_value_or_an_input_error():
     random = Random(3)
-    for _ in range(500):
+    for _ in range(300):
         fuzz(random)

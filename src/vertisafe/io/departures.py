@@ -116,14 +116,13 @@ def _split_offsets(times: pl.Series, rows: Mask) -> tuple[pl.Series, pl.Series]:
 
 
 def _decimal_mark(cells: Cells, times: pl.Series, time_format: str | None) -> str:
-    """The mark that the numbers use. Refuses 1.234 and 1,234 unless another cell shows which it is."""
-    grouped = matches(times, GROUPED)
-    comma, point = (bool((matches(times, f"^[0-9]*[{mark}][0-9]+$") & ~grouped).any()) for mark in ",.")
-    mark = "," if comma else "." if point else None
-    if time_format not in ("hhmm", "clock") and grouped.any():
-        unclear = grouped if mark is None else grouped & ~matches(times, f"[{mark}]")
-        cells.refuse(unclear, lambda position: thousands_or_decimals(times[position]))
-    return mark or "."
+    """The mark of a column in a file with decimal commas. Refuses 1.234 unless the column uses points."""
+    grouped = matches(times, GROUPED) & matches(times, "[.]")
+    if not matches(times, ",").any() and (matches(times, "^[0-9]*[.][0-9]+$") & ~grouped).any():
+        return "."
+    if time_format not in ("hhmm", "clock"):
+        cells.refuse(grouped, lambda position: thousands_or_decimals(times[position]))
+    return ","
 
 
 def _read_times(
