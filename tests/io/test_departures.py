@@ -4,12 +4,13 @@ from datetime import UTC, datetime, timedelta
 from random import Random
 from zoneinfo import ZoneInfo
 
+import numpy as np
 import polars as pl
 import pytest
 
 from vertisafe import InputError
 from vertisafe.io.departures import read_departures
-from vertisafe.io.table import from_frame
+from vertisafe.io.table import Table
 from vertisafe.io.times import TIME_FORMATS, parse_instant
 from vertisafe.model.problems import Problems
 from vertisafe.model.time import DAY, HOUR, MINUTE, SECOND
@@ -21,7 +22,7 @@ COMMA = {"decimal_comma": True}
 def read(cells, dates=None, **options):
     texts, problems, doubts = pl.Series(cells, dtype=pl.String), Problems(), []
     dates = dates and pl.Series(dates)
-    table = from_frame(texts.to_frame())
+    table = Table(("departure",), (texts,), np.arange(1, len(texts) + 1))
     ticks, notation = read_departures(table, texts, problems, doubts, dates=dates, **options)
     problems.raise_if_any()
     return ticks.tolist(), notation, [doubt.message for doubt in doubts]
