@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 import vertisafe
-from vertisafe.cli import generate, verify
+from vertisafe.cli import generate, importing, verify
 from vertisafe.cli.shell import guarded
 
 app = typer.Typer(
@@ -34,7 +34,9 @@ def _about(
 
 for command in (verify.verify, verify.plan):
     app.command()(guarded(command))
+app.command()(guarded(importing.build))
 app.add_typer(generate.app, name="generate")
+app.add_typer(importing.app, name="import")
 
 
 def main() -> None:

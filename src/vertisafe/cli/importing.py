@@ -1,0 +1,164 @@
+"""`import gtfs`, `import vertisim` and `build`."""
+
+import shlex
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from vertisafe.cli import options as o
+from vertisafe.cli.shell import DONE, guarded, report, show, tell
+from vertisafe.model.problems import InputError, printable
+
+if TYPE_CHECKING:
+    from vertisafe.io.importers.result import Imported
+
+app = typer.Typer(
+    help="Make a network and a schedule from GTFS or VertiSim files.",
+    no_args_is_help=True,
+    rich_markup_mode=None,
+)
+_SHOWN = 10
+
+_ASSUMED: o.Group = {
+    "pads": o.option(
+        str, "Pads at each vertiport, or a table of id and pads. Default 4.", "N|unlimited|TABLE"
+    ),
+    "ground_time": o.option(str, "Time on a pad after each landing. Default 5.", "MINUTES"),
+    "reserve": o.option(str, "Backups are the sites this near to every point of a link.", "KM"),
+    "max_backups": o.option(int, "List only the nearest K backups of a link.", "K"),
+    "encoding": o.option(str, "The encoding of the text files, if it cannot be told.", "NAME"),
+}
+_CRUISE: o.Group = {
+    "speed": o.option(str, "Cruise speed. Default 200.", "KM/H"),
+    "margin": o.option(str, "Strongest head or tail wind, as a share of the speed. Default 15%.", "PERCENT"),
+    "overhead": o.option(str, "Added to each link for take-off and landing. Default 0.", "MINUTES"),
+}
+_FORCE: o.Group = {"force": o.flag("--force", "Replace what an earlier run wrote."), **o.JSON}
+_FOLDER: o.Group = {
+    "output": (
+        Annotated[
+            Path, typer.Option("-o", "--output", metavar="DIR", help="For network.yaml and schedule.csv.")
+        ],
+        ...,
+    )
+}
+
+
+@app.command()
+@guarded
+@o.takes(
+    _ASSUMED,
+    _FOLDER,
+    _FORCE,
+    feed=o.file("FEED", "A GTFS feed: a zip archive or a folder."),
+    date=o.option(str, "The service day. Without it, the feed's dates are named.", "YYYY-MM-DD"),
+    days=o.option(int, "Import this many service days in a row.", "N", 1),
+    route=o.option(list[str], "Only this route, by id or name; repeat for more.", "ROUTE"),
+    route_type=o.option(list[str], "Only this route_type, such as 4 or ferry; repeat for more.", "TYPE"),
+    margin=o.option(str, "How much quicker or slower than timetabled a hop may be. Default 15%.", "PERCENT"),
+    aircraft=o.flag("--aircraft", "Take block_id as the aircraft, so that parked aircraft count."),
+    skip_broken_blocks=o.flag("--skip-broken-blocks", "Name no aircraft for a block that cannot be flown."),
+)
+def gtfs(given: o.Given) -> int:
+    """Import a service day of a GTFS feed, one flight per trip."""
+    from vertisafe.io.importers.gtfs.convert import import_gtfs
+
+    options = _pick(given, *_ASSUMED, "date", "days", "margin", "aircraft", "skip_broken_blocks")
+    options |= {"routes": given["route"] or (), "route_types": given["route_type"] or ()}
+    return _import(given, lambda: import_gtfs(given["feed"], **options))
+
+
+@app.command()
+@guarded
+@o.takes(
+    _CRUISE,
+    _ASSUMED,
+    _FOLDER,
+    _FORCE,
+    network=o.file("NETWORK", "VertiSim's network table, with coordinates."),
+    flights=o.file("FLIGHTS", "VertiSim's flight schedule, with pushback times in seconds."),
+    aircraft=o.flag("--aircraft", "Take tail_number as the aircraft, so that parked aircraft count."),
+)
+def vertisim(given: o.Given) -> int:
+    """Import the VertiSim simulator's network and flights."""
+    from vertisafe.io.importers.vertisim import import_vertisim
+
+    options = _pick(given, *_CRUISE, *_ASSUMED, "network", "flights", "aircraft")
+    return _import(given, lambda: import_vertisim(**options))
+
+
+@o.takes(
+    _CRUISE,
+    _ASSUMED,
+    {"output": o.output("Write to this file, not to standard output.")["output"]},
+    _FORCE,
+    sites=o.file("SITES", "A table with id, lat and lon, or OurAirports' columns."),
+    range=o.option(str, "Link the sites that are at most this far apart. Default 30.", "KM"),
+    nearest=o.option(int, "Link each site only to its K nearest, and they to it.", "K"),
+    sheet=o.option(str, "The sheet of a workbook.", "NAME"),
+)
+def build(given: o.Given) -> int:
+    """Make a network from a table of sites with coordinates."""
+    from vertisafe.io.importers.pads import pads_file
+    from vertisafe.io.importers.result import check_targets, network_summary, paths
+    from vertisafe.io.importers.sites import build_network
+    from vertisafe.io.network_writer import network_text, save_network
+
+    if output := given["output"]:
+        if output.suffix.lower() in (".csv", ".tsv", ".xlsx", ".parquet"):
+            raise InputError(f"cannot write a network as {output.suffix}; use .yaml or .json")
+        check_targets([output], paths(given["sites"], pads_file(given["pads"])), given["force"])
+    elif given["json"]:
+        raise InputError("--json prints the summary, so the network needs a file: add -o network.yaml")
+    options = _pick(given, *_CRUISE, *_ASSUMED, "sites", "nearest", "sheet")
+    network = build_network(range_km=given["range"], **options)
+    summary = network_summary(network)
+    if output:
+        save_network(network, output)
+        _report(given, summary, [output], None)
+    else:
+        show(network_text(network))
+        for line in _lines(summary):
+            tell(line)
+    return DONE
+
+
+def _pick(given: o.Given, *names: str) -> dict[str, Any]:
+    return {name: given[name] for name in names}
+
+
+def _import(given: o.Given, read: Callable[[], "Imported"]) -> int:
+    imported = read()
+    files = imported.save(given["output"], force=given["force"])
+    _report(given, imported.to_dict(), list(files), shlex.join(["vertisafe", "verify", *map(str, files)]))
+    return DONE
+
+
+def _report(given: o.Given, summary: dict[str, Any], files: list[Path], then: str | None) -> None:
+    names = [str(file) for file in files]
+    lines = [*_lines(summary), "", f"Wrote {' and '.join(names)}", *([f"Next: {then}"] if then else [])]
+    report(given, lambda: {**summary, "files": names}, lambda: [printable(line) for line in lines])
+
+
+def _lines(summary: dict[str, Any]) -> Iterator[str]:
+    from vertisafe.io.importers.settings import counted
+
+    nouns = [noun for noun in ("flight", "vertiport", "link", "route", "backup") if summary.get(f"{noun}s")]
+    parts = [counted(summary[f"{noun}s"], noun) for noun in nouns]
+    if summary.get("flights") == 0:
+        parts.insert(0, "no flights")
+    if summary.get("aircraft"):
+        parts.append(f"{summary['aircraft']:,} aircraft")
+    if summary["no_turn_back"]:
+        parts.append(f"{counted(summary['no_turn_back'], 'link')} too long to turn back")
+    yield ", ".join(parts)
+    yield from ("", "Assumed, not measured:", *(f"  {line}" for line in summary["assumptions"]))
+    call = "{trip} at {stop}: {event} at {time}, but the model has {earliest} to {latest}"
+    outside = [call.format(**entry) for entry in summary.get("outside", ())]
+    for title, lines in (("Outside their windows:", outside), ("Notes:", summary.get("notes"))):
+        if lines:
+            yield from ("", title, *(f"  {line}" for line in lines[:_SHOWN]))
+            if len(lines) > _SHOWN:
+                yield f"  ... and {len(lines) - _SHOWN:,} more; --json lists all"

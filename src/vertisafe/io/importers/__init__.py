@@ -1,0 +1,1 @@
+"""Networks and schedules from other people's files, with everything assumed marked as such."""

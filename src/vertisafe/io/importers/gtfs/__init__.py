@@ -1,0 +1,1 @@
+"""GTFS Schedule feeds. `trips` reads what runs, `timing` fits links to it, `convert` joins them."""

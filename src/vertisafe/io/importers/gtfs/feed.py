@@ -1,0 +1,108 @@
+"""The files of a feed, in a zip archive or a folder."""
+
+import os
+import re
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from functools import lru_cache
+from pathlib import Path, PurePosixPath
+from zipfile import ZipFile
+
+from vertisafe.io.importers.columns import Columns, exactly, headers_of
+from vertisafe.io.importers.settings import some
+from vertisafe.io.limits import open_zip, read_member
+from vertisafe.io.table import Table
+from vertisafe.io.tables import read_table_bytes
+from vertisafe.io.text import read_bytes, refusal
+from vertisafe.model.problems import Problem, Problems
+from vertisafe.model.time import SECOND
+
+_TIME = re.compile(r"([0-9]{1,3}):([0-5][0-9])(?::([0-5][0-9]))?")
+
+
+class Feed:
+    def __init__(self, path: str, archive: ZipFile | None, encoding: str | None) -> None:
+        self.path, self._archive, self._encoding = path, archive, encoding
+        self.problems = Problems(path)
+        self.doubts: list[Problem] = []
+        if archive:
+            names = archive.namelist()
+        else:
+            found = [*Path(path).glob("*")]
+            if not any(file.name.lower() == "stop_times.txt" for file in found):
+                found = [*Path(path).glob("*/*")]
+            names = [file.relative_to(path).as_posix() for file in found]
+        # Feeds are often zipped with their folder.
+        roots = [PurePosixPath(n).parent for n in names if PurePosixPath(n).name.lower() == "stop_times.txt"]
+        if not roots:
+            raise refusal("not a GTFS feed: it has no stop_times.txt", path)
+        if len(roots) > 1:
+            raise refusal(f"holds {len(roots)} feeds ({some(map(str, roots))}); give the folder of one", path)
+        self._members: dict[str, str] = {}
+        for name in names:
+            member = PurePosixPath(name)
+            if member.parent == roots[0] and member.suffix.lower() == ".txt":
+                if member.name.lower() in self._members:
+                    raise refusal(f"holds {member.name} twice", path)
+                self._members[member.name.lower()] = name
+
+    def table(self, name: str, required: str, optional: str = "") -> Columns:
+        if (table := self.optional(name, required, optional)) is None:
+            raise refusal(f"{name} is missing or empty", self.path)
+        return table
+
+    def optional(self, name: str, required: str, optional: str = "") -> Columns | None:
+        if (member := self._members.get(name)) is None:
+            return None
+        file = os.path.join(self.path, member)
+        data = read_member(self._archive, member) if self._archive else read_bytes(file)
+        if not data.strip(b" \t\r\n\xef\xbb\xbf"):
+            return None
+        self.problems.raise_if_any()
+        groups = exactly(required), exactly(optional)
+        return Columns(self._read(data, file, headers_of(*groups)), file, self.problems, *groups)
+
+    def _read(self, data: bytes, file: str, headers: Sequence[str]) -> Table:
+        problems, doubts = Problems(file), list[Problem]()
+        table = read_table_bytes(data, file, problems, doubts, expected=headers, encoding=self._encoding)
+        if problems.total and table.separator == "," and b"\0" not in data:
+            data, problems, doubts = _filled(data, len(table.headers)), Problems(file), []
+            table = read_table_bytes(data, file, problems, doubts, expected=headers, encoding=self._encoding)
+        problems.raise_if_any()
+        self.doubts += doubts
+        return table
+
+
+def _filled(data: bytes, width: int) -> bytes:
+    """Feeds leave off a row's last empty cells, as the reference's own sample does. No cell spans lines."""
+    lines = data.splitlines()
+    if any(line.count(b'"') % 2 for line in lines):
+        return data
+    commas = (b"".join(line.split(b'"')[::2]).count(b",") for line in lines)
+    return b"\n".join(line + b"," * (width - 1 - count) for line, count in zip(lines, commas, strict=True))
+
+
+@contextmanager
+def open_feed(source: str | os.PathLike[str], encoding: str | None) -> Iterator[Feed]:
+    path = os.fspath(source)
+    if os.path.isdir(path):
+        yield Feed(path, None, encoding)
+    elif path.lower().endswith(".txt"):
+        raise refusal("a GTFS feed is a zip archive or a folder; give the folder that holds this file", path)
+    else:
+        with open_zip(path) as archive:
+            yield Feed(path, archive, encoding)
+
+
+@lru_cache(maxsize=100_000)
+def parse_time(text: str) -> int:
+    """Ticks from noon minus 12 hours of the service day."""
+    if time := _TIME.fullmatch(text):
+        return ((int(time[1]) * 60 + int(time[2])) * 60 + int(time[3] or 0)) * SECOND
+    raise ValueError("must be HH:MM:SS, with 25:10:00 for ten past one on the next day")
+
+
+def parse_whole(text: str) -> int:
+    if re.fullmatch(r"[0-9]{1,18}", text):
+        return int(text)
+    raise ValueError("must be a whole number from 0")

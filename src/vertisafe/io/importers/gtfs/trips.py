@@ -1,0 +1,195 @@
+"""The trips that run on the chosen days, with their departures."""
+
+from collections import defaultdict
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field
+from itertools import pairwise
+
+import polars as pl
+
+from vertisafe.io.importers.columns import Columns, Row
+from vertisafe.io.importers.gtfs.calendar import Calendar, format_day
+from vertisafe.io.importers.gtfs.calls import Call, CallReader
+from vertisafe.io.importers.gtfs.feed import Feed, parse_time, parse_whole
+from vertisafe.io.importers.gtfs.stops import Stops
+from vertisafe.io.importers.settings import counted, some
+from vertisafe.io.text import refusal
+from vertisafe.model.network import fold_id
+from vertisafe.model.problems import nearest
+from vertisafe.model.time import SECOND
+
+_TYPES = {"tram": 0, "subway": 1, "rail": 2, "bus": 3, "ferry": 4, "air": 1100}
+
+
+@dataclass(frozen=True)
+class Trip:
+    id: str
+    route: str
+    service: str
+    block: str
+    calls: Sequence[Call]
+    headways: Sequence[range]
+    """The departures from frequencies.txt, if it lists the trip."""
+
+    @property
+    def departures(self) -> Sequence[range]:
+        return self.headways or [range(self.calls[0].leave, self.calls[0].leave + 1)]
+
+
+@dataclass
+class Remarks:
+    caveats: list[str] = field(default_factory=list)
+    """What can change a verdict, and so stays with the network."""
+    notes: list[str] = field(default_factory=list)
+
+
+def choose_routes(feed: Feed, routes: Sequence[str], types: Sequence[str]) -> set[str] | None:
+    """The ids of the routes that pass both filters, or None without a filter."""
+    if not routes and not types:
+        return None
+    rows = list(feed.table("routes.txt", "route_id route_type", "route_short_name route_long_name").rows())
+    chosen = set() if routes else {row["route_id"] for row in rows}
+    for text in routes:
+        columns = ("route_id", "route_short_name", "route_long_name")
+        named = [row for row in rows if row["route_id"] == text] or [
+            row for row in rows if text.strip() and fold_id(text) in (fold_id(row[name]) for name in columns)
+        ]
+        if not named:
+            ids = [row["route_id"] for row in rows]
+            message = f"no route '{text}'; the feed has {some(ids, 10)}"
+            feed.problems.add(message, field="--route", suggestion=nearest(text, ids))
+        chosen |= {row["route_id"] for row in named}
+    present = sorted({row["route_type"] for row in rows})
+    codes = {text: str(_TYPES.get(text.strip().lower(), text.strip())) for text in types}
+    for text, code in codes.items():
+        if code not in present:
+            feed.problems.add(
+                f"no route has type {text}; the feed has {some(present, 20)}", field="--route-type"
+            )
+    feed.problems.raise_if_any()
+    return chosen & {row["route_id"] for row in rows if not types or row["route_type"] in codes.values()}
+
+
+class Timetable:
+    def __init__(self, feed: Feed, calendar: Calendar, routes: Collection[str] | None) -> None:
+        self._feed, self._calendar = feed, calendar
+        self._trips = feed.table("trips.txt", "route_id service_id trip_id", "block_id")
+        self._chosen = pl.lit(True) if routes is None else pl.col("route_id").is_in(list(routes))
+        self._filtered = routes is not None
+        self._times = feed.table(
+            "stop_times.txt",
+            "trip_id arrival_time departure_time stop_id stop_sequence",
+            "shape_dist_traveled",
+        )
+        self._frequencies = feed.optional(
+            "frequencies.txt", "trip_id start_time end_time headway_secs", "exact_times"
+        )
+
+    def require_service(self, days: range | None) -> range:
+        services = set(self._trips.frame.filter(self._chosen)["service_id"])
+        if days and any(self._calendar.running(day) & services for day in days):
+            return days
+        dates = self._calendar.describe(services, days[0] if days else None)
+        if not days:
+            raise refusal(f"choose a service day with --date; {dates}", self._feed.path)
+        when = " to ".join(map(format_day, dict.fromkeys((days[0], days[-1]))))
+        which = " of the chosen routes" if self._filtered else ""
+        raise refusal(f"no trip{which} runs on {when}; {dates}", self._feed.path)
+
+    def read(self, services: Collection[str], stops: Stops, remarks: Remarks) -> list[Trip]:
+        running = pl.col("service_id").is_in(list(services))
+        listed: dict[str, Row] = {}
+        ids = self._trips.frame.filter(self._chosen & running)["trip_id"].to_list()
+        for row in self._trips.rows(pl.col("trip_id").is_in(ids)):
+            if (id := row.get("trip_id", str)) and listed.setdefault(id, row) is not row:
+                row.fault("trip_id", f"'{id}' is also in row {listed[id].number}")
+        times, frequencies = _by_trip(self._times, ids), _by_trip(self._frequencies, ids)
+        reader = CallReader(stops)
+        trips, short = [], []
+        for id, row in listed.items():
+            calls, headways = reader.read(times[id]), _headways(frequencies[id])
+            route = row.get("route_id", str)
+            if calls is not None and len(calls) < 2:
+                short.append(id)
+            elif calls and route:
+                trips.append(Trip(id, route, row["service_id"], row["block_id"], calls, headways))
+        self._feed.problems.raise_if_any()
+        if not trips:
+            raise refusal(f"no trip of that day calls at two stations ({some(short)})", self._feed.path)
+
+        caveats, notes = remarks.caveats, remarks.notes
+        if short:
+            caveats.append(
+                f"Left out for lack of two stations: {counted(len(short), 'trip')} ({some(short)})."
+            )
+        if others := len(self._trips.frame.filter(running)) - len(listed):
+            caveats.append(f"Left out by the route filter: {counted(others, 'trip')}.")
+        caveats += self._orphans()
+        if reader.interpolated:
+            caveats.append(f"Times by distance for {counted(reader.interpolated, 'call')} with none.")
+        if any(row["exact_times"] != "1" for rows in frequencies.values() for row in rows):
+            caveats.append("Trips given by a headway leave exactly on it.")
+        if reader.repeated:
+            notes.append(f"Read once: {counted(reader.repeated, 'repeated row')} of stop_times.txt.")
+        if reader.merged:
+            notes.append(f"Joined to the call before, at the same station: {counted(reader.merged, 'call')}.")
+        return trips
+
+    def spans(self, services: Collection[str]) -> list[tuple[int, int]]:
+        """From when to when each trip of other services is under way. Their faults are not ours."""
+        ids = self._trips.frame.filter(self._chosen & pl.col("service_id").is_in(list(services)))["trip_id"]
+        ours = pl.col("trip_id").is_in(ids.to_list())
+        spans = _extremes(self._times.frame.filter(ours), "arrival_time", "departure_time")
+        if self._frequencies:
+            repeats = _extremes(self._frequencies.frame.filter(ours), "start_time", "end_time")
+            for id in repeats.keys() & spans.keys():
+                spans[id] = repeats[id][0], repeats[id][1] + spans[id][1] - spans[id][0]
+        return list(spans.values())
+
+    def _orphans(self) -> list[str]:
+        """What can be given no date, so may be a flight that is missing."""
+        trips = self._trips.frame
+        undated = trips.filter(self._chosen & ~pl.col("service_id").is_in(list(self._calendar.services)))
+        lost = {"in no calendar": undated["trip_id"].to_list(), "not in trips.txt": []}
+        for table in filter(None, (self._times, self._frequencies)):
+            unknown = table.frame.join(trips, "trip_id", how="anti")["trip_id"]
+            lost["not in trips.txt"] += unknown.unique().sort().to_list()
+        return [
+            f"Left out as {why}: {counted(len(ids), 'trip')} ({some(ids)})."
+            for why, ids in lost.items()
+            if ids
+        ]
+
+
+def _by_trip(table: Columns | None, ids: Sequence[str]) -> Mapping[str, list[Row]]:
+    rows = defaultdict(list)
+    for row in table.rows(pl.col("trip_id").is_in(ids)) if table else ():
+        rows[row["trip_id"]].append(row)
+    return rows
+
+
+def _extremes(frame: pl.DataFrame, *columns: str) -> dict[str, tuple[int, int]]:
+    parts = pl.col("value").str.extract_groups(r"^([0-9]{1,3}):([0-9]{2})(?::([0-9]{2}))?$").struct
+    hours, minutes, seconds = (parts[number].cast(pl.Int64) for number in range(3))
+    ticks = ((hours * 60 + minutes) * 60 + seconds.fill_null(0)) * SECOND
+    timed = frame.unpivot(list(columns), index="trip_id").select("trip_id", ticks=ticks).drop_nulls()
+    spans = timed.group_by("trip_id").agg(start=pl.min("ticks"), end=pl.max("ticks"))
+    return {id: (start, end) for id, start, end in spans.iter_rows()}
+
+
+def _headways(rows: Sequence[Row]) -> list[range]:
+    periods = []
+    for row in rows:
+        start, end = row.get("start_time", parse_time), row.get("end_time", parse_time)
+        seconds = row.get("headway_secs", parse_whole)
+        if seconds == 0:
+            row.fault("headway_secs", "must be above 0")
+        elif start is not None and end is not None and seconds:
+            if end <= start:
+                row.fault("end_time", "must be after start_time; past midnight, write 24:10:00")
+            periods.append((range(start, end, seconds * SECOND), row))
+    periods.sort(key=lambda period: period[0].start)
+    for (earlier, first), (later, row) in pairwise(periods):
+        if later.start < earlier.stop:
+            row.fault("start_time", f"overlaps the period of the same trip in row {first.number}")
+    return [period for period, _ in periods]

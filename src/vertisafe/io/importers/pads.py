@@ -1,0 +1,77 @@
+"""Pads for each vertiport: one number for all, or a table."""
+
+import os
+import re
+from collections.abc import Collection, Mapping
+from pathlib import Path
+
+from vertisafe.io.importers.columns import read_columns
+from vertisafe.io.importers.settings import counted, marked, setting, some
+from vertisafe.io.names import Names
+from vertisafe.io.times import parse_number
+from vertisafe.model.problems import Problem
+
+Pads = int | str | os.PathLike[str] | Mapping[str, int | str]
+PAD_HEADERS = ("pads", "pad_count", "number_of_pads", "num_pads", "helipads", "capacity")
+_ID_HEADERS = ("stop_id", "id", "vertiport", "vertiport_id", "stop", "site", "ident", "station")
+_DEFAULT, _MOST, _OTHERS = 4, 1_000_000_000, "*"
+
+
+def parse_pads(text: str) -> int | None:
+    if text.lower() == "unlimited":
+        return None
+    # 1.000 is a thousand in half of the world.
+    if not re.fullmatch(r"[0-9]{1,10}([.,]00?)?", text) or (pads := int(re.split("[.,]", text)[0])) > _MOST:
+        raise ValueError(f"must be a whole number from 0 to {_MOST:,}, or 'unlimited'")
+    return pads
+
+
+def pads_file(given: Pads | None) -> Path | None:
+    """The table that `given` names, unless it is a count."""
+    if isinstance(given, str) and given.strip().lower() != "unlimited":
+        try:
+            parse_number(given.strip())
+        except ValueError:
+            return Path(given)
+    return Path(given) if isinstance(given, os.PathLike) else None
+
+
+def read_pads(
+    given: Pads | None,
+    ports: Collection[str],
+    doubts: list[Problem],
+    known: Mapping[str, str] | None = None,
+    encoding: str | None = None,
+) -> tuple[dict[str, int | None], str]:
+    """The pads of `ports`. `known` has all ids that a table may list, each with its vertiport."""
+    file = pads_file(given)
+    if file is None and not isinstance(given, Mapping):
+        pads = _DEFAULT if given is None else setting("--pads", given, parse_pads)
+        each = "unlimited" if pads is None else pads
+        return dict.fromkeys(ports, pads), f"Pads at each vertiport: {each}{marked(given)}."
+
+    records = [{"id": id, "pads": n} for id, n in given.items()] if isinstance(given, Mapping) else None
+    required = {"id": _ID_HEADERS, "pads": PAD_HEADERS}
+    table = read_columns(file or records, required, {}, doubts, encoding=encoding)
+    known = known or {port: port for port in ports}
+    names = Names([*known, _OTHERS])
+    listed: dict[str, int | None] = {}
+    for row in table.rows():
+        id = names.find(row["id"])
+        if id is None:
+            row.fault("id", f"unknown stop '{row['id']}'", names.near(row["id"]))
+        elif known.get(id, id) != id:
+            row.fault("id", f"'{id}' is part of station '{known[id]}'; give the pads of the whole station")
+        elif id in listed:
+            row.fault("id", f"'{id}' is listed twice")
+        else:
+            listed[id] = row.get("pads", parse_pads)
+    lacking = [port for port in ports if port not in listed]
+    if lacking and _OTHERS not in listed:
+        table.problems.add(
+            f"no pads for {counted(len(lacking), 'stop')} ({some(lacking, 20)}); "
+            f"add them, or a row with the id {_OTHERS} for all others"
+        )
+    table.problems.raise_if_any()
+    sentence = f"Pads as listed{f' in {file.name}' if file else ''}."
+    return {port: listed[port if port in listed else _OTHERS] for port in ports}, sentence

@@ -1,0 +1,86 @@
+"""What an import gives, its summary, and how it is saved."""
+
+import os
+import warnings
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from vertisafe.io import InputWarning
+from vertisafe.io.network_writer import network_text
+from vertisafe.io.output import write_text
+from vertisafe.io.schedule_writer import schedule_text
+from vertisafe.io.text import refusal
+from vertisafe.model.network import Network
+from vertisafe.model.problems import Problem
+from vertisafe.model.schedule import Schedule
+
+FILES = ("network.yaml", "schedule.csv")
+
+
+@dataclass(frozen=True)
+class Imported:
+    """A network and a schedule, ready for `verify`."""
+
+    network: Network
+    schedule: Schedule
+    notes: tuple[str, ...] = ()
+    """How the source was read. What can change a verdict is in `network.assumptions`."""
+    outside: tuple[dict[str, str], ...] = ()
+    """The timetabled calls that the computed windows do not cover."""
+    inputs: tuple[Path, ...] = ()
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            **network_summary(self.network),
+            "flights": len(self.schedule),
+            "aircraft": len(self.schedule.aircraft_ids),
+            "notes": list(self.notes),
+            "outside": list(self.outside),
+        }
+
+    def save(self, folder: str | os.PathLike[str], *, force: bool = False) -> tuple[Path, Path]:
+        """Write network.yaml and schedule.csv. Only `force` replaces them, and never if they are inputs."""
+        network, schedule = (Path(folder, name) for name in FILES)
+        check_targets((network, schedule), self.inputs, force)
+        texts = {network: network_text(self.network), schedule: schedule_text(self.schedule)}
+        try:
+            Path(folder).mkdir(parents=True, exist_ok=True)
+        except OSError as error:
+            raise refusal(f"cannot make the folder: {error.strerror}", os.fspath(folder)) from None
+        for path, text in texts.items():
+            write_text(path, text)
+        return network, schedule
+
+
+def network_summary(network: Network) -> dict[str, Any]:
+    return {
+        "format": 1,
+        "vertiports": len(network.vertiports),
+        "links": len(network.links),
+        "routes": len(network.routes),
+        "backups": sum(len(link.backups) for link in network.links),
+        "no_turn_back": sum(not link.turn_back for link in network.links),
+        "assumptions": list(network.assumptions),
+    }
+
+
+def check_targets(targets: Iterable[Path], inputs: Sequence[Path], force: bool) -> None:
+    """Refuse before anything is written, so that a new network never sits beside an old schedule."""
+    for target in filter(os.path.exists, targets):
+        if any(os.path.exists(path) and target.samefile(path) for path in inputs):
+            raise refusal("is an input; choose another place with -o", str(target))
+        if target.is_dir() or not os.access(target, os.W_OK):
+            raise refusal(f"is {'a folder' if target.is_dir() else 'read-only'}", str(target))
+        if target.is_file() and not force:
+            raise refusal("exists and may hold your edits; add --force to replace it", str(target))
+
+
+def paths(*sources: object) -> tuple[Path, ...]:
+    return tuple(Path(source) for source in sources if isinstance(source, str | os.PathLike))
+
+
+def warn(doubts: Iterable[Problem]) -> None:
+    for doubt in doubts:
+        warnings.warn(str(doubt), InputWarning, stacklevel=3)
