@@ -159,7 +159,7 @@ def test_dropped_flights_leave_the_users_columns(file, network):
 @pytest.mark.parametrize(
     ("text", "options"),
     [
-        ("route;departure\nR1;0,5\nR1;1,125\nR1;2\n", {}),
+        ("route;departure\nR1;0,5\nR1;1,125\nR1;20\n", {}),
         ("route,departure\nR1,1:05 PM\nR1,2:00 PM\nR1,11:30 PM\n", {}),
         ("route,departure\nR1,25.03.2026 08:00\nR1,03.04.2026 08:00\nR1,03.04.2026 23:30\n", {}),
         ("route,date,departure\nR1,25/03/2026,08:00\nR1,03/04/2026,08:00\nR1,03/04/2026,23:30\n", {}),

@@ -18,7 +18,7 @@ from vertisafe.io.departures import UNREAD, read_departures
 from vertisafe.io.flight_routes import UNKNOWN, read_routes
 from vertisafe.io.headers import Columns, column_pairs, header_key
 from vertisafe.io.schedule_columns import HEADERS, find_columns
-from vertisafe.io.table import Table, TextColumn, distinct
+from vertisafe.io.table import Table, TextColumn, distinct, from_frame
 from vertisafe.io.tables import read_table
 from vertisafe.io.text import source_name
 from vertisafe.model.network import Network, fold_id
@@ -77,7 +77,7 @@ def load_schedule(
     )
     limits.check(len(table), limits.MOST_ROWS, "flights", problems.file)
     if not table.headers and not len(table):  # An empty list has no header to check.
-        table, pairs = Table(("route", "departure"), (pl.Series(dtype=pl.String),) * 2, table.rows), []
+        table, pairs = from_frame(pl.DataFrame(schema={"route": pl.String, "departure": pl.String})), []
     rows_lost = problems.total > 0
     positions = find_columns(table, pairs, problems, doubts, ignore_aircraft=ignore_aircraft)
     fields = {field: table.columns[position].str.strip_chars() for field, position in positions.items()}

@@ -110,7 +110,7 @@ def _check_ignored(
 ) -> None:
     header, row = table.headers[position], table.header_row
     meant = _meant(header)
-    if meant is None and header.strip():
+    if (meant is None and header.strip()) or (meant == "flight" and header_key(header) in _RANKS):
         return
     cells = table.columns[position].str.strip_chars()
     only_here = cells != ""

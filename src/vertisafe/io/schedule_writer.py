@@ -108,6 +108,10 @@ def _own_table(schedule: Schedule, source: "Source") -> _Layout:
     columns = [column.to_list() for column in source.table.columns]
     fields = {field: columns[position] for field, position in source.positions.items()}
     notation, departures = schedule.notation, fields["departure"]
+    if notation.date_order and notation.date_style != ISO_DATE:
+        days = (notation.moment(ticks).day for ticks in schedule.departure.tolist())
+        if notation.kind == "dated" and all(day <= 12 for day in days):  # No date is left to show the order.
+            notation = replace(notation, spell_unclear=True)
     dates = fields.get("date") if notation.kind == "dated" else None
     for flight in np.flatnonzero(_to_rewrite(schedule, source)).tolist():
         text = notation.format(schedule.departure[flight])

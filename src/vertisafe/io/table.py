@@ -67,6 +67,11 @@ class TextColumn(Sequence[str]):
         return TextColumn(self._column[index]) if isinstance(index, slice) else str(self._column[int(index)])
 
 
+def from_frame(frame: pl.DataFrame) -> Table:
+    """A frame that already holds text. `tables.read_table` takes any other."""
+    return Table(tuple(frame.columns), tuple(frame), np.arange(1, frame.height + 1))
+
+
 def distinct(column: pl.Series) -> tuple[list[str], NDArray[np.int64]]:
     """The different texts of a column in order of appearance, and each row's position among them."""
     texts = column.unique(maintain_order=True)

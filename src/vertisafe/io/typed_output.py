@@ -55,7 +55,7 @@ def _parquet(columns: dict[str, list[_Cell]]) -> bytes:
 
 
 def _workbook(headers: Sequence[str], columns: list[list[_Cell]], file: str) -> bytes:
-    import xlsxwriter  # type: ignore[import-untyped]
+    import xlsxwriter
 
     if columns and len(columns[0]) >= _SHEET_ROWS:
         raise refusal(f"a sheet holds at most {_SHEET_ROWS - 1:,} rows; write .csv or .parquet", file)

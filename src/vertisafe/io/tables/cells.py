@@ -69,6 +69,6 @@ def _text(value: object) -> str:
         return clock_text(value)
     if isinstance(value, bytes):
         return value.decode(errors="backslashreplace")
-    if isinstance(value, list | tuple | np.ndarray) and getattr(value, "ndim", 1):
+    if isinstance(value, list | tuple) or (isinstance(value, np.ndarray) and value.ndim):
         return "; ".join(str(item).removesuffix(".0" * isinstance(item, float)) for item in value)
     return str(value)

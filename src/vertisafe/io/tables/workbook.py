@@ -82,6 +82,8 @@ class Workbook:
             cells, column = {}, -1
             try:
                 row = int(item.get("r", row + 1))
+                if not 0 < row < 2**31:
+                    raise ValueError("not a row")
                 for cell in item:
                     place = cell.get("r")
                     column = column_number(place.rstrip("0123456789")) if place else column + 1
@@ -89,7 +91,6 @@ class Workbook:
                         cells[column] = text
             except (LookupError, ValueError):
                 raise refusal(f"sheet '{sheet}' is damaged", self.file, row) from None
-            limits.check(abs(row), limits.MOST_ROWS, "rows", self.file)
             if any(map(str.strip, cells.values())):
                 if item.get("hidden") in ("1", "true"):
                     notes.hidden_row = notes.hidden_row or row
