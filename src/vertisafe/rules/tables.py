@@ -80,7 +80,7 @@ def build_tables(timeline: Timeline, rulebook: Rulebook, since: int = 0, until: 
 
 
 def _flights_in_play(timeline: Timeline, rulebook: Rulebook) -> NDArray[np.int32]:
-    """The flights that can need a row, if they are few among many; else none, which stands for all."""
+    """The flights that can need a row, if few among many; else none, which stands for all."""
     if not timeline.named and len(timeline.flights) > _MANY:
         routes = set(rulebook.touched)
         for port in rulebook.ports[1:] if rulebook.horizon != NEVER else ():
