@@ -71,9 +71,9 @@ def test_xml_entities(tmp_path, network, refused):
     assert "entities" in refused(load_schedule, tmp_path / "a.xlsx", network)[0].message
 
 
-@pytest.mark.parametrize("repeated", [True, False])
-def test_parquet_expansion(tmp_path, network, refused, monkeypatch, repeated):
+@pytest.mark.parametrize(("rows", "kind"), [(1, pl.String), (1000, pl.String), (1000, pl.Categorical)])
+def test_parquet_expansion(tmp_path, network, refused, monkeypatch, rows, kind):
     monkeypatch.setattr(limits, "MOST_BYTES", 500_000)
-    notes = ["x" * 1000] * 1000 if repeated else ["x" * 1_000_000]
+    notes = pl.Series(["x" * (1_000_000 // rows)] * rows, dtype=kind)
     pl.DataFrame({"note": notes}).write_parquet(tmp_path / "t.parquet")
     assert "once expanded" in refused(load_schedule, tmp_path / "t.parquet", network)[0].message

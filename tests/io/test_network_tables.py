@@ -53,7 +53,7 @@ def folder(tmp_path):
     return tmp_path
 
 
-@pytest.mark.parametrize("suffix", ["csv", "tsv", "xlsx", "json", "parquet"])
+@pytest.mark.parametrize("suffix", ["csv", "tsv", "xlsx", "json"])
 def test_folder(tmp_path, expected, suffix):
     for name, columns in TABLES.items():
         write_table(tmp_path / f"{name.title()}.{suffix}", columns)

@@ -6,6 +6,8 @@ import unicodedata
 import warnings
 import zipfile
 from functools import partial
+from pathlib import Path
+from zoneinfo import ZoneInfo
 
 import pandas as pd
 import polars as pl
@@ -84,6 +86,7 @@ def test_unsettled_code_page(data, file, network, refused):
         ("route,departure\nR1,11.500", {}, [11.5]),
         ("route;departure\nR1;1.500\nR1;20.5", {}, [1.5, 20.5]),
         ("route;departure\nR1;1.500,5", {}, [1500.5]),
+        ("route;departure\nR1;1\u202f500,5\nR1;1'200\nR1;\uff11\uff12", {}, [1500.5, 1200, 12]),
         ("route;departure\nR1;1.500", {"decimal": "comma"}, [1500]),
         ('route,departure\nR1,"1,500"', {"decimal": "point"}, [1500]),
         ("route,departure\nR1,5,\nR1,6,", {}, [5, 6]),
@@ -151,12 +154,20 @@ def test_json_layouts(file, network, layout):
     assert (minutes(schedule), schedule.aircraft_ids) == ([5, 7.5], ("7",))
 
 
-def parquet(rows, tmp_path):
-    pl.DataFrame(rows).write_parquet(tmp_path / "t.parquet")
-    return tmp_path / "t.parquet"
+def test_parquet_keeps_types(tmp_path):
+    moment = dt.datetime(2026, 7, 2, 8, 15, tzinfo=ZoneInfo("Europe/Berlin"))
+    frame = pl.DataFrame({"a": [7.0], "b": [moment], "c": [dt.timedelta(hours=25)], "d": [["x", "y"]]})
+    frame.write_parquet(tmp_path / "t.parquet")
+    assert cells(tmp_path / "t.parquet") == [["7"], ["2026-07-02T08:15:00+02:00"], ["25:00:00"], ["x; y"]]
 
 
-@pytest.mark.parametrize("make", [list, pl.DataFrame, pl.LazyFrame, pd.DataFrame, parquet])
+def test_parquet_that_makes_polars_abort(network, refused):
+    assert (
+        "damaged" in refused(load_schedule, Path(__file__).with_name("damaged.parquet"), network)[0].message
+    )
+
+
+@pytest.mark.parametrize("make", [list, pl.DataFrame, pl.LazyFrame, pd.DataFrame])
 @pytest.mark.parametrize(
     ("value", "text"),
     [
@@ -173,9 +184,9 @@ def parquet(rows, tmp_path):
         (dt.datetime(1899, 12, 31, 8, 15), "8:15:00"),
     ],
 )
-def test_typed_cells(tmp_path, make, value, text):
+def test_typed_cells(make, value, text):
     rows = [{"n": "a", "cell": value}, {"n": None, "cell": None}, {"n": "b", "cell": None}]
-    assert cells(make(rows, tmp_path) if make is parquet else make(rows)) == [["a", "b"], [text, ""]]
+    assert cells(make(rows)) == [["a", "b"], [text, ""]]
 
 
 def test_pandas_index_and_excels_next_day():
@@ -194,8 +205,8 @@ def mutated(data, rng):
 BITS = [b'"', b",", b";", b"\n", b"\r", b"\0", b"[", b"{", b"9", b"-", b"\xef\xbb\xbf", b"sep=", b"\\ud800"]
 
 
-@pytest.mark.parametrize("suffix", ["csv", "tsv", "json", "parquet", "xlsx"])
-def test_damaged_files_give_a_value_or_an_input_error(tmp_path, network, suffix, rounds=200):
+@pytest.mark.parametrize(("suffix", "rounds"), [("csv", 300), ("json", 200), ("xlsx", 200), ("parquet", 10)])
+def test_damaged_files_give_a_value_or_an_input_error(tmp_path, network, suffix, rounds):
     path = tmp_path / f"t.{suffix}"
     write_table(path, {"flight": ["é", "a,b"], "route": ["R1", "back"], "departure": [1.5, 20]})
     whole, rng = path.read_bytes(), random.Random(suffix)

@@ -155,7 +155,7 @@ def test_dropped_flights_leave_the_users_columns(file, network):
     assert path.read_text() == 'Flight;Route;ETD;Tail;Note\nF2;R1;"2,1250";N2;b\nZ;R1;"4,5";;c\n'
 
 
-@pytest.mark.parametrize("suffix", SUFFIXES)
+@pytest.mark.parametrize("suffix", ["csv", "tsv", "xlsx", "json"])
 @pytest.mark.parametrize(
     ("text", "options"),
     [

@@ -15,6 +15,22 @@ def _either_way(mark: str) -> str:
     return rf"^[1-9][0-9]{{0,2}}[{mark}][0-9]{{3}}$"
 
 
+def plain_digits(column: pl.Series) -> pl.Series:
+    """Numbers without typography: wide digits, the long minus, and unmistakable thousands marks."""
+    if not column.str.contains(r"[^ -~]|[0-9][ ',][0-9]{3}|[0-9]{3},").any():
+        return column
+    plain = column.str.normalize("NFKC").str.replace("\u2212", "-", literal=True)
+    for pattern, marks in (
+        (r"([ '\u2019][0-9]{3})+([.,][0-9]+)?", r"[ '\u2019]"),
+        (r"(\.[0-9]{3})+,[0-9]+", r"\."),
+        (r"(,[0-9]{3})+\.[0-9]+", ","),
+    ):
+        grouped = plain.str.contains(f"^[1-9][0-9]{{0,2}}{pattern}$")
+        plain = plain.str.replace_all(marks, "").zip_with(grouped, plain)
+    # NFKC would also turn a footnote mark or a fraction into digits.
+    return plain.zip_with(~column.str.contains(r"\p{No}"), column)
+
+
 def settle_decimals(
     table: Table, numbers: Mapping[str, pl.Series], decimal: str | None, problems: Problems
 ) -> tuple[dict[str, pl.Series], bool]:
@@ -24,6 +40,7 @@ def settle_decimals(
     """
     if decimal is not None and decimal not in _NAMES:
         raise InputError([Problem("must be point or comma", field="decimal", value=str(decimal))])
+    numbers = {field: plain_digits(column) for field, column in numbers.items()}
     commas = any(column.str.contains(",", literal=True).any() for column in numbers.values())
     if not commas and decimal != "comma" and table.separator != ";":
         return dict(numbers), False
@@ -35,21 +52,20 @@ def settle_decimals(
 
     settled = {}
     for field, column in numbers.items():
-        for mark, other in (".,", ",."):
+        for mark in ".,":
             if mark in sure:  # With a fourth decimal, no later reader need ask again.
                 column = (column + "0").zip_with(column.str.contains(_either_way(mark)), column)
                 continue
             if decimal is None:
                 _refuse_either_way(table, field, column, mark, problems)
-            grouped = column.str.contains(rf"^[1-9][0-9]{{0,2}}([{mark}][0-9]{{3}})+([{other}][0-9]+)?$")
+            grouped = column.str.contains(rf"^[1-9][0-9]{{0,2}}([{mark}][0-9]{{3}})+$")
             column = column.str.replace_all(mark, "", literal=True).zip_with(grouped, column)
         settled[field] = column
     return settled, True
 
 
 def _shows(column: pl.Series, mark: str) -> bool:
-    other = "." if mark == "," else ","
-    decimals = column.str.contains(rf"^[+-]?[0-9:]*([{other}][0-9]{{3}})*[{mark}][0-9]+$")
+    decimals = column.str.contains(rf"^[+-]?[0-9:]*[{mark}][0-9]+$")
     return bool((decimals & ~column.str.contains(_either_way(mark))).any())
 
 

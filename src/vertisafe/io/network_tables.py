@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from vertisafe.io import limits
-from vertisafe.io.decimals import settle_decimals
+from vertisafe.io.decimals import plain_digits, settle_decimals
 from vertisafe.io.document import Node, from_python, put
 from vertisafe.io.headers import NETWORK_TABLES, header_key, mapped_columns
 from vertisafe.io.names import Names
@@ -130,7 +130,7 @@ class NetworkTables:
         for key, column in numbers.items():
             texts[key] = column.str.replace(r"^([0-9]*),([0-9]+)$", "${1}.${2}") if comma else column
         for key in texts.keys() & {"lat", "lon"}:  # Degrees have no thousands.
-            texts[key] = texts[key].str.replace(",", ".", literal=True)
+            texts[key] = plain_digits(texts[key]).str.replace(",", ".", literal=True)
 
         records = []
         for row, *cells in zip(table.rows.tolist(), *texts.values(), strict=True):

@@ -1,6 +1,9 @@
 """Parquet as a table. Polars does not tell how far a file expands, so its footer is read first."""
 
 import io
+import os
+import subprocess
+import sys
 from typing import Any
 
 import polars as pl
@@ -14,12 +17,24 @@ from vertisafe.model.problems import InputError
 # Field numbers in the format's FileMetaData, RowGroup, ColumnChunk and ColumnMetaData.
 _ROWS, _GROUPS, _CHUNKS, _METADATA, _VALUES, _EXPANDED = 3, 4, 1, 3, 5, 6
 _DAMAGED = (ValueError, LookupError, TypeError, AttributeError, RecursionError, OSError)
+_DECODER = """
+import io, sys
+import polars as pl
+if sys.platform == "linux":
+    import resource
+    resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+    if resource.getrlimit(resource.RLIMIT_DATA)[0] == resource.RLIM_INFINITY:
+        resource.setrlimit(resource.RLIMIT_DATA, (int(sys.argv[1]),) * 2)
+result = io.BytesIO()
+pl.read_parquet(io.BytesIO(sys.stdin.buffer.read())).write_ipc(result)
+sys.stdout.buffer.write(result.getbuffer())
+"""
 
 
 def read_parquet(data: bytes, file: str) -> Table:
     try:
         _check_footer(data, file)
-        frame = pl.read_parquet(io.BytesIO(data))
+        frame = _decode(data, file)
         # Repeated text is stored once, and takes its full room only when it is worked on.
         limits.check(sum(map(_text_bytes, frame)), limits.MOST_BYTES, "bytes once expanded", file)
         return from_polars(frame, file)
@@ -27,6 +42,16 @@ def read_parquet(data: bytes, file: str) -> Table:
         raise
     except (*_DAMAGED, pl.exceptions.PolarsError, pl.exceptions.PanicException):
         raise refusal("the Parquet file is damaged or encrypted", file) from None
+
+
+def _decode(data: bytes, file: str) -> pl.DataFrame:
+    """In a process of its own, because one damaged byte can make polars abort, and a footer can lie."""
+    command = [sys.executable, "-P", "-c", _DECODER, str(limits.MOST_DECODER_BYTES)]
+    settings = {"PYTHONPATH": os.pathsep.join(sys.path), "POLARS_MAX_THREADS": "4", "RUST_BACKTRACE": "0"}
+    child = subprocess.run(command, input=data, capture_output=True, env=os.environ | settings, check=False)
+    if child.returncode:
+        raise refusal("the Parquet file is damaged, or too large to expand", file)
+    return pl.read_ipc(io.BytesIO(child.stdout))
 
 
 def _check_footer(data: bytes, file: str) -> None:
@@ -46,9 +71,11 @@ def _text_bytes(column: pl.Series) -> int:
         return _text_bytes(column.explode())
     if column.dtype == pl.Struct:
         return sum(map(_text_bytes, column.struct.unnest()))
-    if column.dtype in (pl.String, pl.Binary, pl.Categorical, pl.Enum):
-        cells = column if column.dtype == pl.Binary else column.cast(pl.String).cast(pl.Binary)
-        return int(cells.bin.size().cast(pl.Int64).sum())
+    if column.dtype in (pl.Categorical, pl.Enum):  # A cast to text would be the very expansion.
+        counts = column.rename("text").drop_nulls().value_counts()
+        return sum(len(text.encode()) * count for text, count in counts.iter_rows())
+    if column.dtype in (pl.String, pl.Binary):
+        return int(column.cast(pl.Binary).bin.size().cast(pl.Int64).sum())
     return 0
 
 
