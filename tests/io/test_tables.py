@@ -139,7 +139,7 @@ def test_nothing_is_dropped_silently(file, network, text, words):
 def test_utc_in_the_header_outweighs_the_networks_zone(data, file):
     network = load_network(data | {"timezone": "Europe/Berlin"})
     path = file("route,ETD (UTC)\nR1,2021-03-28 01:30\nR1,2021-03-28 03:30")
-    assert minutes(load_schedule(path, network)) == [90, 210]
+    assert minutes(load_schedule(path, network)) == [150, 270]  # Berlin's day starts at 23:00 UTC.
 
 
 @pytest.mark.parametrize("layout", ["records", "columns", "split", "table", "lines", "lists", "wrapped"])

@@ -87,7 +87,7 @@ def deliver(
             write_text(output, "\n".join([*text(), ""]))
         elif columns and suffix != ".json" and (suffix or not given["json"]):
             write_table(output, columns())
-        elif suffix in (".csv", ".tsv", ".xlsx"):
+        elif suffix in (".csv", ".tsv", ".xlsx", ".parquet"):
             raise InputError(f"cannot write this result as {suffix}; use .json or .txt")
         else:
             write_text(output, json_text(data()))

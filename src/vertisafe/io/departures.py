@@ -32,6 +32,7 @@ def read_departures(
     doubts: list[Problem],
     *,
     zone: str | None = None,
+    in_utc: bool = False,
     date_order: str | None = None,
     time_format: str | None = None,
     dates: pl.Series | None = None,
@@ -39,7 +40,8 @@ def read_departures(
 ) -> tuple[Ticks, Notation]:
     """Each row's ticks, or `UNREAD` where there is a problem, and the notation of the column.
 
-    `dates` gives the day of each departure that has none of its own.
+    `dates` gives the day of each departure that has none of its own. With `in_utc`, a dated time without
+    an offset is in UTC.
     """
     _check_option("date_order", date_order, DATE_ORDERS)
     _check_option("time_format", time_format, TIME_FORMATS)
@@ -84,6 +86,7 @@ def read_departures(
 
     if kind == 2:
         midnights, notation = read_days(cells, days, ~serial, apart, notation)
+        suffixes = suffixes.replace("", "Z") if in_utc else suffixes
         wall = ticks + np.where(serial, SERIAL_ZERO, midnights)
         ticks, notation = elapsed(cells, wall, suffixes, ZoneInfo(zone) if zone else None, notation)
     elif kind == 1:

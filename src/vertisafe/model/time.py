@@ -41,6 +41,9 @@ def format_minutes(ticks: int) -> str:
 
 
 def _format_number(ticks: int, unit: int) -> str:
+    whole, rest = divmod(ticks, unit)
+    if rest * 1000 % unit == 0:
+        return f"{whole}.{rest * 1000 // unit:03}".rstrip("0").rstrip(".")
     exact = Decimal(ticks) / unit
     candidates = (f"{exact:.{digits}f}" for digits in range(11))
     return next(text for text in candidates if round(Decimal(text) * unit) == ticks)

@@ -73,9 +73,11 @@ def build_tables(timeline: Timeline, rulebook: Rulebook, since: int = 0, until: 
     sheet = _Sheet(np.empty(most, ROW), np.empty((most, 2), np.int64), since, until)
     count = 0
     if ports or rulebook.kinds:
-        count = _stamp(sheet, _flights_in_play(timeline, rulebook), timeline.flights, timeline.routes.legs, timeline.windows, timeline.time,
-                       rulebook.pattern_of, rulebook.patterns, rulebook.entries, rulebook.place_of,
-                       rulebook.horizon, rulebook.published, base, change)  # fmt: skip
+        count = _stamp(
+            sheet, _flights_in_play(timeline, rulebook), timeline.flights, timeline.routes.legs,
+            timeline.windows, timeline.time, rulebook.pattern_of, rulebook.patterns, rulebook.entries,
+            rulebook.place_of, rulebook.horizon, rulebook.published, base, change,
+        )  # fmt: skip
     return Tables(timeline, rulebook, since, until, sheet.rows[:count], sheet.spans[:count], base, change)
 
 
