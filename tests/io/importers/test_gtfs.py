@@ -135,7 +135,7 @@ def test_platforms_are_their_station(feed):
 
 def test_rows_may_be_unordered_repeated_and_short(feed):
     rows = [
-        "T1,10,A,8:50:00,8:50:00",
+        "T1,10.0,A,8:50:00,8:50:00",
         "T1,9,B,8:20:00,8:25:00,",
         "T1,0,A,8:00:00,8:00:00",
         "T1,9,B,8:20:00,8:25:00,",
@@ -218,6 +218,7 @@ def test_backups(feed):
         ({}, {"date": "03/04/2024"}, "year first"),
         ({}, {"margin": "15"}, "percent sign"),
         ({}, {"ground_time": 0}, "above 0"),
+        ({}, {"pads": "four"}, "whole number"),
         ({}, {"pads": "2.5"}, "whole number"),
         ({}, {"pads": {"A": 1}}, r"no pads for 1 stop \(B\)"),
         ({}, {"pads": {"B1": 1, "*": 2}}, "part of station 'B'"),

@@ -69,13 +69,15 @@ class Columns:
         self.file, self.problems, self.separator = file, problems, table.separator
         self.headers: dict[str, str] = {}
         keys = [_key(header) for header in table.headers]
+        wanted = set(map(_key, headers_of(required, optional)))
+        spare = [header for header in table.headers if _key(header) not in wanted]
         found = {ROW: pl.Series(table.rows)}
         for name, spellings in {**required, **optional}.items():
             spelling = next((word for word in spellings if _key(word) in keys), None)
             if spelling is None:
                 if name in required:
                     message = f"no column {' or '.join(map(repr, spellings[:3]))}"
-                    near = nearest(spellings[0], table.headers)
+                    near = nearest(spellings[0], spare)
                     problems.add(message, file=file, row=table.header_row, suggestion=near)
             elif keys.count(_key(spelling)) > 1:
                 problems.add(f"two columns are called '{spelling}'", file=file, row=table.header_row)

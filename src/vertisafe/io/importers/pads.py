@@ -9,10 +9,10 @@ from vertisafe.io.importers.columns import read_columns
 from vertisafe.io.importers.settings import counted, marked, setting, some
 from vertisafe.io.names import Names
 from vertisafe.io.times import parse_number
-from vertisafe.model.problems import Problem
+from vertisafe.model.problems import InputError, Problem
 
 Pads = int | str | os.PathLike[str] | Mapping[str, int | str]
-PAD_HEADERS = ("pads", "pad_count", "number_of_pads", "num_pads", "helipads", "capacity")
+PAD_HEADERS = ("pads", "pad", "pad_count", "number_of_pads", "num_pads", "helipads", "capacity")
 _ID_HEADERS = ("stop_id", "id", "vertiport", "vertiport_id", "stop", "site", "ident", "station")
 _DEFAULT, _MOST, _OTHERS = 4, 1_000_000_000, "*"
 
@@ -50,6 +50,10 @@ def read_pads(
         each = "unlimited" if pads is None else pads
         return dict.fromkeys(ports, pads), f"Pads at each vertiport: {each}{marked(given)}."
 
+    if file and not file.suffix and str(file) != "-" and not os.path.exists(file):
+        raise InputError(
+            f"--pads must be a whole number, 'unlimited' or a table, and there is no file '{file}'"
+        )
     records = [{"id": id, "pads": n} for id, n in given.items()] if isinstance(given, Mapping) else None
     required = {"id": _ID_HEADERS, "pads": PAD_HEADERS}
     table = read_columns(file or records, required, {}, doubts, encoding=encoding)
@@ -58,7 +62,9 @@ def read_pads(
     listed: dict[str, int | None] = {}
     for row in table.rows():
         id = names.find(row["id"])
-        if id is None:
+        if not row["id"]:
+            row.fault("id", "is empty")
+        elif id is None:
             row.fault("id", f"unknown stop '{row['id']}'", names.near(row["id"]))
         elif known.get(id, id) != id:
             row.fault("id", f"'{id}' is part of station '{known[id]}'; give the pads of the whole station")

@@ -37,7 +37,7 @@ _OPTIONAL = {
     "type": ("type",),
     "status": ("status",),
     "pads": PAD_HEADERS,
-    "ground_time": ("ground_time",),
+    "ground_time": ("ground_time", "ground_time_min", "ground_time_minutes"),
 }
 
 

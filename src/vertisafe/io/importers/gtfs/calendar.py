@@ -28,7 +28,7 @@ def format_day(day: int) -> str:
 
 
 def _choice(text: str, yes: str, no: str) -> bool:
-    if text not in (yes, no):
+    if (text := text.removesuffix(".0")) not in (yes, no):
         raise ValueError(f"must be {' or '.join(sorted((yes, no)))}")
     return text == yes
 
@@ -80,7 +80,7 @@ class Calendar:
         edges = ends | set(self._exceptions)
         days = served({edge + step for edge in edges for step in range(-7, 8)})
         if not days:
-            return "no date has any"
+            return f"the calendar gives no date to the trips' services ({some(sorted(services))})"
         wanted = around or days[0]
         centre = min([*days, *served(set(range(wanted - 7, wanted + 8)))], key=lambda day: abs(day - wanted))
         close = sorted(served(set(range(centre - 31, centre + 32))), key=lambda day: abs(day - wanted))[:5]

@@ -103,6 +103,6 @@ def parse_time(text: str) -> int:
 
 
 def parse_whole(text: str) -> int:
-    if re.fullmatch(r"[0-9]{1,18}", text):
-        return int(text)
+    if whole := re.fullmatch(r"([0-9]{1,18})(\.0)?", text):  # As a data frame may have written it.
+        return int(whole[1])
     raise ValueError("must be a whole number from 0")
