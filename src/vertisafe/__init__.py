@@ -12,6 +12,9 @@ if TYPE_CHECKING:
     from vertisafe.generate.city import generate_city as generate_city
     from vertisafe.generate.flights import generate_schedule as generate_schedule
     from vertisafe.io import InputWarning as InputWarning
+    from vertisafe.io.importers.gtfs.convert import import_gtfs as import_gtfs
+    from vertisafe.io.importers.sites import build_network as build_network
+    from vertisafe.io.importers.vertisim import import_vertisim as import_vertisim
     from vertisafe.io.network import load_network as load_network
     from vertisafe.io.network_writer import save_network as save_network
     from vertisafe.io.schedule import load_schedule as load_schedule
@@ -31,8 +34,11 @@ _HOMES = {
     "Playbook": "analysis.plan",
     "Schedule": "model.schedule",
     "Verification": "analysis.results",
+    "build_network": "io.importers.sites",
     "generate_city": "generate.city",
     "generate_schedule": "generate.flights",
+    "import_gtfs": "io.importers.gtfs.convert",
+    "import_vertisim": "io.importers.vertisim",
     "load_network": "io.network",
     "load_schedule": "io.schedule",
     "plan": "analysis.plan",

@@ -114,7 +114,7 @@ def _check_ignored(
         return
     cells = table.columns[position].str.strip_chars()
     only_here = cells != ""
-    if meant in found:
+    if meant is not None and meant in found:
         used = table.columns[found[meant]].str.strip_chars()
         rival = meant == "departure" and header_key(header) in _RANKS
         only_here &= used != cells if rival else used == ""
