@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vertisafe.analysis.question import Question
+from vertisafe.engine.planning import plan_tables
 from vertisafe.engine.playbook import GOING_ON, NO_PLAN
-from vertisafe.engine.run import plan_tables
 from vertisafe.model.closure import Closure
 from vertisafe.model.schedule import UNNAMED
 from vertisafe.rules.outcomes import last_closed, outcomes

@@ -14,12 +14,14 @@ from vertisafe.analysis.phrases import closing, count
 from vertisafe.analysis.question import Question, ask
 from vertisafe.analysis.results import Verdict, infeasible_headline, interval_dicts
 from vertisafe.analysis.shortage import Shortage, find_shortage
-from vertisafe.engine.run import Pulse, plan_tables, sweep_tables
+from vertisafe.engine.planning import plan_tables
+from vertisafe.engine.run import Pulse, sweep_tables
 from vertisafe.model.closure import Case, Closure, Rules, closure_name
 from vertisafe.model.network import Network
 from vertisafe.model.problems import InputError
 from vertisafe.model.schedule import Schedule
 from vertisafe.model.time import to_minutes
+from vertisafe.rules.tables import Tables
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -205,13 +207,17 @@ def make_playbook(question: Question, closure: Closure, pulse: Pulse | None = No
         return Playbook("infeasible", closure, overloads, question, (), np.empty((0, 2), np.int64))
     unsafe = sweep_tables(question.tables(closure), margin=False).unsafe
     tables = question.tables(closure, complete=True)
+    instructions = instructions_from(question, tables, plan_tables(tables, pulse))
+    return Playbook("unsafe" if len(unsafe) else "safe", closure, (), question, instructions, unsafe)
+
+
+def instructions_from(question: Question, tables: Tables, planned: NDArray[Any]) -> tuple[Instruction, ...]:
     rows = tables.timeline.flights["row"]
     instructions: list[Instruction] = []
-    for start, end, flight, leg, port, holds in choices(tables, plan_tables(tables, pulse=pulse)):
+    for start, end, flight, leg, port, holds in choices(tables, planned):
         if leg and not holds:
             step = diversion(question, int(rows[flight]), leg, port)
             if instructions and instructions[-1][1:] == (start, step):
                 start = instructions.pop().start
             instructions.append(Instruction(start, end, step))
-    instructions.sort(key=lambda instruction: instruction.start)
-    return Playbook("unsafe" if len(unsafe) else "safe", closure, (), question, tuple(instructions), unsafe)
+    return tuple(sorted(instructions, key=lambda instruction: instruction.start))

@@ -20,6 +20,8 @@ def verify(given: o.Given) -> int:
 
     with working() as progress:
         question = question_from(given)
+        if question.together:
+            tell(f"Checking {len(question.closures):,} sets of closures.")
         with executor_from(given) as executor:
             result = answer(question, progress, executor)
     deliver(given, result.to_dict, lambda: verification_text(result) + _next_steps(result, given))

@@ -9,6 +9,7 @@ from vertisafe.engine.pointer import by_pointer
 from vertisafe.engine.search import decide
 from vertisafe.engine.state import NONE, SAFE, UNDECIDED, UNSAFE, State
 from vertisafe.engine.sweep import advance
+from vertisafe.engine.tally import Tally, count
 from vertisafe.model.time import NEVER
 
 # Logged in place of an arc.
@@ -17,10 +18,10 @@ NO_PLAN = -2
 
 
 @kernel
-def play(state: State, steps: int, log: NDArray[np.int64]) -> int:
+def play(state: State, steps: int, log: NDArray[np.int64], tally: Tally) -> int:
     """Go on for at most `steps` closure times, logging each change of plan as (time, row, arc).
 
-    Returns `UNDECIDED` if it stopped at a closure time that needs the integer program.
+    Returns `UNDECIDED` if it stopped at a closure time for which it needs `advised` verdict and arcs.
     """
     s: State = by_pointer(state)
     run = s.run[0]
@@ -29,21 +30,38 @@ def play(state: State, steps: int, log: NDArray[np.int64]) -> int:
             break
         following = advance(s)
         drop_ended(s)
-        if run.log + run.demands > len(log):
+        if run.log + run.demands > len(log) or tally.sizes[1] + len(tally.counts) > len(tally.log):
             break
-        run.expiry = NEVER
-        verdict = _prefer(s) if run.demands else SAFE
-        for demand in s.demands[: 0 if verdict == UNDECIDED else run.demands]:
+        verdict, run.advised = run.advised, NONE
+        if verdict == NONE:
+            run.expiry = NEVER
+            verdict = _prefer(s) if run.demands else SAFE
+        elif verdict == SAFE:
+            _follow_advice(s)
+        if verdict == UNDECIDED:
+            unwind(s, 0)
+            return UNDECIDED
+        for demand in s.demands[: run.demands]:
             arc = demand.pinned if verdict == SAFE else NO_PLAN
-            if demand.since == NEVER or arc != demand.shown:
-                demand.shown, demand.since = arc, run.now
+            if arc != demand.shown:
+                demand.shown = arc
                 log[run.log, 0], log[run.log, 1], log[run.log, 2] = run.now, demand.row, arc
                 run.log += 1
+        if len(tally.counts):
+            following = min(following, count(s, tally))
         unwind(s, 0)
-        if verdict == UNDECIDED:
-            return UNDECIDED
         run.now = min(following, run.expiry)
     return SAFE
+
+
+@pasted
+def _follow_advice(s: State) -> None:
+    for index in range(s.run[0].demands):
+        demand = s.demands[index]
+        if demand.advised != NONE:
+            if not demand.awake:
+                push(s, index, WAKE, False)
+            push(s, index, demand.advised, False)
 
 
 @pasted

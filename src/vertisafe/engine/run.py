@@ -8,7 +8,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vertisafe.engine.exact import solve_instant
-from vertisafe.engine.playbook import NO_PLAN, play
 from vertisafe.engine.state import PLENTY, SAFE, TIGHT, UNDECIDED, UNSAFE, State, new_state
 from vertisafe.engine.sweep import sweep
 from vertisafe.model.time import NEVER
@@ -121,37 +120,6 @@ def _judge_exactly(s: State) -> int:
     if verdict == UNSAFE and run["stops_if_unsafe"]:
         run["until"] = run["now"]
     return verdict
-
-
-def plan_tables(tables: Tables, pulse: Pulse | None = None) -> NDArray[Any]:
-    """The preferred plan as rows of (start, end, demand row, arc), by demand row and then time."""
-    s = new_state(tables)
-    run = s.run[0]
-    log = np.empty((_BURST + len(tables.rows), 3), np.int64)
-    changes = [log[:0]]
-    while run["now"] < tables.until:
-        run["log"] = 0
-        outcome = play(s, _BURST >> 4, log)
-        changes.append(log[: run["log"]].copy())
-        if outcome == UNDECIDED:
-            answer = solve_instant(s, plan=True)
-            found = [
-                (run["now"], row, NO_PLAN if answer.missing else arc) for row, arc in answer.arcs.items()
-            ]
-            changes.append(np.array(found, np.int64).reshape(-1, 3))
-            s.demands["since"][: run["demands"]] = NEVER
-            run["now"] = _following(s, answer.expiry)
-        if pulse:
-            pulse(run["event"] / max(len(s.events), 1))
-
-    logged = np.concatenate(changes)
-    logged = logged[np.argsort(logged[:, 1], kind="stable")]
-    is_new = np.diff(logged[:, 1:], axis=0, prepend=-3).any(axis=1)
-    start, row, arc = logged[is_new].T
-    end = np.minimum(tables.spans[row, 1], tables.until)
-    continued = np.flatnonzero(row[1:] == row[:-1])
-    end[continued] = start[continued + 1]
-    return np.column_stack((start, end, row, arc))
 
 
 @dataclass(frozen=True)

@@ -54,9 +54,8 @@ PLACE = _record(
 NODE = _record("total", "best", "cell", "next_dirty", "is_dirty", size="i4")
 KIND = _record("first_arc", "last_arc", "waiting", "mark", "via", "inside", "blamed")
 ARC = _record("kind", "place", "stop", "holds", "on_arrival", "next_arc", "flow")
-DEMAND = np.dtype(
-    [("row", "i4"), ("awake", "i4"), ("pinned", "i4"), ("relaxed", "i4"), ("shown", "i4"), ("since", "i8")]
-)
+DEMAND = _record("row", "awake", "pinned", "relaxed", "advised", "shown", size="i4")
+UNSHOWN = -(2**31)
 MOVE = _record("demand", "arc", "banned", size="i4")
 RUN = _record(
     "now",
@@ -81,6 +80,7 @@ RUN = _record(
     "spare_at",
     "spare_place",
     "blames_at",  # proofs that more than this many pads are missing set `blamed`
+    "advised",  # the integer program's verdict on `now`, for the playbook
     "finds_tight",
     "stops_if_unsafe",
     "searches",  # questions that the flow alone could not settle
@@ -117,7 +117,7 @@ def new_state(tables: Tables) -> State:
     kinds, arcs = [], list[tuple[int, ...]]()
     for kind, options in enumerate(rulebook.kinds):
         kinds.append((len(arcs), len(arcs) + len(options), 0, 0, 0, 0, 0))
-        for place, _, stop, holds, on_arrival in options:
+        for place, _, stop, holds, on_arrival, _ in options:
             arcs.append((kind, place, stop, holds, on_arrival, first_arc[place], 0))
             first_arc[place] = len(arcs) - 1
 
@@ -144,7 +144,7 @@ def new_state(tables: Tables) -> State:
         SEARCH_BUDGET,
         SAFE,
     )
-    run["expiry"], run["blames_at"] = NEVER, NONE
+    run["expiry"], run["blames_at"], run["advised"] = NEVER, NONE, NONE
     event_times, events = sort_times(tables.spans.reshape(-1), timeline.end)
     rows = len(tables.rows)
     return State(

@@ -11,7 +11,7 @@ from vertisafe.engine.flow import add_demand, settle
 from vertisafe.engine.peaks import book, recheck, refresh, room
 from vertisafe.engine.pointer import by_pointer
 from vertisafe.engine.search import decide
-from vertisafe.engine.state import NONE, SAFE, TIGHT, UNDECIDED, UNSAFE, State
+from vertisafe.engine.state import NONE, SAFE, TIGHT, UNDECIDED, UNSAFE, UNSHOWN, State
 from vertisafe.model.time import NEVER
 from vertisafe.rules.rulebook import CHOICE
 
@@ -36,7 +36,7 @@ def advance(s: State) -> int:
         if not ends:
             demand = s.demands[run.demands]
             demand.row, demand.awake, demand.pinned = number, row.role == CHOICE, NONE
-            demand.relaxed, demand.shown, demand.since = False, NONE, NEVER
+            demand.relaxed, demand.shown = False, UNSHOWN
             run.demands += 1
     return NEVER
 

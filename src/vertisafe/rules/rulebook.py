@@ -42,6 +42,8 @@ class Option(NamedTuple):
     holds: bool
     on_arrival: bool
     """Whether the pad is needed only from the earliest arrival, and not from the closure on."""
+    link: tuple[str, str] | None = None
+    """In a complete rulebook, the link that a diversion leaves."""
 
 
 class _Entry(NamedTuple):
@@ -132,7 +134,11 @@ class Rulebook:
         if not self.complete and any(self.pads(port) is None for port in ports):
             return None
         holds = not outcome.diverts
-        return [Option(self._place(port), port, stop, holds, holds and not self.published) for port in ports]
+        origin, destination = self._routes.routes[route].stops[outcome.stop - 1 : outcome.stop + 1]
+        link = (origin, destination) if self.complete and not holds else None
+        return [
+            Option(self._place(port), port, stop, holds, holds and not self.published, link) for port in ports
+        ]
 
     def _kind(self, options: list[Option]) -> int:
         return self.kinds.setdefault(tuple(options), len(self.kinds))
