@@ -7,8 +7,11 @@ import pytest
 
 import vertisafe
 from benchmarks.workloads import city, paper, round_trips
+from tests.oracle import literal
 from tests.support import unsafe
 from vertisafe.engine import state
+from vertisafe.io.network_writer import network_to_dict
+from vertisafe.model.time import MINUTE
 
 
 @pytest.mark.parametrize("case", ["worst", "best"])
@@ -87,3 +90,22 @@ def test_looking_only_at_the_flights_in_play_changes_nothing(horizon, monkeypatc
     monkeypatch.setattr("vertisafe.rules.tables._MANY", 10**9)
     assert not few.safe
     assert vertisafe.verify(*city(400, 40_000), **options).to_dict() == few.to_dict()
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_the_sweep_equals_the_literal_model_on_a_long_day(seed):
+    city = vertisafe.generate_city(4, seed=seed, pads=(2, 4))
+    made = vertisafe.generate_schedule(city, 70, seed=seed, clock=True, aircraft=[None, 4][seed % 2])
+    flights = [
+        {
+            "flight": made.flight_id(row),
+            "route": made.routes[made.route[row]].id,
+            "departure": int(ticks // MINUTE) - 360,
+        }
+        | ({"aircraft": made.aircraft_id(row)} if seed % 2 else {})
+        for row, ticks in enumerate(made.departure)
+    ]
+    network = network_to_dict(city)
+    close, horizon = [{"V1": 0}, {"V2": 0, "V3": 1}][seed // 2 % 2], [None, 12, 8][seed % 3]
+    found = vertisafe.verify(city, vertisafe.load_schedule(flights, city), close=close, horizon=horizon)
+    assert unsafe(found) == literal.unsafe_times(network, flights, close, horizon=horizon) != []
