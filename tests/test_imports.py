@@ -12,9 +12,10 @@ MAY_IMPORT = {
     "io": {"model"},
     "generate": {"model"},
     "reference": {"model"},
+    "replay": {"model"},
     "rules": {"model"},
     "engine": {"model", "rules"},
-    "analysis": {"model", "io", "reference", "rules", "engine"},
+    "analysis": {"model", "io", "reference", "replay", "rules", "engine"},
     "views": {"model", "io", "analysis"},
     "cli": {"model", "io", "generate", "analysis", "views"},
 }

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 import vertisafe
-from vertisafe.cli import generate, importing, verify
+from vertisafe.cli import generate, importing, report, simulate, verify
 from vertisafe.cli.shell import guarded
 
 app = typer.Typer(
@@ -32,8 +32,9 @@ def _about(
     """
 
 
-for command in (verify.verify, verify.plan):
+for command in (verify.verify, verify.plan, report.report):
     app.command()(guarded(command))
+app.command()(guarded(simulate.simulate))
 app.command()(guarded(importing.build))
 app.add_typer(generate.app, name="generate")
 app.add_typer(importing.app, name="import")

@@ -1,0 +1,36 @@
+"""`simulate`."""
+
+from pathlib import Path
+
+from vertisafe.cli import options as o
+from vertisafe.cli.inputs import load
+from vertisafe.cli.shell import DONE, FAILED, UNSAFE, check_output, deliver, tell, working
+from vertisafe.model.problems import InputError
+
+_REPLAY: o.Group = {
+    "runs": o.option(int, "Runs per closure; by default 1,000, or fewer for many closures.", "N", min=1),
+    "playbook": o.option(Path, "Follow this table, as written by plan -o and perhaps edited.", "FILE"),
+}
+_TERMS: o.Group = {**o.TERMS, "case": o.option(str, "Only the worst case can be replayed.", "worst", "worst")}
+_PASSED = (*_REPLAY, *_TERMS, "together", "at", "seed", "encoding", "decimal")
+
+
+@o.takes(o.FILES, _TERMS, o.TOGETHER, o.AT, _REPLAY, o.SEED, o.JSON, o.output(), o.READING)
+def simulate(given: o.Given) -> int:
+    """Replay closures with sampled travel times, and count pads.
+
+    It audits a safe verdict or an edited playbook, and estimates how often an unsafe one runs out of pads.
+    """
+    check_output(given)
+    if str(given["playbook"]) == "-" and "-" in (str(given["network"]), str(given["schedule"])):
+        raise InputError("only one file can come from standard input")
+    from vertisafe.analysis.simulate import simulate as replay
+    from vertisafe.views.simulation import simulation_text
+
+    with working() as progress:
+        result = replay(*load(given), progress=progress, **{name: given[name] for name in _PASSED})
+    deliver(given, result.to_dict, lambda: simulation_text(result))
+    if result.fault:
+        tell(f"error: {result.headline()}")
+        return FAILED
+    return DONE if result.safe else UNSAFE

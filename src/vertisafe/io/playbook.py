@@ -1,0 +1,224 @@
+"""Read the table that `plan -o` writes, as a user may have edited it."""
+
+import re
+import warnings
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import chain
+from typing import Any, NamedTuple
+
+from vertisafe.io import InputWarning
+from vertisafe.io.decimals import settle_decimals
+from vertisafe.io.headers import header_key
+from vertisafe.io.names import Names
+from vertisafe.io.table import Table
+from vertisafe.io.tables import read_table
+from vertisafe.io.text import source_name
+from vertisafe.io.times import parse_instant
+from vertisafe.model.closure import Closure, closure_name
+from vertisafe.model.network import Network, fold_id
+from vertisafe.model.problems import InputError, Problem, Problems, nearest
+from vertisafe.model.schedule import Schedule
+
+_REQUIRED = ("start", "end", "flight", "leg", "alternate")
+_FIELDS = (*_REQUIRED, "closure", "from", "to", "action")
+_ACTIONS = ("divert", "no plan", "infeasible")
+
+
+class Entry(NamedTuple):
+    """For closure times in `[start, end)`. The flight and the alternate go by position."""
+
+    start: int
+    end: int
+    flight: int
+    leg: int
+    alternate: int
+    row: int
+
+
+@dataclass
+class Page:
+    """What a playbook says about one closure."""
+
+    closure: Closure
+    entries: list[Entry] = field(default_factory=list)
+    no_plan: list[tuple[int, int]] = field(default_factory=list)
+
+
+def read_playbook(
+    source: Any,
+    network: Network,
+    schedule: Schedule,
+    closure_of: Callable[[str], Closure],
+    *,
+    default: Closure | None = None,
+    encoding: str | None = None,
+    decimal: str | None = None,
+) -> list[Page]:
+    """One page for each closure in the table. `default` is the closure of rows that name none."""
+    doubts: list[Problem] = []
+    problems = Problems(source_name(source))
+    reader = _Reader(network, schedule, closure_of, default, problems)
+    known = chain(network.index, reader.flights)
+    table = read_table(source, problems, doubts, expected=_FIELDS, encoding=encoding, known=known)
+    if table.headers or len(table):
+        table = table.without_empty_rows()
+        positions = _find_columns(table, problems.file)
+        columns = {name: table.columns[position].str.strip_chars() for name, position in positions.items()}
+        times, comma = settle_decimals(table, {n: columns[n] for n in ("start", "end")}, decimal, problems)
+        for name, column in times.items():
+            columns[name] = column.str.replace(r"([0-9]),([0-9]+)$", "${1}.${2}") if comma else column
+        for row, *cells in zip(table.rows.tolist(), *(c.to_list() for c in columns.values()), strict=True):
+            reader.read(row, defaultdict(str, zip(columns, cells, strict=True)))
+    for page in reader.pages.values():
+        _check_overlaps(page.entries, network, schedule, problems)
+    for doubt in doubts:
+        warnings.warn(str(doubt), InputWarning, stacklevel=2)
+    problems.raise_if_any()
+    return list(reader.pages.values())
+
+
+def _find_columns(table: Table, file: str | None) -> dict[str, int]:
+    keys, problems = [header_key(header) for header in table.headers], Problems(file)
+    others = [header for header, key in zip(table.headers, keys, strict=True) if key not in _FIELDS]
+    for name in _FIELDS:
+        if keys.count(name) > 1:
+            problems.add(f"has {keys.count(name)} columns called {name}", row=table.header_row)
+        elif name in _REQUIRED and name not in keys:
+            message = f"has no column '{name}'; a playbook is what plan -o writes without --at"
+            problems.add(message, row=table.header_row, suggestion=nearest(name, others))
+    problems.raise_if_any()
+    return {name: keys.index(name) for name in _FIELDS if name in keys}
+
+
+class _Reader:
+    def __init__(
+        self,
+        network: Network,
+        schedule: Schedule,
+        closure_of: Callable[[str], Closure],
+        default: Closure | None,
+        problems: Problems,
+    ) -> None:
+        self.network, self.schedule, self.problems = network, schedule, problems
+        self.closure_of, self.default = closure_of, default
+        ids = schedule.flight_ids or map(schedule.flight_id, range(len(schedule)))
+        self.flights = {id: number for number, id in enumerate(ids)}
+        self.names = Names(self.flights)
+        self.notation = replace(schedule.notation, decimal_mark=None)
+        self.pages: dict[frozenset[tuple[str, int]], Page] = {}
+        self.spelled: dict[str, Page] = {}
+        self.row = 0
+
+    def fault(self, field: str, message: str, value: str = "", suggestion: str | None = None) -> None:
+        self.problems.add(message, row=self.row, field=field, value=value or None, suggestion=suggestion)
+
+    def read(self, row: int, cells: dict[str, str]) -> None:
+        self.row = row
+        action = fold_id(cells["action"]) or "divert"
+        if action not in _ACTIONS:
+            self.fault("action", "must be divert or no plan", cells["action"], nearest(action, _ACTIONS))
+            return
+        page = self.page(cells["closure"])
+        if action == "infeasible":
+            return
+        span = self.span(cells)
+        if action == "no plan":
+            if cells["alternate"]:
+                self.fault("action", "says no plan, but the row has an alternate", suggestion="divert")
+            elif page and span:
+                page.no_plan.append(span)
+        elif (leg := self.leg(cells)) and page:
+            port = self.alternate(cells["alternate"], *leg, page.closure)
+            if span and port is not None:
+                page.entries.append(Entry(*span, *leg, port, row))
+
+    def page(self, text: str) -> Page | None:
+        if text not in self.spelled:
+            try:
+                closure = self.closure_of(text) if text else self.default
+            except InputError as error:
+                for problem in error.problems:
+                    self.fault("closure", problem.message, text, problem.suggestion)
+                return None
+            if closure is None:
+                self.fault("closure", "is missing; fill it in, or give one --close")
+                return None
+            self.spelled[text] = self.pages.setdefault(frozenset(closure.items()), Page(closure))
+        return self.spelled[text]
+
+    def span(self, cells: dict[str, str]) -> tuple[int, int] | None:
+        times = []
+        for name in ("start", "end"):
+            try:
+                times.append(parse_instant(cells[name], self.notation))
+            except InputError as error:
+                self.fault(name, error.problems[0].message, cells[name])
+        if len(times) < 2:
+            return None
+        if times[1] <= times[0]:
+            self.fault("end", f"must be after the start, {cells['start']}", cells["end"])
+            return None
+        return times[0], times[1]
+
+    def leg(self, cells: dict[str, str]) -> tuple[int, int] | None:
+        text = cells["flight"]
+        if (id := self.names.find(text)) is None:
+            message = f"the schedule has no flight '{text}'" if text else "is empty; name a flight"
+            self.fault("flight", message, text, self.names.near(text))
+            return None
+        stops = self.stops(self.flights[id])
+        ends = {name: self.network.find(cells[name]) for name in ("from", "to") if cells[name]}
+        fitting = [
+            leg
+            for leg in range(1, len(stops))
+            if all(stops[leg - (name == "from")] == port for name, port in ends.items())
+        ]
+        hint = str(fitting[0]) if len(fitting) == 1 else None
+        number = re.fullmatch(r"([0-9]{1,9})([.,]0*)?", cells["leg"])
+        if not number or not 1 <= (leg := int(number[1])) < len(stops):
+            self.fault("leg", f"must be a leg of {id}, from 1 to {len(stops) - 1}", cells["leg"], hint)
+        elif leg not in fitting:
+            said = " ".join(f"{name} {cells[name]}" for name in ends)
+            message = f"leg {leg} of {id} is from {stops[leg - 1]} to {stops[leg]}, not {said}"
+            self.fault("leg", message, suggestion=hint)
+        else:
+            return self.flights[id], leg
+        return None
+
+    def stops(self, flight: int) -> Sequence[str]:
+        return self.schedule.routes[int(self.schedule.route[flight])].stops
+
+    def alternate(self, text: str, flight: int, leg: int, closure: Closure) -> int | None:
+        origin, destination = self.stops(flight)[leg - 1 : leg + 1]
+        if destination not in closure:
+            message = f"ends at {destination}, which closing {closure_name(closure)} leaves open"
+            self.fault("leg", f"leg {leg} {message}, so no flight diverts on it")
+            return None
+        backups = self.network.link_between[origin, destination].alternates
+        usable, port = [name for name in backups if closure.get(name) != 0], self.network.find(text)
+        if port is not None and port in usable:
+            return self.network.index[port]
+        cause = f"'{text}' is {'closed' if port in backups else 'not a backup'}" if text else "is empty"
+        message = f"{cause}; from {origin} to {destination} the choice is {', '.join(usable) or 'none'}"
+        mistyped = port is None and not self.problems.full
+        self.fault("alternate", message, text, nearest(text, usable) if mistyped else None)
+        return None
+
+
+def _check_overlaps(entries: list[Entry], network: Network, schedule: Schedule, problems: Problems) -> None:
+    running: dict[tuple[int, int], list[Entry]] = {}
+    for entry in sorted(entries):
+        key = entry.flight, entry.leg
+        running[key] = [other for other in running.get(key, ()) if other.end > entry.start]
+        if other := next((other for other in running[key] if other.alternate != entry.alternate), None):
+            here, there = (network.vertiports[one.alternate].id for one in (entry, other))
+            when = schedule.notation.format(entry.start)
+            problems.add(
+                f"sends {schedule.flight_id(entry.flight)} to {here} at {when}, but row {other.row} sends it "
+                f"to {there} then; end one row where the other starts",
+                row=entry.row,
+                field="alternate",
+            )
+        running[key].append(entry)
