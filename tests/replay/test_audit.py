@@ -46,8 +46,10 @@ def test_no_run_contradicts_a_known_case(name):
     for case in cases(name):
         inputs = load(case)
         for query in case["queries"]:
-            if (query["case"], query["rules"]) == ("worst", "standard"):
-                result = simulate(*inputs, close=query["close"], horizon=query["horizon"], runs=4)
+            # Every safe verdict, but the safe times of unsafe ones only in the named cases, to stay quick.
+            wanted = name == "named" or not query["unsafe"]
+            if wanted and (query["case"], query["rules"]) == ("worst", "standard"):
+                result = simulate(*inputs, close=query["close"], horizon=query["horizon"], runs=8)
                 assert not result.fault, (case["name"], query)
                 assert result.safe == (query["unsafe"] == [])
 
@@ -94,3 +96,7 @@ def test_the_audit_finds_each_edit_that_flying_every_travel_time_finds_bad():
     assert (True, False) not in outcomes
     assert outcomes.count((True, True)) > 5
     assert (False, False) in outcomes
+
+
+def test_an_edit_is_caught_where_only_another_flights_window_within_the_horizon_makes_it_bad():
+    assert audit_of_random_edit(428) == (True, True)

@@ -9,7 +9,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from vertisafe.model.time import MINUTE
+from vertisafe.model.time import MINUTE, NEVER
 from vertisafe.replay.aiming import aims
 from vertisafe.replay.day import Ints
 from vertisafe.replay.flying import Failure, fly
@@ -62,7 +62,10 @@ def moments(setting: Setting) -> Ints:
     changes = np.concatenate(
         [*arrivals, *(arrivals + day.ground[visits]), day.schedule.departure[setting.touched], edges]
     )
-    times = np.sort(np.concatenate([changes, changes - 1]))
+    changes = np.concatenate([changes, changes - 1])
+    if setting.horizon is not None:  # Any flight's window then matters from when it comes into view.
+        changes = np.concatenate([changes, day.opens[setting.pads[day.port] < NEVER] - setting.horizon])
+    times = np.sort(changes[changes >= 0])
     return times[np.diff(times, prepend=-1) > 0]
 
 

@@ -49,6 +49,9 @@ class Setting:
         self.touched = touched = day.order[self.last_closed[day.order] >= 0]
 
         departure = day.schedule.departure
+        cancellable = (self.last_closed[day.flight] >= 0) & (day.stop > 0)
+        self.leaves = np.where(cancellable, departure[day.flight], -1)
+        """Per visit, the time before which the closure cancels it, or -1."""
         bound = touched[day.stop[self.last_closed[touched]] > 0]
         self._bound = bound = bound[np.argsort(departure[bound], kind="stable")]
         self._departs = departure[bound]
@@ -151,14 +154,13 @@ class Ground:
         scene, day = self.scene, self.scene.day
         room = int(scene.setting.pads[port] - self.extra[port]) - spare
         visits = day.crowded(port, room, scene.time, scene.until)
-        flights = day.flight[visits]
-        owners = day.owner[flights]
-        dropped = (scene.setting.last_closed[flights] >= 0) & (day.schedule.departure[flights] > scene.time)
-        flown = ~dropped | (day.stop[visits] == 0)
+        leaves = scene.setting.leaves[visits]
+        flown = leaves <= scene.time
         if day.fleet:
-            flown &= visits <= self._flies_to[np.minimum(owners, day.fleet)]
-        for owner in self._halted[self._halted >= day.fleet].tolist():
-            flown &= owners != owner
+            flown &= visits <= self._flies_to[np.minimum(day.owner[day.flight[visits]], day.fleet)]
+        if len(self._halted):
+            gone = np.flatnonzero(flown & (leaves >= 0))
+            flown[gone] = (day.owner[day.flight[visits[gone]]] != self._halted[:, None]).all(axis=0)
         return visits.compress(flown)
 
     def stays(self, port: int, visits: Ints, starts: Ints, ends: Ints) -> Stays:
