@@ -8,11 +8,19 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vertisafe.analysis.closures import OneClosure
+from vertisafe.analysis.display import ROWS, html_summary
 from vertisafe.analysis.orders import Diversion, Hold, Orders, choices, diversion, find_orders
 from vertisafe.analysis.overloads import Overload, find_overloads
-from vertisafe.analysis.phrases import closing, count
+from vertisafe.analysis.phrases import closing, count, listing
 from vertisafe.analysis.question import Question, ask
-from vertisafe.analysis.results import Verdict, infeasible_headline, interval_dicts
+from vertisafe.analysis.results import (
+    Verdict,
+    infeasible_headline,
+    interval_dicts,
+    notes_on,
+    overloads_html,
+    spans,
+)
 from vertisafe.analysis.shortage import Shortage, find_shortage
 from vertisafe.engine.planning import plan_tables
 from vertisafe.engine.run import Pulse, sweep_tables
@@ -65,6 +73,19 @@ class Plan(_Planned):
         luck = " in the best case" if self.question.terms.case == "best" else ""
         return f"SAFE{luck}: every aircraft has a pad if {closing(self.closed)} at {when}."
 
+    def _repr_html_(self) -> str:
+        if self.overloads:
+            return overloads_html(self.overloads, self.question)
+        rows = [
+            (d.flight, d.leg, "no plan" if d.alternate is None else f"divert to {d.alternate}")
+            for d in self.diversions
+        ]
+        rows += [(hold.flight, hold.leg, f"hold at {hold.vertiport}") for hold in self.holds]
+        notes = [*notes_on(self.question), f"Cancelled: {listing(self.cancelled) or 'none'}."]
+        if self.may_be_cancelled:
+            notes.append(f"Cancelled if their aircraft holds or diverts: {listing(self.may_be_cancelled)}.")
+        return html_summary(self.headline(), notes, ("Flight", "Leg", "Order"), sorted(rows))
+
     def to_dict(self) -> dict[str, Any]:
         found = {
             "cancelled": list(self.cancelled),
@@ -115,6 +136,19 @@ class Playbook(_Planned):
             )
         luck = " in the best case" if self.question.terms.case == "best" else ""
         return f"SAFE{luck}: there is a plan whenever {closing(self.closed)}."
+
+    def _repr_html_(self) -> str:
+        if self.overloads:
+            return overloads_html(self.overloads, self.question)
+        show, notes = self.question.schedule.notation.format, notes_on(self.question)
+        if len(self.ticks):
+            notes.append(f"No plan at: {spans(self.ticks, self.question)}")
+        rows = [
+            (show(start), show(end), d.flight, f"{d.origin} to {d.destination}", d.alternate or "NO PLAN")
+            for start, end, d in self.instructions[:ROWS]
+        ]
+        headers = ("Closure from", "Until", "Flight", "Leg", "Alternate")
+        return html_summary(self.headline(), notes, headers, rows, len(self.instructions))
 
     def to_dict(self) -> dict[str, Any]:
         playbook = [

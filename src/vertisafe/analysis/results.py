@@ -6,14 +6,15 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from vertisafe.analysis.display import ROWS, html_summary
 from vertisafe.analysis.disruptions import smallest
 from vertisafe.analysis.overloads import Overload
-from vertisafe.analysis.phrases import closing, count
+from vertisafe.analysis.phrases import closing, count, listing
 from vertisafe.analysis.question import Question
 from vertisafe.analysis.shortage import Shortage, find_shortage
 from vertisafe.engine.run import Sweep
 from vertisafe.model.closure import Closure, closure_name
-from vertisafe.model.time import MINUTE
+from vertisafe.model.time import MINUTE, NEVER
 
 Verdict = Literal["safe", "unsafe", "infeasible"]
 
@@ -159,6 +160,24 @@ class Verification:
         whatever = ", whatever the travel times" if lucky else ""
         return f"UNSAFE: {which}{when} can leave an aircraft without a pad{whatever}."
 
+    def _repr_html_(self) -> str:
+        if self.overloads:
+            return overloads_html(self.overloads, self.question)
+        closures = self.closures
+        if len(closures) > ROWS:
+            closures = tuple(sorted(closures, key=lambda closure: closure.safe))
+        rows = [
+            (
+                c.name,
+                "safe" if c.safe else "UNSAFE",
+                c.margin and c.margin.pads,
+                spans(c.ticks, self.question),
+            )
+            for c in closures[:ROWS]
+        ]
+        headers = ("Closure", "Verdict", "Spare pads", "Unsafe closure times")
+        return html_summary(self.headline(), notes_on(self.question), headers, rows, len(closures))
+
     def to_dict(self) -> dict[str, Any]:
         return self.question.to_dict(self.verdict) | {
             "overloads": [overload.to_dict() for overload in self.overloads],
@@ -170,3 +189,23 @@ class Verification:
 def infeasible_headline(overloads: tuple[Overload, ...]) -> str:
     places = count(len({overload.vertiport for overload in overloads}), "vertiport")
     return f"INFEASIBLE: with nothing closed, more aircraft than pads are booked at {places}."
+
+
+def notes_on(question: Question) -> list[str]:
+    return [question.basis(), *question.remarks]
+
+
+def spans(ticks: NDArray[np.int64], question: Question) -> str:
+    """The first few intervals in the schedule's notation."""
+    show = question.schedule.notation.format
+    shown = " ".join(f"[{show(a)}, {'for good' if b == NEVER else show(b)})" for a, b in ticks[:3].tolist())
+    return shown + (f" and {len(ticks) - 3:,} more" if len(ticks) > 3 else "")
+
+
+def overloads_html(overloads: tuple[Overload, ...], question: Question) -> str:
+    rows = [
+        (o.vertiport, spans(np.array([o.ticks]), question), o.aircraft, o.pads, listing(o.flights, 6))
+        for o in sorted(overloads, key=lambda overload: overload.ticks)[:ROWS]
+    ]
+    headers = ("Vertiport", "Time", "Aircraft", "Pads", "Flights")
+    return html_summary(infeasible_headline(overloads), notes_on(question), headers, rows, len(overloads))
