@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 import vertisafe
-from vertisafe.cli import generate, importing, report, simulate, verify
+from vertisafe.cli import generate, importing, plot, report, simulate, verify
 from vertisafe.cli.shell import guarded
 
 app = typer.Typer(
@@ -34,6 +34,7 @@ def _about(
 
 for command in (verify.verify, verify.plan, report.report):
     app.command()(guarded(command))
+app.command()(guarded(plot.plot))
 app.command()(guarded(simulate.simulate))
 app.command()(guarded(importing.build))
 app.add_typer(generate.app, name="generate")

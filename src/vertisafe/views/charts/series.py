@@ -1,0 +1,154 @@
+"""What the figures show, exactly, in ticks."""
+
+from collections import Counter, defaultdict
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from vertisafe.analysis.occupancy import booked, overloaded
+from vertisafe.analysis.question import Question
+from vertisafe.analysis.survey import Survey, Usage, verdicts
+from vertisafe.model.closure import Closure, closure_name
+from vertisafe.model.time import NEVER
+
+Ints = NDArray[np.int64]
+Ends = tuple[str, str]
+
+
+class Part(NamedTuple):
+    """One layer of a stack."""
+
+    name: str
+    vertiport: str | None = None
+    link: Ends | None = None
+
+
+@dataclass(frozen=True)
+class Panel:
+    """A vertiport's or a link's aircraft, as steps that start at `time`. The last lasts for ever."""
+
+    time: Ints
+    parts: dict[Part, Ints]
+    vertiport: str | None = None
+    pads: int | None = None
+    link: Ends | None = None
+
+    @property
+    def total(self) -> Ints:
+        return sum(self.parts.values(), np.zeros(len(self.time), np.int64))
+
+    @property
+    def peak(self) -> int:
+        return int(self.total.max())
+
+    @property
+    def over(self) -> Ints:
+        """The (start, end) of the times with more aircraft than pads."""
+        above = self.total > (NEVER if self.pads is None else self.pads)
+        edges = np.flatnonzero(np.diff(above, prepend=False, append=False))
+        return np.append(self.time, NEVER)[edges].reshape(-1, 2)
+
+
+@dataclass(frozen=True)
+class Panels:
+    panels: list[Panel]
+    closure: Closure | None
+    """None for the occupancy with nothing closed."""
+    unsafe: Ints
+    picked: bool
+    """Whether the user chose the vertiports, so that none may be left out."""
+
+
+class Strip(NamedTuple):
+    name: str
+    unsafe: Ints
+    tight: Ints
+
+    @property
+    def status(self) -> str:
+        return "unsafe" if len(self.unsafe) else "tight" if len(self.tight) else "safe"
+
+
+Strips = list[Strip]
+
+
+@dataclass(frozen=True)
+class Map:
+    status: dict[str, str]
+    flights: Counter[Ends]
+
+
+def strips(question: Question, progress: Callable[[float, int], None]) -> Strips:
+    found = []
+    for done, closure in enumerate(question.closures):
+        progress(done, len(question.closures))
+        found.append(Strip(closure_name(closure), *verdicts(question, closure)))
+    return found
+
+
+def network_map(question: Question, chosen: bool, progress: Callable[[float, int], None]) -> Map:
+    ports, schedule = question.network.index, question.schedule
+    flights = Counter[Ends]()
+    for route, flown in zip(schedule.routes, np.bincount(schedule.route).tolist(), strict=False):
+        for ends in pairwise(route.stops):
+            flights[ends] += flown
+    if full := set(overloaded(question)):
+        return Map({port: "overloaded" if port in full else "enough pads" for port in ports}, flights)
+    if chosen:
+        closed = {port for closure in question.closures for port in closure}
+        return Map({port: "closed" if port in closed else "open" for port in ports}, flights)
+    # A vertiport takes the worst verdict of the closures that it is part of.
+    status, order = dict.fromkeys(ports, "safe"), ("safe", "tight", "unsafe")
+    for closure, strip in zip(question.closures, strips(question, progress), strict=True):
+        status |= {port: max(status[port], strip.status, key=order.index) for port in closure}
+    return Map(status, flights)
+
+
+def occupancy_panels(question: Question, picked: Sequence[str]) -> Panels:
+    panels = []
+    for port in picked or question.network.index:
+        time, count = booked(question, port)
+        if picked or count.any():
+            pads = question.network.vertiport(port).pads
+            panels.append(Panel(time, {Part("booked", port): count}, port, pads))
+    return Panels(panels, None, np.empty((0, 2), np.int64), bool(picked))
+
+
+def closure_panels(question: Question, found: Survey, kind: str, picked: Sequence[str]) -> Panels:
+    pads = [] if kind == "links" else [_pads(port, found.usage[port]) for port in picked or found.usage]
+    links = [] if kind == "pads" else _links(question, found)
+    return Panels(pads + links, question.closures[0], found.unsafe, bool(picked))
+
+
+def _pads(port: str, usage: Usage) -> Panel:
+    parts = {Part("unaffected", port): usage.planned, Part("held", port): usage.held}
+    parts |= {Part("diverted", port, link): counts for link, counts in usage.diverted.items()}
+    return Panel(usage.time, parts, port, usage.pads)
+
+
+def _links(question: Question, found: Survey) -> list[Panel]:
+    spans: dict[Ends, dict[str | None, list[tuple[int, int]]]] = defaultdict(lambda: defaultdict(list))
+    for start, end, step in found.instructions:
+        spans[step.origin, step.destination][step.alternate].append((start, end))
+    panels = []
+    for ends, link in question.network.link_between.items():
+        if ends not in spans:
+            continue
+        used = {port: np.array(spans[ends][port]) for port in (*link.alternates, None) if port in spans[ends]}
+        time = np.unique(np.concatenate([[0], *(pairs.ravel() for pairs in used.values())]))
+        parts = {
+            Part("no plan" if port is None else "diverted", port, ends): _covering(pairs, time)
+            for port, pairs in used.items()
+        }
+        panels.append(Panel(time, parts, link=ends))
+    return panels
+
+
+def _covering(pairs: Ints, time: Ints) -> Ints:
+    """How many of the intervals contain each time."""
+    begun, ended = (np.searchsorted(np.sort(side), time, "right") for side in pairs.T)
+    return (begun - ended).astype(np.int64)
