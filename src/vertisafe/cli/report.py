@@ -1,0 +1,54 @@
+"""`report`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from vertisafe.cli import options as o
+from vertisafe.cli import shell
+from vertisafe.cli.inputs import command_line, executor_from, question_from
+from vertisafe.model.problems import InputError, printable
+
+if TYPE_CHECKING:
+    from vertisafe.views.report.page import Origin
+
+_OUTPUT = o.output("The page to write; report.html by default.")
+
+
+@o.takes(o.FILES, o.TERMS, o.TOGETHER, o.AT, o.METHOD, o.CLUSTER, o.JSON, _OUTPUT, o.READING)
+def report(given: o.Given) -> int:
+    """Write the verdict as one HTML page that works offline."""
+    output = given["output"] or Path("report.html")
+    if output.suffix.lower() not in ("", ".html", ".htm"):
+        raise InputError(f"cannot write a report as {output.suffix}; use .html, which a browser can print")
+    shell.check_output({**given, "output": output})
+    from vertisafe.analysis.verify import answer
+    from vertisafe.io.output import write_text
+    from vertisafe.views.layout import paragraph
+    from vertisafe.views.report.page import page
+
+    with shell.working() as progress:
+        question = question_from(given)
+        if question.together:
+            shell.tell(f"Checking {len(question.closures):,} sets of closures.")
+        with executor_from(given) as executor:
+            result = answer(question, progress, executor)
+        write_text(output, page(result, _origin(given), progress))
+    shell.tell(f"Wrote {output}")
+    shell.report(given, result.to_dict, lambda: paragraph(result.headline()))
+    if not len(question.schedule):
+        shell.tell("warning: the schedule has no flights")
+    return shell.DONE if result.safe else shell.UNSAFE
+
+
+def _origin(given: o.Given) -> "Origin":
+    from vertisafe.views.report.page import Origin
+
+    # The page is sent to others, who have no business with the sender's folders.
+    names = {key: given[key].absolute().name for key in o.FILES}
+    bare, keep = {**given, **names}, ("close", "area", "together")
+    return Origin(
+        files=tuple("standard input" if name == "-" else printable(name) for name in names.values()),
+        plan=command_line("plan", bare),
+        pads=command_line("pads", bare, keep=keep),
+        repair=command_line("repair", bare, keep=keep),
+    )

@@ -1,0 +1,144 @@
+// The chosen closure and time in words: the verdict, and the plan or the shortage.
+
+const LISTED = 40;
+
+/** The reason worked out for `time`, else the last before it or the first after it in its unsafe interval. */
+function reasonFor(row, time) {
+  const interval = around(row.unsafe, time);
+  const within = row.reasons.filter((reason) => interval && interval[0] <= reason.time && reason.time < interval[1]);
+  return within.findLast((reason) => reason.time <= time) ?? within[0];
+}
+
+/** The holds and diversions at the chosen time; none if it has no plan. */
+function ordersNow() {
+  if (!hasDetail() || around(state.row.unsafe, state.time)) return [];
+  const { start, length, flight, kind, kinds } = state.detail.orders;
+  const orders = [];
+  for (let i = 0; start[i] <= state.time; i++) {
+    const [leg, from, to, alternate] = kinds[kind[i]];
+    if (state.time < start[i] + length[i]) orders.push({ flight: flight[i], leg, from, to, alternate });
+  }
+  return orders.sort((a, b) => a.flight.localeCompare(b.flight, "en", { numeric: true }) || a.leg - b.leg);
+}
+
+function table(headers, rows) {
+  const cells = (row) => row.map((cell, column) => html(column ? "td" : "th", {}, cell));
+  const head = html("thead", {}, html("tr", {}, headers.map((header) => html("th", {}, header))));
+  return html("table", {}, head, html("tbody", {}, rows.map((row) => html("tr", {}, cells(row)))));
+}
+
+function leftOut(what) {
+  if (data.infeasible) return note(`${what} left out to keep the file small.`);
+  const quote = (word) => (/^[\w+=:.,/-]+$/.test(word) ? word : `'${word.replaceAll("'", `'"'"'`)}'`);
+  const command = `${data.plan} --close ${quote(state.row.name)} --at ${quote(format(state.time))}`;
+  return note(`${what} left out to keep the file small. For all of it: `, html("code", {}, command));
+}
+
+/** Many widened bars run together, so their true share is given in words. */
+function share({ unsafe }) {
+  if (unsafe.length < 40) return "";
+  const total = unsafe.reduce((sum, edge, i) => sum + (i % 2 ? 1 : -1) * Math.min(edge, data.end), 0);
+  return `; together ${Math.ceil((100 * total) / data.end)}% of the time`;
+}
+
+function drawStatus() {
+  const { row, time } = state;
+  const [unsafe, tight] = [around(row.unsafe, time), around(row.tight, time)];
+  const show = (kind, title, extent, ...body) => {
+    $("status").className = `live ${kind}`;
+    put($("status"), html("h2", {}, title, " ", extent && html("small", {}, extent)), ...body);
+  };
+  const safe = data.best ? "Safe in the best case" : "Safe";
+  const say = (...text) => html("p", {}, ...text);
+  if (row.pooled) {
+    const advice = say("These closures share one row. A report with --close shows any of them in full.");
+    if (unsafe) return show("unsafe", `${row.coarse ? "Perhaps unsafe" : "Unsafe"} at ${format(time)} for at least one of ${row.name}`, null, advice);
+    if (data.at !== null && time !== data.at) return show("", `Not examined at ${format(time)}`, null, advice);
+    return show("safe", `${safe} at ${format(time)} for ${row.name}`, null, advice);
+  }
+  const subject = data.infeasible ? `${row.name} at ${format(time)}` : `if ${row.closing} at ${format(time)}`;
+  if (unsafe) {
+    const reason = reasonFor(row, time);
+    const word = data.infeasible ? "Overloaded:" : "Unsafe";
+    if (row.coarse && reason?.time !== time) {
+      const why = say("This row's intervals are merged to keep the file small, and this time may lie in a gap between two.");
+      return show("unsafe", `Perhaps ${word.toLowerCase()} ${subject}`, null, why);
+    }
+    const place = `${number((rank(row.unsafe, time) + 1) / 2)} of ${number(row.unsafe.length / 2)}`;
+    const extent = row.coarse ? null : `Interval ${place}, ${span(unsafe)}${share(row)}`;
+    // A reason for this very time need not repeat the title.
+    const text = reason?.text.replace(`If ${row.closing} at ${format(time)}, `, () => "");
+    return show("unsafe", `${word} ${subject}`, extent, reason && say(text), reason && otherTime(reason));
+  }
+  if (data.infeasible) return show("", `Within its pads: ${subject}`, null, say("The schedule is still infeasible, so no closure was examined."));
+  const luck = data.best ? "With the luckiest travel times, every" : "Whatever the travel times, every";
+  const elsewhen = row.unsafe.length > 0 && " This closure is unsafe at other times.";
+  if (!tight) return show("safe", `${safe} ${subject}`, null, say(`${luck} aircraft has a pad.`, elsewhen));
+  const spare = `${luck} aircraft has a pad, but not with one pad fewer at some vertiport that this closure relies on.`;
+  return show("tight", `${safe} but tight ${subject}`, `Tight ${span(tight)}`, say(spare, elsewhen));
+}
+
+/** An overload's reason holds throughout; a shortage's only for the time that it was worked out for. */
+function otherTime(reason) {
+  if (data.infeasible || reason.time === state.time) return null;
+  const button = html("button", {}, `Go to ${format(reason.time)}`);
+  button.onclick = () => choose(state.index, reason.time).then(() => $("time").focus());
+  return note(`That was worked out for ${format(reason.time)}. At ${format(state.time)}, the shortage and the flights may differ.`, button);
+}
+
+function involved() {
+  const reason = reasonFor(state.row, state.time);
+  if (!reason) return [html("h2", {}, "Flights involved"), leftOut("They are")];
+  const named = reason.flights.some(([, aircraft]) => aircraft !== null);
+  const columns = (cells) => cells.filter((_, column) => named || column !== 1);
+  const rows = reason.flights.map(([id, aircraft, stops, departure]) =>
+    columns([id, aircraft, stops.join(" → "), departure !== null && format(departure)]));
+  const when = data.infeasible ? "in this overload" : `at ${format(reason.time)}`;
+  return [
+    html("h2", {}, `${count(rows.length + reason.more, "flight")} involved ${when}`),
+    table(columns(["Flight", "Aircraft", "Route", "Departs"]), rows),
+    reason.more > 0 && leftOut(`The other ${number(reason.more)} are`),
+  ];
+}
+
+function flightList(id, title, flights, unnamed = 0) {
+  const total = flights.length + unnamed;
+  const rest = flights.slice(LISTED);
+  return html(
+    "div",
+    { id },
+    html("p", {}, html("b", {}, `${title}${total ? ` (${number(total)})` : ""}: `), flights.slice(0, LISTED).join(", ") || "none"),
+    rest.length > 0 && html("details", {}, html("summary", {}, `${number(rest.length)} more`), html("p", {}, rest.join(", "))),
+    unnamed > 0 && leftOut(`The last ${number(unnamed)} are`),
+  );
+}
+
+function plan(orders) {
+  const title = html("h2", {}, `Plan at ${format(state.time)}`);
+  if (!hasDetail()) return [title, leftOut("It is")];
+  const rows = orders.map(({ flight, from, to, alternate }) =>
+    alternate === null
+      ? [flight, `bound for or at ${to}`, `hold at ${to}`]
+      : [flight, `between ${from} and ${to}`, html("b", {}, `divert to ${alternate}`)]);
+  const { flight, sure, doubt, cause, more } = state.detail.cancelled;
+  const stopped = new Set(orders.map((order) => order.flight));
+  const [cancelled, perhaps] = [[], []];
+  flight.forEach((id, i) => {
+    const doubtful = state.time < sure[i] + doubt[i];
+    // The best case picks one outcome for each aircraft, which settles the doubt.
+    if (state.time < sure[i] || (doubtful && data.best && stopped.has(cause[i]))) cancelled.push(id);
+    else if (doubtful && !data.best) perhaps.push(id);
+  });
+  return [
+    title,
+    rows.length ? table(["Flight", "If it is", "Order"], rows) : html("p", {}, "No flight under way has to hold or divert."),
+    flightList("cancelled", "Cancelled", cancelled, more),
+    perhaps.length > 0 && flightList("perhaps", "Cancelled if their aircraft holds or diverts", perhaps),
+  ];
+}
+
+function drawAnswer(orders) {
+  if (state.row.pooled) put($("answer"));
+  else if (around(state.row.unsafe, state.time)) put($("answer"), involved());
+  else put($("answer"), data.infeasible ? [] : plan(orders));
+}

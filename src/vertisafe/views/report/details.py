@@ -1,0 +1,146 @@
+"""Each row's pads and plans over time, cut to what the page can hold."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from vertisafe.analysis.day import Cancellations, Holds, cancellations, holds
+from vertisafe.analysis.local import Progress
+from vertisafe.analysis.occupancy import booked
+from vertisafe.analysis.phrases import count
+from vertisafe.analysis.question import Question
+from vertisafe.analysis.results import Verification
+from vertisafe.analysis.survey import Survey, Usage, survey
+from vertisafe.views.report.packing import Ticks, pack
+from vertisafe.views.report.rows import Row
+
+_SHARES = 7
+"""No row takes more than this part of the bytes, unless there are fewer rows."""
+_CHANGES_PER_BYTE = 0.25
+"""More than ever fit, which saves packing a long day only to find that out."""
+_NAMED = 60
+"""Of the flights that are cancelled throughout the times kept."""
+
+
+class Detail(NamedTuple):
+    packed: str
+    changes: Ticks
+    """The closure times kept at which something changes."""
+    whole: bool
+
+
+def row_details(
+    result: Verification, rows: list[Row], end: int, budget: int, omitted: list[str], progress: Progress
+) -> list[Detail]:
+    """The details of the first rows, within `budget` bytes. Adds to `omitted` what it leaves out."""
+    question, own = result.question, [row for row in rows if not row.pooled]
+    details: list[Detail] = []
+    left = budget
+    for row in own:
+        if left <= budget // 100:
+            break
+        share = min(left, max(budget // _SHARES, left // (len(own) - len(details))))
+        day = _overloaded(question, row) if result.overloads else _closed(question, row)
+        details.append(_fit(day.cut, day.changes(end), row.focus, end, share))
+        left -= len(details[-1].packed)
+        progress(len(details), len(own))
+    what = "Pad counts" if result.overloads else "Pad counts and plans"
+    if partial := sum(not detail.whole for detail in details):
+        omitted.append(f"{what} cover only a stretch around the worst time in {count(partial, 'row')}.")
+    if len(details) < len(own):
+        omitted.append(f"{what} are left out for the last {count(len(own) - len(details), 'row')}.")
+    return details
+
+
+def _fit(cut: Callable[[int, int], Any], changes: Ticks, focus: int, end: int, share: int) -> Detail:
+    middle, kept = int(np.searchsorted(changes, focus, "right")) - 1, int(share * _CHANGES_PER_BYTE)
+    while True:
+        kept = max(min(kept, len(changes)), 1)
+        first = max(min(middle - kept // 2, len(changes) - kept), 0)
+        whole, last = kept == len(changes), first + kept
+        packed = pack(cut(int(changes[first]), int(changes[last]) if last < len(changes) else end + 1))
+        if len(packed) <= share or kept == 1:
+            return Detail(packed, changes[first:last], whole)
+        kept = int(kept * 0.95 * share / len(packed))
+
+
+@dataclass(frozen=True)
+class _Day:
+    question: Question
+    survey: Survey
+    holds: Holds
+    cancellations: Cancellations
+
+    def changes(self, end: int) -> Ticks:
+        diversions = np.array([step[:2] for step in self.survey.instructions], np.int64).ravel()
+        steps = [usage.time for usage in self.survey.usage.values()]
+        times = np.sort(np.concatenate([[0], diversions, *self.holds[:2], self.cancellations.sure, *steps]))
+        return times[(times <= end) & (np.diff(times, prepend=-1) > 0)]  # Several times quicker than unique.
+
+    def cut(self, since: int, until: int) -> dict[str, Any]:
+        """All that the page needs for the closure times in `[since, until)`."""
+        index = self.question.network.index
+        usage = [_usage(index[port], usage, since, until) for port, usage in self.survey.usage.items()]
+        orders, cancelled = self._orders(since, until), self._cancelled(since, until)
+        return {"since": since, "until": until, "usage": usage, "orders": orders, "cancelled": cancelled}
+
+    def _orders(self, since: int, until: int) -> dict[str, Any]:
+        """Diversions and holds. `kinds` lists (leg, from, to, alternate), and a hold has no alternate."""
+        schedule = self.question.schedule
+        orders: list[tuple[int, int, str, tuple[int, str, str, str | None]]] = [
+            (start, end, step.flight, step[1:])
+            for start, end, step in self.survey.instructions
+            if start < until and end > since and step.alternate is not None
+        ]
+        held = np.column_stack(self.holds)[(self.holds.start < until) & (self.holds.end > since)]
+        for start, end, row, leg in held.tolist():
+            stops = schedule.routes[schedule.route[row]].stops
+            orders.append((start, end, schedule.flight_id(row), (leg, stops[leg - 1], stops[leg], None)))
+        orders.sort(key=lambda order: order[0])
+        kinds = {kind: number for number, kind in enumerate(dict.fromkeys(order[3] for order in orders))}
+        return {
+            "start": np.array([order[0] for order in orders], np.int64),
+            "length": [order[1] - order[0] for order in orders],
+            "flight": [order[2] for order in orders],
+            "kind": [kinds[order[3]] for order in orders],
+            "kinds": list(kinds),
+        }
+
+    def _cancelled(self, since: int, until: int) -> dict[str, Any]:
+        name, every = self.question.schedule.flight_id, self.cancellations
+        kept = every.possible > since
+        unnamed = np.flatnonzero(every.sure >= until)[_NAMED:]
+        kept[unnamed] = False
+        row, sure, possible, cause = (column[kept] for column in every)
+        return {
+            "flight": [name(number) for number in row.tolist()],
+            "sure": sure,
+            "doubt": (possible - sure).tolist(),
+            "cause": [name(number) if number >= 0 else 0 for number in np.where(possible > sure, cause, -1)],
+            "more": len(unnamed),
+        }
+
+
+def _usage(port: int, usage: Usage, since: int, until: int) -> dict[str, Any]:
+    kept = slice(np.searchsorted(usage.time, since, "right") - 1, np.searchsorted(usage.time, until))
+    diverted = sum(usage.diverted.values(), np.zeros_like(usage.time))
+    columns = {"time": usage.time, "planned": usage.planned, "held": usage.held, "diverted": diverted}
+    return {"port": port, "pads": usage.pads} | {name: column[kept] for name, column in columns.items()}
+
+
+def _closed(question: Question, row: Row) -> _Day:
+    closure = row.closed
+    return _Day(
+        question, survey(question, closure), holds(question, closure), cancellations(question, closure)
+    )
+
+
+def _overloaded(question: Question, row: Row) -> _Day:
+    time, aircraft = booked(question, row.name)
+    usage = Usage(question.network.vertiport(row.name).pads or 0, time, aircraft, np.zeros_like(time), {})
+    none = np.empty((4, 0), np.int64)
+    return _Day(
+        question, Survey(row.unsafe, row.tight, {row.name: usage}, ()), Holds(*none), Cancellations(*none)
+    )

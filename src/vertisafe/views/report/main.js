@@ -1,0 +1,132 @@
+// Choosing a row and a time, by pointer or keyboard.
+
+const details = new Map();
+let latestChoice = 0;
+
+async function choose(index, time = data.rows[index].focus) {
+  const choice = ++latestChoice;
+  if (!details.has(index)) {
+    const node = $(`detail-${index}`);
+    details.set(index, node && (await unpack(node)));
+    if (choice !== latestChoice) return;
+  }
+  Object.assign(state, { index, row: data.rows[index], detail: details.get(index), time });
+  if (time < state.from || time > state.to) zoom(1);
+  else drawChoice();
+}
+
+function drawChoice() {
+  if (!state.row) return drawNetwork([], []);
+  const [short, orders] = [shortPorts(), ordersNow()];
+  markChoice();
+  drawStatus();
+  drawNetwork(short, orders);
+  drawPads(short);
+  drawAnswer(orders);
+  $("time").value = format(state.time);
+  $("time").size = Math.max($("time").value.length + 1, 8);
+  put($("time-error"));
+  for (const [id, target] of Object.entries(moves)) $(id).setAttribute("aria-disabled", target() === undefined);
+  for (const id of ["farther", "whole"]) $(id).setAttribute("aria-disabled", $("zoomed").hidden);
+}
+
+function draw() {
+  if (state.row) drawTimeline();
+  drawChoice();
+}
+
+function zoom(factor) {
+  const wanted = clamp((state.to - state.from) * factor, SECOND, data.end);
+  const step = roundStep(wanted / 50);
+  const length = Math.min(Math.ceil(wanted / step) * step, data.end);
+  state.from = clamp(Math.floor((state.time - length / 2) / step) * step, 0, data.end - length);
+  state.to = state.from + length;
+  draw();
+}
+
+/** The nearest time before (-1) or after (1) the chosen one at which the verdict, the pads or the plan change. */
+function nextChange(direction) {
+  const { row, detail, time } = state;
+  let best = direction * Infinity;
+  const offer = (other) => {
+    if ((other - time) * direction > 0 && (best - other) * direction > 0 && other <= data.end) best = other;
+  };
+  const lists = [[0], row.unsafe, row.tight, row.reasons.map((reason) => reason.time)];
+  if (detail) lists.push(detail.cancelled.sure, detail.orders.start, ...detail.usage.map((usage) => usage.time));
+  for (const list of lists) list.forEach(offer);
+  detail?.orders.start.forEach((start, i) => offer(start + detail.orders.length[i]));
+  return Number.isFinite(best) ? best : undefined;
+}
+
+/** Where each button leads, or undefined if nowhere. */
+const moves = {
+  earlier: () => nextChange(-1),
+  later: () => nextChange(1),
+  previous: () => state.row.unsafe[(rank(state.row.unsafe, state.time) & ~1) - 2],
+  next: () => state.row.unsafe[(rank(state.row.unsafe, state.time) + 1) & ~1],
+};
+
+function move(name) {
+  const time = moves[name]();
+  if (time !== undefined) choose(state.index, time);
+}
+
+function unfold(open) {
+  const button = $("unfold");
+  button.dataset.closed ??= button.textContent;
+  button.setAttribute("aria-expanded", open);
+  put(button, open ? "Show fewer rows" : button.dataset.closed);
+  $("rows").classList.toggle("unfolded", open);
+}
+
+function onRowKey(event) {
+  if (event.altKey || event.ctrlKey || event.metaKey) return;
+  const here = rowNodes.indexOf(event.target);
+  const row = { ArrowUp: here - 1, ArrowDown: here + 1, Home: 0, End: rowNodes.length - 1 }[event.key];
+  const name = { ArrowLeft: ["earlier", "previous"], ArrowRight: ["later", "next"] }[event.key]?.[+event.shiftKey];
+  if (row === undefined && !name) return;
+  event.preventDefault();
+  if (name) return move(name);
+  if (!rowNodes[row]) return;
+  if (rowNodes[row].classList.contains("extra")) unfold(true);
+  rowNodes[row].focus();
+  choose(row);
+}
+
+function onTypedTime(event) {
+  event.preventDefault();
+  const time = parse($("time").value.trim());
+  if (time >= 0 && time <= data.end) choose(state.index, time);
+  else put($("time-error"), `Type a time from ${format(0)} to ${format(data.end)}. The page still shows ${format(state.time)}.`);
+}
+
+function listen() {
+  rowNodes.forEach((node, index) => {
+    node.onclick = (event) =>
+      choose(index, event.target.closest(".strip") ? timeUnder(event, stripOf(index), data.rows[index]) : undefined);
+  });
+  $("rows").onkeydown = onRowKey;
+  $("when").onsubmit = $("time").onchange = onTypedTime;
+  for (const name of Object.keys(moves)) $(name).onclick = () => move(name);
+  for (const [id, factor] of Object.entries({ closer: 1 / 4, farther: 4, whole: Infinity })) $(id).onclick = () => zoom(factor);
+  if ($("unfold")) $("unfold").onclick = () => unfold(!$("rows").classList.contains("unfolded"));
+}
+
+function setPaper(paper) {
+  document.body.classList.toggle("paper", paper);
+  draw();
+}
+
+document.body.classList.add("running");
+if (state.row) {
+  listen();
+  drawTimeline();
+  await choose(0);
+} else draw();
+
+// A phone's keyboard changes only the height, and redrawing then would wipe what is being typed.
+let drawnWidth = innerWidth;
+addEventListener("resize", () => drawnWidth !== (drawnWidth = innerWidth) && draw());
+addEventListener("beforeprint", () => setPaper(true));
+addEventListener("afterprint", () => setPaper(false));
+document.body.classList.add("ready");

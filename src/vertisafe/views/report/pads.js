@@ -1,0 +1,101 @@
+// Each affected vertiport's pads against its capacity: in words at the chosen time, and as a chart over time.
+
+const PARTS = ["planned", "held", "diverted"];
+const inUse = (usage, step) => usage.planned[step] + usage.held[step] + usage.diverted[step];
+const stepAt = (usage, time) => rank(usage.time, time) - 1;
+
+/** Per pixel, the busiest step that touches it, so that no peak is lost; -1 where nothing is known. */
+function busiest(usage, width) {
+  const { since, until } = state.detail;
+  const [from, to] = [Math.max(since, state.from), Math.min(until - 1, state.to)];
+  const columns = new Array(Math.floor(width)).fill(-1);
+  if (from > to) return columns;
+  for (let step = stepAt(usage, from); usage.time[step] <= to; step++) {
+    const left = clamp(Math.floor(toPixel(Math.max(usage.time[step], from), width)), 0, columns.length - 1);
+    const right = clamp(Math.ceil(toPixel(Math.min(usage.time[step + 1] ?? to, to), width)), left + 1, columns.length);
+    for (let x = left; x < right; x++) {
+      if (columns[x] < 0 || inUse(usage, step) > inUse(usage, columns[x])) columns[x] = step;
+    }
+  }
+  return columns;
+}
+
+function padChart(usage, width, ticks) {
+  const [top, floor] = [10, data.infeasible ? 150 : 66];
+  const columns = busiest(usage, width);
+  const most = Math.max(usage.pads, 1, ...columns.map((step) => (step < 0 ? 0 : inUse(usage, step))));
+  const y = (pads) => Math.round(floor - (pads / most) * (floor - top));
+  const shapes = { unknown: "", planned: "", held: "", diverted: "", excess: "" };
+  for (let left = 0, right = 0; left < columns.length; left = right) {
+    const step = columns[left];
+    while (columns[right] === step) right++;
+    const box = (low, high) => `M${left} ${y(low)}H${right}V${y(high)}H${left}z`;
+    if (step < 0) shapes.unknown += box(0, most);
+    let below = 0;
+    for (const part of step < 0 ? [] : PARTS) shapes[part] += box(below, (below += usage[part][step]));
+    // Aircraft may stand at a closed vertiport in any number.
+    if (below > usage.pads && !state.row.closed.includes(usage.port)) shapes.excess += box(usage.pads, below);
+  }
+  const chart = svg(
+    "svg",
+    { height: floor + 22, "aria-hidden": true },
+    Object.entries(shapes).map(([kind, d]) => path(kind, d)),
+    path("capacity", `M0 ${y(usage.pads) + 0.5}H${width}`),
+    path("base", `M0 ${floor + 0.5}H${width}`),
+    path("unsafe", bars(state.row.unsafe, width, floor + 1, 5)),
+    cursor(width, floor),
+    tickLabels(ticks, width, floor + 19),
+  );
+  chart.onclick = (event) => choose(state.index, timeUnder(event, chart, state.row));
+  return chart;
+}
+
+function padWords(usage, short) {
+  const name = html("b", {}, `${data.ports[usage.port].id}:`);
+  if (!hasDetail()) return html("p", {}, html("span", {}, name, ` ${count(usage.pads, "pad")}`));
+  const step = stepAt(usage, state.time);
+  const total = inUse(usage, step);
+  const closed = state.row.closed.includes(usage.port);
+  const verdict = short.includes(usage.port)
+    ? html("b", { class: "short" }, total > usage.pads ? ` ▲ ${number(total - usage.pads)} short` : " ▲ too few for diversions")
+    : closed ? " left, checked only if one diverts here" : total === usage.pads && ", full";
+  const words = { planned: "as planned", held: "held", diverted: "diverted" };
+  const parts = PARTS.filter((part) => usage[part][step]).map((part) => `${number(usage[part][step])} ${words[part]}`);
+  return html(
+    "p",
+    {},
+    html("span", {}, name, ` ${number(total)} aircraft on ${count(usage.pads, "pad")}`, verdict),
+    !data.infeasible && html("span", { class: "note" }, parts.join(" + ")),
+  );
+}
+
+/** The vertiports that are known to be short at the chosen time. */
+function shortPorts() {
+  if (!around(state.row.unsafe, state.time)) return [];
+  const reason = reasonFor(state.row, state.time);
+  const over = (hasDetail() ? state.detail.usage : [])
+    .filter((usage) => inUse(usage, stepAt(usage, state.time)) > usage.pads && !state.row.closed.includes(usage.port));
+  return [...new Set([...(reason?.time === state.time ? reason.ports : []), ...over.map((usage) => usage.port)])];
+}
+
+function drawPads(short) {
+  const { detail } = state;
+  if (!detail) return put($("pads"), note("Left out for this row, to keep the file small."));
+  if (!detail.usage.length) return put($("pads"), note("This closure sends no aircraft to a vertiport with limited pads."));
+  const width = widthOf($("pads"));
+  const ticks = axisTicks(width);
+  const meaning = data.infeasible
+    ? "Aircraft booked with nothing closed. Overloads are underlined."
+    : "Against closure time: the most aircraft there at once after the closure. Held includes those parked by a " +
+      "cancellation. Unsafe times are underlined; they have no plan, so their diversions are not counted.";
+  // Those short at the row's worst time come first, and stay there as the time changes.
+  const worst = reasonFor(state.row, state.row.focus)?.ports ?? [];
+  const ports = [...detail.usage].sort((a, b) => worst.includes(b.port) - worst.includes(a.port));
+  const partial = detail.since > 0 || detail.until <= data.end;
+  put(
+    $("pads"),
+    partial && html("p", { class: "caution" }, `To keep the file small, this row has detail only ${span([detail.since, detail.until])}.`),
+    ports.map((usage) => html("div", { class: "port" }, padWords(usage, short), padChart(usage, width, ticks))),
+    note(meaning),
+  );
+}

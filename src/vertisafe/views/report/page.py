@@ -1,0 +1,127 @@
+"""The page put together: template, style, script and data in one text."""
+
+import base64
+import hashlib
+import heapq
+from importlib.resources import files
+from typing import Any, NamedTuple
+
+import jinja2
+import numpy as np
+
+import vertisafe
+from vertisafe.analysis.day import day_end
+from vertisafe.analysis.local import Progress
+from vertisafe.analysis.phrases import closing, count, listing
+from vertisafe.analysis.results import Verification
+from vertisafe.model.closure import closure_name
+from vertisafe.model.network import Network
+from vertisafe.model.time import MINUTE, NEVER
+from vertisafe.views.positions import positions
+from vertisafe.views.report.clock import notation_data
+from vertisafe.views.report.details import row_details
+from vertisafe.views.report.packing import pack
+from vertisafe.views.report.reasons import row_reasons
+from vertisafe.views.report.rows import Row, timeline_rows
+
+DETAIL_BYTES = 6_000_000
+DATA_BYTES = 9_300_000
+"""With the markup, under 10 MB."""
+_SCRIPTS = ("tools", "clock", "timeline", "network", "pads", "answer", "main")
+_UNFOLDED = 12
+_OVERLOADS = 25
+
+
+class Origin(NamedTuple):
+    """The files that a result came from, and other commands on the same files and terms."""
+
+    files: tuple[str, ...] = ()
+    plan: str = "vertisafe plan NETWORK SCHEDULE [the same options]"
+    pads: str = "vertisafe pads NETWORK SCHEDULE [the same options]"
+    repair: str = "vertisafe repair NETWORK SCHEDULE [the same options]"
+
+
+def page(result: Verification, origin: Origin | None = None, progress: Progress | None = None) -> str:
+    question, origin, omitted = result.question, origin or Origin(), list[str]()
+    rows = timeline_rows(result, omitted)
+    end = max(day_end(question), MINUTE, *(row.focus + MINUTE for row in rows))
+    progress, cut = progress or (lambda done, total: None), list[str]()
+    details = row_details(result, rows, end, DETAIL_BYTES, cut, progress)
+    reasons = row_reasons(result, rows, details, omitted)
+    data = {
+        "infeasible": bool(result.overloads),
+        "best": question.terms.case == "best",
+        "at": None if result.overloads else question.at,
+        "end": end,
+        "plan": origin.plan,
+        "notation": notation_data(question.schedule.notation, end),
+        "rows": [
+            _row(row, question.network, end) | {"reasons": r} for row, r in zip(rows, reasons, strict=True)
+        ],
+        **_network(question.network),
+    }
+    packed = pack(data)
+    if sum(len(detail.packed) for detail in details) > (room := max(DATA_BYTES - len(packed), 0)):
+        cut.clear()
+        details = row_details(result, rows, end, room, cut, progress)
+    script = "\n".join(_read(f"{name}.js") for name in _SCRIPTS)
+    environment = jinja2.Environment(
+        autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
+    )
+    word, _, sentence = result.headline().partition(": ")
+    smallest = [closure_name(closure) for closure in result.smallest_unsafe] if question.together else []
+    return environment.from_string(_read("page.html")).render(
+        result=result,
+        question=question,
+        word=word,
+        sentence=sentence,
+        smallest=smallest,
+        origin=origin,
+        rows=rows,
+        unfolded=len(rows) if len(rows) <= _UNFOLDED + 4 else _UNFOLDED,
+        overloads=heapq.nsmallest(_OVERLOADS, result.overloads, key=lambda overload: overload.ticks),
+        omitted=omitted + cut,
+        time=lambda tick: "for good" if tick == NEVER else question.schedule.notation.format(tick),
+        count=count,
+        listing=listing,
+        version=vertisafe.__version__,
+        style=_read("page.css"),
+        script=script,
+        script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
+        data=packed,
+        details=details,
+    )
+
+
+def _read(name: str) -> str:
+    return files(__package__).joinpath(name).read_text(encoding="utf-8")
+
+
+def _row(row: Row, network: Network, end: int) -> dict[str, Any]:
+    return {
+        "name": row.name,
+        "closing": closing(row.closed) if row.closed else None,
+        "closed": [network.index[port] for port in row.closed],
+        # An end beyond the day's stands for "never", which a script's numbers cannot hold.
+        "unsafe": np.minimum(row.unsafe, end + MINUTE),
+        "tight": np.minimum(row.tight, end + MINUTE),
+        "focus": int(row.focus),
+        "pooled": row.pooled,
+        "coarse": row.coarse,
+    }
+
+
+def _network(network: Network) -> dict[str, Any]:
+    placed = positions(network)
+    return {
+        "ports": [
+            {
+                "id": port.id,
+                "name": port.name,
+                "pads": port.pads,
+                "at": [round(v, 4) for v in placed[port.id]],
+            }
+            for port in network.vertiports
+        ],
+        "links": [(network.index[link.origin], network.index[link.destination]) for link in network.links],
+    }

@@ -1,0 +1,105 @@
+"""Why a time is unsafe, worked out for as many times as the page can afford."""
+
+from collections.abc import Iterator, Sequence
+from itertools import islice, zip_longest
+from typing import Any
+
+import numpy as np
+
+from vertisafe.analysis.phrases import count
+from vertisafe.analysis.results import Verification
+from vertisafe.analysis.shortage import find_shortage
+from vertisafe.model.schedule import Schedule
+from vertisafe.model.time import NEVER
+from vertisafe.views.report.details import Detail
+from vertisafe.views.report.packing import Ticks
+from vertisafe.views.report.rows import Row
+
+REASONS = 2_000
+_WORK = 60_000_000
+"""Reasons times flights: each reason looks over the whole schedule."""
+_FLIGHTS = 60_000
+"""Named over all reasons."""
+
+
+def row_reasons(
+    result: Verification, rows: list[Row], details: list[Detail], omitted: list[str]
+) -> list[list[dict[str, Any]]]:
+    """Per row, its reasons in order of time. Adds to `omitted` what it leaves out."""
+    question, index = result.question, result.question.network.index
+    most = REASONS if result.overloads else min(REASONS, _WORK // max(len(question.schedule), 1))
+    wanted = list(islice(_by_need(rows, [] if result.overloads else details), max(most, len(rows))))
+    describe = _Flights(question.schedule, _FLIGHTS // max(len(wanted), 1))
+    overloads = {(overload.vertiport, overload.ticks[0]): overload for overload in result.overloads}
+    reasons: list[list[dict[str, Any]]] = [[] for _ in rows]
+    for number, time in sorted(wanted):
+        row = rows[number]
+        if overload := overloads.get((row.name, time)):
+            start, end = overload.ticks
+            show = question.schedule.notation.format
+            text = (
+                f"From {show(start)} {'on' if end == NEVER else f'until {show(end)}'}, {row.name} has up to "
+                f"{overload.aircraft:,} aircraft booked on {count(overload.pads, 'pad')}."
+            )
+            ports, flights = [index[row.name]], overload.flights
+        elif not overloads and (shortage := find_shortage(question, row.closed, time)):
+            text, ports, flights = shortage.reason, [index[p] for p in shortage.vertiports], shortage.flights
+        else:
+            continue
+        reasons[number].append({"time": time, "text": text, "ports": ports} | describe(flights))
+
+    total = explained = 0
+    for row, found in zip(rows, reasons, strict=True):
+        total += len(row.unsafe)
+        explained += len(set(np.searchsorted(row.unsafe[:, 0], [r["time"] for r in found], "right").tolist()))
+    if explained < total:
+        what = "overloads" if result.overloads else "unsafe intervals"
+        omitted.append(
+            f"The flights involved are given for {explained:,} of {total:,} {what}: "
+            "in each row, those nearest to its worst time."
+        )
+    return reasons
+
+
+def _by_need(rows: list[Row], details: list[Detail]) -> Iterator[tuple[int, int]]:
+    """(row, time): each row's worst time, then the starts of its intervals, then the changes within them."""
+    worst, starts, within = [], [], []
+    for number, row in enumerate(rows):
+        unsafe = row.unsafe[:0] if row.pooled else row.unsafe
+        focus = _inside(unsafe, np.array([row.focus]))
+        changes = details[number].changes if number < len(details) else focus
+        worst.append(focus)
+        starts.append(np.setdiff1d(unsafe[:, 0], focus))
+        within.append(np.setdiff1d(_inside(unsafe, changes), np.append(unsafe[:, 0], focus)))
+    for times in (worst, starts, within):
+        nearest = [
+            t[np.argsort(abs(t - row.focus), kind="stable")] for t, row in zip(times, rows, strict=True)
+        ]
+        for turn in zip_longest(*nearest):
+            yield from ((number, int(time)) for number, time in enumerate(turn) if time is not None)
+
+
+def _inside(intervals: Ticks, times: Ticks) -> Ticks:
+    inside: Ticks = times[np.searchsorted(intervals.ravel(), times, "right") % 2 == 1]
+    return inside
+
+
+class _Flights:
+    """Flights as rows of (id, aircraft, stops, departure), up to `most` at a time."""
+
+    def __init__(self, schedule: Schedule, most: int) -> None:
+        self._schedule, self._most = schedule, most
+        self._rows: dict[str, int | None] = {}
+        for row in range(len(schedule)):
+            id = schedule.flight_id(row)
+            self._rows[id] = None if id in self._rows else row
+
+    def __call__(self, ids: Sequence[str]) -> dict[str, Any]:
+        return {"flights": [self._one(id) for id in ids[: self._most]], "more": max(len(ids) - self._most, 0)}
+
+    def _one(self, id: str) -> tuple[str, str | None, tuple[str, ...], int | None]:
+        schedule, row = self._schedule, self._rows[id]
+        if row is None:  # Several flights share the id.
+            return id, None, (), None
+        stops = schedule.routes[schedule.route[row]].stops
+        return id, schedule.aircraft_id(row), stops, int(schedule.departure[row])

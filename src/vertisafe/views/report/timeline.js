@@ -1,0 +1,79 @@
+// The rows against time.
+
+const rowNodes = [...document.querySelectorAll("#rows .row")];
+const stripOf = (index) => rowNodes[index].querySelector(".strip");
+const THINNEST = 3;
+
+/** Intervals as bars. Each is rounded outwards and widened, so that none in view can vanish. */
+function bars(edges, width, top, height) {
+  const runs = [];
+  for (let i = rank(edges, state.from) & ~1; i < edges.length && edges[i] <= state.to; i += 2) {
+    const left = clamp(Math.floor(toPixel(edges[i], width)), 0, width - THINNEST);
+    const right = clamp(Math.ceil(toPixel(edges[i + 1], width)), left + THINNEST, width);
+    if (runs.length && left <= runs.at(-1)[1]) runs.at(-1)[1] = Math.max(right, runs.at(-1)[1]);
+    else runs.push([left, right]);
+  }
+  return runs.map(([left, right]) => `M${left} ${top}H${right}v${height}H${left}z`).join("");
+}
+
+function tickLabels(ticks, width, y) {
+  return ticks.map(([time, label]) => {
+    const half = textWidth(label, "11.5px") / 2;
+    return svg("text", { x: clamp(toPixel(time, width), half, width - half), y, "text-anchor": "middle" }, label);
+  });
+}
+
+function drawTimeline() {
+  const widest = Math.max(...data.rows.map((row) => textWidth(row.name, "700 15px")));
+  $("timeline").style.setProperty("--name", `${clamp(widest + 4, 60, widthOf($("timeline")) / 4)}px`);
+  const width = widthOf($("axis"));
+  const ticks = axisTicks(width);
+  const unit = notation.numeric ? `, ${notation.unitName}` : notation.days ? `, from ${dateOf(state.from)}` : "";
+  const title = svg("text", { y: 11 }, (data.infeasible ? "Time" : "Closure time") + unit);
+  put($("axis"), title, tickLabels(ticks, width, 30));
+  const grid = ticks.map(([time]) => `M${Math.round(toPixel(time, width)) + 0.5} 0v28`).join("");
+  data.rows.forEach((row, index) => {
+    const unexamined = row.pooled && data.at !== null;
+    put(
+      stripOf(index),
+      path("grid", grid),
+      !unexamined && path(data.infeasible ? "fits" : "safe", `M0 13H${width}v2H0z`),
+      path("tight", bars(row.tight, width, 10, 8)),
+      path("unsafe", bars(row.unsafe, width, 4, 20)),
+    );
+  });
+  const whole = state.from === 0 && state.to === data.end;
+  $("zoomed").hidden = whole;
+  put($("zoomed"), `Zoomed in: only the times ${span([state.from, state.to])} are drawn.`);
+}
+
+function cursor(width, height) {
+  const x = Math.round(toPixel(state.time, width)) + 0.5;
+  return path("cursor", `M${x} 0V${height}M${x - 3.5} -1h7l-3.5 4z`);
+}
+
+function markChoice() {
+  $("rows").querySelector(".cursor")?.remove();
+  rowNodes.forEach((node, index) => {
+    node.setAttribute("aria-checked", index === state.index);
+    node.tabIndex = index === state.index ? 0 : -1;
+  });
+  stripOf(state.index).append(cursor(widthOf($("axis")), 28));
+}
+
+/** The time that a click on a chart means. One on or beside an unsafe bar means a time within it. */
+function timeUnder(event, node, row) {
+  const box = node.getBoundingClientRect();
+  const pixel = (state.to - state.from) / box.width;
+  const time = clamp(state.from + (event.clientX - box.left) * pixel, state.from, state.to);
+  const step = roundStep(pixel);
+  const round = clamp(Math.round(time / step) * step, state.from, state.to);
+  const reach = pixel * (event.pointerType === "touch" ? 12 : THINNEST + 1);
+  const next = rank(row.unsafe, time);
+  const near = [row.unsafe[next - 1] - 1, row.unsafe[next]].filter((edge) => Math.abs(edge - time) <= reach);
+  near.sort((a, b) => Math.abs(a - time) - Math.abs(b - time));
+  const meant = next % 2 ? time : (near[0] ?? round);
+  const interval = around(row.unsafe, meant);
+  if (!interval) return meant;
+  return reasonFor(row, meant)?.time ?? interval[0];
+}
