@@ -74,6 +74,6 @@ def test_only_the_largest_parts_give_up_room():
 
 def test_detail_gives_way_when_the_rest_fills_the_page(example, monkeypatch):
     monkeypatch.setattr(page, "DATA_BYTES", 100)
-    text = page.page(vertisafe.verify(*example))
+    text = page.render(vertisafe.verify(*example))
     assert "Pad counts and plans are left out for the last 7 rows." in text
     assert 'id="detail-' not in text

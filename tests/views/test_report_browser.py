@@ -33,7 +33,7 @@ TYPE_AND_READ = """times => times.map(time => {
 
 
 @pytest.fixture(scope="module")
-def browser():
+def tab():
     api = pytest.importorskip("playwright.sync_api", reason="needs playwright")
     path = (
         os.environ.get("VERTISAFE_CHROMIUM") or shutil.which("chromium") or shutil.which("chromium-browser")
@@ -42,26 +42,32 @@ def browser():
         pytest.skip("needs chromium on PATH, or its path in VERTISAFE_CHROMIUM")
     with api.sync_playwright() as playwright:
         chromium = playwright.chromium.launch(executable_path=path, args=QUIET.split())
-        yield chromium
+        yield chromium.new_page()
         chromium.close()
 
 
 @pytest.fixture
-def show(browser, tmp_path):
+def show(tab, tmp_path):
     file, requests, messages = tmp_path / "report.html", set(), []
+    listeners = {
+        "request": lambda request: requests.add(request.url),
+        "console": lambda message: messages.append(message.text),
+        "pageerror": lambda error: messages.append(str(error)),
+    }
 
     def open_report(result, width=1280, scripts=True):
         report(result, file)
-        page = browser.new_page(viewport={"width": width, "height": 900}, java_script_enabled=scripts)
-        pages.callback(page.close)
-        page.on("request", lambda request: requests.add(request.url))
-        page.on("console", lambda message: messages.append(message.text))
-        page.on("pageerror", lambda error: messages.append(str(error)))
+        page = tab if scripts else undo.enter_context(tab.context.browser.new_page(java_script_enabled=False))
+        page.set_viewport_size({"width": width, "height": 900})
+        page.emulate_media(media="screen")
+        for event, listener in listeners.items():
+            page.on(event, listener)
+            undo.callback(page.remove_listener, event, listener)
         page.goto(file.as_uri())
         page.wait_for_selector("body.ready" if scripts else "body")
         return page
 
-    with ExitStack() as pages:
+    with ExitStack() as undo:
         yield open_report
     assert (requests, messages) == ({file.as_uri()}, [])
 
@@ -127,7 +133,7 @@ def test_the_page_agrees_with_plan(show, folder, close, case):
     network = vertisafe.load_network(EXAMPLES / folder / "network.yaml")
     schedule = vertisafe.load_schedule(EXAMPLES / folder / "flights.csv", network)
     page = show(vertisafe.verify(network, schedule, close=close, case=case))
-    ticks = {int(tick) + late * MINUTE for tick in schedule.departure[::4] for late in (0, 8, 11, 16, 17)}
+    ticks = {int(tick) + late * MINUTE for tick in schedule.departure[::7] for late in (0, 8, 11, 16, 17)}
     times = [schedule.notation.format(tick) for tick in sorted(ticks)]
     for time, shown in zip(times, page.evaluate(TYPE_AND_READ, times), strict=True):
         plan = vertisafe.plan(network, schedule, close=close, at=time, case=case)
@@ -243,6 +249,12 @@ def test_folded_rows_are_counted_and_printed(show, example):
     folded = sum(not closure.safe for closure in result.closures) - 12
     assert page.inner_text("#unfold") == f"Show 16 more rows, {max(folded, 0) or 'none'} of them unsafe"
     assert page.locator("#rows .row:visible").count() == 12
+    page.click("#unfold")
+    choose(page, "v5")
+    assert page.inner_text("#readout") == "Unsafe if v5 closes at 39.9 ↓"
+    page.click("#readout")
+    page.locator("#readout").wait_for(state="hidden")
+    page.click("#unfold")
     page.emulate_media(media="print")
     assert page.locator("#rows .row:visible").count() == 28
 

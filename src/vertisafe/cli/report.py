@@ -24,7 +24,7 @@ def report(given: o.Given) -> int:
     from vertisafe.analysis.verify import answer
     from vertisafe.io.output import write_text
     from vertisafe.views.layout import paragraph
-    from vertisafe.views.report.page import page
+    from vertisafe.views.report.page import render
 
     with shell.working() as progress:
         question = question_from(given)
@@ -32,7 +32,7 @@ def report(given: o.Given) -> int:
             shell.tell(f"Checking {len(question.closures):,} sets of closures.")
         with executor_from(given) as executor:
             result = answer(question, progress, executor)
-        write_text(output, page(result, _origin(given), progress))
+        write_text(output, render(result, _origin(given), progress))
     shell.tell(f"Wrote {output}")
     shell.report(given, result.to_dict, lambda: paragraph(result.headline()))
     if not len(question.schedule):

@@ -23,8 +23,25 @@ function ordersNow() {
 
 function table(headers, rows) {
   const cells = (row) => row.map((cell, column) => html(column ? "td" : "th", {}, cell));
-  const head = html("thead", {}, html("tr", {}, headers.map((header) => html("th", {}, header))));
-  return html("table", {}, head, html("tbody", {}, rows.map((row) => html("tr", {}, cells(row)))));
+  const head = html(
+    "thead",
+    {},
+    html(
+      "tr",
+      {},
+      headers.map((header) => html("th", {}, header)),
+    ),
+  );
+  return html(
+    "table",
+    {},
+    head,
+    html(
+      "tbody",
+      {},
+      rows.map((row) => html("tr", {}, cells(row))),
+    ),
+  );
 }
 
 function leftOut(what) {
@@ -52,7 +69,13 @@ function drawStatus() {
   const say = (...text) => html("p", {}, ...text);
   if (row.pooled) {
     const advice = say("These closures share one row. A report with --close shows any of them in full.");
-    if (unsafe) return show("unsafe", `${row.coarse ? "Perhaps unsafe" : "Unsafe"} at ${format(time)} for at least one of ${row.name}`, null, advice);
+    if (unsafe)
+      return show(
+        "unsafe",
+        `${row.coarse ? "Perhaps unsafe" : "Unsafe"} at ${format(time)} for at least one of ${row.name}`,
+        null,
+        advice,
+      );
     if (data.at !== null && time !== data.at) return show("", `Not examined at ${format(time)}`, null, advice);
     return show("safe", `${safe} at ${format(time)} for ${row.name}`, null, advice);
   }
@@ -61,7 +84,9 @@ function drawStatus() {
     const reason = reasonFor(row, time);
     const word = data.infeasible ? "Overloaded:" : "Unsafe";
     if (row.coarse && reason?.time !== time) {
-      const why = say("This row's intervals are merged to keep the file small, and this time may lie in a gap between two.");
+      const why = say(
+        "This row's intervals are merged to keep the file small, and this time may lie in a gap between two.",
+      );
       return show("unsafe", `Perhaps ${word.toLowerCase()} ${subject}`, null, why);
     }
     const place = `${number((rank(row.unsafe, time) + 1) / 2)} of ${number(row.unsafe.length / 2)}`;
@@ -70,7 +95,13 @@ function drawStatus() {
     const text = reason?.text.replace(`If ${row.closing} at ${format(time)}, `, () => "");
     return show("unsafe", `${word} ${subject}`, extent, reason && say(text), reason && otherTime(reason));
   }
-  if (data.infeasible) return show("", `Within its pads: ${subject}`, null, say("The schedule is still infeasible, so no closure was examined."));
+  if (data.infeasible)
+    return show(
+      "",
+      `Within its pads: ${subject}`,
+      null,
+      say("The schedule is still infeasible, so no closure was examined."),
+    );
   const luck = data.best ? "With the luckiest travel times, every" : "Whatever the travel times, every";
   const elsewhen = row.unsafe.length > 0 && " This closure is unsafe at other times.";
   if (!tight) return show("safe", `${safe} ${subject}`, null, say(`${luck} aircraft has a pad.`, elsewhen));
@@ -83,7 +114,10 @@ function otherTime(reason) {
   if (data.infeasible || reason.time === state.time) return null;
   const button = html("button", {}, `Go to ${format(reason.time)}`);
   button.onclick = () => choose(state.index, reason.time).then(() => $("time").focus());
-  return note(`That was worked out for ${format(reason.time)}. At ${format(state.time)}, the shortage and the flights may differ.`, button);
+  return note(
+    `That was worked out for ${format(reason.time)}. At ${format(state.time)}, the shortage and the flights may differ.`,
+    button,
+  );
 }
 
 function involved() {
@@ -92,7 +126,8 @@ function involved() {
   const named = reason.flights.some(([, aircraft]) => aircraft !== null);
   const columns = (cells) => cells.filter((_, column) => named || column !== 1);
   const rows = reason.flights.map(([id, aircraft, stops, departure]) =>
-    columns([id, aircraft, stops.join(" → "), departure !== null && format(departure)]));
+    columns([id, aircraft, stops.join(" → "), departure !== null && format(departure)]),
+  );
   const when = data.infeasible ? "in this overload" : `at ${format(reason.time)}`;
   return [
     html("h2", {}, `${count(rows.length + reason.more, "flight")} involved ${when}`),
@@ -107,8 +142,14 @@ function flightList(id, title, flights, unnamed = 0) {
   return html(
     "div",
     { id },
-    html("p", {}, html("b", {}, `${title}${total ? ` (${number(total)})` : ""}: `), flights.slice(0, LISTED).join(", ") || "none"),
-    rest.length > 0 && html("details", {}, html("summary", {}, `${number(rest.length)} more`), html("p", {}, rest.join(", "))),
+    html(
+      "p",
+      {},
+      html("b", {}, `${title}${total ? ` (${number(total)})` : ""}: `),
+      flights.slice(0, LISTED).join(", ") || "none",
+    ),
+    rest.length > 0 &&
+      html("details", {}, html("summary", {}, `${number(rest.length)} more`), html("p", {}, rest.join(", "))),
     unnamed > 0 && leftOut(`The last ${number(unnamed)} are`),
   );
 }
@@ -119,7 +160,8 @@ function plan(orders) {
   const rows = orders.map(({ flight, from, to, alternate }) =>
     alternate === null
       ? [flight, `bound for or at ${to}`, `hold at ${to}`]
-      : [flight, `between ${from} and ${to}`, html("b", {}, `divert to ${alternate}`)]);
+      : [flight, `between ${from} and ${to}`, html("b", {}, `divert to ${alternate}`)],
+  );
   const { flight, sure, doubt, cause, more } = state.detail.cancelled;
   const stopped = new Set(orders.map((order) => order.flight));
   const [cancelled, perhaps] = [[], []];
@@ -131,7 +173,9 @@ function plan(orders) {
   });
   return [
     title,
-    rows.length ? table(["Flight", "If it is", "Order"], rows) : html("p", {}, "No flight under way has to hold or divert."),
+    rows.length
+      ? table(["Flight", "If it is", "Order"], rows)
+      : html("p", {}, "No flight under way has to hold or divert."),
     flightList("cancelled", "Cancelled", cancelled, more),
     perhaps.length > 0 && flightList("perhaps", "Cancelled if their aircraft holds or diverts", perhaps),
   ];

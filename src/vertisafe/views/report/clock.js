@@ -75,7 +75,11 @@ function roundStep(least) {
   if (notation.numeric) return decimal(notation.unit);
   if (least <= SECOND) return decimal(SECOND);
   const sixty = [2, 5, 10, 15, 30, 60];
-  const steps = [...sixty.map((n) => n * SECOND), ...sixty.map((n) => n * MINUTE), ...[2, 3, 6, 12, 24].map((n) => n * HOUR)];
+  const steps = [
+    ...sixty.map((n) => n * SECOND),
+    ...sixty.map((n) => n * MINUTE),
+    ...[2, 3, 6, 12, 24].map((n) => n * HOUR),
+  ];
   return steps.find((step) => step >= least) ?? decimal(DAY);
 }
 
@@ -100,7 +104,11 @@ function multiples(step) {
   const ticks = [];
   for (const [i, [start, shift]] of (notation.days ?? [[0, 0]]).entries()) {
     const last = Math.min(state.to, (dayStarts?.[i + 1] ?? Infinity) - 1);
-    for (let time = Math.ceil((Math.max(start, state.from) + shift) / step) * step - shift; time <= last; time += step) {
+    for (
+      let time = Math.ceil((Math.max(start, state.from) + shift) / step) * step - shift;
+      time <= last;
+      time += step
+    ) {
       const newDay = time > 0 && time + shift === 0;
       ticks.push([time, !notation.days ? format(time) : newDay ? dateOf(time) : formatClock(time + shift)]);
     }

@@ -13,6 +13,9 @@ async function choose(index, time = data.rows[index].focus) {
   Object.assign(state, { index, row: data.rows[index], detail: details.get(index), time });
   if (time < state.from || time > state.to) zoom(1);
   else drawChoice();
+  // On a phone or in a long list the answer is out of sight, so a choice would seem to do nothing.
+  put($("readout"), $("status").querySelector("h2").firstChild.textContent, " ↓");
+  $("readout").hidden = choice === 1 || $("status").getBoundingClientRect().top < innerHeight;
 }
 
 function drawChoice() {
@@ -25,6 +28,7 @@ function drawChoice() {
   drawAnswer(orders);
   $("time").value = format(state.time);
   $("time").size = Math.max($("time").value.length + 1, 8);
+  $("when").classList.toggle("long", $("time").size > 10);
   put($("time-error"));
   for (const [id, target] of Object.entries(moves)) $(id).setAttribute("aria-disabled", target() === undefined);
   for (const id of ["farther", "whole"]) $(id).setAttribute("aria-disabled", $("zoomed").hidden);
@@ -97,7 +101,11 @@ function onTypedTime(event) {
   event.preventDefault();
   const time = parse($("time").value.trim());
   if (time >= 0 && time <= data.end) choose(state.index, time);
-  else put($("time-error"), `Type a time from ${format(0)} to ${format(data.end)}. The page still shows ${format(state.time)}.`);
+  else
+    put(
+      $("time-error"),
+      `Type a time from ${format(0)} to ${format(data.end)}. The page still shows ${format(state.time)}.`,
+    );
 }
 
 function listen() {
@@ -105,10 +113,12 @@ function listen() {
     node.onclick = (event) =>
       choose(index, event.target.closest(".strip") ? timeUnder(event, stripOf(index), data.rows[index]) : undefined);
   });
+  new IntersectionObserver(([seen]) => seen.isIntersecting && ($("readout").hidden = true)).observe($("status"));
   $("rows").onkeydown = onRowKey;
   $("when").onsubmit = $("time").onchange = onTypedTime;
   for (const name of Object.keys(moves)) $(name).onclick = () => move(name);
-  for (const [id, factor] of Object.entries({ closer: 1 / 4, farther: 4, whole: Infinity })) $(id).onclick = () => zoom(factor);
+  for (const [id, factor] of Object.entries({ closer: 1 / 4, farther: 4, whole: Infinity }))
+    $(id).onclick = () => zoom(factor);
   if ($("unfold")) $("unfold").onclick = () => unfold(!$("rows").classList.contains("unfolded"));
 }
 

@@ -9,8 +9,14 @@ function placePorts(width) {
   const [xs, ys] = [0, 1].map((axis) => data.ports.map((port) => port.at[axis]));
   const [left, top] = [Math.min(...xs), Math.min(...ys)];
   const [wide, tall] = [Math.max(...xs) - left, Math.max(...ys) - top];
-  const scale = Math.min(Math.max(width - 72, 1) / (wide || 1e-9), (data.ports.length > 30 ? 460 : 320) / (tall || 1e-9));
-  const points = data.ports.map(({ at }) => [(width - wide * scale) / 2 + (at[0] - left) * scale, 28 + (at[1] - top) * scale]);
+  const scale = Math.min(
+    Math.max(width - 72, 1) / (wide || 1e-9),
+    (data.ports.length > 30 ? 460 : 320) / (tall || 1e-9),
+  );
+  const points = data.ports.map(({ at }) => [
+    (width - wide * scale) / 2 + (at[0] - left) * scale,
+    28 + (at[1] - top) * scale,
+  ]);
   return [points, tall * scale + 56];
 }
 
@@ -36,8 +42,15 @@ function symbol([x, y], role, radius) {
 
 /** Top left corners for a label of width `wide`, `gap` away from a point: above, below, beside, diagonal. */
 function spotsAround([x, y], wide, gap) {
-  const beside = [[gap + 2, -7], [gap - 2, -gap - 11], [gap - 2, gap - 3]];
-  const either = beside.flatMap(([dx, dy]) => [[x + dx, y + dy], [x - dx - wide, y + dy]]);
+  const beside = [
+    [gap + 2, -7],
+    [gap - 2, -gap - 11],
+    [gap - 2, gap - 3],
+  ];
+  const either = beside.flatMap(([dx, dy]) => [
+    [x + dx, y + dy],
+    [x - dx - wide, y + dy],
+  ]);
   return [[x - wide / 2, y - gap - 14], [x - wide / 2, y + gap], ...either];
 }
 
@@ -73,19 +86,25 @@ function drawNetwork(short, orders) {
   mark(short, "short");
   if (!data.infeasible) mark(state.detail?.usage.map((usage) => usage.port) ?? [], "affected");
 
-  const links = data.links.map(([a, b]) => [...arrow(points[a], points[b], roles.has(b) ? 8 : radius), linked.has(`${b},${a}`)]);
+  const links = data.links.map(([a, b]) => [
+    ...arrow(points[a], points[b], roles.has(b) ? 8 : radius),
+    linked.has(`${b},${a}`),
+  ]);
   const pairs = new Map(orders.filter((order) => order.alternate).map((o) => [JSON.stringify([o.to, o.alternate]), o]));
-  const diversions = [...pairs.values()].filter((order) => order.to !== order.alternate)
+  const diversions = [...pairs.values()]
+    .filter((order) => order.to !== order.alternate)
     .map((order) => arrow(points[portIndex.get(order.to)], points[portIndex.get(order.alternate)], 7, 0.2));
-  const nodes = [...data.ports.keys()].sort((a, b) => roles.has(a) - roles.has(b)).map((index) => {
-    const { id, name, pads } = data.ports[index];
-    const title = `${id}${name && name !== id ? `, ${name}` : ""}: ${pads === null ? "unlimited pads" : count(pads, "pad")}`;
-    const node = svg("g", {}, svg("title", {}, title), symbol(points[index], roles.get(index), radius));
-    const row = data.rows.findIndex((row) => row.name === id);
-    node.classList.toggle("choice", row >= 0);
-    if (row >= 0) node.onclick = () => choose(row);
-    return node;
-  });
+  const nodes = [...data.ports.keys()]
+    .sort((a, b) => roles.has(a) - roles.has(b))
+    .map((index) => {
+      const { id, name, pads } = data.ports[index];
+      const title = `${id}${name && name !== id ? `, ${name}` : ""}: ${pads === null ? "unlimited pads" : count(pads, "pad")}`;
+      const node = svg("g", {}, svg("title", {}, title), symbol(points[index], roles.get(index), radius));
+      const row = data.rows.findIndex((row) => row.name === id);
+      node.classList.toggle("choice", row >= 0);
+      if (row >= 0) node.onclick = () => choose(row);
+      return node;
+    });
   const labels = portLabels(points, roles, width, height);
   $("map").setAttribute("height", height);
   put(
@@ -101,7 +120,8 @@ function drawNetwork(short, orders) {
 }
 
 function drawMapKey(roles, diverting, unlabelled) {
-  const key = (marks, text) => html("li", {}, marks && svg("svg", { width: 18, height: 16, "aria-hidden": true }, marks), text);
+  const key = (marks, text) =>
+    html("li", {}, marks && svg("svg", { width: 18, height: 16, "aria-hidden": true }, marks), text);
   const words = { closed: "Closed", short: "Short of pads", affected: "May take aircraft" };
   put(
     $("map-key"),

@@ -57,8 +57,14 @@ function padWords(usage, short) {
   const total = inUse(usage, step);
   const closed = state.row.closed.includes(usage.port);
   const verdict = short.includes(usage.port)
-    ? html("b", { class: "short" }, total > usage.pads ? ` ▲ ${number(total - usage.pads)} short` : " ▲ too few for diversions")
-    : closed ? " left, checked only if one diverts here" : total === usage.pads && ", full";
+    ? html(
+        "b",
+        { class: "short" },
+        total > usage.pads ? ` ▲ ${number(total - usage.pads)} short` : " ▲ too few for diversions",
+      )
+    : closed
+      ? " left, checked only if one diverts here"
+      : total === usage.pads && ", full";
   const words = { planned: "as planned", held: "held", diverted: "diverted" };
   const parts = PARTS.filter((part) => usage[part][step]).map((part) => `${number(usage[part][step])} ${words[part]}`);
   return html(
@@ -73,15 +79,17 @@ function padWords(usage, short) {
 function shortPorts() {
   if (!around(state.row.unsafe, state.time)) return [];
   const reason = reasonFor(state.row, state.time);
-  const over = (hasDetail() ? state.detail.usage : [])
-    .filter((usage) => inUse(usage, stepAt(usage, state.time)) > usage.pads && !state.row.closed.includes(usage.port));
+  const over = (hasDetail() ? state.detail.usage : []).filter(
+    (usage) => inUse(usage, stepAt(usage, state.time)) > usage.pads && !state.row.closed.includes(usage.port),
+  );
   return [...new Set([...(reason?.time === state.time ? reason.ports : []), ...over.map((usage) => usage.port)])];
 }
 
 function drawPads(short) {
   const { detail } = state;
   if (!detail) return put($("pads"), note("Left out for this row, to keep the file small."));
-  if (!detail.usage.length) return put($("pads"), note("This closure sends no aircraft to a vertiport with limited pads."));
+  if (!detail.usage.length)
+    return put($("pads"), note("This closure sends no aircraft to a vertiport with limited pads."));
   const width = widthOf($("pads"));
   const ticks = axisTicks(width);
   const meaning = data.infeasible
@@ -94,7 +102,12 @@ function drawPads(short) {
   const partial = detail.since > 0 || detail.until <= data.end;
   put(
     $("pads"),
-    partial && html("p", { class: "caution" }, `To keep the file small, this row has detail only ${span([detail.since, detail.until])}.`),
+    partial &&
+      html(
+        "p",
+        { class: "caution" },
+        `To keep the file small, this row has detail only ${span([detail.since, detail.until])}.`,
+      ),
     ports.map((usage) => html("div", { class: "port" }, padWords(usage, short), padChart(usage, width, ticks))),
     note(meaning),
   );

@@ -41,7 +41,7 @@ class Origin(NamedTuple):
     repair: str = "vertisafe repair NETWORK SCHEDULE [the same options]"
 
 
-def page(result: Verification, origin: Origin | None = None, progress: Progress | None = None) -> str:
+def render(result: Verification, origin: Origin | None = None, progress: Progress | None = None) -> str:
     question, origin, omitted = result.question, origin or Origin(), list[str]()
     rows = timeline_rows(result, omitted)
     end = max(day_end(question), MINUTE, *(row.focus + MINUTE for row in rows))
