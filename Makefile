@@ -20,6 +20,7 @@ demo: $(READY)
 	@mkdir -p build
 	@printf '\n== Is the example safe? ==\n'
 	$(BIN)/vertisafe verify $(EXAMPLE) || [ $$? -eq 1 ]
+	$(BIN)/vertisafe report $(EXAMPLE) -o build/report.html || [ $$? -eq 1 ]
 	@printf '\n== With 5 pads at v4 ==\n'
 	sed 's/id: v4, pads: 4/id: v4, pads: 5/' examples/network.yaml > build/network.yaml
 	$(BIN)/vertisafe verify build/network.yaml examples/flights.csv

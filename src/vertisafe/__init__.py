@@ -8,6 +8,7 @@ if TYPE_CHECKING:
     from vertisafe.analysis.plan import Playbook as Playbook
     from vertisafe.analysis.plan import plan as plan
     from vertisafe.analysis.results import Verification as Verification
+    from vertisafe.analysis.simulate import simulate as simulate
     from vertisafe.analysis.verify import verify as verify
     from vertisafe.generate.city import generate_city as generate_city
     from vertisafe.generate.flights import generate_schedule as generate_schedule
@@ -22,6 +23,9 @@ if TYPE_CHECKING:
     from vertisafe.model.network import Network as Network
     from vertisafe.model.problems import InputError as InputError
     from vertisafe.model.schedule import Schedule as Schedule
+    from vertisafe.views.charts import plot as plot
+    from vertisafe.views.charts import plot_data as plot_data
+    from vertisafe.views.report import report as report
 
 __version__ = "0.1.0"
 
@@ -42,8 +46,12 @@ _HOMES = {
     "load_network": "io.network",
     "load_schedule": "io.schedule",
     "plan": "analysis.plan",
+    "plot": "views.charts",
+    "plot_data": "views.charts",
+    "report": "views.report",
     "save_network": "io.network_writer",
     "save_schedule": "io.schedule_writer",
+    "simulate": "analysis.simulate",
     "verify": "analysis.verify",
 }
 __all__ = list(_HOMES)
