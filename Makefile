@@ -21,8 +21,9 @@ demo: $(READY)
 	@printf '\n== Is the example safe? ==\n'
 	$(BIN)/vertisafe verify $(EXAMPLE) || [ $$? -eq 1 ]
 	$(BIN)/vertisafe report $(EXAMPLE) -o build/report.html || [ $$? -eq 1 ]
-	@printf '\n== With 5 pads at v4 ==\n'
-	sed 's/id: v4, pads: 4/id: v4, pads: 5/' examples/network.yaml > build/network.yaml
+	@printf '\n== The cheapest fix ==\n'
+	$(BIN)/vertisafe pads $(EXAMPLE) -o build/network.yaml
+	@printf '\n== With that fix ==\n'
 	$(BIN)/vertisafe verify build/network.yaml examples/flights.csv
 
 test: $(READY_FOR_TESTS)

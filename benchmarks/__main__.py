@@ -10,7 +10,7 @@ from benchmarks.measure import OUTPUT
 from benchmarks.workloads import paper
 from vertisafe._threads import cores
 
-PARTS = ("scaling", "cities", "commands")
+PARTS = ("scaling", "cities", "commands", "remedies")
 
 if unknown := set(sys.argv[1:]) - set(PARTS):
     sys.exit(f"unknown part {unknown.pop()}; the parts are {', '.join(PARTS)}")

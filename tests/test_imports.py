@@ -16,8 +16,9 @@ MAY_IMPORT = {
     "rules": {"model"},
     "engine": {"model", "rules"},
     "analysis": {"model", "io", "reference", "replay", "rules", "engine"},
-    "views": {"model", "io", "analysis"},
-    "cli": {"model", "io", "generate", "analysis", "views"},
+    "remedies": {"model", "io", "rules", "engine", "analysis"},
+    "views": {"model", "io", "analysis", "remedies"},
+    "cli": {"model", "io", "generate", "analysis", "remedies", "views"},
 }
 PACKAGES = sorted(path.parent for path in (ROOT / "src" / "vertisafe").glob("*/__init__.py"))
 

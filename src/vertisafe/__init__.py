@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from vertisafe.generate.city import generate_city as generate_city
     from vertisafe.generate.flights import generate_schedule as generate_schedule
     from vertisafe.io import InputWarning as InputWarning
+    from vertisafe.io.demand import load_demand as load_demand
     from vertisafe.io.importers.gtfs.convert import import_gtfs as import_gtfs
     from vertisafe.io.importers.sites import build_network as build_network
     from vertisafe.io.importers.vertisim import import_vertisim as import_vertisim
@@ -23,6 +24,10 @@ if TYPE_CHECKING:
     from vertisafe.model.network import Network as Network
     from vertisafe.model.problems import InputError as InputError
     from vertisafe.model.schedule import Schedule as Schedule
+    from vertisafe.remedies.bookings import Bookings as Bookings
+    from vertisafe.remedies.demand import schedule_demand as schedule_demand
+    from vertisafe.remedies.pads import fewest_pads as fewest_pads
+    from vertisafe.remedies.repair import repair as repair
     from vertisafe.views.charts import plot as plot
     from vertisafe.views.charts import plot_data as plot_data
     from vertisafe.views.report import report as report
@@ -31,6 +36,7 @@ __version__ = "0.1.0"
 
 # Loaded on first use: numba and polars would cost `vertisafe --help` a second.
 _HOMES = {
+    "Bookings": "remedies.bookings",
     "InputError": "model.problems",
     "InputWarning": "io",
     "Network": "model.network",
@@ -39,18 +45,22 @@ _HOMES = {
     "Schedule": "model.schedule",
     "Verification": "analysis.results",
     "build_network": "io.importers.sites",
+    "fewest_pads": "remedies.pads",
     "generate_city": "generate.city",
     "generate_schedule": "generate.flights",
     "import_gtfs": "io.importers.gtfs.convert",
     "import_vertisim": "io.importers.vertisim",
+    "load_demand": "io.demand",
     "load_network": "io.network",
     "load_schedule": "io.schedule",
     "plan": "analysis.plan",
     "plot": "views.charts",
     "plot_data": "views.charts",
+    "repair": "remedies.repair",
     "report": "views.report",
     "save_network": "io.network_writer",
     "save_schedule": "io.schedule_writer",
+    "schedule_demand": "remedies.demand",
     "simulate": "analysis.simulate",
     "verify": "analysis.verify",
 }

@@ -49,6 +49,4 @@ def examine_all(question: Question, progress: Progress) -> list[Sweep]:
 
 def _size(question: Question, number: int) -> int:
     """Roughly the rows of a closure. Starting with the largest keeps all cores busy to the end."""
-    rulebook = question.rulebook(question.closures[number])
-    entries = rulebook.patterns["last"] - rulebook.patterns["first"]
-    return int(question.timeline.per_route[rulebook.touched] @ entries)
+    return int(question.timeline.per_route @ question.rulebook(question.closures[number]).rows_per_flight)

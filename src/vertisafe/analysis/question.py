@@ -35,6 +35,11 @@ class Question:
     def timeline(self) -> Timeline:
         return build_timeline(self.network, self.schedule)
 
+    @property
+    def times(self) -> tuple[int, int]:
+        """The closure times asked about, as `[since, until)`."""
+        return (0, NEVER) if self.at is None else (self.at, self.at + 1)
+
     def rulebook(self, closure: Closure, *, complete: bool = False) -> Rulebook:
         return Rulebook(
             self.timeline.routes, closure, self.terms, named=self.timeline.named, complete=complete

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from vertisafe.analysis.phrases import closing, count, listing
 from vertisafe.analysis.question import Question
-from vertisafe.engine.run import blame
+from vertisafe.engine.proofs import blame
 from vertisafe.model.closure import Closure
 from vertisafe.rules.rulebook import CANCELLED, CHOICE, GOES_ON, HELD
 from vertisafe.rules.tables import Tables

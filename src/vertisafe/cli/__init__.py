@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 import vertisafe
-from vertisafe.cli import generate, importing, plot, report, simulate, verify
+from vertisafe.cli import generate, importing, plot, remedies, report, simulate, verify
 from vertisafe.cli.shell import guarded
 
 app = typer.Typer(
@@ -32,11 +32,11 @@ def _about(
     """
 
 
-for command in (verify.verify, verify.plan, report.report):
+for command in (
+    *(verify.verify, verify.plan, report.report, plot.plot, simulate.simulate),
+    *(remedies.pads, remedies.repair, remedies.schedule, importing.build),
+):
     app.command()(guarded(command))
-app.command()(guarded(plot.plot))
-app.command()(guarded(simulate.simulate))
-app.command()(guarded(importing.build))
 app.add_typer(generate.app, name="generate")
 app.add_typer(importing.app, name="import")
 

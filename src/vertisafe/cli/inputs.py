@@ -1,8 +1,9 @@
 """From a command line to a checked question, and back to the command to run next."""
 
 import shlex
+from collections.abc import Callable
 from contextlib import AbstractContextManager, nullcontext
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from vertisafe.cli.options import READING, Given
 from vertisafe.model.problems import InputError, printable
@@ -14,6 +15,9 @@ if TYPE_CHECKING:
 
 _ASKED = ("close", "case", "rules", "method", "horizon", "at", "together", "area")
 _CARRIED = ("case", "rules", "horizon", *READING)
+CLOSURES = ("close", "area", "together", "at")
+"""The options that say which closures count."""
+_Flights = TypeVar("_Flights")
 _TABLES = ("vertiports.", "links.", "routes.")
 _DEFAULTS = {"case": "worst"}
 
@@ -21,12 +25,16 @@ _DEFAULTS = {"case": "worst"}
 def load(given: Given) -> tuple["Network", "Schedule"]:
     from vertisafe.io.schedule import load_schedule
 
+    return load_with(load_schedule, given)
+
+
+def load_with(reader: Callable[..., _Flights], given: Given) -> tuple["Network", _Flights]:
     if str(given["network"]) == str(given["schedule"]) == "-":
         raise InputError("only one of the network and the schedule can come from standard input")
     network = network_from(given)
     options = {name: given[name] for name in READING if name != "column" and given.get(name) is not None}
     columns = [pair for pair in given.get("column") or () if not _for_network(pair)]
-    return network, load_schedule(given["schedule"], network, columns=columns, **options)
+    return network, reader(given["schedule"], network, columns=columns, **options)
 
 
 def network_from(given: Given) -> "Network":
@@ -44,7 +52,10 @@ def _for_network(pair: str) -> bool:
 
 
 def question_from(given: Given) -> "Question":
-    network, schedule = load(given)
+    return question_about(*load(given), given)
+
+
+def question_about(network: "Network", schedule: "Schedule", given: Given) -> "Question":
     from vertisafe.analysis.question import ask
 
     return ask(network, schedule, **{name: given[name] for name in _ASKED if given.get(name) is not None})

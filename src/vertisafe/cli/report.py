@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 from vertisafe.cli import options as o
 from vertisafe.cli import shell
-from vertisafe.cli.inputs import command_line, executor_from, question_from
+from vertisafe.cli.inputs import CLOSURES, command_line, executor_from, question_from
 from vertisafe.model.problems import InputError, printable
 
 if TYPE_CHECKING:
@@ -45,10 +45,10 @@ def _origin(given: o.Given) -> "Origin":
 
     # The page is sent to others, who have no business with the sender's folders.
     names = {key: given[key].absolute().name for key in o.FILES}
-    bare, keep = {**given, **names}, ("close", "area", "together")
+    bare = {**given, **names}
     return Origin(
         files=tuple("standard input" if name == "-" else printable(name) for name in names.values()),
         plan=command_line("plan", bare),
-        pads=command_line("pads", bare, keep=keep),
-        repair=command_line("repair", bare, keep=keep),
+        pads=command_line("pads", bare, keep=CLOSURES),
+        repair=command_line("repair", bare, keep=CLOSURES),
     )

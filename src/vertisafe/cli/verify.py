@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING
 
 from vertisafe.cli import options as o
-from vertisafe.cli.inputs import command_line, executor_from, question_from
+from vertisafe.cli.inputs import CLOSURES, command_line, executor_from, question_from
 from vertisafe.cli.shell import DONE, UNSAFE, check_output, deliver, tell, working
 from vertisafe.model.problems import InputError
 
@@ -34,12 +34,15 @@ def _next_steps(result: "Verification", given: o.Given) -> list[str]:
     from vertisafe.views.text import worst_first
 
     question = result.question
-    if not len(question.schedule) or result.overloads:
-        return []
-    closure = worst_first(result)[0]
-    time = question.at if closure.safe else closure.worst_tick
-    at = () if time is None else ("--at", question.schedule.notation.format(time))
-    return ["", "Next:", "  " + command_line("plan", given, "--close", closure.name, *at)]
+    commands = (
+        [] if result.safe else [command_line(name, given, keep=CLOSURES) for name in ("pads", "repair")]
+    )
+    if len(question.schedule) and not result.overloads:
+        closure = worst_first(result)[0]
+        time = question.at if closure.safe else closure.worst_tick
+        at = () if time is None else ("--at", question.schedule.notation.format(time))
+        commands.insert(0, command_line("plan", given, "--close", closure.name, *at))
+    return ["", "Next:", *(f"  {command}" for command in commands)] if commands else []
 
 
 @o.takes(o.FILES, o.TERMS, o.AT, o.JSON, o.output(), o.READING)

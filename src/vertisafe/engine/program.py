@@ -11,11 +11,8 @@ from numpy.typing import NDArray
 
 @dataclass(frozen=True)
 class Solution:
-    status: Literal["optimal", "feasible", "infeasible", "unknown"]
-    """`feasible` and `unknown` mean that time ran out, with and without values."""
+    status: Literal["optimal", "infeasible", "out of time"]
     values: NDArray[np.int64]
-    bound: float
-    """No solution costs less."""
 
 
 class Program:
@@ -27,7 +24,6 @@ class Program:
         self._highspy = highspy
         self._solver = highspy.Highs()
         self._solver.setOptionValue("output_flag", False)
-        self._solver.setOptionValue("mip_rel_gap", 0.0)
 
     def variable(self, cost: float = 0.0, most: float = 1.0) -> int:
         column: int = self._solver.getNumCol()
@@ -39,19 +35,20 @@ class Program:
         columns, factors = np.fromiter(terms, np.int32), np.fromiter(terms.values(), np.float64)
         self._solver.addRow(least, most, len(columns), columns, factors)
 
-    def solve(self, seconds: float = math.inf) -> Solution:
+    def solve(self, seconds: float = math.inf, gap: float = 0.0) -> Solution:
+        """A solution within the share `gap` of the least cost counts as optimal."""
         solver, known = self._solver, self._highspy.HighsModelStatus
         solver.setOptionValue("time_limit", max(seconds, 1e-3))
+        solver.setOptionValue("mip_rel_gap", gap)
         solver.run()
-        status, info = solver.getModelStatus(), solver.getInfo()
+        status = solver.getModelStatus()
         values = np.rint(solver.getSolution().col_value).astype(np.int64)
         if status == known.kModelEmpty:
-            return Solution("optimal", values, 0.0)
+            return Solution("optimal", values)
         if status == known.kOptimal:
-            return Solution("optimal", values, info.objective_function_value)
+            return Solution("optimal", values)
         if status == known.kInfeasible:
-            return Solution("infeasible", values, math.inf)
+            return Solution("infeasible", values)
         if status == known.kTimeLimit:
-            found = info.primal_solution_status == self._highspy.kSolutionStatusFeasible
-            return Solution("feasible" if found else "unknown", values, info.mip_dual_bound)
+            return Solution("out of time", values)
         raise RuntimeError(f"HiGHS stopped with '{solver.modelStatusToString(status)}'")

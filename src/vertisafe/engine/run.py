@@ -39,17 +39,22 @@ def sweep_tables(
     *,
     margin: bool = True,
     tight: bool = False,
-    stop_if_unsafe: bool = False,
     pulse: Pulse | None = None,
 ) -> Sweep:
     """The exact verdict on every closure time of the tables. `tight` takes the place of `margin`."""
     s = new_state(tables)
     run = s.run[0]
-    run["finds_tight"], run["stops_if_unsafe"] = tight, stop_if_unsafe
+    run["finds_tight"] = tight
     if tight:
         run["spare"] = run["grew"] = 1
     elif margin:
         _start_margin(s, tables)
+    return finish(s, tables, pulse)
+
+
+def finish(s: State, tables: Tables, pulse: Pulse | None = None) -> Sweep:
+    """Run a new state to its end."""
+    run = s.run[0]
     log = np.empty((min(_BURST, 64 + len(s.events)), 2), np.int64)
     changes, fallbacks = [np.array([[tables.since, SAFE]])], 0
     while run["now"] < run["until"]:
@@ -68,7 +73,7 @@ def sweep_tables(
     if run["missing"]:
         short = tables.rulebook.ports[run["missing_place"]] if run["missing_place"] else None
         return Sweep(unsafe, marked, -int(run["missing"]), int(run["missing_at"]), short, *counts)
-    if tight or not run["spare_place"]:
+    if run["finds_tight"] or not run["spare_place"]:
         return Sweep(unsafe, marked, None, 0, None, *counts)
     port = tables.rulebook.ports[run["spare_place"]]
     return Sweep(unsafe, marked, int(run["spare"]), int(run["spare_at"]), port, *counts)
@@ -89,7 +94,7 @@ def _start_margin(s: State, tables: Tables) -> None:
             run["spare_at"] = timeline.peak_at[tables.rulebook.ports[place]]
 
 
-def _following(s: State, expiry: int) -> int:
+def following(s: State, expiry: int) -> int:
     event = s.run["event"][0]
     return min(expiry, int(s.event_times[event]) if event < len(s.events) else NEVER)
 
@@ -116,39 +121,5 @@ def _judge_exactly(s: State) -> int:
             elif fits < lost:
                 run["spare"], run["spare_at"], run["spare_place"] = fits, run["now"], number
     run["verdict"], run["grew"] = verdict, False
-    run["now"] = _following(s, NEVER if verdict == SAFE else expiry)
-    if verdict == UNSAFE and run["stops_if_unsafe"]:
-        run["until"] = run["now"]
+    run["now"] = following(s, NEVER if verdict == SAFE else expiry)
     return verdict
-
-
-@dataclass(frozen=True)
-class Blame:
-    """Why a closure time is unsafe."""
-
-    missing: int
-    cells: dict[int, int]
-    """The places that are short, each with a cell at which it is full."""
-    kinds: set[int]
-    """The kinds of demand that have no option elsewhere."""
-
-
-def blame(tables: Tables) -> Blame | None:
-    """The shortage at the first closure time of the tables, or None if it is safe."""
-    s = new_state(tables)
-    run, log = s.run[0], np.empty((2, 2), np.int64)
-    if sweep(s, 1, log) != UNDECIDED:
-        if not (missing := int(run["missing"])):
-            return None
-        # Again, now that it is known which proof is the strongest.
-        run["now"], run["grew"], run["missing"], run["blames_at"] = tables.since, True, 0, missing - 1
-        if sweep(s, 1, log) != UNDECIDED:
-            cells = {place: cell - 1 for place, cell in enumerate(s.places["blamed"].tolist()) if cell}
-            return Blame(missing, cells, set(np.flatnonzero(s.kinds["blamed"]).tolist()))
-    answer = solve_instant(s)
-    kinds = (
-        kind
-        for options, kind in tables.rulebook.kinds.items()
-        if all(o.place in answer.short for o in options)
-    )
-    return Blame(answer.missing, answer.short, set(kinds)) if answer.missing else None

@@ -55,7 +55,8 @@ def decide(s: State, allowed: int) -> int:
         else:
             tried += 1
         push(s, index, arc, banned)
-    run.searches += tried > 0
+    run.branched = tried > 0
+    run.searches += run.branched
     unwind(s, depth)
     return verdict
 
@@ -81,6 +82,8 @@ def _next_move(s: State, allowed: int) -> tuple[int, int]:
             missing, savings, index, arc = weigh_cut(s)
             if missing - savings > allowed:
                 _blame(s, allowed == run.blames_at)
+                if len(s.cuts) and not allowed and not run.moves:
+                    _keep_cut(s, missing - savings)
                 return NONE, NONE
             if savings - missing < least:
                 choice, least = (index, arc), savings - missing
@@ -165,3 +168,15 @@ def _blame(s: State, names: bool) -> None:
         run.expiry = min(run.expiry, s.time[place.witness + 1])
     for kind in s.kinds[: len(s.kinds) * names]:
         kind.blamed |= kind.inside
+
+
+@inlined
+def _keep_cut(s: State, missing: int) -> None:
+    """For each place, keep the cut with it that lacks the most pads; of equals, the smallest."""
+    run = s.run[0]
+    for number in s.cut[: run.cut]:
+        place = s.places[number]
+        if (missing, -run.cut) > (place.lacks, -place.lacks_among):
+            place.lacks, place.lacks_among = missing, run.cut
+            for other in range(len(s.places)):
+                s.cuts[number, other] = s.places[other].mark == run.stamp

@@ -1,12 +1,15 @@
 """Everything that a sweep reads and writes, as arrays that compiled code can take."""
 
 from typing import Any, NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from numpy.typing import NDArray
 
+from vertisafe._jit import kernel
 from vertisafe.model.time import NEVER
 from vertisafe.rules.ordering import sort_times
+from vertisafe.rules.rulebook import Rulebook
 from vertisafe.rules.tables import Tables
 
 # Verdicts on one closure time.
@@ -50,6 +53,8 @@ PLACE = _record(
     "mark",
     "via",
     "blamed",  # the cell at which a proof of unsafety found it full, plus one
+    "lacks",  # the pads missing in its row of `State.cuts`, and the places there
+    "lacks_among",
 )
 NODE = _record("total", "best", "cell", "next_dirty", "is_dirty", size="i4")
 KIND = _record("first_arc", "last_arc", "waiting", "mark", "via", "inside", "blamed")
@@ -83,6 +88,7 @@ RUN = _record(
     "advised",  # the integer program's verdict on `now`, for the playbook
     "finds_tight",
     "stops_if_unsafe",
+    "branched",  # whether the last verdict took a search
     "searches",  # questions that the flow alone could not settle
 )
 
@@ -108,11 +114,37 @@ class State(NamedTuple):
     pending: NDArray[np.int64]
     """Places that may hold more than their pads."""
     cut: NDArray[np.int64]
+    cuts: NDArray[np.bool_]
+    """If wanted, for each place a set of places that was proved short without a search."""
 
 
-def new_state(tables: Tables) -> State:
+def new_state(tables: Tables, *, keeps_cuts: bool = False) -> State:
     """The state just before the first closure time of the tables, with no event applied."""
     rulebook, timeline = tables.rulebook, tables.timeline
+    if rulebook not in _graphs:
+        _graphs[rulebook] = _graph(rulebook)
+    places, kinds, arcs = (np.frombuffer(bytearray(data), dtype) for data, dtype in _graphs[rulebook])
+    nodes = _lay_out(places, tables.base)
+    run = np.array([(tables.since, tables.until, rulebook.reach, SEARCH_BUDGET, *_RUN_AT_START)], RUN)
+    event_times, events = sort_times(tables.spans.reshape(-1), timeline.end)
+    rows, size = len(tables.rows), len(places)
+    return State(
+        run, timeline.time, timeline.windows, tables.rows, tables.spans, event_times, events,
+        tables.change.copy(), places, np.zeros(nodes, NODE), kinds, arcs, np.empty(rows, DEMAND),
+        np.empty(2 * rows + SEARCH_BUDGET + 1, MOVE), np.empty(size, np.int64), np.empty(size, np.int64),
+        np.zeros((size * keeps_cuts, size), np.bool_),
+    )  # fmt: skip
+
+
+_RUN_AT_START = tuple(
+    {"expiry": NEVER, "blames_at": NONE, "advised": NONE}.get(name, 0) for name in (RUN.names or ())[4:]
+)
+_graphs: WeakKeyDictionary[Rulebook, list[tuple[bytes, np.dtype[Any]]]] = WeakKeyDictionary()
+"""A search for a remedy sweeps thousands of schedules with one rulebook."""
+
+
+def _graph(rulebook: Rulebook) -> list[tuple[bytes, np.dtype[Any]]]:
+    """The places, kinds and arcs, as far as they do not depend on the flights."""
     first_arc = [NONE] * len(rulebook.ports)
     kinds, arcs = [], list[tuple[int, ...]]()
     for kind, options in enumerate(rulebook.kinds):
@@ -120,68 +152,23 @@ def new_state(tables: Tables) -> State:
         for place, _, stop, holds, on_arrival, _ in options:
             arcs.append((kind, place, stop, holds, on_arrival, first_arc[place], 0))
             first_arc[place] = len(arcs) - 1
-
-    places, nodes = [_place(PLENTY, first_arc=first_arc[0])], 0
-    bases = tables.base.tolist()
-    for place, port in enumerate(rulebook.ports[1:], 1):
-        (first, shift, staying), last = bases[place], int(timeline.first_cell[port + 1])
-        leaves = 1 << ((last - first) >> BLOCK_BITS).bit_length()
-        pads, closed, peak = (
-            min(rulebook.pads(port) or 0, PLENTY),
-            port in rulebook.closed,
-            timeline.peak[port],
-        )
-        places.append(
-            _place(pads, closed, first, last, shift, staying, peak, nodes, leaves, first_arc[place])
-        )
-        nodes += 2 * leaves
-
-    run = np.zeros(1, RUN)
-    run[["now", "until", "reach", "budget", "verdict"]] = (
-        tables.since,
-        tables.until,
-        rulebook.reach,
-        SEARCH_BUDGET,
-        SAFE,
-    )
-    run["expiry"], run["blames_at"], run["advised"] = NEVER, NONE, NONE
-    event_times, events = sort_times(tables.spans.reshape(-1), timeline.end)
-    rows = len(tables.rows)
-    return State(
-        run, timeline.time, timeline.windows, tables.rows, tables.spans, event_times, events,
-        tables.change.copy(), np.array(places, PLACE), np.zeros(nodes, NODE), np.array(kinds, KIND),
-        np.array(arcs, ARC), np.empty(rows, DEMAND), np.empty(2 * rows + SEARCH_BUDGET + 1, MOVE),
-        np.empty(len(places), np.int64), np.empty(len(places), np.int64),
-    )  # fmt: skip
+    places = np.zeros(len(first_arc), PLACE)
+    places["first_arc"] = first_arc
+    places["pads"] = [PLENTY, *(min(rulebook.pads(port) or 0, PLENTY) for port in rulebook.ports[1:])]
+    places["closed"] = [port in rulebook.closed for port in rulebook.ports]
+    return [(array.tobytes(), array.dtype) for array in (places, np.array(kinds, KIND), np.array(arcs, ARC))]
 
 
-def _place(
-    pads: int,
-    closed: bool = False,
-    first: int = 0,
-    last: int = 0,
-    shift: int = 0,
-    staying: int = 0,
-    peak: int = 0,
-    tree: int = 0,
-    leaves: int = 0,
-    first_arc: int = NONE,
-) -> tuple[int, ...]:
-    given = (
-        pads,
-        closed,
-        first,
-        last,
-        shift,
-        staying,
-        peak,
-        tree,
-        leaves,
-        first_arc,
-        False,
-        first,
-        first,
-        False,
-        NONE,
-    )
-    return given + (0,) * (len(PLACE.names or ()) - len(given))
+@kernel
+def _lay_out(places: NDArray[Any], bases: NDArray[Any]) -> int:
+    """Give each place its cells and its tree. Returns the nodes needed."""
+    nodes = 0
+    for number in range(1, len(places)):
+        place, base = places[number], bases[number]
+        place.first_cell = place.witness = place.cursor = base.first_cell
+        place.last_cell, place.shift, place.staying = base.last_cell, base.shift, base.staying
+        place.peak, place.dirty, place.tree, place.leaves = base.peak, NONE, nodes, 1
+        while place.leaves << BLOCK_BITS < base.last_cell - base.first_cell:
+            place.leaves *= 2
+        nodes += 2 * place.leaves
+    return nodes

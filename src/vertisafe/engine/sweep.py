@@ -45,7 +45,8 @@ def advance(s: State) -> int:
 def sweep(state: State, steps: int, log: NDArray[np.int64]) -> int:
     """Go on for at most `steps` closure times, logging each change of verdict as (time, verdict).
 
-    Returns `UNDECIDED` if it stopped at a closure time that needs the integer program.
+    Returns `UNDECIDED` if it stopped at a closure time that needs the integer program, and `UNSAFE` if it
+    stopped at one because it `stops_if_unsafe`.
     """
     s: State = by_pointer(state)
     run = s.run[0]
@@ -65,7 +66,7 @@ def sweep(state: State, steps: int, log: NDArray[np.int64]) -> int:
             if verdict != SAFE:
                 following = min(following, run.expiry)
             if verdict == UNSAFE and run.stops_if_unsafe:
-                run.until = following
+                return UNSAFE
         run.now, run.grew = following, False
     return SAFE
 
@@ -74,8 +75,13 @@ def sweep(state: State, steps: int, log: NDArray[np.int64]) -> int:
 def _judge(s: State) -> int:
     """The verdict now. Also keeps the margin: the most pads missing, or else the fewest to spare."""
     run = s.run[0]
+    if run.stops_if_unsafe and run.branched:
+        for place in s.places:
+            place.blamed = 0
+        for kind in s.kinds:
+            kind.blamed = False
     verdict = decide(s, 0) if run.pending or run.waiting else SAFE
-    if verdict == UNSAFE:
+    if verdict == UNSAFE and not run.stops_if_unsafe:
         if not run.missing:
             _one_more_missing(s)
         # Time passing can only help, so only an event can set a new record.

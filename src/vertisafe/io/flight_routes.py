@@ -1,6 +1,6 @@
 """The route of each flight, from its `route` or its `origin` and `destination`."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from vertisafe.io.names import Names
 from vertisafe.io.table import Table, distinct
 from vertisafe.model.network import Network, Route
-from vertisafe.model.problems import Problems
+from vertisafe.model.problems import InputError, Problem, Problems
 from vertisafe.model.time import LONGEST
 
 UNKNOWN = -1
@@ -39,7 +39,7 @@ def read_routes(
                 pairs, kind = np.unique(kind * len(texts) + codes, return_inverse=True)
             kinds = [kinds[pair // len(texts)] | {field: texts[pair % len(texts)]} for pair in pairs.tolist()]
 
-    finder = _Finder(network)
+    finder = RouteFinder(network)
     answers = [finder.find(cells) for cells in kinds]
     route = np.array([answer if isinstance(answer, int) else UNKNOWN for answer in answers], np.int32)[kind]
 
@@ -53,7 +53,7 @@ def read_routes(
     return tuple(finder.routes), route
 
 
-class _Finder:
+class RouteFinder:
     def __init__(self, network: Network) -> None:
         self.network = network
         self.routes = list(network.routes)
@@ -64,6 +64,18 @@ class _Finder:
         self.between: dict[tuple[str, str], dict[tuple[str, ...], int]] = {}
         for number, route in enumerate(self.routes):
             self.between.setdefault((route.stops[0], route.stops[-1]), {}).setdefault(route.stops, number)
+
+    def route(self, way: str | Sequence[str]) -> Route:
+        """The route with this id, or for this (origin, destination). Raises `InputError` if there is none."""
+        if isinstance(way, str):
+            found = self.find({"route": way})
+        elif isinstance(way, Sequence) and len(way) == 2:
+            found = self.find({"origin": str(way[0]), "destination": str(way[1])})
+        else:
+            raise InputError(f"a route is an id or an (origin, destination), not {way!r}")
+        if isinstance(found, int):
+            return self.routes[found]
+        raise InputError(Problem(message, None, None, field, *rest) for field, message, *rest in found)
 
     def find(self, cells: Mapping[str, str]) -> int | list[_Fault]:
         ids: dict[str, str] = {}

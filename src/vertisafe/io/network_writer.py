@@ -9,6 +9,7 @@ from typing import Any
 
 from vertisafe.io.output import write_text
 from vertisafe.model.network import Link, Network, Vertiport
+from vertisafe.model.problems import InputError
 from vertisafe.model.time import format_minutes, to_minutes, to_ticks
 
 _PLAIN = re.compile(r"[^\W\d][\w./-]*( [\w./-]+)*")
@@ -33,6 +34,8 @@ def network_to_dict(network: Network) -> dict[str, Any]:
 
 def save_network(network: Network, path: str | os.PathLike[str]) -> None:
     """Write JSON if `path` ends in .json, else YAML, with one line for each item."""
+    if os.fspath(path).lower().endswith((".csv", ".tsv", ".xlsx", ".parquet")):
+        raise InputError(f"cannot write a network as {os.fspath(path)}; use .yaml or .json")
     data = network_to_dict(network)
     write_text(path, _json(data) if os.fspath(path).lower().endswith(".json") else _yaml(data))
 

@@ -34,6 +34,7 @@ class Source:
     """The user's table, kept in `Schedule.source`."""
 
     table: Table
+    file: str | None
     positions: Mapping[str, int]
     """The column of each field."""
     read: Schedule
@@ -65,12 +66,31 @@ def load_schedule(
     Raises `InputError` with every problem found, and warns with `InputWarning` of what was read but
     looks unintended.
     """
+    return read_schedule(
+        source, network, column_pairs(columns), {}, ignore_aircraft=ignore_aircraft, sheet=sheet,
+        encoding=encoding, decimal=decimal, date_order=date_order, time_format=time_format,
+    )  # fmt: skip
+
+
+def read_schedule(
+    source: Any,
+    network: Network,
+    pairs: list[tuple[str, str]],
+    preferred: Mapping[str, Sequence[str]],
+    *,
+    ignore_aircraft: bool = False,
+    sheet: str | None = None,
+    encoding: str | None = None,
+    decimal: str | None = None,
+    date_order: str | None = None,
+    time_format: str | None = None,
+) -> Schedule:
+    """`load_schedule`. A field that `pairs` leave open takes a `preferred` header before its usual ones."""
     if not isinstance(network, Network):
         raise InputError(f"the network must come from load_network, not be a {type(network).__name__}")
     doubts: list[Problem] = []
     problems = Problems(source_name(source))
-    pairs = column_pairs(columns)
-    named = list(chain.from_iterable(pairs))
+    named = list(chain(*pairs, *preferred.values()))
     known = chain(network.index, (route.id for route in network.routes), named)
     table = read_table(
         source, problems, doubts, expected=[*HEADERS, *named], encoding=encoding, sheet=sheet, known=known
@@ -78,6 +98,9 @@ def load_schedule(
     limits.check(len(table), limits.MOST_ROWS, "flights", problems.file)
     if not table.headers and not len(table):  # An empty list has no header to check.
         table, pairs = from_frame(pl.DataFrame(schema={"route": pl.String, "departure": pl.String})), []
+    for field, keys in preferred.items():
+        if not any(field in map(header_key, pair) for pair in pairs):
+            pairs = pairs + [(field, header) for header in table.headers if header_key(header) in keys][:1]
     rows_lost = problems.total > 0
     positions = find_columns(table, pairs, problems, doubts, ignore_aircraft=ignore_aircraft)
     fields = {field: table.columns[position].str.strip_chars() for field, position in positions.items()}
@@ -109,9 +132,9 @@ def load_schedule(
     if problems.total:  # These may be the cause.
         doubts = [doubt for doubt in doubts if "--encoding" in doubt.message or "formula" in doubt.message]
     for doubt in doubts:
-        warnings.warn(str(doubt), InputWarning, stacklevel=2)
+        warnings.warn(str(doubt), InputWarning, stacklevel=3)
     problems.raise_if_any()
-    return replace(schedule, source=Source(table, positions, schedule))
+    return replace(schedule, source=Source(table, problems.file, positions, schedule))
 
 
 def _flight_ids(table: Table, ids: pl.Series, problems: Problems) -> Sequence[str]:

@@ -58,3 +58,13 @@ class Schedule:
     def without_aircraft(self) -> "Schedule":
         """The paper's view: every flight is an aircraft of its own."""
         return replace(self, aircraft=np.full(len(self), UNNAMED, np.int32), aircraft_ids=())
+
+
+@dataclass(frozen=True, eq=False)
+class Demand:
+    """Requests for flights. Make one with `load_demand`."""
+
+    requests: Schedule
+    """Each at its earliest departure."""
+    deadline: NDArray[np.int64]
+    """Per request, its latest arrival in ticks, or `NEVER`."""

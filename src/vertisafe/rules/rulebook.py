@@ -98,6 +98,9 @@ class Rulebook:
         self.pattern_of[self.touched] = range(len(patterns))
         self.patterns = np.array(patterns, PATTERN)
         self.entries = np.array(entries, ENTRY)
+        self.rows_per_flight = np.zeros(len(routes.routes), np.int32)
+        """By route, the most rows besides those of windows."""
+        self.rows_per_flight[self.touched] = [last - first + named for first, last, _, _ in patterns]
 
     def pads(self, port: int) -> int | None:
         """The pads that count at a vertiport, or None if it is never checked."""

@@ -14,7 +14,7 @@ from vertisafe.rules.timeline import FOREVER, Timeline
 
 ROW = np.dtype([(name, "i4") for name in ("role", "place", "start", "end", "kind", "flight", "window")])
 _MANY = 20_000
-BASE = np.dtype([(name, "i8") for name in ("first_cell", "shift", "staying")])
+BASE = np.dtype([(name, "i8") for name in ("first_cell", "last_cell", "shift", "staying", "peak")])
 
 
 @dataclass(frozen=True)
@@ -59,20 +59,19 @@ class _Sheet(NamedTuple):
 
 def build_tables(timeline: Timeline, rulebook: Rulebook, since: int = 0, until: int = NEVER) -> Tables:
     """The tables for closure times in `[since, until)`. At most linear in the schedule."""
-    ports = rulebook.ports[1:]
-    firsts, lasts = timeline.first_cell[ports], timeline.first_cell[1:][ports]
-    base = np.zeros(len(ports) + 1, BASE)
-    base["first_cell"][1:], base["staying"][1:] = firsts, timeline.staying[ports]
-    base["shift"][1:] = np.cumsum(lasts - firsts) - lasts
-    pieces = [timeline.change[first:last] for first, last in zip(firsts, lasts, strict=True)]
-    change = np.concatenate(pieces or [timeline.change[:0]])
+    bases, pieces, cells = [(0, 0, 0, 0, 0)], [timeline.change[:0]], 0
+    for port in rulebook.ports[1:]:
+        first, last = timeline.first_cell[port : port + 2].tolist()
+        bases.append((first, last, cells - first, timeline.staying[port], timeline.peak[port]))
+        pieces.append(timeline.change[first:last])
+        cells += last - first
+    base, change = np.array(bases, BASE), np.concatenate(pieces)
 
     # Pages that are never written are never mapped, so a generous bound costs nothing.
-    per_pattern = rulebook.patterns["last"] - rulebook.patterns["first"] + timeline.named
-    most = int(timeline.per_route[rulebook.touched] @ per_pattern) + len(change) // 2
+    most = int(timeline.per_route @ rulebook.rows_per_flight) + cells // 2
     sheet = _Sheet(np.empty(most, ROW), np.empty((most, 2), np.int64), since, until)
     count = 0
-    if ports or rulebook.kinds:
+    if cells or rulebook.kinds:
         count = _stamp(
             sheet, _flights_in_play(timeline, rulebook), timeline.flights, timeline.routes.legs,
             timeline.windows, timeline.time, rulebook.pattern_of, rulebook.patterns, rulebook.entries,

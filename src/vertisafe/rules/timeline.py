@@ -70,12 +70,19 @@ class Timeline:
             np.concatenate([order[:0], *(order[ends[r] - self.per_route[r] : ends[r]] for r in routes)])
         )
 
+    def flights_of(self, windows: NDArray[Any]) -> NDArray[Any]:
+        """The position in `flights` of the flight that each window belongs to, or that first leaves it."""
+        found: NDArray[Any] = np.searchsorted(self._window_ends, windows, "right")
+        return found
+
+    @cached_property
+    def _window_ends(self) -> NDArray[Any]:
+        ends: NDArray[Any] = self.flights["window"] + self.routes.legs[self.flights["route"]]
+        return ends
+
     def rows_of(self, windows: NDArray[Any]) -> NDArray[Any]:
-        """The schedule row of the flight that each window belongs to, or that first leaves it."""
-        flights = self.flights
-        before = np.maximum(np.searchsorted(flights["window"], windows, "right") - 1, 0)
-        past = windows >= flights["window"][before] + self.routes.legs[flights["route"][before]]
-        rows: NDArray[Any] = flights["row"][before + past]
+        """`flights_of`, as rows of the schedule."""
+        rows: NDArray[Any] = self.flights["row"][self.flights_of(windows)]
         return rows
 
 
@@ -102,14 +109,16 @@ def build_timeline(network: Network, schedule: Schedule, routes: FlownRoutes | N
     summary = np.zeros((ports, 3), np.int64)
 
     def cut(port: int) -> None:
-        first, last = first_cell[port], first_cell[port + 1]
+        first, last = first_cell[port : port + 2].tolist()
         keys, order = sort_times(time[first : last - 2], 2 * end + 1)
         summary[port] = _cut_cells(keys, order, owner, first, last, windows, time, change)
 
+    unused = first_cell[:-1][visits == 0]
+    time[unused], time[unused + 1] = -1, NEVER
     if len(windows) > _WORTH_THREADS:
-        run_all(cut, np.argsort(-visits).tolist())
+        run_all(cut, np.argsort(-visits)[: ports - len(unused)].tolist())
     else:
-        for port in range(ports):
+        for port in np.flatnonzero(visits).tolist():
             cut(port)
     peak, peak_at, staying = summary.T
     named = len(firsts) > 0

@@ -1,0 +1,127 @@
+"""`pads`, `repair` and `schedule`."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+from vertisafe.cli import options as o
+from vertisafe.cli.inputs import CLOSURES, command_line, load_with, question_about, question_from
+from vertisafe.cli.shell import DONE, UNSAFE, check_output, report, tell, working
+from vertisafe.model.problems import InputError
+
+_ASKED = (o.TERMS, o.TOGETHER, o.AT, o.JSON)
+_STEP: o.Group = {"step": o.option(str, "Delays are whole multiples of this.", "MINUTES", "1")}
+_PADS: o.Group = {
+    "cost": o.option(list[str], "The cost of one more pad at V, if not 1; repeat for more.", "V=COST"),
+    "ceiling": o.option(list[str], "The most pads that V may have in all; repeat for more.", "V=PADS"),
+    "from_zero": o.flag("--from-zero", "Ignore the pads in the network, and size it from nothing."),
+    "time_limit": o.option(float, "After this long, settle for a safe answer without proof.", "SECONDS"),
+}
+_REPAIR: o.Group = {
+    "max_delay": o.option(str, "The longest delay of one flight.", "MINUTES"),
+    **_STEP,
+    "fixed": o.option(list[str], "A flight that may not change; repeat, or list with commas.", "FLIGHT"),
+    "allow_cancel": o.flag("--allow-cancel", "Cancel flights where no delay will do."),
+    "time_limit": o.option(float, "After this long, give the best answer found.", "SECONDS", 20.0),
+}
+
+
+@o.takes(o.FILES, _PADS, *_ASKED, o.output("Write the network with the extra pads."), o.READING)
+def pads(given: o.Given) -> int:
+    """Find the fewest extra pads that make the schedule safe."""
+    check_output(given)
+    cost, ceiling = _by_vertiport(given, "cost"), _by_vertiport(given, "ceiling")
+    from vertisafe.io.network_writer import save_network
+    from vertisafe.remedies.pads import pads_for
+    from vertisafe.views.remedies import pads_text
+
+    with working("closures safe") as progress:
+        result = pads_for(
+            question_from(given), cost, ceiling, given["from_zero"], given["time_limit"], progress
+        )
+    after = _write(given, "network", (lambda path: save_network(result.network, path)) if result else None)
+    report(given, result.to_dict, lambda: (pads_text(result) + after * bool(result.extra))[:-1])
+    return DONE if result else UNSAFE
+
+
+def _by_vertiport(given: o.Given, option: str) -> dict[str, float]:
+    found: dict[str, float] = {}
+    for pair in given[option] or ():
+        port, _, text = pair.rpartition("=")
+        try:
+            found[port] = int(text) if text.strip().isdecimal() else float(text)
+        except ValueError:
+            port = ""
+        if not port:
+            raise InputError(f"--{option} takes a vertiport and a number, as in v4=3, not '{pair}'")
+    return found
+
+
+@o.takes(o.FILES, _REPAIR, *_ASKED, o.output("Write the repaired schedule."), o.READING)
+def repair(given: o.Given) -> int:
+    """Find the least total delay that makes the schedule safe."""
+    check_output(given)
+    from vertisafe.io.schedule_writer import save_schedule
+    from vertisafe.remedies.repair import repair_for
+    from vertisafe.views.remedies import repair_text
+
+    limits = (
+        given["max_delay"],
+        given["step"],
+        given["fixed"] or (),
+        given["allow_cancel"],
+        given["time_limit"],
+    )
+    with working("seconds") as progress:
+        result = repair_for(question_from(given), *limits, progress)
+    mended = result.schedule
+    after = _write(given, "schedule", None if mended is None else lambda path: save_schedule(mended, path))
+    if not result:
+        hints = ["a longer --time-limit"] * (result.status == "out_of_time")
+        hints += ["--allow-cancel"] * (not given["allow_cancel"]) + ["a --horizon"] * (
+            given["horizon"] is None
+        )
+        after = [f"Try {', '.join([*hints, 'or more pads:' if hints else 'more pads:'])}"]
+        after += ["  " + command_line("pads", given, keep=CLOSURES), ""]
+    report(
+        given,
+        result.to_dict,
+        lambda: (repair_text(result) + after * bool(result.changes() or not result))[:-1],
+    )
+    return DONE if result else UNSAFE
+
+
+_DEMAND: o.Group = {"schedule": o.file("DEMAND", "The requests: a table with route, earliest and deadline.")}
+
+
+@o.takes(o.NETWORK, _DEMAND, _STEP, *_ASKED, o.output("Write the schedule."), o.READING)
+def schedule(given: o.Given) -> int:
+    """Turn requests into a safe schedule. Exits 1 if some cannot be served."""
+    check_output(given)
+    from vertisafe.io.demand import load_demand
+    from vertisafe.io.schedule_writer import save_schedule
+    from vertisafe.remedies.demand import timetable_for
+    from vertisafe.views.remedies import timetable_text
+
+    with working("requests") as progress:
+        network, demand = load_with(load_demand, given)
+        result = timetable_for(
+            question_about(network, demand.requests, given), demand, given["step"], progress
+        )
+    after = _write(given, "schedule", lambda path: save_schedule(result.schedule, path))
+    report(given, result.to_dict, lambda: (timetable_text(result) + after)[:-1])
+    return DONE if result else UNSAFE
+
+
+def _write(given: o.Given, replaces: str, save: Callable[[Path], None] | None) -> list[str]:
+    """Save the answer if there is one and it is wanted. Returns the lines that say what to do next."""
+    if save is None or not given["output"]:
+        if given["output"]:
+            tell(f"{given['output']} was not written, as there is no answer.")
+        return [] if save is None else [f"It has passed verify. Add -o FILE to write the {replaces}.", ""]
+    save(given["output"])
+    tell(f"Wrote {given['output']}")
+    return [
+        "It has passed this check:",
+        "  " + command_line("verify", {**given, replaces: given["output"]}, keep=CLOSURES),
+        "",
+    ]
