@@ -109,7 +109,6 @@ def test_a_delay_into_an_unclear_date_spells_the_month():
         ("2021-02-03 08:00|2021-02-03 09:00Z", {}, 2, "timezone"),
         ("2021-02-03 08:00|2021-02-03 09:00|10:00", {}, 3, "one notation"),
         ("0815", {}, 1, "--time-format hhmm"),
-        ("815|930|1045", {}, 3, "--time-format hhmm"),
         ("0875", bare("hhmm"), 1, "hours and minutes"),
         ("8.3", bare("clock"), 1, "clock time"),
         ("1,234", {}, 1, "thousands"),
@@ -139,6 +138,7 @@ def test_refusals(cells, options, row, words):
         ("0.5|1.0417", "fractions of a day"),
         ("44283.34375|44283.5", "serial dates"),
         ("815|930", "--time-format hhmm"),
+        ("815|930|1045", "--time-format hhmm"),
         ("8.15|9.30|10.45", "--time-format clock"),
     ],
 )

@@ -19,7 +19,9 @@ def check_against_verify(seed, actions=40):
 
     def verifies(way, departure):
         where = {"route": way} if isinstance(way, str) else {"origin": way[0], "destination": way[1]}
-        schedule = vertisafe.load_schedule([*flights.values(), where | {"departure": departure}], network)
+        schedule = vertisafe.load_schedule(
+            [*flights.values(), where | {"departure": departure}], network, time_format="minutes"
+        )
         return vertisafe.verify(network, schedule, **options).safe and where
 
     for number in range(actions):

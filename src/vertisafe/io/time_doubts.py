@@ -29,7 +29,7 @@ def check_clocks(cells: Cells, ticks: Ticks) -> None:
 
 
 def check_minutes(cells: Cells, ticks: Ticks) -> None:
-    """Refuse or warn of bare numbers that may not be minutes."""
+    """Warn of bare numbers that may not be minutes. They are valid minutes, so none is refused."""
     low, high, top = ticks.min() / MINUTE, ticks.max() / MINUTE, int(ticks.argmax())
     whole = not (ticks % MINUTE).any()
 
@@ -44,13 +44,7 @@ def check_minutes(cells: Cells, ticks: Ticks) -> None:
         values = np.unique(ticks[ticks >= 100 * MINUTE] // MINUTE)
         hours = len(np.unique(values // 100))
         # Three in five whole minutes pass for HHMM, so a few small ones prove nothing.
-        if (low >= 400 and hours >= 3) or (len(values) >= 8 and hours >= 2 and (values % 100).any()):
-            cells.refuse(
-                np.arange(len(ticks)) == top,
-                "could be minutes or a clock time, as every departure looks like HHMM; "
-                "give --time-format hhmm or --time-format minutes",
-            )
-        elif low >= 400 and hours == 2:
+        if hours >= 2 and (low >= 400 or (len(values) >= 8 and (values % 100).any())):
             doubt("clock times without a colon", "hhmm")
     elif high < 3 and matches(cells.texts, "[.,][0-9]{3}").any():
         as_days = ticks * (DAY // MINUTE)
