@@ -85,3 +85,10 @@ def test_an_id_cannot_steer_the_terminal(run, tmp_path):
 def test_help_loads_nothing_heavy():
     code = "import sys, vertisafe.cli; print(*{'numba', 'numpy', 'polars'} & set(sys.modules))"
     assert subprocess.run([sys.executable, "-c", code], capture_output=True, check=True).stdout.strip() == b""
+
+
+def test_columns_line_up_beside_times_with_offsets(run, tmp_path):
+    (tmp_path / "day.csv").write_text("route,departure\n" + "R3,2026-05-14T08:00:00+02:00\n" * 5)
+    lines = run("verify", EXAMPLES / "network.yaml", tmp_path / "day.csv").stdout.splitlines()
+    header, row = (next(line for line in lines if line.startswith(word)) for word in ("Vertiport", "v4"))
+    assert row[header.index("Aircraft") :].split()[:3] == ["5", "4", "F1,"]

@@ -9,6 +9,8 @@ from vertisafe.model.problems import printable
 from vertisafe.model.time import NEVER, Notation
 
 WIDTH = 100
+_WIDEST_COLUMN = 64
+"""Room for an interval of two dated times with offsets."""
 
 
 def paragraph(text: str, indent: str = "") -> list[str]:
@@ -21,7 +23,7 @@ def paragraph(text: str, indent: str = "") -> list[str]:
 def table(rows: Sequence[Sequence[object]]) -> list[str]:
     """One line per row. A very wide cell pushes its own row only."""
     cells = [[printable(str(cell)) for cell in row] for row in rows]
-    widths = [max(min(cell_len(cell), 40) for cell in column) for column in zip(*cells, strict=True)]
+    widths = [min(max(map(cell_len, column)), _WIDEST_COLUMN) for column in zip(*cells, strict=True)]
     return [
         "  ".join(
             cell + " " * (width - cell_len(cell)) for cell, width in zip(row, widths, strict=True)
