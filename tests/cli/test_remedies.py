@@ -31,6 +31,21 @@ def test_no_answer_exits_1_and_writes_nothing(run, tmp_path):
     assert run("pads", NETWORK, FLIGHTS, "--cost", "v4").exit_code == 2
 
 
+def test_repair_points_to_pads_only_if_they_help(run):
+    assert run(*suggested(run("repair", NETWORK, FLIGHTS, "--max-delay", 0), "pads")).exit_code == 0
+    no_backup = run("repair", NETWORK, FLIGHTS, "--close", "v1+v2").stdout
+    assert "more backups" in no_backup
+    assert "vertisafe pads" not in no_backup
+
+
+def test_an_overload_of_flights_that_come_and_go_is_counted_at_its_peak(run, tmp_path):
+    # Each wave has v2 for three minutes, and the second lands as the first leaves.
+    rows = [f"v1,v2,{departure}" for departure in [0] * 9 + [3] * 9]
+    (tmp_path / "day.csv").write_text("\n".join(["from,to,departure", *rows]))
+    said = " ".join(run("repair", NETWORK, tmp_path / "day.csv", "--max-delay", 0).stdout.split())
+    assert "v2 has 8 pads for up to 9 aircraft at once from 8" in said
+
+
 def test_a_repaired_schedule_keeps_the_users_columns_and_notation(run, tmp_path):
     rows = [f"X{number};R3;8:00 AM;'=note {number}" for number in range(5)]
     (tmp_path / "day.csv").write_text("\n".join(["Flight No;Route;ETD;Remark", *rows]))

@@ -61,6 +61,7 @@ def repair(given: o.Given) -> int:
     """Find the least total delay that makes the schedule safe."""
     check_output(given)
     from vertisafe.io.schedule_writer import save_schedule
+    from vertisafe.remedies.pads import pads_can_help
     from vertisafe.remedies.repair import repair_for
     from vertisafe.views.remedies import repair_text
 
@@ -76,18 +77,26 @@ def repair(given: o.Given) -> int:
     mended = result.schedule
     after = _write(given, "schedule", None if mended is None else lambda path: save_schedule(mended, path))
     if not result:
-        hints = ["a longer --time-limit"] * (result.status == "out_of_time")
-        hints += ["--allow-cancel"] * (not given["allow_cancel"]) + ["a --horizon"] * (
-            given["horizon"] is None
-        )
-        after = [f"Try {', '.join([*hints, 'or more pads:' if hints else 'more pads:'])}"]
-        after += ["  " + command_line("pads", given, keep=CLOSURES), ""]
+        after = _what_to_try(given, result.status, pads_can_help(result.verification.question))
     report(
         given,
         result.to_dict,
         lambda: (repair_text(result) + after * bool(result.changes() or not result))[:-1],
     )
     return DONE if result else UNSAFE
+
+
+def _what_to_try(given: o.Given, status: str, more_pads: bool) -> list[str]:
+    hints = ["a longer --time-limit"] * (status == "out_of_time")
+    hints += ["--allow-cancel"] * (not given["allow_cancel"])
+    if not more_pads:
+        return [f"No number of pads helps. Try {' or '.join([*hints, 'more backups in the network'])}.", ""]
+    hints += ["a --horizon"] * (given["horizon"] is None)
+    return [
+        f"Try {', '.join([*hints, 'or more pads:' if hints else 'more pads:'])}",
+        "  " + command_line("pads", given, keep=CLOSURES),
+        "",
+    ]
 
 
 _DEMAND: o.Group = {"schedule": o.file("DEMAND", "The requests: a table with route, earliest and deadline.")}

@@ -65,7 +65,10 @@ def why_unsafe(result: Verification) -> str:
         over = max(result.overloads, key=lambda overload: overload.aircraft - overload.pads)
         when = result.question.schedule.notation.format(over.ticks[0])
         pads = count(over.pads, "pad")
-        who = f"{over.aircraft:,} aircraft from {when}: {listing(over.flights)}"
+        # Over a long overload, some leave before others land.
+        many = f"{over.aircraft:,} aircraft"
+        many = f"up to {many} at once" if len(over.flights) > over.aircraft else many
+        who = f"{many} from {when}: {listing(over.flights)}"
         return f"With nothing closed, {over.vertiport} has {pads} for {who}."
     return next((shortage.reason for closure in result.closures if (shortage := closure.shortage())), "")
 

@@ -160,6 +160,13 @@ def pads_for(
     return Pads(extra, total, optimal, mended, confirm(replace(question, network=mended)))
 
 
+def pads_can_help(question: Question) -> bool:
+    """Whether some number of pads makes the schedule safe."""
+    network, flights = question.network, len(question.schedule)
+    plenty = {port.id: port.pads + flights for port in network.vertiports if port.pads is not None}
+    return answer(replace(question, network=network.with_pads(plenty))).safe
+
+
 def _by_vertiport(
     network: Network,
     given: Mapping[str, Any],
