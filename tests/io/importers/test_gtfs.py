@@ -184,6 +184,11 @@ def test_what_has_no_date_is_named(feed):
     assert "not in trips.txt: 1 trip (T3)" in text
 
 
+def test_a_feed_without_trips_says_so(feed):
+    with pytest.raises(InputError, match=r"trips\.txt has no trip$"):
+        read(feed(trips=[]))
+
+
 def test_pads_per_stop(feed, tmp_path):
     (table := tmp_path / "pads.csv").write_text("Stop ID,Pads\nb,unlimited\nC,9\n*,3\n")
     assert [port.pads for port in read(feed(), pads=table).network.vertiports] == [3, None]

@@ -87,6 +87,9 @@ class Timetable:
 
     def require_service(self, days: range | None) -> range:
         services = set(self._trips.frame.filter(self._chosen)["service_id"])
+        if not services:
+            which = " on the chosen routes" if self._filtered else ""
+            raise refusal(f"trips.txt has no trip{which}", self._feed.path)
         if days and any(self._calendar.running(day) & services for day in days):
             return days
         dates = self._calendar.describe(services, days[0] if days else None)
