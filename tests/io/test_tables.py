@@ -6,6 +6,7 @@ import unicodedata
 import warnings
 import zipfile
 from functools import partial
+from itertools import product
 from pathlib import Path
 from zoneinfo import ZoneInfo
 
@@ -187,6 +188,29 @@ def test_parquet_that_makes_polars_abort(network, refused):
 def test_typed_cells(make, value, text):
     rows = [{"n": "a", "cell": value}, {"n": None, "cell": None}, {"n": "b", "cell": None}]
     assert cells(make(rows)) == [["a", "b"], [text, ""]]
+
+
+@pytest.mark.parametrize(
+    ("library", "unit"), [*product(["polars", "pandas"], ["ms", "us", "ns"]), ("pandas", "s")]
+)
+@pytest.mark.parametrize("kind", ["naive", "zoned", "duration"])
+def test_times_of_any_resolution(network, library, unit, kind):
+    minutes = [30, 90]
+    values = [dt.timedelta(minutes=minute) for minute in minutes]
+    if kind != "duration":
+        values = [dt.datetime(2021, 10, 31) + value for value in values]
+    if library == "polars":
+        column = pl.Series(values, dtype=(pl.Duration if kind == "duration" else pl.Datetime)(unit))
+    else:
+        column = pd.Series(values).dt.as_unit(unit)
+    if kind == "zoned":  # Both are then 02:30 in Berlin, before and after the clocks go back.
+        minutes = [150, 210]
+        if library == "polars":
+            column = column.dt.replace_time_zone("UTC").dt.convert_time_zone("Europe/Berlin")
+        else:
+            column = column.dt.tz_localize("UTC").dt.tz_convert("Europe/Berlin")
+    frame = (pl if library == "polars" else pd).DataFrame({"route": ["R1", "R1"], "departure": column})
+    assert load_schedule(frame, network).departure.tolist() == [minute * 60_000_000 for minute in minutes]
 
 
 def test_pandas_index_and_excels_next_day():

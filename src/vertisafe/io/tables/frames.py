@@ -66,7 +66,9 @@ def _as_text(column: pl.Series) -> pl.Series:
         text = column.cast(pl.String)
     elif isinstance(kind, pl.Datetime) and not (column.dt.year() <= 1900).any():
         offset = "%:z" if kind.time_zone else ""
-        text = column.dt.round("1us").dt.to_string(f"%Y-%m-%dT%H:%M:%S%.6f{offset}")
+        if kind.time_unit == "ns":  # Polars panics if asked to round to less than the unit.
+            column = column.dt.round("1us")
+        text = column.dt.to_string(f"%Y-%m-%dT%H:%M:%S%.6f{offset}")
         text = text.str.replace(".000000", "", literal=True)
     else:
         return text_column(column.to_list())
