@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from vertisafe.io.headers import Columns, column_pairs, header_key, mapped_columns
 from vertisafe.io.schedule import Source, read_schedule
 from vertisafe.io.table import Table
+from vertisafe.io.time_doubts import check_unit
 from vertisafe.io.times import parse_instant
 from vertisafe.model.network import Network
 from vertisafe.model.problems import InputError, Problems, nearest
@@ -79,6 +80,8 @@ def _deadline_column(source: Source, pairs: list[tuple[str, str]], problems: Pro
 
 def _deadlines(requests: Schedule, table: Table, position: int, problems: Problems) -> NDArray[np.int64]:
     notation, ticks = requests.notation, np.full(len(requests), NEVER)
+    if (table.columns[position].str.strip_chars() != "").any():
+        check_unit(table.headers[position], notation, table.header_row, "deadline", problems)
     for flight, text in enumerate(table.columns[position].str.strip_chars()):
         row = int(table.rows[flight])
         is_number = bool(re.fullmatch(r"[\d.,eE+-]+", text))

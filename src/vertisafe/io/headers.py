@@ -10,12 +10,30 @@ Columns = Mapping[str, str | None] | Iterable[str]
 """Headers by field, or `FIELD=HEADER` texts. Either may be the other way round."""
 SEARCHED_ROWS = 50
 NETWORK_TABLES = ("vertiports", "links", "routes", "settings")
+_UNITS = {
+    "milliseconds": "ms msec millis milliseconds",
+    "seconds": "s sec secs second seconds",
+    "hours": "h hr hrs hour hours",
+    "days": "days",
+}
 
 
 def header_key(header: str) -> str:
     """What the spellings of one header share: `Tail No.` and `tail_no` are both `tailno`."""
     text = unicodedata.normalize("NFKC", header[:200]).casefold()
     return re.sub(r"[\W_]", "", text) or text.strip()
+
+
+def header_unit(header: str) -> str | None:
+    """What a header says that its numbers count, unless that is minutes: `seconds` for `time (s)`."""
+    if header_key(header).endswith("hhmm"):
+        return "hhmm"
+    words = [word.lower() for word in re.findall(r"[A-Z]?[a-z]+|[A-Z]+(?![a-z])", header[:200])]
+    if {"min", "mins", "minutes"} & set(words[-1:]) or "minutes" in words:
+        return None
+    # A short word is a unit only at the end: `H` may also be a heliport's letter.
+    named = {word for word in words if len(word) > 3} | set(words[1:][-1:])
+    return next((unit for unit, names in _UNITS.items() if named & set(names.split())), None)
 
 
 def header_score(cells: Iterable[str], expected: Collection[str]) -> int:

@@ -11,7 +11,7 @@ from typing import Any
 from vertisafe.io import limits
 from vertisafe.io.decimals import plain_digits, settle_decimals
 from vertisafe.io.document import Node, from_python, put
-from vertisafe.io.headers import NETWORK_TABLES, header_key, mapped_columns
+from vertisafe.io.headers import NETWORK_TABLES, header_key, header_unit, mapped_columns
 from vertisafe.io.names import Names
 from vertisafe.io.table import Table
 from vertisafe.io.tables import read_table
@@ -167,6 +167,10 @@ class NetworkTables:
                 faults.add(message, row=table.header_row, value=header, suggestion=near)
             elif (table.columns[position].str.strip_chars() != "").any():
                 faults.add(f"column {position + 1} has values but no header", row=table.header_row)
+        for key, position in found.items():
+            if key.endswith("_time") and (unit := header_unit(header := table.headers[position])):
+                message = f"the header says {unit}, but durations are minutes; convert and rename the column"
+                faults.add(message, row=table.header_row, field=key, value=header)
         for key in keys:
             if key in _REQUIRED and key not in found and key not in hinted:
                 faults.add(f"no '{key}' column", row=table.header_row)

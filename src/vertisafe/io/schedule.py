@@ -21,6 +21,7 @@ from vertisafe.io.schedule_columns import HEADERS, find_columns
 from vertisafe.io.table import Table, TextColumn, distinct, from_frame
 from vertisafe.io.tables import read_table
 from vertisafe.io.text import source_name
+from vertisafe.io.time_doubts import check_unit
 from vertisafe.model.network import Network, fold_id
 from vertisafe.model.problems import InputError, Problem, Problems
 from vertisafe.model.rotations import check_rotations
@@ -107,7 +108,8 @@ def read_schedule(
 
     routes, route = read_routes(table, fields, network, problems)
     numbers, decimal_comma = settle_decimals(table, {"departure": fields["departure"]}, decimal, problems)
-    in_utc = re.search(r"(utc|gmt|zulu)$", header_key(table.headers[positions["departure"]]))
+    header = table.headers[positions["departure"]]
+    in_utc = re.search(r"(utc|gmt|zulu)$", header_key(header))
     departure, notation = read_departures(
         table,
         numbers["departure"],
@@ -120,6 +122,8 @@ def read_schedule(
         dates=fields.get("date"),
         decimal_comma=decimal_comma,
     )
+    if len(table):
+        check_unit(header, notation, table.header_row, "departure", problems)
     flight_ids = _flight_ids(table, fields["flight"], problems) if "flight" in fields else None
     schedule = Schedule(
         routes, route, departure, np.full(len(table), UNNAMED, np.int32), (), flight_ids, notation

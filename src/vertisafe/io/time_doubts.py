@@ -2,10 +2,24 @@
 
 import numpy as np
 
+from vertisafe.io.headers import header_unit
 from vertisafe.io.time_cells import Cells, Ticks, matches
+from vertisafe.io.times import TIME_FORMATS
+from vertisafe.model.problems import Problems
 from vertisafe.model.time import DAY, HOUR, MINUTE, Notation
 
 _SERIALS = (36_526, 73_051)  # The years 2000 to 2099.
+_LATE_START = 100_000  # Minutes; about ten weeks.
+
+
+def check_unit(header: str, notation: Notation, row: int | None, field: str, problems: Problems) -> None:
+    """Refuse to take bare numbers for minutes under a header that says they are not."""
+    if notation.kind == "minutes" and notation.time_format is None and (unit := header_unit(header)):
+        remedy = f"give --time-format {unit}" if unit in TIME_FORMATS else "convert them"
+        message = f"the header says {unit}, but bare numbers are minutes; {remedy}"
+        problems.add(
+            f"{message}, or --time-format minutes if it is wrong", row=row, field=field, value=header
+        )
 
 
 def check_clocks(cells: Cells, ticks: Ticks) -> None:
@@ -54,3 +68,9 @@ def check_minutes(cells: Cells, ticks: Ticks) -> None:
         doubt("a spreadsheet's serial dates", "days")
     elif high < 25 and len(ticks) >= 3 and not whole and matches(cells.texts, "[.,][0-5][0-9]$").all():
         doubt("clock times with a point", "clock")
+    elif low >= _LATE_START:
+        cells.doubt(
+            int(ticks.argmin()),
+            f"the first departure is read as minutes, which is {ticks.min() // DAY:,} days after time 0; "
+            "convert timestamps and other units, or give --time-format minutes",
+        )
