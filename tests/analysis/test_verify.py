@@ -105,3 +105,12 @@ def test_an_id_may_hold_the_signs_of_a_closure():
         {"A+B": 2, "C=1": 1},
         {"C=1": 0, "A": 0},
     ]
+
+
+def test_changed_pads_are_checked(example):
+    network, schedule = example
+    assert vertisafe.verify(network.with_pads({"V4": None}), schedule).safe
+    with pytest.raises(vertisafe.InputError) as caught:
+        network.with_pads({"v44": 1, "v2": -1, "v3": 4.9, "v4": "many", "v5": True})
+    assert len(caught.value.problems) == 5
+    assert caught.value.problems[0].suggestion == "v4"

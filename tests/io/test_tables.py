@@ -162,6 +162,20 @@ def test_parquet_keeps_types(tmp_path):
     assert cells(tmp_path / "t.parquet") == [["7"], ["2026-07-02T08:15:00+02:00"], ["25:00:00"], ["x; y"]]
 
 
+def test_parquet_with_offsets_that_are_no_whole_hours():
+    assert cells(Path(__file__).with_name("half-hour-offsets.parquet")) == [
+        ["2021-03-28T08:15:00+05:30", "2021-03-28T09:00:00.500+05:30"],
+        ["2021-03-27T23:15:00-03:30", "2021-03-28T00:00:00.500-03:30"],
+    ]
+
+
+@pytest.mark.parametrize("kind", ["float32", "Float32", "category"])
+def test_short_floats_keep_their_digits(kind):
+    assert cells(pd.DataFrame({"t": pd.Series([1000.1, 0.3], dtype="float32").astype(kind)})) == [
+        ["1000.1", "0.3"]
+    ]
+
+
 def test_parquet_that_makes_polars_abort(network, refused):
     assert (
         "damaged" in refused(load_schedule, Path(__file__).with_name("damaged.parquet"), network)[0].message

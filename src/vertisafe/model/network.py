@@ -5,7 +5,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
+from numbers import Integral
 from typing import NamedTuple
+
+from vertisafe.model.problems import Problems, nearest
 
 
 def fold_id(text: str) -> str:
@@ -103,8 +106,20 @@ class Network:
         return times
 
     def with_pads(self, pads: Mapping[str, int | None]) -> "Network":
-        """A copy in which the given vertiports have the given pads."""
-        for id in pads:
-            self.vertiport(id)
-        ports = tuple(replace(port, pads=pads.get(port.id, port.pads)) for port in self.vertiports)
+        """A copy in which the given vertiports have the given pads. None is unlimited."""
+        problems, changed = Problems(), dict[str, int | None]()
+        for name, number in pads.items():
+            if (id := self.find(str(name))) is None:
+                hint = nearest(str(name), self.index)
+                problems.add(f"unknown vertiport '{name}'", field="pads", value=name, suggestion=hint)
+            elif number is None or (
+                isinstance(number, Integral) and not isinstance(number, bool) and number >= 0
+            ):
+                changed[id] = None if number is None else int(number)
+            else:
+                problems.add(
+                    f"those of {id} must be a whole number from 0, or None", field="pads", value=number
+                )
+        problems.raise_if_any()
+        ports = tuple(replace(port, pads=changed.get(port.id, port.pads)) for port in self.vertiports)
         return replace(self, vertiports=ports)

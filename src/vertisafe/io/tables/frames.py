@@ -53,6 +53,8 @@ def _pandas_text(column: Any) -> pl.Series:
     kind = column.dtype.kind if isinstance(column.dtype, np.dtype) else "O"
     if kind in "iuf":
         return _as_text(pl.Series(column.to_numpy()))
+    if kind == "O" and np.asarray(column).dtype == np.float32:  # Cell by cell, 0.1 would gain digits.
+        return _as_text(pl.Series(np.asarray(column)))
     if kind in "mM":
         return _as_text(pl.Series(column.dt.round("us").to_numpy().astype(f"{kind}8[us]")))
     return text_column(None if empty else cell for cell, empty in zip(column, column.isna(), strict=True))

@@ -18,15 +18,21 @@ from vertisafe.model.problems import InputError
 _ROWS, _GROUPS, _CHUNKS, _METADATA, _VALUES, _EXPANDED = 3, 4, 1, 3, 5, 6
 _DAMAGED = (ValueError, LookupError, TypeError, AttributeError, RecursionError, OSError)
 _DECODER = """
-import io, sys
+import datetime, io, sys
 import polars as pl
 if sys.platform == "linux":
     import resource
     resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
     if resource.getrlimit(resource.RLIMIT_DATA)[0] == resource.RLIM_INFINITY:
         resource.setrlimit(resource.RLIMIT_DATA, (int(sys.argv[1]),) * 2)
-result = io.BytesIO()
-pl.read_parquet(io.BytesIO(sys.stdin.buffer.read())).write_ipc(result)
+frame, result = pl.read_parquet(io.BytesIO(sys.stdin.buffer.read())), io.BytesIO()
+for number, kind in enumerate(frame.dtypes):
+    # Polars cannot work in a zone such as +05:30, so those times go on as text.
+    if (zone := getattr(kind, "time_zone", None) or "").startswith(("+", "-")):
+        utc = frame.to_series(number).to_physical().cast(pl.Datetime(kind.time_unit))
+        wall = utc + datetime.datetime.strptime(zone, "%z").utcoffset()
+        frame.replace_column(number, wall.dt.to_string("%Y-%m-%dT%H:%M:%S%.f") + zone)
+frame.write_ipc(result)
 sys.stdout.buffer.write(result.getbuffer())
 """
 
@@ -48,6 +54,7 @@ def _decode(data: bytes, file: str) -> pl.DataFrame:
     """In a process of its own, because one damaged byte can make polars abort, and a footer can lie."""
     command = [sys.executable, "-P", "-c", _DECODER, str(limits.MOST_DECODER_BYTES)]
     settings = {"PYTHONPATH": os.pathsep.join(sys.path), "POLARS_MAX_THREADS": "4", "RUST_BACKTRACE": "0"}
+    settings["POLARS_IGNORE_TIMEZONE_PARSE_ERROR"] = "1"
     child = subprocess.run(command, input=data, capture_output=True, env=os.environ | settings, check=False)
     if child.returncode:
         raise refusal("the Parquet file is damaged, or too large to expand", file)
