@@ -48,6 +48,15 @@ def test_a_deadline_in_seconds(network):
         load_demand([{"route": "R1", "earliest": 5, "due_s": 900}], network, columns={"deadline": "due_s"})
 
 
+def test_a_deadline_must_be_in_the_unit_of_the_departures(network):
+    rows, columns = [{"route": "R1", "earliest": 300, "due_s": 900}], {"deadline": "due_s"}
+    with pytest.raises(InputError, match="says seconds, but the departures are minutes"):
+        load_demand(rows, network, columns=columns, time_format="minutes")
+    assert load_demand(rows, network, columns=columns, time_format="seconds").deadline.tolist() == [
+        15 * MINUTE
+    ]
+
+
 def test_travel_times_in_seconds(data):
     data["links"] = pd.DataFrame(data["links"]).rename(columns={"max_time": "slowest_s"})
     with pytest.raises(InputError, match="max_time: the header says seconds"):

@@ -7,10 +7,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from vertisafe.io.headers import Columns, column_pairs, header_key, mapped_columns
+from vertisafe.io.headers import Columns, column_pairs, header_key, header_unit, mapped_columns
 from vertisafe.io.schedule import Source, read_schedule
 from vertisafe.io.table import Table
-from vertisafe.io.time_doubts import check_unit
 from vertisafe.io.times import parse_instant
 from vertisafe.model.network import Network
 from vertisafe.model.problems import InputError, Problems, nearest
@@ -80,9 +79,13 @@ def _deadline_column(source: Source, pairs: list[tuple[str, str]], problems: Pro
 
 def _deadlines(requests: Schedule, table: Table, position: int, problems: Problems) -> NDArray[np.int64]:
     notation, ticks = requests.notation, np.full(len(requests), NEVER)
-    if (table.columns[position].str.strip_chars() != "").any():
-        check_unit(table.headers[position], notation, table.header_row, "deadline", problems)
-    for flight, text in enumerate(table.columns[position].str.strip_chars()):
+    header, texts = table.headers[position], table.columns[position].str.strip_chars()
+    unit = header_unit(header)
+    if notation.kind == "minutes" and unit not in (None, notation.time_format) and (texts != "").any():
+        used = notation.time_format or "minutes"
+        message = f"the header says {unit}, but the departures are {used}; convert and rename the column"
+        problems.add(message, row=table.header_row, field="deadline", value=header)
+    for flight, text in enumerate(texts):
         row = int(table.rows[flight])
         is_number = bool(re.fullmatch(r"[\d.,eE+-]+", text))
         if text and notation.time_format is None and is_number != (notation.kind == "minutes"):

@@ -123,7 +123,7 @@ def read_schedule(
         decimal_comma=decimal_comma,
     )
     if len(table):
-        check_unit(header, notation, table.header_row, "departure", problems)
+        check_unit(header, notation, table.header_row, problems)
     flight_ids = _flight_ids(table, fields["flight"], problems) if "flight" in fields else None
     schedule = Schedule(
         routes, route, departure, np.full(len(table), UNNAMED, np.int32), (), flight_ids, notation

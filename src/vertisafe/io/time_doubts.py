@@ -12,13 +12,13 @@ _SERIALS = (36_526, 73_051)  # The years 2000 to 2099.
 _LATE_START = 100_000  # Minutes; about ten weeks.
 
 
-def check_unit(header: str, notation: Notation, row: int | None, field: str, problems: Problems) -> None:
+def check_unit(header: str, notation: Notation, row: int | None, problems: Problems) -> None:
     """Refuse to take bare numbers for minutes under a header that says they are not."""
     if notation.kind == "minutes" and notation.time_format is None and (unit := header_unit(header)):
         remedy = f"give --time-format {unit}" if unit in TIME_FORMATS else "convert them"
         message = f"the header says {unit}, but bare numbers are minutes; {remedy}"
         problems.add(
-            f"{message}, or --time-format minutes if it is wrong", row=row, field=field, value=header
+            f"{message}, or --time-format minutes if it is wrong", row=row, field="departure", value=header
         )
 
 
