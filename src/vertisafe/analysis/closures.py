@@ -1,11 +1,10 @@
 """From the ways in which users name closures to checked ones."""
 
 from collections.abc import Iterable, Mapping
-from numbers import Integral
 
 from vertisafe.model.closure import Closure
 from vertisafe.model.network import Network
-from vertisafe.model.problems import Problems, nearest
+from vertisafe.model.problems import Problems, is_whole, nearest
 
 OneClosure = str | Mapping[str, int]
 Close = OneClosure | Iterable[OneClosure] | None
@@ -33,7 +32,7 @@ def _read_closure(network: Network, asked: object, problems: Problems) -> Closur
             problems.add(f"unknown vertiport '{name}'", field="close", value=name, suggestion=hint)
         elif port in closure:
             problems.add(f"names {port} twice", field="close", value=asked)
-        elif isinstance(left, bool) or not isinstance(left, Integral) or int(left) < 0:
+        elif not is_whole(left):
             problems.add(f"the pads left at {port} must be a whole number from 0", field="close", value=left)
         elif (pads := network.vertiport(port).pads) is not None and int(left) > pads:
             problems.add(f"cannot leave {left} pads at {port}, which has {pads}", field="close")

@@ -3,14 +3,14 @@
 import math
 from collections.abc import Iterable, Sequence
 from itertools import combinations
-from numbers import Integral, Real
+from numbers import Real
 
 import numpy as np
 
 from vertisafe.analysis.phrases import listing
 from vertisafe.model.closure import Closure
 from vertisafe.model.network import Network
-from vertisafe.model.problems import Problems
+from vertisafe.model.problems import Problems, is_whole
 
 MOST_SETS = 1_000_000
 
@@ -41,7 +41,7 @@ def sets(closures: Sequence[Closure], most: object, problems: Problems) -> list[
 
     None is pruned. A larger set can be safe where a smaller one is not, as it cancels more flights.
     """
-    if isinstance(most, bool) or not isinstance(most, Integral) or int(most) < 1:
+    if not is_whole(most, 1):
         problems.add("must be a whole number from 1", field="together", value=most)
         return []
     sizes = range(1, min(int(most), len(closures)) + 1)

@@ -1,7 +1,6 @@
 """Replay closures with sampled travel times: an audit of the verdict, and how often pads really run out."""
 
 from collections.abc import Callable, Sequence
-from numbers import Integral
 from random import Random
 from typing import Any
 
@@ -19,7 +18,7 @@ from vertisafe.io.playbook import Page, read_playbook
 from vertisafe.io.text import source_name
 from vertisafe.model.closure import Case, Closure, Rules, closure_name
 from vertisafe.model.network import Network
-from vertisafe.model.problems import Problems
+from vertisafe.model.problems import Problems, is_whole
 from vertisafe.model.schedule import Schedule
 from vertisafe.replay.day import Day
 from vertisafe.replay.orders import Orders, Spans
@@ -92,7 +91,7 @@ def simulate(
 def _check(runs: object, seed: object, case: Case) -> None:
     problems = Problems()
     for field, value, least in (("runs", 1 if runs is None else runs, 1), ("seed", seed, 0)):
-        if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
+        if not is_whole(value, least):
             problems.add(f"must be a whole number from {least}", field=field, value=value)
     if case == "best":
         problems.add(

@@ -1,14 +1,13 @@
 """Vertiports, the links between them and the routes along the links. Durations are ticks."""
 
 import unicodedata
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
-from numbers import Integral
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from vertisafe.model.problems import Problems, nearest
+from vertisafe.model.problems import Problems, is_whole, nearest
 
 
 def fold_id(text: str) -> str:
@@ -107,19 +106,30 @@ class Network:
 
     def with_pads(self, pads: Mapping[str, int | None]) -> "Network":
         """A copy in which the given vertiports have the given pads. None is unlimited."""
-        problems, changed = Problems(), dict[str, int | None]()
-        for name, number in pads.items():
-            if (id := self.find(str(name))) is None:
-                hint = nearest(str(name), self.index)
-                problems.add(f"unknown vertiport '{name}'", field="pads", value=name, suggestion=hint)
-            elif number is None or (
-                isinstance(number, Integral) and not isinstance(number, bool) and number >= 0
-            ):
-                changed[id] = None if number is None else int(number)
-            else:
-                problems.add(
-                    f"those of {id} must be a whole number from 0, or None", field="pads", value=number
-                )
+        problems, wanted = Problems(), "a whole number from 0, or None"
+        given = by_vertiport(self, pads, "pads", wanted, lambda x: x is None or is_whole(x), problems)
         problems.raise_if_any()
+        changed = {id: None if number is None else int(number) for id, number in given.items()}
         ports = tuple(replace(port, pads=changed.get(port.id, port.pads)) for port in self.vertiports)
         return replace(self, vertiports=ports)
+
+
+def by_vertiport(
+    network: Network,
+    given: Mapping[str, Any],
+    field: str,
+    wanted: str,
+    is_good: Callable[[Any], bool],
+    problems: Problems,
+) -> dict[str, Any]:
+    """The good values of a caller's mapping, by id. The others become problems."""
+    found = {}
+    for name, value in given.items():
+        if (port := network.find(str(name))) is None:
+            hint = nearest(str(name), network.index)
+            problems.add(f"unknown vertiport '{name}'", field=field, value=name, suggestion=hint)
+        elif isinstance(value, bool) or not is_good(value):
+            problems.add(f"that of {port} must be {wanted}", field=field, value=value)
+        else:
+            found[port] = value
+    return found

@@ -4,7 +4,8 @@ import difflib
 from collections.abc import Iterable
 from dataclasses import asdict, dataclass
 from itertools import islice
-from typing import Any
+from numbers import Integral
+from typing import Any, TypeGuard
 
 _KEPT = 200
 _LONGEST_VALUE = 80
@@ -101,3 +102,8 @@ def nearest(word: str, known: Iterable[str]) -> str | None:
     folded = {name.casefold(): name for name in islice(known, 20_000)}
     matches = difflib.get_close_matches(word[:_LONGEST_VALUE].casefold(), folded, n=1, cutoff=0.5)
     return folded[matches[0]] if matches else None
+
+
+def is_whole(value: object, least: int = 0) -> TypeGuard[Integral]:
+    """Whether a caller's value is a whole number from `least`. True and False are not."""
+    return isinstance(value, Integral) and not isinstance(value, bool) and int(value) >= least

@@ -2,9 +2,9 @@
 
 import math
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from numbers import Integral, Real
+from numbers import Real
 from typing import Any
 
 from vertisafe.analysis.closures import Close
@@ -15,8 +15,8 @@ from vertisafe.analysis.question import Question, ask
 from vertisafe.analysis.results import Verification
 from vertisafe.analysis.verify import answer
 from vertisafe.model.closure import Case, Rules
-from vertisafe.model.network import Network
-from vertisafe.model.problems import Problems, nearest
+from vertisafe.model.network import Network, by_vertiport
+from vertisafe.model.problems import Problems, is_whole
 from vertisafe.model.schedule import Schedule
 from vertisafe.remedies.common import confirm, seconds, why_unsafe
 from vertisafe.remedies.sizing import cheapest
@@ -117,7 +117,7 @@ def pads_for(
         for port in network.vertiports
         if from_zero or port.pads is not None
     }
-    costs = _by_vertiport(
+    costs = by_vertiport(
         network,
         cost,
         "cost",
@@ -125,12 +125,12 @@ def pads_for(
         lambda x: isinstance(x, Real) and 0 < float(x) < 1e15,
         problems,
     )
-    most = _by_vertiport(
+    most = by_vertiport(
         network,
         ceiling,
         "ceiling",
         "a whole number from 0",
-        lambda x: isinstance(x, Integral) and int(x) >= 0,
+        is_whole,
         problems,
     )
     for port, limit in most.items():
@@ -165,26 +165,6 @@ def pads_can_help(question: Question) -> bool:
     network, flights = question.network, len(question.schedule)
     plenty = {port.id: port.pads + flights for port in network.vertiports if port.pads is not None}
     return answer(replace(question, network=network.with_pads(plenty))).safe
-
-
-def _by_vertiport(
-    network: Network,
-    given: Mapping[str, Any],
-    field: str,
-    wanted: str,
-    is_good: Callable[[Any], bool],
-    problems: Problems,
-) -> dict[str, Any]:
-    found = {}
-    for name, value in given.items():
-        if (port := network.find(str(name))) is None:
-            hint = nearest(str(name), network.index)
-            problems.add(f"unknown vertiport '{name}'", field=field, value=name, suggestion=hint)
-        elif isinstance(value, bool) or not is_good(value):
-            problems.add(f"that of {port} must be {wanted}", field=field, value=value)
-        else:
-            found[port] = value
-    return found
 
 
 def _why_impossible(
