@@ -4,7 +4,8 @@ import errno
 import os
 import re
 import stat
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 from vertisafe.io.formulas import mark
@@ -17,9 +18,18 @@ _NEEDS_QUOTES = re.compile(r'[,;"\t\r\n]|^[ \ufeff]')
 
 def write_bytes(path: str | os.PathLike[str], data: bytes) -> None:
     """Write `data` to `path`. Raises `InputError` with the cause if that cannot be done."""
-    file = os.fspath(path)
+    write_files({os.fspath(path): data})
+
+
+def write_files(files: Mapping[str, bytes]) -> None:
+    """Replace no file until all are on the disk, so that a full disk cannot mix old and new."""
     try:
-        _replace(file, data)
+        with ExitStack() as drafts:
+            finish = {}
+            for file, data in files.items():
+                finish[file] = drafts.enter_context(_draft(file, data))
+            for file in files:
+                finish[file]()
     except FileNotFoundError:
         raise refusal("cannot write the file: its folder does not exist", file) from None
     except (OSError, ValueError) as error:
@@ -75,7 +85,9 @@ def _cell(value: object) -> str:
     return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text
 
 
-def _replace(file: str, data: bytes) -> None:
+@contextmanager
+def _draft(file: str, data: bytes) -> Iterator[Callable[[], object]]:
+    """Write beside `file`, and give the step that puts the draft in its place."""
     if not file or file.endswith(("/", os.sep)):
         raise ValueError("the path has no file name")
     try:
@@ -83,7 +95,7 @@ def _replace(file: str, data: bytes) -> None:
     except FileNotFoundError:
         mode = None
     if mode is not None and not stat.S_ISREG(mode):  # A pipe or device is written to, never replaced.
-        Path(file).write_bytes(data)
+        yield lambda: Path(file).write_bytes(data)
         return
     if mode is not None and not os.access(file, os.W_OK):
         raise PermissionError(errno.EACCES, "it is read-only")
@@ -97,6 +109,6 @@ def _replace(file: str, data: bytes) -> None:
             stream.write(data)
             stream.flush()
             os.fsync(stream.fileno())
-        os.replace(draft, target)
+        yield lambda: os.replace(draft, target)
     finally:
         draft.unlink(missing_ok=True)

@@ -1,3 +1,5 @@
+import os
+
 import pytest
 
 from vertisafe.io.importers.vertisim import import_vertisim
@@ -56,3 +58,18 @@ def test_refusals(read, row, message):
 def test_a_vertiport_has_one_place(read):
     with pytest.raises(InputError, match="'C' has other coordinates in row 4"):
         read(network=NETWORK + "1,1,0,0,C,A\n")
+
+
+def test_a_full_disk_leaves_no_new_network_beside_an_old_schedule(read, tmp_path, monkeypatch):
+    folder, written = tmp_path / "out", []
+    old = {path: path.read_text() for path in read("A,B,0,,").save(folder)}
+
+    def room_for_one(descriptor):
+        if written:
+            raise OSError(28, "No space left on device")
+        written.append(descriptor)
+
+    monkeypatch.setattr(os, "fsync", room_for_one)
+    with pytest.raises(InputError, match=r"schedule\.csv.*No space left"):
+        read("A,B,60,,", ground_time=7).save(folder, force=True)
+    assert {path: path.read_text() for path in folder.iterdir()} == old

@@ -9,7 +9,7 @@ from typing import Any
 
 from vertisafe.io import InputWarning
 from vertisafe.io.network_writer import network_text
-from vertisafe.io.output import write_text
+from vertisafe.io.output import write_files
 from vertisafe.io.schedule_writer import schedule_text
 from vertisafe.io.text import refusal
 from vertisafe.model.network import Network
@@ -49,8 +49,7 @@ class Imported:
             Path(folder).mkdir(parents=True, exist_ok=True)
         except OSError as error:
             raise refusal(f"cannot make the folder: {error.strerror}", os.fspath(folder)) from None
-        for path, text in texts.items():
-            write_text(path, text)
+        write_files({str(path): text.encode() for path, text in texts.items()})
         return network, schedule
 
 
