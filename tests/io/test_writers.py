@@ -198,3 +198,19 @@ print(schedule_text(rescheduled(three, np.array([2]), np.array([60_000_000]))), 
 """
     run = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True)
     assert run.stdout == "flight,route,departure\nF3,R,1\n False\n"
+
+
+@pytest.mark.parametrize("name", ["flights.csv", "flights.json"])
+def test_durations_go_back_to_pandas(network, tmp_path, name):
+    import pandas as pd
+
+    frame = pd.DataFrame({"route": "R1", "departure": pd.to_timedelta([495, 1510], unit="min")})
+    path = tmp_path / name
+    if name.endswith("csv"):
+        frame.to_csv(path, index=False)
+    else:
+        frame.to_json(path, orient="records", date_format="iso")
+    schedule = load_schedule(path, network)
+    save_schedule(replace(schedule, departure=schedule.departure + np.array([0, 61_500_000])), path)
+    written = (pd.read_csv if name.endswith("csv") else pd.read_json)(path)
+    assert pd.to_timedelta(written["departure"]).dt.total_seconds().tolist() == [29_700, 90_661.5]

@@ -8,6 +8,7 @@ import polars as pl
 
 from vertisafe.io.dated_cells import elapsed, read_days
 from vertisafe.io.dates import DATE_ORDERS, LEADING_DATE, TRAILING_OFFSET
+from vertisafe.io.durations import DURATION_START
 from vertisafe.io.table import Table
 from vertisafe.io.time_cells import UNREAD, Cells, Mask, Ticks, matches, quick_clocks, quick_numbers
 from vertisafe.io.time_doubts import check_clocks, check_minutes
@@ -62,7 +63,7 @@ def read_departures(
     if dated.any() or dates is not None:
         times, suffixes = _split_offsets(times, dated | matches(times, ":"))
 
-    clock = dated | matches(times, "[:hHmM]") | (time_format not in (None, *UNITS))
+    clock = dated | matches(times, f"[:hHmM]|{DURATION_START}") | (time_format not in (None, *UNITS))
     notation = Notation(time_format=time_format, date_order=date_order)
     if decimal_comma:
         notation = replace(notation, decimal_mark=_decimal_mark(cells, times, time_format))

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import NDArray
 
+from vertisafe.io.durations import duration_like
 from vertisafe.io.output import TYPED_SUFFIXES, csv_text, write_columns
 from vertisafe.model.network import Route
 from vertisafe.model.schedule import UNNAMED, Schedule
@@ -119,6 +120,8 @@ def _own_table(schedule: Schedule, source: "Source") -> _Layout:
             dates[flight], time = _DATE_AND_TIME.split(text, maxsplit=1)
             if not re.search(r"[0-9]{4}.*[T ][0-9]|[-/.][0-9]+[T ]+[0-9]", departures[flight]):
                 text = time  # The cell had no date of its own.
+        elif notation.kind == "clock":
+            text = duration_like(departures[flight].strip(), int(schedule.departure[flight])) or text
         departures[flight] = text
     if not source.whole and "flight" in fields:  # Blank ids would be numbered anew.
         ids = fields["flight"]

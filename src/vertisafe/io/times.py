@@ -5,6 +5,7 @@ from datetime import date, datetime
 from decimal import ROUND_HALF_EVEN, Decimal
 
 from vertisafe.io.dates import TRAILING_OFFSET, parse_date, parse_offset, split_date
+from vertisafe.io.durations import parse_duration
 from vertisafe.io.zones import offset_at, utc_ticks, wall_midnight
 from vertisafe.model.problems import InputError, Problem
 from vertisafe.model.time import DAY, GROUPED, HOUR, LONGEST, MINUTE, SECOND, UNITS, Notation, to_ticks
@@ -79,11 +80,15 @@ def _with_colon(text: str, time_format: str | None) -> str:
 
 
 def parse_time(text: str, time_format: str | None = None, comma: bool = False, longest: int = LONGEST) -> int:
-    """A number or a clock time, as ticks from 0. In days, more than `LONGEST` is a spreadsheet's date."""
+    """A number, clock time or duration, as ticks. In days, more than `LONGEST` is a spreadsheet's date."""
     if not text:
         raise ValueError("is empty; give a time")
     if (clock := parse_clock(text, time_format, longest)) is not None:
         return clock
+    if (duration := parse_duration(text)) is not None:
+        if duration > longest:
+            raise ValueError(_TOO_LONG)
+        return duration
     if split_date(text)[0]:
         raise ValueError(
             "has a date, but the schedule has none; write 25:10 for ten past one on the next day"
