@@ -7,7 +7,7 @@ import numpy as np
 import openpyxl
 import pytest
 
-from vertisafe import load_network, load_schedule
+from vertisafe import load_network, load_schedule, verify
 from vertisafe.io.network.writer import network_to_dict, save_network
 from vertisafe.io.output import csv_text, write_table, write_text
 from vertisafe.io.schedule.writer import rescheduled, save_schedule
@@ -152,7 +152,10 @@ def test_dropped_flights_leave_the_users_columns(file, network):
         [0, -1],
     )
     save_schedule(kept, path)
-    assert path.read_text() == 'Flight;Route;ETD;Tail;Note\nF2;R1;"2,1250";N2;b\nZ;R1;"4,5";;c\n'
+    assert path.read_text() == (
+        'Flight;Route;ETD;Tail;Note;status\nX;R1;"1,5";;a;cancelled (N1 withdrawn)\n'
+        'F2;R1;"2,1250";N2;b;\nZ;R1;"4,5";;c;\n'
+    )
 
 
 @pytest.mark.parametrize("suffix", ["csv", "tsv", "xlsx", "json"])
@@ -214,3 +217,44 @@ def test_durations_go_back_to_pandas(network, tmp_path, name):
     save_schedule(replace(schedule, departure=schedule.departure + np.array([0, 61_500_000])), path)
     written = (pd.read_csv if name.endswith("csv") else pd.read_json)(path)
     assert pd.to_timedelta(written["departure"]).dt.total_seconds().tolist() == [29_700, 90_661.5]
+
+
+def withdrawals(network, schedule):
+    return [remark for remark in verify(network, schedule).to_dict()["remarks"] if "Withdrawn" in remark]
+
+
+@pytest.mark.parametrize("suffix", SUFFIXES)
+@pytest.mark.parametrize("source", ["csv", "xlsx", "no table"])
+@pytest.mark.parametrize("status", [None, "status", "cancelled"])
+def test_every_verdict_names_a_withdrawn_aircraft(network, tmp_path, status, source, suffix):
+    table = {
+        "route": ["back", "R1", "R1", "back"],
+        "departure": [1, 9, 20, 30],
+        "tail": ["Al", "Al", "N2", "N3"],
+    }
+    if status:
+        table[status] = [None, None, None, "cancelled"]
+    given, written = tmp_path / f"given.{source}", tmp_path / f"written.{suffix}"
+    write_table(given, table)
+    day = load_schedule(given, network)
+    if source == "no table":
+        day = replace(day, source=None)
+    rows = np.arange(2, len(day))
+    repaired = rescheduled(day, rows, day.departure[rows])
+    said = ["Note: Withdrawn by repair, so not counted on any pad: Al."]
+    assert (withdrawals(network, day), withdrawals(network, repaired)) == ([], said)
+    for _ in range(2):  # It also outlasts being written again.
+        save_schedule(repaired, written)
+        repaired = load_schedule(written, network)
+        assert withdrawals(network, repaired) == said
+        assert (set(repaired.aircraft_ids), repaired.reading.doubts) == ({"N2", "N3"}, ())
+
+
+@pytest.mark.parametrize(
+    ("bracket", "named"), [("N1", True), ("D-EVTL", True), ("n2", False), ("fog", False)]
+)
+def test_a_withdrawal_as_the_release_wrote_it(network, file, bracket, named):
+    path = file(f"route,departure,tail,status\nback,1,,cancelled ({bracket})\nback,9,N2,\n")
+    day = load_schedule(path, network)
+    assert bool(withdrawals(network, day)) == named
+    assert "stays where it is" not in " ".join(day.reading.notes)

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from vertisafe.io.names import listing
 from vertisafe.io.schedule.columns import CALENDAR_FIELDS, meant_field
 from vertisafe.io.schedule.one_day import day_numbers
+from vertisafe.io.schedule.withdrawn import withdrawn_aircraft, withdrawn_note
 from vertisafe.io.tables.table import Table, TextColumn, distinct
 from vertisafe.io.times.column import Mask
 from vertisafe.model.network import fold_id
@@ -39,6 +40,8 @@ class Source:
     other_days: Table | None = None
     original: "Source | None" = None
     """As it was before any flights were dropped."""
+    withdrawn: tuple[int, ...] = ()
+    """For each aircraft whose flights were all dropped, the row of its first, as in `Table.rows`."""
 
 
 def _without_cancelled(
@@ -50,13 +53,26 @@ def _without_cancelled(
     def flights(rows: Mask) -> str:
         return listing(map(schedule.flight_id, np.flatnonzero(rows).tolist()), int(rows.sum()))
 
-    notes.append(f"Cancelled, so not flown: {flights(cancelled)}. A named aircraft stays where it is.")
+    stays = " A named aircraft stays where it is." if (schedule.aircraft[cancelled] != UNNAMED).any() else ""
+    notes.append(f"Cancelled, so not flown: {flights(cancelled)}.{stays}")
     if stranded.any():
         notes.append(f"Cancelled too, as the aircraft stays elsewhere: {flights(stranded)}.")
     if parked:
         places = listing([f"{one.aircraft} at {one.vertiport}" for one in parked], len(parked))
         notes.append(f"On a pad for good, with every flight cancelled: {places}.")
     return replace(schedule, parked=parked), ~(cancelled | stranded)
+
+
+def _withdrawn(table: Table, positions: Mapping[str, int], cancelled: Mask) -> list[str]:
+    if "aircraft" not in positions:
+        return []
+    names = table.columns[positions["aircraft"]].str.strip_chars()
+    nameless = pl.Series(cancelled) & (names == "")
+    marks = [table.columns[positions[field]] for field in ("status", "cancelled") if field in positions]
+    statuses = (
+        text.strip() for cells in marks for text in cells.filter(nameless).unique(maintain_order=True)
+    )
+    return withdrawn_aircraft(statuses, names.unique())
 
 
 def flown(
@@ -82,6 +98,8 @@ def flown(
 
     if cancelled.any() and schedule.routes:
         schedule, flies = _without_cancelled(schedule, cancelled, timeless, notes)
+        if withdrawn := _withdrawn(table, source.positions, cancelled):
+            notes.append(withdrawn_note(withdrawn))
         flown, lost = np.flatnonzero(flies), np.flatnonzero(~flies)
         source = replace(source, cancelled=(table.take(lost), schedule.take(lost, None)))
         table, schedule = table.take(flown), schedule.take(flown, TextColumn(ids.gather(flown)))

@@ -8,7 +8,7 @@ from datetime import date, datetime, time, timedelta
 import numpy as np
 
 from vertisafe.io.schedule.flown import Source
-from vertisafe.io.tables.headers import header_key
+from vertisafe.io.schedule.withdrawn import cancelled_status, new_status_header
 from vertisafe.io.tables.workbooks.editing import WorkbookCopy
 from vertisafe.model.schedule import Schedule
 
@@ -71,7 +71,7 @@ def _cancel_dropped(schedule: Schedule, source: Source, copy: WorkbookCopy) -> N
         first.setdefault(schedule.aircraft_id(flight), flight)
     for flight in dropped:
         if status is None:
-            status = copy.add_column("Cancelled" if "status" in map(header_key, table.headers) else "Status")
+            status = copy.add_column(new_status_header(table.headers).title())
         row, name, text = int(table.rows[flight]), read.aircraft_id(flight), "cancelled"
         start = first.get(name)
         # An aircraft starts its day where its first row does, so that row must not now be a wrong one.
@@ -81,5 +81,5 @@ def _cancel_dropped(schedule: Schedule, source: Source, copy: WorkbookCopy) -> N
         )
         if name is not None and not harmless:
             copy.change(row, positions["aircraft"], None)
-            text = f"cancelled ({name})"
+            text = cancelled_status(name, withdrawn=name not in source.read.aircraft_ids)
         copy.change(row, status, text)

@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from vertisafe.io import InputWarning
 from vertisafe.io.output import TYPED_SUFFIXES, csv_text, write_columns
 from vertisafe.io.schedule.arrivals import move_arrivals
+from vertisafe.io.schedule.withdrawn import cancelled_status, new_status_header, withdrawn_note
 from vertisafe.io.times.durations import duration_like
 from vertisafe.model.network import Route
 from vertisafe.model.problems import InputError, Problem
@@ -22,6 +23,7 @@ from vertisafe.model.time import ISO_DATE, NEVER, format_minutes
 
 if TYPE_CHECKING:
     from vertisafe.io.schedule.flown import Source
+    from vertisafe.io.tables.table import Table
 
 _Layout = tuple[Sequence[str], list[Sequence[object]], str]
 _DATE_AND_TIME = re.compile(r"(?<=[0-9])[T ](?=[0-9]{1,2}:)")
@@ -64,14 +66,15 @@ def save_schedule(
 
 
 def _write_flights(schedule: Schedule, file: str) -> None:
-    headers, columns, separator = _layout(schedule)
     if file.lower().endswith(".xlsx") and (source := _source(schedule)):
         from vertisafe.io.schedule.workbook import fits_workbook, save_changes
 
         if fits_workbook(source):
+            # A workbook keeps the row of every dropped flight, so none is added for a withdrawn aircraft.
+            _, columns, _ = _own_table(schedule, replace(source, withdrawn=()))
             save_changes(schedule, source, columns, file)
             return
-    _write(file, headers, columns, separator)
+    _write(file, *_layout(schedule))
 
 
 def _warn_of_reports(schedule: Schedule, where: str) -> None:
@@ -118,19 +121,51 @@ def schedule_text(schedule: Schedule) -> str:
 
 
 def rescheduled(schedule: Schedule, rows: NDArray[np.integer], departure: NDArray[np.integer]) -> Schedule:
-    """The flights at positions `rows`, with their ids and the user's columns, leaving at `departure`."""
+    """The flights at positions `rows`, with their ids and the user's columns, leaving at `departure`.
+
+    An aircraft left with no flight is withdrawn. The schedule says so, as does a file written from it.
+    """
     rows = np.flatnonzero(rows) if np.asarray(rows).dtype == np.bool_ else np.asarray(rows, np.int64)
     if len(rows) != len(departure):
         raise ValueError(f"{len(rows)} rows, but {len(departure)} departures")
     all_rows = np.array_equal(rows, np.arange(len(schedule)))
     kept = schedule if all_rows else schedule.take(rows, [schedule.flight_id(row) for row in rows.tolist()])
-    source = _source(schedule)
+    source, reading = _source(schedule), schedule.reading
+    if withdrawn := _first_flights(schedule, set(schedule.aircraft_ids) - set(kept.aircraft_ids)):
+        source = source or _standard_source(schedule)
+        first_rows = source.table.rows[list(withdrawn.values())].tolist()
+        source = replace(source, withdrawn=(*source.withdrawn, *first_rows))
+        reading = replace(reading, notes=(*reading.notes, withdrawn_note(withdrawn)))
     if source and not all_rows:
         read = replace(kept, departure=source.read.departure[rows], notation=source.read.notation)
         source = replace(
             source, table=source.table.take(rows), read=read, whole=False, original=source.original or source
         )
-    return replace(kept, departure=np.array(departure, np.int64), source=source)
+    return replace(kept, departure=np.array(departure, np.int64), source=source, reading=reading)
+
+
+def _first_flights(schedule: Schedule, aircraft: set[str]) -> dict[str, int]:
+    first: dict[str, int] = {}
+    for flight in np.argsort(schedule.departure, kind="stable").tolist() if aircraft else ():
+        if (name := schedule.aircraft_id(flight)) is not None and name in aircraft:
+            first.setdefault(name, flight)
+    return first
+
+
+def _standard_source(schedule: Schedule) -> "Source":
+    """The table of a schedule that was not read from one."""
+    from vertisafe.io.schedule.flown import Source
+    from vertisafe.io.tables.frames import strings
+    from vertisafe.io.tables.table import Table
+
+    headers, columns, _ = _standard_layout(schedule)
+    every = _with_parked(schedule)
+    texts = tuple(strings([str(cell or "") for cell in column]) for column in columns)
+    table = Table(tuple(headers), texts, np.arange(1, len(every) + 1))
+    flights, parked = np.split(np.arange(len(every)), [len(schedule)])
+    cancelled = (table.take(parked), every.take(parked, None)) if len(parked) else None
+    positions = {header: position for position, header in enumerate(headers)}
+    return Source(table.take(flights), None, positions, schedule, cancelled=cancelled)
 
 
 def _source(schedule: Schedule) -> "Source | None":
@@ -149,6 +184,10 @@ def _layout(schedule: Schedule) -> _Layout:
         return _own_table(schedule, source)
     if getattr(schedule.source, "cancelled", None) or getattr(schedule.source, "other_days", None):
         _warn("the flights have changed, so the table's cancelled rows and other days are not written")
+    return _standard_layout(schedule)
+
+
+def _standard_layout(schedule: Schedule) -> _Layout:
     columns = _standard_columns(_with_parked(schedule))
     if schedule.parked:
         columns["status"] = [None] * len(schedule) + ["cancelled"] * len(schedule.parked)
@@ -231,28 +270,51 @@ def _own_table(schedule: Schedule, source: "Source") -> _Layout:
             id if id.strip() == schedule.flight_id(n) else schedule.flight_id(n) for n, id in enumerate(ids)
         ]
     move_arrivals(schedule, source, columns)
-    _put_back(schedule, source, columns)
-    return source.table.headers, list(columns), ";" if source.table.separator == ";" else ","
+    headers = list(source.table.headers)
+    _put_back(schedule, source, headers, columns)
+    return headers, list(columns), ";" if source.table.separator == ";" else ","
 
 
-def _put_back(schedule: Schedule, source: "Source", columns: list[list[str]]) -> None:
-    """Add the cancelled rows and those of other days to `columns`, each in its old place."""
+def _put_back(schedule: Schedule, source: "Source", headers: list[str], columns: list[list[str]]) -> None:
+    """Add the rows that do not fly today to `columns`, each in its old place."""
     from vertisafe.io.schedule.columns import CALENDAR_FIELDS
 
     changed = not source.whole or not np.array_equal(schedule.departure, source.read.departure)
     if changed and schedule.notation.origin is None and source.positions.keys() & set(CALENDAR_FIELDS):
         _warn("a row that was moved or dropped for this day is so on every day on which it operates")
     rows = [source.table.rows]
-    for table in (source.cancelled and source.cancelled[0], source.other_days):
+    for table in (source.cancelled and source.cancelled[0], source.other_days, _withdrawn_rows(source)):
         if table is not None:
             rows.append(table.rows)
             for column, cells in zip(columns, table.columns, strict=True):
                 column += cells.to_list()
     if changed and source.cancelled:
         _keep_cancelled(schedule, source, source.cancelled[1], columns)
+    if source.withdrawn:
+        _mark_withdrawn(source, headers, columns)
     if len(rows) > 1:
         order = np.argsort(np.concatenate(rows), kind="stable").tolist()
         columns[:] = [[column[row] for row in order] for column in columns]
+
+
+def _withdrawn_rows(source: "Source") -> "Table | None":
+    if source.original is None or not source.withdrawn:
+        return None
+    table = source.original.table
+    return table.take(np.flatnonzero(np.isin(table.rows, source.withdrawn)))
+
+
+def _mark_withdrawn(source: "Source", headers: list[str], columns: list[list[str]]) -> None:
+    """Cancel the last rows of `columns`, which are those kept for withdrawn aircraft."""
+    names = columns[source.positions["aircraft"]]
+    status = source.positions.get("status", source.positions.get("cancelled"))
+    if status is None:
+        status = len(headers)
+        headers.append(new_status_header(headers))
+        columns.append([""] * len(names))
+    for row in range(len(names) - len(source.withdrawn), len(names)):
+        columns[status][row] = cancelled_status(names[row].strip(), withdrawn=True)
+        names[row] = ""
 
 
 def _keep_cancelled(schedule: Schedule, source: "Source", lost: Schedule, columns: list[list[str]]) -> None:
