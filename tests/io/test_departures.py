@@ -12,7 +12,7 @@ from vertisafe import InputError
 from vertisafe.io.tables.table import Table
 from vertisafe.io.times.departures import read_departures
 from vertisafe.io.times.parsing import TIME_FORMATS, parse_instant
-from vertisafe.model.problems import Problems
+from vertisafe.model.notices import Notices
 from vertisafe.model.time import DAY, HOUR, MINUTE, SECOND
 
 BERLIN = {"zone": "Europe/Berlin"}
@@ -20,7 +20,7 @@ COMMA = {"decimal_comma": True}
 
 
 def read(cells, dates=None, **options):
-    texts, problems, doubts = pl.Series(cells, dtype=pl.String), Problems(), []
+    texts, problems, doubts = pl.Series(cells, dtype=pl.String), Notices(), []
     dates = dates and pl.Series(dates)
     table = Table(("departure",), (texts,), np.arange(1, len(texts) + 1))
     ticks, notation = read_departures(table, texts, problems, doubts, dates=dates, **options)

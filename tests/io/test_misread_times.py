@@ -12,7 +12,7 @@ from vertisafe.io.playbook import read_playbook
 from vertisafe.io.tables.table import Table
 from vertisafe.io.times.departures import read_departures
 from vertisafe.io.times.parsing import instant_doubt, parse_instant
-from vertisafe.model.problems import Problems
+from vertisafe.model.notices import Notices
 from vertisafe.model.time import MINUTE
 
 FAULTS = Path(__file__).parents[1] / "faults"
@@ -21,7 +21,7 @@ MARKS = ["+1", " +1", " + 1", "(+1)", " (+1)", " [+1]", "+1d", " +1 day", "⁺¹
 
 
 def read(cells, dates=None, **options):
-    texts, problems, doubts = pl.Series(list(map(str, cells))), Problems(), []
+    texts, problems, doubts = pl.Series(list(map(str, cells))), Notices(), []
     table = Table(("departure",), (texts,), np.arange(1, len(texts) + 1))
     dates = dates and pl.Series([dates] * len(texts))
     ticks, notation = read_departures(table, texts, problems, doubts, dates=dates, **options)

@@ -9,7 +9,7 @@ import xlsxwriter
 from vertisafe import load_schedule
 from vertisafe.io.tables.reader import read_table
 from vertisafe.io.tables.workbooks.formats import BUILT_IN, ZERO_1900, formatter
-from vertisafe.model.problems import Problems
+from vertisafe.model.notices import Notices
 
 BOOKS = Path(__file__).parent / "workbooks"
 FAULTS = Path(__file__).parents[1] / "faults"
@@ -18,7 +18,7 @@ STRICT = "http://purl.oclc.org/ooxml"
 
 def read(path):
     doubts = []
-    table = read_table(path, Problems(), doubts, expected=["aircraft", "route", "departure"])
+    table = read_table(path, Notices(), doubts, expected=["aircraft", "route", "departure"])
     return dict(zip(table.headers, (column.to_list() for column in table.columns), strict=True)), doubts
 
 

@@ -12,7 +12,7 @@ from vertisafe.io.network.writer import network_to_dict, save_network
 from vertisafe.io.output import csv_text, write_table, write_text
 from vertisafe.io.schedule.writer import rescheduled, save_schedule
 from vertisafe.io.tables.reader import read_table
-from vertisafe.model.problems import Problems
+from vertisafe.model.notices import Notices
 from vertisafe.model.time import HOUR, MINUTE
 
 AWKWARD = [
@@ -46,7 +46,7 @@ SUFFIXES = ["csv", "tsv", "xlsx", "json", "parquet"]
 def test_text_reads_back_unchanged(tmp_path, more, suffix):
     texts = [*AWKWARD, " =x", " a ", "\tb", "", "007", "7.0", "_x0041_", "<r>&</r>", "{=A1}", *more]
     write_table(tmp_path / f"t.{suffix}", {"text": texts, "n": range(len(texts))})
-    assert read_table(tmp_path / f"t.{suffix}", Problems(), []).columns[0].to_list() == texts
+    assert read_table(tmp_path / f"t.{suffix}", Notices(), []).columns[0].to_list() == texts
 
 
 def test_workbook_text_is_no_formula(tmp_path):

@@ -4,20 +4,21 @@ from collections.abc import Iterable, Mapping
 
 from vertisafe.model.closure import Closure
 from vertisafe.model.network import Network
-from vertisafe.model.problems import Problems, is_whole, nearest
+from vertisafe.model.notices import Notices
+from vertisafe.model.problems import is_whole, nearest
 
 OneClosure = str | Mapping[str, int]
 Close = OneClosure | Iterable[OneClosure] | None
 
 
-def read_closures(network: Network, close: Close, problems: Problems) -> list[Closure]:
+def read_closures(network: Network, close: Close, problems: Notices) -> list[Closure]:
     asked = [close] if isinstance(close, str | Mapping) or not isinstance(close, Iterable) else list(close)
     if not asked:
         problems.add("names no closure; leave it out to check every vertiport", field="close")
     return [_read_closure(network, one, problems) for one in asked]
 
 
-def _read_closure(network: Network, asked: object, problems: Problems) -> Closure:
+def _read_closure(network: Network, asked: object, problems: Notices) -> Closure:
     if not asked or not isinstance(asked, str | Mapping):
         problems.add("must be text such as 'A', 'A+B' or 'A=2', or a dict", field="close", value=repr(asked))
         return Closure()

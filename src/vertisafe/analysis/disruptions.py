@@ -9,12 +9,12 @@ import numpy as np
 from vertisafe.analysis.bridge import say
 from vertisafe.model.closure import Closure
 from vertisafe.model.network import Network
-from vertisafe.model.problems import Problems
+from vertisafe.model.notices import Notices
 
 MOST_SETS = 1_000_000
 
 
-def areas(network: Network, closures: Sequence[Closure], km: float, problems: Problems) -> list[Closure]:
+def areas(network: Network, closures: Sequence[Closure], km: float, problems: Notices) -> list[Closure]:
     """Each closure with everything within `km` of one of its vertiports shut as well."""
     if missing := [port.id for port in network.vertiports if port.lat is None or port.lon is None]:
         problems.add(
@@ -32,7 +32,7 @@ def areas(network: Network, closures: Sequence[Closure], km: float, problems: Pr
     return found
 
 
-def sets(closures: Sequence[Closure], most: int, problems: Problems) -> list[Closure]:
+def sets(closures: Sequence[Closure], most: int, problems: Notices) -> list[Closure]:
     """Every union of up to `most` of the closures, the smaller sets first.
 
     None is pruned. A larger set can be safe where a smaller one is not, as it cancels more flights.

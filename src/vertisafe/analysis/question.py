@@ -18,8 +18,9 @@ from vertisafe.io.doubts import doubting
 from vertisafe.io.times.parsing import instant_doubt
 from vertisafe.model.closure import Closure
 from vertisafe.model.network import Network
+from vertisafe.model.notices import Notices
 from vertisafe.model.options import Method, Options
-from vertisafe.model.problems import InputError, Problem, Problems
+from vertisafe.model.problems import InputError, Problem
 from vertisafe.model.rotations import check_rotations
 from vertisafe.model.schedule import Schedule
 from vertisafe.model.time import NEVER, to_minutes
@@ -120,7 +121,7 @@ def ask(network: Network, schedule: Schedule, *, late_rotations: bool = False, *
     """
     if not isinstance(network, Network) or not isinstance(schedule, Schedule):
         raise InputError("pass a network from load_network and then a schedule from load_schedule")
-    problems = Problems()
+    problems = Notices()
     options = read_options(given, network, schedule.notation, problems)
     if options.ignore_aircraft:
         schedule = schedule.without_aircraft()
@@ -151,7 +152,7 @@ def ask(network: Network, schedule: Schedule, *, late_rotations: bool = False, *
     return question
 
 
-def _check_papers_setting(question: Question, problems: Problems) -> None:
+def _check_papers_setting(question: Question, problems: Notices) -> None:
     schedule, beyond = question.schedule, []
     if odd := next((c for c in question.closures if len(c) > 1 or any(c.values())), None):
         beyond.append(f"one vertiport fully closed, not {odd.name}")

@@ -9,13 +9,14 @@ from typing import Any, get_args
 from vertisafe.analysis.closures import read_closures
 from vertisafe.io.times.parsing import parse_instant, parse_minutes
 from vertisafe.model.network import Network
+from vertisafe.model.notices import Notices
 from vertisafe.model.options import Closures, Count, Distance, Duration, Instant, Options, Seconds
-from vertisafe.model.problems import InputError, Problems, is_whole, nearest
+from vertisafe.model.problems import InputError, is_whole, nearest
 from vertisafe.model.time import Notation
 
 
 def read_options(
-    given: Mapping[str, Any], network: Network, notation: Notation, problems: Problems
+    given: Mapping[str, Any], network: Network, notation: Notation, problems: Notices
 ) -> Options:
     """Each value is read by the type of its field. One that has a problem is left at its default."""
     readers: dict[Any, Callable[[Any], Any]] = {

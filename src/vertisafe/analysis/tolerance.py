@@ -15,13 +15,13 @@ from vertisafe.analysis.lateness import own_max_late
 from vertisafe.analysis.overloads import find_overloads
 from vertisafe.analysis.question import Question
 from vertisafe.analysis.results import Limit, Tolerance, Verification
-from vertisafe.model.problems import Problems
+from vertisafe.model.notices import Notices
 from vertisafe.model.time import MINUTE, NEVER
 
 
 def check_tolerance(question: Question) -> None:
     """Raise `InputError` unless the question is one that has a tolerance."""
-    problems = Problems()
+    problems = Notices()
     if question.options.case != "worst":
         problems.add("is for the worst case only, as lateness gives the best more choice", field="tolerance")
     if question.options.rules != "standard":

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from vertisafe.io import InputWarning
+from vertisafe.model.notices import Notices
 from vertisafe.model.problems import Problem
 
 
@@ -16,4 +17,15 @@ def doubting() -> Iterator[list[Problem]]:
         yield doubts
     finally:
         for doubt in dict.fromkeys(doubts):
+            warnings.warn(InputWarning(doubt), stacklevel=4)
+
+
+@contextmanager
+def noticing(file: str | None = None) -> Iterator[Notices]:
+    """The notices of one public reader. It warns of each doubt at the end, also if an error follows."""
+    notices = Notices(file)
+    try:
+        yield notices
+    finally:
+        for doubt in dict.fromkeys(notices.doubts):
             warnings.warn(InputWarning(doubt), stacklevel=4)

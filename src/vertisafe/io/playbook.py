@@ -18,7 +18,8 @@ from vertisafe.io.tables.table import Table
 from vertisafe.io.text import refusal
 from vertisafe.model.closure import Closure, closure_name
 from vertisafe.model.network import Network, fold_id
-from vertisafe.model.problems import InputError, Problems, nearest
+from vertisafe.model.notices import Notices
+from vertisafe.model.problems import InputError, nearest
 from vertisafe.model.schedule import Schedule
 
 _LOOK_ALIKES = {
@@ -217,7 +218,7 @@ class _Reader(SideTable):
         return None
 
 
-def _check_overlaps(entries: list[Entry], network: Network, schedule: Schedule, problems: Problems) -> None:
+def _check_overlaps(entries: list[Entry], network: Network, schedule: Schedule, problems: Notices) -> None:
     running: dict[tuple[int, int], list[Entry]] = {}
     for entry in sorted(entries):
         key = entry.flight, entry.leg

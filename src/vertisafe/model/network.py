@@ -8,7 +8,8 @@ from itertools import pairwise
 from typing import Any, NamedTuple
 
 from vertisafe.model.bridge import convert
-from vertisafe.model.problems import InputError, Problems, is_whole, nearest
+from vertisafe.model.notices import Notices
+from vertisafe.model.problems import InputError, is_whole, nearest
 from vertisafe.model.reading import Reading
 
 
@@ -201,7 +202,7 @@ class Network:
 
     def with_pads(self, pads: Mapping[str, int | None]) -> "Network":
         """A copy in which the given vertiports have the given pads. None is unlimited."""
-        problems, wanted = Problems(), "a whole number from 0, or None"
+        problems, wanted = Notices(), "a whole number from 0, or None"
         given = by_vertiport(self, pads, "pads", wanted, lambda x: x is None or is_whole(x), problems)
         problems.raise_if_any()
         changed = {id: None if number is None else int(number) for id, number in given.items()}
@@ -215,7 +216,7 @@ def by_vertiport(
     field: str,
     wanted: str,
     is_good: Callable[[Any], bool],
-    problems: Problems,
+    problems: Notices,
 ) -> dict[str, Any]:
     """The good values of a caller's mapping, by id. The others become problems."""
     found = {}

@@ -2,14 +2,15 @@
 
 import difflib
 from collections.abc import Iterable
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from itertools import islice
 from numbers import Integral
 from typing import Any, TypeGuard
 
-from vertisafe.model.spelling import spelled
+from vertisafe.model.codes import Code
+from vertisafe.model.spelling import Fix, spelled
 
-_KEPT = 200
+_SHOWN_ROWS, _SHOWN_VALUES = 3, 5
 _LONGEST_VALUE = 80
 
 
@@ -30,6 +31,10 @@ class Problem:
     field: str | None = None
     value: str | None = None
     suggestion: str | None = None
+    code: str = Code.BAD_INPUT
+    """The kind of fault, for programs."""
+    fixes: tuple[Fix, ...] = ()
+    """Options that, given together, are likely to settle it."""
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "message", spelled(self.message, self.value))
@@ -47,61 +52,86 @@ class Problem:
         return printable(text)
 
     def to_dict(self) -> dict[str, Any]:
-        return asdict(self)
+        return asdict(self) | {"code": str(self.code), "fixes": [asdict(fix) for fix in self.fixes]}
+
+
+@dataclass
+class Cause:
+    """The faults that differ only in their row and value, which a user mends in one go."""
+
+    first: Problem
+    count: int = 1
+    others: list[Problem] = field(default_factory=list)
+    """A few of the rest: the next rows, and then only those with a new value."""
+
+    @staticmethod
+    def key(problem: Problem) -> tuple[object, ...]:
+        if problem.row is None:
+            return (problem,)
+        wording = problem.message.replace(f"'{problem.value}'", "")
+        return problem.file, problem.field, problem.code, wording
+
+    def add(self, problem: Problem) -> None:
+        self.count += 1
+        values = {one.value for one in (self.first, *self.others)}
+        if len(self.others) < _SHOWN_ROWS or (problem.value not in values and len(values) <= _SHOWN_VALUES):
+            self.others.append(problem)
+
+    def __str__(self) -> str:
+        if self.count == 1 or self.first.row is None:
+            return str(self.first)
+        shown = [self._other(problem) for problem in self.others]
+        if self.count > 1 + len(shown):
+            shown.append("...")
+        return printable(f"{self.first} [{self.count:,} rows; also {', '.join(shown)}]")
+
+    def _other(self, problem: Problem) -> str:
+        text = f"row {problem.row}"
+        if problem.value and problem.value != self.first.value:
+            text += f" '{problem.value[:_LONGEST_VALUE]}'"
+            if problem.suggestion is not None:
+                text += f" (did you mean '{problem.suggestion}'?)"
+        return text
+
+
+def add_to_causes(causes: dict[object, Cause], problem: Problem) -> Cause:
+    key = Cause.key(problem)
+    if key in causes:
+        causes[key].add(problem)
+    else:
+        causes[key] = Cause(problem)
+    return causes[key]
 
 
 class InputError(ValueError):
-    """The input cannot be used. `problems` holds the first 200 faults, `total` counts them all."""
+    """The input cannot be used. `problems` holds the first 200 faults, `total` counts them all.
 
-    def __init__(self, problems: str | Iterable[Problem], total: int = 0) -> None:
+    Its text has one line for each cause.
+    """
+
+    def __init__(
+        self, problems: str | Iterable[Problem], total: int = 0, causes: Iterable[Cause] = ()
+    ) -> None:
         self.problems = (Problem(problems),) if isinstance(problems, str) else tuple(problems)
         self.total = max(total, len(self.problems))
+        self.causes = tuple(causes)
+        if not self.causes:
+            found: dict[object, Cause] = {}
+            for problem in self.problems:
+                add_to_causes(found, problem)
+            self.causes = tuple(found.values())
         super().__init__(self.problems, self.total)
 
     def __str__(self) -> str:
-        lines = [str(problem) for problem in self.problems]
-        if self.total > len(lines):
-            lines.append(f"... and {self.total - len(lines):,} more")
+        lines = [str(cause) for cause in self.causes]
+        if unlisted := self.total - sum(cause.count for cause in self.causes):
+            lines.append(f"... and {unlisted:,} more")
         return "\n".join(lines)
 
 
-class Problems:
-    """Collects faults so that a user sees them all at once."""
-
-    def __init__(self, file: str | None = None) -> None:
-        self.file = file
-        self.kept: list[Problem] = []
-        self.total = 0
-
-    @property
-    def full(self) -> bool:
-        """Whether further problems are only counted, so not worth describing."""
-        return len(self.kept) >= _KEPT
-
-    def add(
-        self,
-        message: str,
-        *,
-        row: int | None = None,
-        field: str | None = None,
-        value: object = None,
-        suggestion: str | None = None,
-        file: str | None = None,
-    ) -> None:
-        self.total += 1
-        if not self.full:
-            shown = None if value is None else str(value)
-            self.kept.append(Problem(message, file or self.file, row, field, shown, suggestion))
-
-    def absorb(self, error: InputError) -> None:
-        self.kept.extend(error.problems[: _KEPT - len(self.kept)])
-        self.total += error.total
-
-    def raise_if_any(self) -> None:
-        if self.total:
-            files = list(dict.fromkeys(problem.file for problem in self.kept))
-            ordered = sorted(self.kept, key=lambda problem: (files.index(problem.file), problem.row or 0))
-            raise InputError(ordered, self.total)
+def refusal(code: Code, message: str, file: str | None = None, **place: Any) -> InputError:
+    """The error for a single fault. `place` has further fields of its `Problem`."""
+    return InputError([Problem(message, file, code=code, **place)])
 
 
 def nearest(word: str, known: Iterable[str]) -> str | None:

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from vertisafe.model.durations import durations
 from vertisafe.model.network import Network
-from vertisafe.model.problems import Problems
+from vertisafe.model.notices import Notices
 from vertisafe.model.schedule import UNNAMED, Parked, Schedule
 
 
@@ -47,7 +47,7 @@ def follow_cancellations(
 def check_rotations(
     network: Network,
     schedule: Schedule,
-    problems: Problems,
+    problems: Notices,
     row_of: Callable[[int], int | None] = lambda flight: None,
     remedy: str | None = None,
     *,
@@ -75,7 +75,7 @@ def check_rotations(
     broken = np.flatnonzero(same_aircraft & (elsewhere | too_soon))
     for done, pair in enumerate(broken):
         if problems.full:
-            problems.total += len(broken) - done
+            problems.count_unlisted(len(broken) - done)
             break
         first, second = int(before[pair]), int(after[pair])
         name, show = schedule.aircraft_id(second), schedule.notation.format

@@ -7,11 +7,13 @@ import re
 import warnings
 from collections.abc import Iterable
 from contextvars import ContextVar
+from dataclasses import dataclass
 
 from vertisafe.model.options import SHARED
 
 IN_COMMAND = ContextVar("in_command", default=False)
 
+_PLAIN_WORD = re.compile(r"[\w=.:%/-]*[\w=%]")
 _SWITCHES = ("ignore_aircraft", "aircraft", "skip_broken_blocks", "force")
 _RENAMED = {
     "column": "columns", "range": "range_km", "route": "routes", "route_type": "route_types",
@@ -32,6 +34,42 @@ _FLAG = (
     r"(?<![^\s(])--(?P<name>[a-z]+(?:-[a-z]+)*)(?![\w-])"
     rf"(?: (?:(?P<text>{_QUOTED}|{_PAIR}|(?:{_CHOICE})\b)|(?P<bare>(?:[A-Z]+|\d+)\b)))?"
 )
+
+
+@dataclass(frozen=True)
+class Fix:
+    """An option and its value. As text it is a flag in the command, and a keyword in the library.
+
+    `Fix("time_format", "hhmm")` is `--time-format hhmm` or `time_format="hhmm"`. `True` is for a switch, and
+    a value in capitals, such as `DATE`, for one that the user has to choose.
+    """
+
+    option: str
+    """The flag's name, with underscores."""
+    value: str | float | bool | None = None
+
+    @classmethod
+    def column(cls, field: str, header: str) -> "Fix":
+        """Reads `field` from the column called `header`."""
+        return cls("column", f"{field}={header.strip()}")
+
+    @property
+    def words(self) -> list[str]:
+        """As arguments of a command."""
+        flag = "--" + self.option.replace("_", "-")
+        return [flag] if self.value is None or self.value is True else [flag, str(self.value)]
+
+    def __str__(self) -> str:
+        if IN_COMMAND.get():
+            return " ".join(word if _PLAIN_WORD.fullmatch(word) else f'"{word}"' for word in self.words)
+        keyword = _RENAMED.get(self.option, self.option)
+        if self.value is None:
+            return f"{keyword}="
+        if keyword == "columns":
+            return f'columns=["{self.value}"]'
+        if isinstance(self.value, str) and not re.fullmatch("[A-Z]+", self.value):
+            return f'{keyword}="{self.value}"'
+        return f"{keyword}={self.value}"
 
 
 def spelled(message: str, value: str | None = None) -> str:

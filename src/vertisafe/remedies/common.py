@@ -16,8 +16,9 @@ from vertisafe.analysis.verify import answer
 from vertisafe.io.schedule.writer import rescheduled
 from vertisafe.io.times.parsing import parse_minutes
 from vertisafe.model.durations import durations
+from vertisafe.model.notices import Notices
 from vertisafe.model.options import shared
-from vertisafe.model.problems import InputError, Problems
+from vertisafe.model.problems import InputError
 from vertisafe.model.rotations import check_rotations
 from vertisafe.model.schedule import UNNAMED, Schedule
 from vertisafe.model.time import NEVER
@@ -40,7 +41,7 @@ def decided(question: Question) -> Verification:
 
 def confirm(question: Question) -> Verification:
     """Run the ordinary verifier on a remedy. None is ever shown that has not passed it."""
-    problems = Problems()
+    problems = Notices()
     check_rotations(question.network, question.schedule, problems)
     result = decided(question)
     if problems.total or not result.safe:
@@ -48,7 +49,7 @@ def confirm(question: Question) -> Verification:
     return result
 
 
-def seconds(time_limit: object, problems: Problems) -> float:
+def seconds(time_limit: object, problems: Notices) -> float:
     if time_limit is None:
         return math.inf
     if isinstance(time_limit, bool) or not isinstance(time_limit, Real) or not float(time_limit) >= 0:
@@ -57,7 +58,7 @@ def seconds(time_limit: object, problems: Problems) -> float:
     return float(time_limit)
 
 
-def duration(minutes: object, field: str, problems: Problems, least: int = 0) -> int:
+def duration(minutes: object, field: str, problems: Notices, least: int = 0) -> int:
     """Minutes as ticks; `least` where there is a problem."""
     try:
         if (ticks := parse_minutes(str(minutes).strip())) >= least:

@@ -8,7 +8,7 @@ import numpy as np
 
 from vertisafe._jit import record
 from vertisafe.model.network import Link, Network, Route, StopTimes
-from vertisafe.model.problems import Problems
+from vertisafe.model.notices import Notices
 from vertisafe.rules.resources import Resources
 
 LEG = record(port="i4", link="i4", min_time="i8", max_time="i8", ground_time="i8")
@@ -29,7 +29,7 @@ class FlownRoutes:
         """The routes that touch each vertiport."""
         self.links_of: dict[int, list[int]] = {}
         """Per route, its legs' positions in `links`."""
-        problems, own = Problems(), {route.id: route for route in network.routes}
+        problems, own = Notices(), {route.id: route for route in network.routes}
         links: dict[Link, int] = {}
         legs: list[tuple[int, ...]] = []
         self.sizes = np.zeros(len(routes), np.int64)

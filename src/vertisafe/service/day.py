@@ -11,7 +11,8 @@ from vertisafe.analysis.question import ask
 from vertisafe.io.times.parsing import parse_instant
 from vertisafe.model.live import Live
 from vertisafe.model.network import Network
-from vertisafe.model.problems import InputError, Problem, Problems
+from vertisafe.model.notices import Notices
+from vertisafe.model.problems import InputError, Problem
 from vertisafe.model.schedule import Schedule
 from vertisafe.model.time import HOUR, NEVER, to_minutes, to_ticks
 from vertisafe.remedies.booking.bookings import Bookings, Refused
@@ -143,7 +144,7 @@ class Day:
 
     def report(self, events: Sequence[Mapping[str, Any]]) -> Snapshot:
         """Take all of the reports or none. Unless now follows the clock, it moves on to the latest."""
-        problems, rows = Problems(), []
+        problems, rows = Notices(), []
         for number, event in enumerate(events, 1):
             try:
                 rows.append({**event, "time": self._minutes(event["time"], "time")})
@@ -172,7 +173,7 @@ class Day:
 
     def _refuse_leaps(self, rows: list[dict[str, Any]]) -> None:
         """Now never goes back, so one mistyped time would spoil the rest of the day."""
-        schedule, problems = self.snapshot().schedule, Problems()
+        schedule, problems = self.snapshot().schedule, Notices()
         far = [row for row in rows if to_ticks(row["time"]) > schedule.now + _SUSPECT]
         if far and not self._clock:
             departures = dict(

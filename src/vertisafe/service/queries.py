@@ -6,7 +6,7 @@ from typing import Any
 from vertisafe.analysis.plan import plan
 from vertisafe.analysis.results import Verification
 from vertisafe.analysis.verify import verify
-from vertisafe.model.problems import Problems
+from vertisafe.model.notices import Notices
 from vertisafe.model.time import to_minutes
 from vertisafe.service import bodies
 from vertisafe.service.day import Day, Snapshot
@@ -17,7 +17,7 @@ _SEARCH_FOR_ORDERS = 0.8
 
 def verdict(day: Day, snapshot: Snapshot, query: bodies.VerdictQuery) -> Verification:
     options = _options(day, snapshot, query)
-    problems = Problems()
+    problems = Notices()
     singles = len(options.get("close") or day.network.vertiports)
     if query.together or query.close:
         sets = sum(math.comb(singles, size) for size in range(1, options.get("together", 1) + 1))

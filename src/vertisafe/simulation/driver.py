@@ -22,8 +22,9 @@ from vertisafe.io.tables.headers import Columns
 from vertisafe.io.text import source_name
 from vertisafe.model.closure import Closure
 from vertisafe.model.network import Network
+from vertisafe.model.notices import Notices
 from vertisafe.model.options import Case, Rules, shared
-from vertisafe.model.problems import Problem, Problems, is_whole
+from vertisafe.model.problems import Problem, is_whole
 from vertisafe.model.schedule import Schedule
 from vertisafe.model.spelling import warn_unused
 from vertisafe.simulation.replay.day import Day
@@ -118,7 +119,7 @@ def simulate(
 
 
 def _check(runs: object, seed: object, case: Case) -> None:
-    problems = Problems()
+    problems = Notices()
     for field, value, least in (("runs", 1 if runs is None else runs, 1), ("seed", seed, 0)):
         if not is_whole(value, least):
             problems.add(f"must be a whole number from {least}", field=field, value=value)
@@ -157,14 +158,14 @@ def _pages(
     """The playbook's page for each closure asked about, or else all its pages."""
 
     def closure_of(text: str) -> Closure:
-        faults = Problems()
+        faults = Notices()
         (closure,) = read_closures(question.network, text, faults)
         faults.raise_if_any()
         return closure
 
     if isinstance(source, Playbook):
         source = source.to_dict()
-    closures, problems = question.closures, Problems(source_name(source))
+    closures, problems = question.closures, Notices(source_name(source))
     default = closures[0] if asked and len(closures) == 1 else None
     pages = read_playbook(
         source, question.network, question.schedule, closure_of,

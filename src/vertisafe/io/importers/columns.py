@@ -14,7 +14,8 @@ from vertisafe.io.tables.headers import dismissed_columns, header_key
 from vertisafe.io.tables.reader import read_table
 from vertisafe.io.tables.table import Table
 from vertisafe.io.text import source_name
-from vertisafe.model.problems import Problem, Problems, nearest
+from vertisafe.model.notices import Notices
+from vertisafe.model.problems import Problem, nearest
 from vertisafe.model.reading import ColumnAccount
 
 T = TypeVar("T")
@@ -35,7 +36,7 @@ class ImportJob:
     notes: list[str] = field(default_factory=list)
 
     def read(self, source: Any, required: Spellings, optional: Spellings) -> "SourceTable":
-        problems, expected = Problems(source_name(source)), headers_of(required, optional)
+        problems, expected = Notices(source_name(source)), headers_of(required, optional)
         table = read_table(source, problems, self.doubts, expected=expected, encoding=self.settings.encoding)
         dismissed = dismissed_columns(self.settings.columns, table.headers)
         return SourceTable(self, table, problems.file, problems, required, optional, dismissed)
@@ -94,7 +95,7 @@ class SourceTable:
         job: ImportJob,
         table: Table,
         file: str | None,
-        problems: Problems,
+        problems: Notices,
         required: Spellings,
         optional: Spellings,
         dismissed: Iterable[int] = (),

@@ -14,7 +14,7 @@ from vertisafe.io.tables.headers import dismissed_columns, header_key, mapped_co
 from vertisafe.io.tables.reader import read_table, read_table_bytes
 from vertisafe.io.tables.table import Table
 from vertisafe.io.text import as_text, read_bytes, refusal, source_name
-from vertisafe.model.problems import Problems
+from vertisafe.model.notices import Notices
 
 
 def _joined(stems: str, endings: str) -> tuple[str, ...]:
@@ -75,7 +75,7 @@ def read_site_table(
     The sites of a timetable need no coordinates, and may have time zones.
     """
     file, doubts, encoding = source_name(source), job.doubts, job.settings.encoding
-    problems = Problems(file)
+    problems = Notices(file)
     expected = (
         *headers_of(FIELDS),
         "origin",
@@ -104,7 +104,7 @@ def has_places(table: SourceTable) -> bool:
 
 
 def _columns(
-    job: ImportJob, table: Table, problems: Problems, places: Sequence[Sequence[str]], for_timetable: bool
+    job: ImportJob, table: Table, problems: Notices, places: Sequence[Sequence[str]], for_timetable: bool
 ) -> SourceTable:
     mapped = mapped_columns(job.settings.columns, FIELDS, table.headers, problems.file)
     dismissed = dismissed_columns(job.settings.columns, table.headers)
@@ -160,7 +160,7 @@ def _parse_geojson(text: str, file: str | None) -> Any:
         raise refusal("lists and objects are nested too deep", file) from None
 
 
-def _read_features(collection: Mapping[str, Any], problems: Problems) -> tuple[Table, str | None]:
+def _read_features(collection: Mapping[str, Any], problems: Notices) -> tuple[Table, str | None]:
     """One row for each feature, and the reference system if the file names one other than degrees."""
     features = collection.get("features")
     if not isinstance(features, list | tuple) or not features:

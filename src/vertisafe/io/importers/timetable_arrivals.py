@@ -16,7 +16,8 @@ from vertisafe.io.times.column import UNREAD, Mask, Ticks
 from vertisafe.io.times.dates import LEADING_DATE, utc_ticks
 from vertisafe.io.times.departures import read_departures
 from vertisafe.io.times.doubts import check_unit
-from vertisafe.model.problems import Problem, Problems
+from vertisafe.model.notices import Notices
+from vertisafe.model.problems import Problem
 from vertisafe.model.schedule import Schedule
 
 _REMARK = "(min|mins|minutes|s|sec|seconds|h|hours|local|localtime|lt|hhmm|hhmmss|utc)?"
@@ -42,7 +43,7 @@ def is_utc(header: str) -> bool:
 
 
 def find_time_columns(
-    table: Table, pairs: Pairs, own: Pairs, used: Mapping[str, int], problems: Problems, doubts: list[Problem]
+    table: Table, pairs: Pairs, own: Pairs, used: Mapping[str, int], problems: Notices, doubts: list[Problem]
 ) -> dict[str, int]:
     """The positions of `arrival` and `block_time`. Of the user's `pairs`, `own` are those about these two."""
     own = [pair for pair in own if header_key(pair[0]) != "ignore"]
@@ -79,7 +80,7 @@ def find_time_columns(
     return found
 
 
-def read_block_times(table: Table, position: int, problems: Problems) -> Ticks:
+def read_block_times(table: Table, position: int, problems: Notices) -> Ticks:
     """Each row's ticks, or `UNREAD` for an empty cell. A timetable's 1:10 is hours and minutes."""
     header = table.headers[position]
     unit = header_unit(header)
@@ -106,7 +107,7 @@ def read_arrivals(reader: ScheduleReader, every: Schedule, given: Mask) -> Ticks
     arrival, rows = every.departure.copy(), np.flatnonzero(given)
     if not len(rows):
         return arrival
-    table, problems, dates = reader.table.take(rows), Problems(file), None
+    table, problems, dates = reader.table.take(rows), Notices(file), None
     header = table.headers[reader.positions["arrival"]]
     if notation.origin is not None:
         dates = fields["departure"].str.extract(f"({LEADING_DATE})").str.strip_chars("T, ")
@@ -128,7 +129,7 @@ def read_arrivals(reader: ScheduleReader, every: Schedule, given: Mask) -> Ticks
     for problem in problems.kept:
         message = problem.message.replace("departures", "arrivals")
         reader.problems.add(message, row=problem.row, field="arrival", value=problem.value)
-    reader.problems.total += problems.total - len(problems.kept)
+    reader.problems.count_unlisted(problems.total - len(problems.kept))
     departs_in_utc = is_utc(table.headers[reader.positions["departure"]])
     alike = (own.kind, own.offsets, is_utc(header)) == (notation.kind, notation.offsets, departs_in_utc)
     if not alike and not problems.total:

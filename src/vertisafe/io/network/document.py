@@ -8,7 +8,8 @@ from typing import TypeVar
 
 from vertisafe.io import limits
 from vertisafe.io.text import refusal
-from vertisafe.model.problems import Problems, nearest
+from vertisafe.model.notices import Notices
+from vertisafe.model.problems import nearest
 
 DEEPEST = 20
 TOO_DEEP = f"lists and mappings are nested more than {DEEPEST} deep"
@@ -27,7 +28,7 @@ class Node:
     """The table that it comes from, in a document made of several."""
 
 
-def put(mapping: dict[str, Node], key: str, node: Node, row: int | None, problems: Problems) -> None:
+def put(mapping: dict[str, Node], key: str, node: Node, row: int | None, problems: Notices) -> None:
     """Add an entry; a key given twice is a problem, where most parsers would keep the last."""
     if key in mapping:
         problems.add(f"the key '{key}' is given twice", row=row, field=key, value=key)
@@ -35,7 +36,7 @@ def put(mapping: dict[str, Node], key: str, node: Node, row: int | None, problem
         mapping[key] = node
 
 
-def from_python(data: object, problems: Problems) -> Node:
+def from_python(data: object, problems: Notices) -> Node:
     _size(data, {}, problems.file, 0)
     return _from_python(data, problems, 0)
 
@@ -52,7 +53,7 @@ def _size(data: object, seen: dict[int, int], file: str | None, depth: int) -> i
     return seen[id(data)]
 
 
-def _from_python(data: object, problems: Problems, depth: int) -> Node:
+def _from_python(data: object, problems: Notices, depth: int) -> Node:
     if depth > DEEPEST:
         raise refusal(TOO_DEEP, problems.file)
     if data is None or isinstance(data, str | bool):
@@ -71,7 +72,7 @@ def _from_python(data: object, problems: Problems, depth: int) -> Node:
     return Node(str(data))
 
 
-def from_json(text: str, problems: Problems) -> Node:
+def from_json(text: str, problems: Notices) -> Node:
     limits.check(text.count(","), limits.MOST_NETWORK_VALUES, "values", problems.file)
     try:
         data = json.loads(text, parse_float=str, parse_int=str, parse_constant=str, object_pairs_hook=tuple)
@@ -114,7 +115,7 @@ def _token_rows(text: str) -> Iterator[int]:
 class Fields:
     """Typed values from one mapping. A bad value is recorded as a problem and read as None."""
 
-    def __init__(self, node: Node, place: str, keys: Collection[str], problems: Problems) -> None:
+    def __init__(self, node: Node, place: str, keys: Collection[str], problems: Notices) -> None:
         self.row = node.row
         self.file = node.file
         self.place = "" if node.file else place  # In a table, file and row say where.

@@ -5,10 +5,10 @@ from collections.abc import Iterable
 from vertisafe.io.names import Names
 from vertisafe.io.network.document import Fields, Node
 from vertisafe.io.network.keys import KEYS, LEG_PLACE
-from vertisafe.model.problems import Problems
+from vertisafe.model.notices import Notices
 
 
-def add_legs(routes: Node | None, rows: Iterable[Node], problems: Problems) -> None:
+def add_legs(routes: Node | None, rows: Iterable[Node], problems: Notices) -> None:
     """Put each row into its route. A leg without a row has no times of its own."""
     listed = routes.value if routes and isinstance(routes.value, list) else []
     entries = (route.value for route in listed if isinstance(route.value, dict))

@@ -28,7 +28,8 @@ from vertisafe.io.options import ReadOptions
 from vertisafe.io.tables.headers import Columns, column_pairs
 from vertisafe.io.text import as_text, is_workbook, read_bytes, refusal, source_name
 from vertisafe.model.network import LegTimes, Link, Network, Route, Vertiport, fold_id
-from vertisafe.model.problems import InputError, Problem, Problems, nearest
+from vertisafe.model.notices import Notices
+from vertisafe.model.problems import InputError, Problem, nearest
 from vertisafe.model.reading import IN_DOUBT, Reading
 from vertisafe.model.time import LONGEST, format_minutes
 
@@ -60,7 +61,7 @@ def load_network(
     """
     if not isinstance(source, Mapping | str | os.PathLike):
         raise InputError(f"a network must be a path or a dict, not {type(source).__name__}")
-    problems = Problems(source_name(source))
+    problems = Notices(source_name(source))
     with doubting() as doubts:
         options = ReadOptions(pairs=column_pairs(columns), encoding=encoding, decimal=decimal)
         root, tables = _document(source, problems, doubts, options)
@@ -87,7 +88,7 @@ def _reading(network: Network, tables: "NetworkTables | None", doubts: tuple[Pro
 
 def _document(
     source: str | os.PathLike[str] | Mapping[str, Any],
-    problems: Problems,
+    problems: Notices,
     doubts: list[Problem],
     options: ReadOptions,
 ) -> tuple[Node, "NetworkTables | None"]:
@@ -112,7 +113,7 @@ def _document(
     return tables.from_workbook(data) if data else tables.from_folder(source), tables
 
 
-def _network(root: Node, problems: Problems) -> Network:
+def _network(root: Node, problems: Notices) -> Network:
     # Bad values get stand-ins, so that the rest can be checked; none outlives `raise_if_any`.
     if not isinstance(root.value, dict):
         message = "not a network: expected a YAML or JSON mapping with 'vertiports' and 'links'"

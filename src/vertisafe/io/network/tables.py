@@ -30,7 +30,8 @@ from vertisafe.io.tables.headers import (
 from vertisafe.io.tables.reader import read_table
 from vertisafe.io.tables.table import Table
 from vertisafe.io.text import refusal
-from vertisafe.model.problems import Problem, Problems, nearest
+from vertisafe.model.notices import Notices
+from vertisafe.model.problems import Problem, nearest
 from vertisafe.model.reading import ColumnAccount
 
 _COLUMNS = KEYS | {
@@ -56,7 +57,7 @@ _LIST_MARKS = (r"\s*[;\n]\s*", r"\s*\|\s*", r"\s*(?:-?>|→)\s*", r"\s*,\s*", r"
 
 @dataclass
 class NetworkTables:
-    problems: Problems
+    problems: Notices
     doubts: list[Problem]
     options: ReadOptions
     accounts: list[ColumnAccount] = field(default_factory=list)
@@ -83,7 +84,7 @@ class NetworkTables:
         for kind, sheet in self._choose({name: name for name in book.sheets}, "sheet").items():
             file = f"{book.file}, sheet {sheet}"
             self._add(
-                kind, read_sheet(book, sheet, self._expected(kind), file, self.doubts, data), Problems(file)
+                kind, read_sheet(book, sheet, self._expected(kind), file, self.doubts, data), Notices(file)
             )
         return Node(self._top)
 
@@ -143,14 +144,14 @@ class NetworkTables:
         return {*fields, *with_unit, *(header_key(header) for _, header in self._pairs(kind))}
 
     def _read(self, kind: str, source: object, file: str) -> None:
-        faults = Problems(file)
+        faults = Notices(file)
         expected, encoding = self._expected(kind), self.options.encoding
         table = read_table(
             source, faults, self.doubts, expected=expected, encoding=encoding, known=self._ports.ids
         )
         self._add(kind, table, faults)
 
-    def _add(self, kind: str, table: Table, faults: Problems) -> None:
+    def _add(self, kind: str, table: Table, faults: Notices) -> None:
         if kind == "vertiports":
             limits.check(len(table), limits.MOST_VERTIPORTS, kind, faults.file)
         limits.check(len(table) * len(table.headers), limits.MOST_NETWORK_VALUES, "values", faults.file)
@@ -195,7 +196,7 @@ class NetworkTables:
             self._top[kind] = Node(records)
             self._note_ports()
 
-    def _positions(self, kind: str, table: Table, faults: Problems) -> dict[str, int]:
+    def _positions(self, kind: str, table: Table, faults: Notices) -> dict[str, int]:
         keys, fields = _COLUMNS[kind], _fields(kind)
         mapped = mapped_columns(self._pairs(kind), keys, table.headers, faults.file)
         found = {key: position for key, position in mapped.items() if position is not None}

@@ -9,7 +9,8 @@ from ruamel.yaml.error import YAMLError
 from vertisafe.io import limits
 from vertisafe.io.network.document import DEEPEST, TOO_DEEP, Node, put
 from vertisafe.io.text import refusal
-from vertisafe.model.problems import InputError, Problems
+from vertisafe.model.notices import Notices
+from vertisafe.model.problems import InputError
 
 _NULLS = {"", "~", "null", "Null", "NULL"}
 _MOST_REPEATED = 2_000_000
@@ -17,7 +18,7 @@ _ONLY_IN_1_2 = ("found unexpected ':'", "found incompatible YAML document")
 _SHORT = 100_000  # Characters that the slow parser reads in about a second.
 
 
-def from_yaml(text: str, problems: Problems) -> Node:
+def from_yaml(text: str, problems: Notices) -> Node:
     limits.check(text.count(",") + text.count("\n"), limits.MOST_NETWORK_VALUES, "values", problems.file)
     try:
         return _parse(text, problems)
@@ -31,9 +32,9 @@ def from_yaml(text: str, problems: Problems) -> Node:
         raise refusal(f"not valid YAML: {reason}", problems.file, mark.line + 1 if mark else None) from None
 
 
-def _parse(text: str, problems: Problems) -> Node:
+def _parse(text: str, problems: Notices) -> Node:
     """The fast parser knows only YAML 1.1, so what it refuses goes to the slow one, which knows 1.2."""
-    found = Problems(problems.file)
+    found = Notices(problems.file)
     try:
         root = _Builder(YAML(typ="base").parse(text), found).document()
     except YAMLError as error:
@@ -45,7 +46,7 @@ def _parse(text: str, problems: Problems) -> Node:
 
 
 class _Builder:
-    def __init__(self, stream: Iterator[Any], problems: Problems) -> None:
+    def __init__(self, stream: Iterator[Any], problems: Notices) -> None:
         self.stream = stream
         self.problems = problems
         self.anchors: dict[str, tuple[Node, int]] = {}

@@ -16,7 +16,8 @@ from vertisafe.io.tables.headers import (
     mapped_columns,
 )
 from vertisafe.io.tables.table import Table
-from vertisafe.model.problems import Problems, nearest
+from vertisafe.model.notices import Notices
+from vertisafe.model.problems import nearest
 
 _PLACE = "{0} {0}id {0}code {0}vertiport {0}vertiportid {0}airport {0}port {0}stop {0}station"
 # For each field, its usual other names, and then the vague ones that count only when nothing better is there.
@@ -88,7 +89,7 @@ _DAYS = ("day", "days", "weekday", "dayofweek", "dow", "serviceday", "departured
 
 
 def find_columns(
-    table: Table, pairs: Collection[tuple[str, str]], problems: Problems, options: ReadOptions, typed: bool
+    table: Table, pairs: Collection[tuple[str, str]], problems: Notices, options: ReadOptions, typed: bool
 ) -> tuple[dict[str, int], set[str]]:
     """The position of each field that the table has, and the fields that the user has settled.
 
@@ -99,7 +100,7 @@ def find_columns(
     mapped = mapped_columns(pairs, fields, table.headers, problems.file)
     dismissed = dismissed_columns(pairs, table.headers)
     found = {field: position for field, position in mapped.items() if position is not None}
-    faults = Problems(problems.file)
+    faults = Notices(problems.file)
     claims: dict[str, dict[int, list[int]]] = {}
     for position, header in enumerate(table.headers):
         field, rank = _RANKS.get(header_key(header), ("", 0))
@@ -165,7 +166,7 @@ def _missing(found: Mapping[str, int]) -> list[str]:
     return where if "departure" in found else [*where, "departure"]
 
 
-def _report_missing(table: Table, field: str, unused: list[str], faults: Problems) -> None:
+def _report_missing(table: Table, field: str, unused: list[str], faults: Notices) -> None:
     near = next((header for header in unused if meant_field(header) == field), None) or nearest(field, unused)
     message = f"no '{field}' column"
     if field != "departure":
@@ -179,7 +180,7 @@ def _report_missing(table: Table, field: str, unused: list[str], faults: Problem
 
 
 def _refuse_to_ignore(
-    table: Table, position: int, found: Mapping[str, int], settled: Collection[str], problems: Problems
+    table: Table, position: int, found: Mapping[str, int], settled: Collection[str], problems: Notices
 ) -> None:
     """Refuse a column without which the verdict is all but sure to be wrong. Others are at most doubts."""
     header = table.headers[position]

@@ -19,7 +19,7 @@ from vertisafe.io.times.dates import LEADING_DATE, TRAILING_OFFSET, utc_ticks
 from vertisafe.io.times.departures import read_departures
 from vertisafe.model.durations import Durations, durations
 from vertisafe.model.network import Network
-from vertisafe.model.problems import Problems
+from vertisafe.model.notices import Notices
 from vertisafe.model.schedule import Schedule
 from vertisafe.model.time import DAY, HOUR, MINUTE, Notation, format_minutes
 
@@ -291,7 +291,7 @@ class ScheduleConcerns:
     def _read(self, cells: pl.Series, like: Notation) -> tuple[Ticks, Notation]:
         """An ignored column as times. Its faults are none of the schedule's."""
         return read_departures(
-            self.table, cells, Problems(), [], zone=self.network.timezone, date_order=like.date_order,
+            self.table, cells, Notices(), [], zone=self.network.timezone, date_order=like.date_order,
             time_format=like.time_format, decimal_comma=like.decimal_mark == ",",
         )  # fmt: skip
 

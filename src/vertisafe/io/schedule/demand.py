@@ -23,7 +23,8 @@ from vertisafe.io.tables.headers import (
 from vertisafe.io.tables.table import Table
 from vertisafe.io.times.parsing import parse_instant
 from vertisafe.model.network import Network
-from vertisafe.model.problems import InputError, Problem, Problems, nearest
+from vertisafe.model.notices import Notices
+from vertisafe.model.problems import InputError, Problem, nearest
 from vertisafe.model.schedule import Demand, Schedule
 from vertisafe.model.time import NEVER
 
@@ -68,7 +69,7 @@ def load_demand(
     with doubting() as doubts:
         requests = _RequestReader(source, network, options, doubts).read(outages, now=now)
     assert isinstance(requests.source, Source)
-    problems = Problems(requests.source.file)
+    problems = Notices(requests.source.file)
     ticks = _deadlines(requests, requests.source, problems)
     problems.raise_if_any()
     return Demand(replace(requests, source=_with_departures(requests.source)), ticks)
@@ -97,7 +98,7 @@ class _RequestReader(ScheduleReader):
         return positions, settled | {"deadline"}
 
 
-def _deadline_column(table: Table, taken: set[int], problems: Problems) -> int | None:
+def _deadline_column(table: Table, taken: set[int], problems: Notices) -> int | None:
     unused = {position: header for position, header in enumerate(table.headers) if position not in taken}
     found = [position for position, header in unused.items() if header_key(header) in _DEADLINE]
     if len(found) == 1:
@@ -116,7 +117,7 @@ def _deadline_column(table: Table, taken: set[int], problems: Problems) -> int |
     return None
 
 
-def _deadlines(requests: Schedule, source: Source, problems: Problems) -> NDArray[np.int64]:
+def _deadlines(requests: Schedule, source: Source, problems: Notices) -> NDArray[np.int64]:
     notation, ticks = requests.notation, np.full(len(requests), NEVER)
     table, position = source.table, source.positions.get("deadline")
     if position is None:

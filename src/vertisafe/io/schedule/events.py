@@ -20,7 +20,8 @@ from vertisafe.io.times.dates import split_date
 from vertisafe.io.times.parsing import instant_doubt, parse_instant, parse_minutes
 from vertisafe.model.live import EVENT, Live
 from vertisafe.model.network import Network
-from vertisafe.model.problems import InputError, Problem, Problems
+from vertisafe.model.notices import Notices
+from vertisafe.model.problems import InputError, Problem
 from vertisafe.model.reading import Reading
 from vertisafe.model.schedule import UNNAMED, Schedule
 from vertisafe.model.time import HOUR
@@ -88,7 +89,7 @@ def _legs(schedule: Schedule, flight: int) -> int:
 
 def _clock(schedule: Schedule, now: Any, allowance: Any, doubts: list[Problem]) -> Live:
     """The day with its new time and allowance, and its old reports."""
-    problems, live = Problems(), schedule.live or Live(0)
+    problems, live = Notices(), schedule.live or Live(0)
     if now is not None:
         try:
             live = replace(live, now=parse_instant(now, schedule.notation))
@@ -186,7 +187,7 @@ class _Reader(SideTable):
         self, source: Source, kind: str, options: ReadOptions
     ) -> Iterator[tuple[int, str, str]]:
         """The flight, time and date of each cell that is filled."""
-        texts, faults = source.table.texts(source.positions), Problems(source.file)
+        texts, faults = source.table.texts(source.positions), Notices(source.file)
         settled, comma = settle_decimals(source.table, {kind: texts[kind]}, options.decimal, faults)
         faults.raise_if_any()
         times = settled[kind].str.replace(r"([0-9]),([0-9]+)$", "${1}.${2}") if comma else settled[kind]

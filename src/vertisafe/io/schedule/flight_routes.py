@@ -12,7 +12,8 @@ from numpy.typing import NDArray
 from vertisafe.io.names import Names
 from vertisafe.io.tables.table import Table, distinct
 from vertisafe.model.network import Network, Route
-from vertisafe.model.problems import InputError, Problem, Problems
+from vertisafe.model.notices import Notices
+from vertisafe.model.problems import InputError, Problem
 from vertisafe.model.time import LONGEST
 
 UNKNOWN = -1
@@ -27,7 +28,7 @@ class _Fault(NamedTuple):
 
 
 def read_routes(
-    table: Table, fields: Mapping[str, pl.Series], network: Network, problems: Problems
+    table: Table, fields: Mapping[str, pl.Series], network: Network, problems: Notices
 ) -> tuple[tuple[Route, ...], NDArray[np.int32]]:
     """All routes, and each row's position among them, or `UNKNOWN` where there is a problem."""
     # Rows fall into few kinds, so each kind is looked up once.

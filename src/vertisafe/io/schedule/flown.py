@@ -15,7 +15,8 @@ from vertisafe.io.schedule.withdrawn import withdrawn_aircraft, withdrawn_note
 from vertisafe.io.tables.table import Table, TextColumn, distinct
 from vertisafe.io.times.column import Mask
 from vertisafe.model.network import fold_id
-from vertisafe.model.problems import Problem, Problems
+from vertisafe.model.notices import Notices
+from vertisafe.model.problems import Problem
 from vertisafe.model.rotations import follow_cancellations
 from vertisafe.model.schedule import UNNAMED, Schedule
 
@@ -76,7 +77,7 @@ def _withdrawn(table: Table, positions: Mapping[str, int], cancelled: Mask) -> l
 
 
 def flown(
-    source: Source, today: Mask, cancelled: Mask, timeless: Mask, problems: Problems, notes: list[str]
+    source: Source, today: Mask, cancelled: Mask, timeless: Mask, problems: Notices, notes: list[str]
 ) -> Source:
     """`source` with ids for its flights, and with the rows that do not fly today set aside."""
     table, schedule, rows = source.table, source.read, np.flatnonzero(today)
@@ -123,7 +124,7 @@ def _repeats(ids: pl.Series) -> bool:
     return bool((hashes[1:] == hashes[:-1]).any())
 
 
-def _number_repeats(table: Table, ids: pl.Series, occasions: pl.DataFrame, problems: Problems) -> pl.Series:
+def _number_repeats(table: Table, ids: pl.Series, occasions: pl.DataFrame, problems: Notices) -> pl.Series:
     """Tell the rows of one flight number apart as VX1#1, VX1#2. Two on the same occasion are a problem."""
     rows = occasions.with_columns(id=ids)
     keys = rows.columns

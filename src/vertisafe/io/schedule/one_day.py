@@ -17,7 +17,8 @@ from vertisafe.io.times.column import Mask, Ticks
 from vertisafe.io.times.dates import parse_date, split_date, utc_ticks
 from vertisafe.model.durations import durations
 from vertisafe.model.network import Network
-from vertisafe.model.problems import InputError, Problem, Problems
+from vertisafe.model.notices import Notices
+from vertisafe.model.problems import InputError, Problem
 from vertisafe.model.schedule import UNNAMED, Schedule
 from vertisafe.model.time import DAY, MINUTE, Notation
 
@@ -59,7 +60,7 @@ def choose_day(
     table: Table,
     fields: Mapping[str, pl.Series],
     every: Schedule,
-    problems: Problems,
+    problems: Notices,
     doubts: list[Problem],
 ) -> OneDay:
     if every.notation.origin is not None:
@@ -94,7 +95,7 @@ def _dated_day(day: date, departure: Ticks, notation: Notation) -> OneDay:
 
 
 def _timetable_day(
-    day: date, table: Table, fields: Mapping[str, pl.Series], every: Schedule, problems: Problems
+    day: date, table: Table, fields: Mapping[str, pl.Series], every: Schedule, problems: Notices
 ) -> OneDay:
     """The rows of an undated table that operate on `day`. An empty cell sets no limit."""
 

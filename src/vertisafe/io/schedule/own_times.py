@@ -14,7 +14,8 @@ from vertisafe.io.times.column import UNREAD, Mask, Ticks, matches, quick_number
 from vertisafe.io.times.parsing import parse_length
 from vertisafe.model.durations import durations
 from vertisafe.model.network import Network
-from vertisafe.model.problems import Problem, Problems
+from vertisafe.model.notices import Notices
+from vertisafe.model.problems import Problem
 from vertisafe.model.schedule import OWN_TIMES, UNSET, Schedule
 from vertisafe.model.time import LONGEST, format_minutes
 
@@ -23,7 +24,7 @@ class OwnTimes:
     """Reads them from a table. A row with a fault gets an `UNKNOWN` route, so that later checks skip it."""
 
     def __init__(
-        self, table: Table, positions: Mapping[str, int], problems: Problems, doubts: list[Problem]
+        self, table: Table, positions: Mapping[str, int], problems: Notices, doubts: list[Problem]
     ) -> None:
         self.table, self.problems, self.doubts = table, problems, doubts
         mine = {field: positions[field] for field in OWN_FIELDS if field in positions}

@@ -35,7 +35,8 @@ from vertisafe.io.times.column import UNREAD, Mask, Ticks
 from vertisafe.io.times.departures import read_departures
 from vertisafe.io.times.doubts import check_unit
 from vertisafe.model.network import Network
-from vertisafe.model.problems import InputError, Problem, Problems
+from vertisafe.model.notices import Notices
+from vertisafe.model.problems import InputError, Problem
 from vertisafe.model.reading import ColumnAccount, Reading
 from vertisafe.model.rotations import check_rotations
 from vertisafe.model.schedule import UNNAMED, Schedule
@@ -113,7 +114,7 @@ class ScheduleReader:
         options = replace(options, pairs=[pair for pair in options.pairs if pair not in self.actual_pairs])
         self.network, self.options, self.doubts = network, options, doubts
         self.day = None if options.day is None else parse_day(options.day, options.date_order)
-        self.problems = Problems(source_name(source))
+        self.problems = Notices(source_name(source))
         self.notes: list[str] = []
         self.table, self.pairs = self._open(source)
         self.rows_lost = self.problems.total > 0

@@ -13,7 +13,8 @@ from vertisafe.io.tables.reader import read_table
 from vertisafe.io.tables.table import Table
 from vertisafe.io.text import source_name
 from vertisafe.io.times.parsing import instant_doubt, parse_instant
-from vertisafe.model.problems import InputError, Problem, Problems, nearest
+from vertisafe.model.notices import Notices
+from vertisafe.model.problems import InputError, Problem, nearest
 from vertisafe.model.reading import ColumnAccount
 from vertisafe.model.schedule import Schedule
 
@@ -31,7 +32,7 @@ class SideTable:
     """Follows the complaint about a missing column."""
 
     def __init__(self, source: object, schedule: Schedule) -> None:
-        self.source, self.schedule, self.problems = source, schedule, Problems(source_name(source))
+        self.source, self.schedule, self.problems = source, schedule, Notices(source_name(source))
         self.notation = replace(schedule.notation, decimal_mark=None)
         self.row = 0
         self.accounts: list[ColumnAccount] = []
@@ -70,7 +71,7 @@ class SideTable:
         return data
 
     def _find_columns(self, table: Table) -> dict[str, int]:
-        keys, faults = [header_key(header) for header in table.headers], Problems(self.problems.file)
+        keys, faults = [header_key(header) for header in table.headers], Notices(self.problems.file)
         wanted = {header_key(name): name for name in self.fields}
         for name, synonyms in self.synonyms.items():
             if header_key(name) not in keys:

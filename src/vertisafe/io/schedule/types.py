@@ -10,14 +10,15 @@ from vertisafe.io.names import Names, listing
 from vertisafe.io.schedule.flight_routes import UNKNOWN
 from vertisafe.io.tables.table import Table, distinct
 from vertisafe.model.network import Network
-from vertisafe.model.problems import InputError, Problems
+from vertisafe.model.notices import Notices
+from vertisafe.model.problems import InputError
 from vertisafe.model.schedule import UNNAMED, Schedule
 
 _NO_TYPE, _UNREAD = 0, -1
 
 
 def with_types(
-    schedule: Schedule, network: Network, table: Table, cells: pl.Series | None, problems: Problems
+    schedule: Schedule, network: Network, table: Table, cells: pl.Series | None, problems: Notices
 ) -> Schedule:
     """`schedule` with each flight on its type's copy of its route, or on `UNKNOWN` if it cannot fly that."""
     types = (None, *network.types)
@@ -53,7 +54,7 @@ def with_types(
     return replace(schedule, routes=tuple(routes), route=numbers[kind])
 
 
-def _read(cells: pl.Series, network: Network, table: Table, problems: Problems) -> NDArray[np.int64]:
+def _read(cells: pl.Series, network: Network, table: Table, problems: Notices) -> NDArray[np.int64]:
     """Each row's position in the network's types, from 1."""
     names, (spellings, codes) = Names(network.types), distinct(cells)
     position = {name: number for number, name in enumerate(network.types, 1)}
@@ -74,7 +75,7 @@ def _check_aircraft(
     type_of: NDArray[np.int64],
     types: tuple[str | None, ...],
     table: Table,
-    problems: Problems,
+    problems: Notices,
 ) -> None:
     rows = np.flatnonzero((schedule.aircraft != UNNAMED) & (type_of != _UNREAD))
     _, firsts, aircraft = np.unique(schedule.aircraft[rows], return_index=True, return_inverse=True)

@@ -5,7 +5,8 @@ from collections.abc import Mapping
 import polars as pl
 
 from vertisafe.io.tables.table import Table
-from vertisafe.model.problems import InputError, Problem, Problems
+from vertisafe.model.notices import Notices
+from vertisafe.model.problems import InputError, Problem
 
 _NAMES = {"point": ".", "comma": ","}
 
@@ -32,7 +33,7 @@ def plain_digits(column: pl.Series) -> pl.Series:
 
 
 def settle_decimals(
-    table: Table, numbers: Mapping[str, pl.Series], decimal: str | None, problems: Problems
+    table: Table, numbers: Mapping[str, pl.Series], decimal: str | None, problems: Notices
 ) -> tuple[dict[str, pl.Series], bool]:
     """The columns without thousands marks, and whether the file may use a decimal comma.
 
@@ -69,7 +70,7 @@ def _shows(column: pl.Series, mark: str) -> bool:
     return bool((decimals & ~column.str.contains(_either_way(mark))).any())
 
 
-def _refuse_either_way(table: Table, field: str, column: pl.Series, mark: str, problems: Problems) -> None:
+def _refuse_either_way(table: Table, field: str, column: pl.Series, mark: str, problems: Notices) -> None:
     def add(position: int, row: int) -> None:
         text = column[position]
         message = (

@@ -17,7 +17,8 @@ from vertisafe.io.output import MARKED
 from vertisafe.io.tables.headers import SEARCHED_ROWS, doubt_titles, header_position, header_score
 from vertisafe.io.tables.table import Table
 from vertisafe.io.text import refusal
-from vertisafe.model.problems import Problem, Problems
+from vertisafe.model.notices import Notices
+from vertisafe.model.problems import Problem
 
 _SEPARATORS = ",;\t|"
 _DECLARED = re.compile(r'\s*"?sep=([^\w"\r\n])"?[,;\t ]*(?=[\r\n])', re.IGNORECASE | re.ASCII)
@@ -27,7 +28,7 @@ _Head = list[tuple[int, list[str]]]
 
 
 def read_delimited(
-    text: str, file: str, expected: Collection[str], problems: Problems, doubts: list[Problem]
+    text: str, file: str, expected: Collection[str], problems: Notices, doubts: list[Problem]
 ) -> Table:
     """Title rows and empty rows are dropped; ragged rows are problems."""
     separators = _SEPARATORS
@@ -140,7 +141,7 @@ def _records(
 
 
 def _read_any(
-    text: str, separator: str, first: int, file: str, problems: Problems, doubts: list[Problem]
+    text: str, separator: str, first: int, file: str, problems: Notices, doubts: list[Problem]
 ) -> _Cells:
     records = list(_records(text, separator, first, file, doubts))
     if not records:

@@ -11,13 +11,14 @@ import polars as pl
 from vertisafe.io import limits
 from vertisafe.io.tables.table import Table
 from vertisafe.io.text import refusal
-from vertisafe.model.problems import InputError, Problems
+from vertisafe.model.notices import Notices
+from vertisafe.model.problems import InputError
 
 _MICROSECOND = timedelta(microseconds=1)
 _EXCEL_ZERO = datetime(1899, 12, 31)
 
 
-def from_records(records: Iterable[object], problems: Problems) -> Table:
+def from_records(records: Iterable[object], problems: Notices) -> Table:
     if isinstance(records, Sequence):
         limits.check_shape(len(records), 1, problems.file)
     kept: list[Mapping[object, object]] = []

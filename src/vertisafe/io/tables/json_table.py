@@ -9,12 +9,12 @@ from vertisafe.io import limits
 from vertisafe.io.tables.frames import from_records
 from vertisafe.io.tables.table import Table
 from vertisafe.io.text import refusal
-from vertisafe.model.problems import Problems
+from vertisafe.model.notices import Notices
 
 _CONTENT = re.compile(r"\S")
 
 
-def read_json(text: str, file: str, problems: Problems, unpack: Callable[[Any], Any] | None = None) -> Table:
+def read_json(text: str, file: str, problems: Notices, unpack: Callable[[Any], Any] | None = None) -> Table:
     limits.check_shape(max(text.count("{"), text.count("[")), 1, file)
     limits.check(text.count(","), limits.MOST_JSON_VALUES, "values", file)
 

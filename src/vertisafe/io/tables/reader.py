@@ -13,7 +13,8 @@ from vertisafe.io.tables.frames import from_pandas, from_polars, from_records
 from vertisafe.io.tables.headers import header_key
 from vertisafe.io.tables.table import Table
 from vertisafe.io.text import as_text, is_workbook, read_bytes, refusal, source_name
-from vertisafe.model.problems import InputError, Problem, Problems
+from vertisafe.model.notices import Notices
+from vertisafe.model.problems import InputError, Problem
 
 _MARKUP = re.compile(r"\s*<(\?xml|!doctype|html|table|meta|head)\b[^<>]*>", re.IGNORECASE)
 _JSON = re.compile(r'\s*(\[\s*([\[{]|\]\s*\Z)|\{\s*["}])')
@@ -21,7 +22,7 @@ _JSON = re.compile(r'\s*(\[\s*([\[{]|\]\s*\Z)|\{\s*["}])')
 
 def read_table(
     source: Any,
-    problems: Problems,
+    problems: Notices,
     doubts: list[Problem],
     *,
     expected: Iterable[str] = (),
@@ -55,7 +56,7 @@ def read_table(
 def read_table_bytes(
     data: bytes,
     name: str,
-    problems: Problems,
+    problems: Notices,
     doubts: list[Problem],
     *,
     expected: Iterable[str] = (),

@@ -8,7 +8,7 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from vertisafe.model.problems import Problems
+from vertisafe.model.notices import KEPT, Notices
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,14 +55,13 @@ class Table:
                 return self
         return self.take(np.flatnonzero(~empty))
 
-    def report(self, bad: NDArray[np.bool_], problems: Problems, add: Callable[[int, int], None]) -> None:
-        """Call `add(position, row)` for each bad row while problems are kept, and count the others."""
+    def report(self, bad: NDArray[np.bool_], problems: Notices, add: Callable[[int, int], None]) -> None:
+        """Call `add(position, row)` for the first bad rows, and count the others with the last of them."""
         positions = np.flatnonzero(bad)
-        for done, position in enumerate(positions):
-            if problems.full:
-                problems.total += len(positions) - done
-                break
+        for position in positions[:KEPT]:
             add(int(position), int(self.rows[position]))
+        if len(positions) > KEPT:
+            problems.count_more(self.rows[positions[KEPT:]])
 
 
 class TextColumn(Sequence[str]):

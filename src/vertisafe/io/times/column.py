@@ -9,7 +9,8 @@ from numpy.typing import NDArray
 
 from vertisafe.io.tables.table import Table, distinct
 from vertisafe.io.times.parsing import CLOCK, CLOCK_WITHOUT_COLON
-from vertisafe.model.problems import Problem, Problems
+from vertisafe.model.notices import Notices
+from vertisafe.model.problems import Problem
 from vertisafe.model.time import HOUR, LONGEST, MINUTE, SECOND, UNITS
 
 UNREAD = -1
@@ -23,7 +24,7 @@ _Value = TypeVar("_Value")
 class Cells:
     """The departure column, of which each row is refused at most once."""
 
-    def __init__(self, table: Table, texts: pl.Series, problems: Problems, doubts: list[Problem]) -> None:
+    def __init__(self, table: Table, texts: pl.Series, problems: Notices, doubts: list[Problem]) -> None:
         self.table, self.texts = table, texts
         self.good = np.ones(len(texts), np.bool_)
         self._problems, self._doubts = problems, doubts

@@ -21,7 +21,8 @@ from vertisafe.io.times.parsing import (
     parse_time_of_day,
     thousands_or_decimals,
 )
-from vertisafe.model.problems import InputError, Problem, Problems, nearest
+from vertisafe.model.notices import Notices
+from vertisafe.model.problems import InputError, Problem, nearest
 from vertisafe.model.time import DAY, GROUPED, LONGEST, UNITS, Notation
 
 _NUMBERS, _CLOCKS, _DATED = range(3)
@@ -30,7 +31,7 @@ _NUMBERS, _CLOCKS, _DATED = range(3)
 def read_departures(
     table: Table,
     texts: pl.Series,
-    problems: Problems,
+    problems: Notices,
     doubts: list[Problem],
     *,
     zone: str | None = None,

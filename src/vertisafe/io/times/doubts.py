@@ -5,7 +5,7 @@ import numpy as np
 from vertisafe.io.tables.headers import header_unit
 from vertisafe.io.times.column import Cells, Ticks, matches
 from vertisafe.io.times.parsing import TIME_FORMATS
-from vertisafe.model.problems import Problems
+from vertisafe.model.notices import Notices
 from vertisafe.model.time import DAY, HOUR, MINUTE, UNITS, Notation
 
 _SERIALS = (36_526, 73_051)  # The years 2000 to 2099.
@@ -13,7 +13,7 @@ _LATE_START = 100_000  # Minutes; about ten weeks.
 _DAY_IN_SECONDS = 86_400
 
 
-def check_unit(header: str, notation: Notation, row: int | None, problems: Problems) -> None:
+def check_unit(header: str, notation: Notation, row: int | None, problems: Notices) -> None:
     """Refuse to take bare numbers for minutes under a header that says they are not."""
     if notation.kind == "minutes" and notation.time_format is None and (unit := header_unit(header)):
         remedy = f"give --time-format {unit}" if unit in TIME_FORMATS else "convert them"

@@ -14,8 +14,9 @@ from vertisafe.analysis.question import ask
 from vertisafe.io.names import Names
 from vertisafe.io.times.parsing import parse_instant
 from vertisafe.model.network import Network
+from vertisafe.model.notices import Notices
 from vertisafe.model.options import Case, Method, Rules, shared
-from vertisafe.model.problems import InputError, Problems
+from vertisafe.model.problems import InputError
 from vertisafe.model.schedule import Schedule
 from vertisafe.model.spelling import warn_unused
 from vertisafe.model.time import LONGEST, to_minutes
@@ -154,7 +155,7 @@ class Bookings:
         unsafe, or with named aircraft, it also gives None once `max_checks` departures have failed a check.
         """
         trip = self._trip(route, type, max_late, min_time, max_time, ground_time)
-        problems, latest = Problems(), LONGEST
+        problems, latest = Notices(), LONGEST
         tick = duration(step, "step", problems, least=1)
         if max_checks is not None and (not isinstance(max_checks, int) or max_checks < 1):
             problems.add("must be a whole number above 0", field="max_checks", value=max_checks)

@@ -7,7 +7,7 @@ import numpy as np
 
 from vertisafe.model.durations import durations
 from vertisafe.model.network import Network
-from vertisafe.model.problems import Problems
+from vertisafe.model.notices import Notices
 from vertisafe.model.rotations import check_rotations, follow_cancellations
 from vertisafe.model.schedule import OWN_TIMES, UNNAMED, Schedule
 from vertisafe.model.time import NEVER
@@ -72,7 +72,7 @@ def misfit(network: Network, before: Schedule, after: Schedule, row: int) -> Obs
     stands_at = _first_stand(before, aircraft)
     if stands_at not in (None, own.routes[own.route[0]].stops[0]):
         return Obstacle(f"aircraft {aircraft} is at {stands_at}.", to_next)
-    problems = Problems()
+    problems = Notices()
     check_rotations(network, own, problems)
     if not problems.total:
         return None

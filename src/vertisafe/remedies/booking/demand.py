@@ -14,8 +14,9 @@ from vertisafe.analysis.results import Checked, Verification
 from vertisafe.io.schedule.writer import rescheduled
 from vertisafe.model.durations import durations
 from vertisafe.model.network import Network
+from vertisafe.model.notices import Notices
 from vertisafe.model.options import Case, Method, Rules
-from vertisafe.model.problems import InputError, Problems
+from vertisafe.model.problems import InputError
 from vertisafe.model.schedule import Demand, Schedule
 from vertisafe.model.spelling import warn_unused
 from vertisafe.model.time import LONGEST, NEVER, to_minutes
@@ -112,7 +113,7 @@ def timetable_for(
     time_limit: float | None = None,
     progress: Progress | None = None,
 ) -> Timetable:
-    wanted, routes, problems = question.schedule, question.timeline.itinerary.routes, Problems()
+    wanted, routes, problems = question.schedule, question.timeline.itinerary.routes, Notices()
     refuse_aircraft(wanted)
     if wanted.live and len(wanted.live.events):
         raise InputError("a request cannot have left yet; repair takes a schedule with reports")

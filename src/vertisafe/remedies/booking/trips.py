@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from vertisafe.io.times.parsing import parse_minutes
 from vertisafe.model.network import Network, Route, StopTimes
-from vertisafe.model.problems import Problems
+from vertisafe.model.notices import Notices
 from vertisafe.model.schedule import UNSET, Schedule
 from vertisafe.model.time import LONGEST, format_minutes
 from vertisafe.rules.routes import FlownRoutes
@@ -71,7 +71,7 @@ def landing_aftermath(network: Network) -> int:
 
 def read_own_times(network: Network, route: Route, given: Mapping[str, object]) -> OwnTimes:
     """From a caller's minutes, where None is not given. Raises `InputError` if they do not fit the route."""
-    problems, ticks = Problems(), {}
+    problems, ticks = Notices(), {}
     for field, minutes in given.items():
         if minutes is None:
             continue

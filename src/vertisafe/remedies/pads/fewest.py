@@ -14,8 +14,9 @@ from vertisafe.analysis.question import Question, ask
 from vertisafe.analysis.results import Checked, Verification
 from vertisafe.analysis.verify import answer
 from vertisafe.model.network import Network, by_vertiport
+from vertisafe.model.notices import Notices
 from vertisafe.model.options import Case, Rules
-from vertisafe.model.problems import Problems, is_whole
+from vertisafe.model.problems import is_whole
 from vertisafe.model.schedule import Schedule
 from vertisafe.remedies.common import confirm, decided, seconds, terms
 from vertisafe.remedies.pads.obstacles import BareLeg, bare_legs, higher_rates_help
@@ -118,7 +119,7 @@ def pads_for(
     open_cost: object = None,
 ) -> Pads:
     """`network` is the question's as it was given, before an option took the place of its `max_late`."""
-    problems = Problems()
+    problems = Notices()
     deadline = clock() + seconds(time_limit, problems)
     has = {
         port.id: 0 if from_zero else port.pads or 0
@@ -170,7 +171,7 @@ def pads_for(
 
 
 def _open_costs(
-    network: Network, has: Mapping[str, int], given: object, problems: Problems
+    network: Network, has: Mapping[str, int], given: object, problems: Notices
 ) -> dict[str, float]:
     """By vertiport, for those that cost anything to open."""
     wanted = "a number from 0 and below 1e15"
@@ -204,7 +205,7 @@ def _is_cost(value: object) -> bool:
 
 
 def _prices(
-    costs: Mapping[str, float], open_costs: Mapping[str, float], problems: Problems
+    costs: Mapping[str, float], open_costs: Mapping[str, float], problems: Notices
 ) -> tuple[dict[str, int], dict[str, int]]:
     """Both kinds of cost as whole numbers on one scale."""
     prices = whole_prices(

@@ -18,8 +18,8 @@ from vertisafe.io.names import Names
 from vertisafe.io.schedule.writer import rescheduled
 from vertisafe.model.durations import durations
 from vertisafe.model.network import Network
+from vertisafe.model.notices import Notices
 from vertisafe.model.options import Case, Rules
-from vertisafe.model.problems import Problems
 from vertisafe.model.rotations import check_rotations
 from vertisafe.model.schedule import Schedule
 from vertisafe.model.time import DAY, LONGEST, to_minutes
@@ -152,7 +152,7 @@ def repair_for(
     time_limit: float | None,
     progress: Progress | None = None,
 ) -> Repair:
-    schedule, problems = question.schedule, Problems()
+    schedule, problems = question.schedule, Notices()
     limit, tick = seconds(time_limit, problems), duration(step, "step", problems, least=1)
     longest = LONGEST if max_delay is None else duration(max_delay, "max_delay", problems)
     movable = _movable(schedule, fixed, problems)
@@ -187,7 +187,7 @@ def repair_for(
     return Repair("proven" if search.proven else "found", checked, None, schedule, search.best)
 
 
-def _movable(schedule: Schedule, fixed: Iterable[str], problems: Problems) -> NDArray[np.bool_]:
+def _movable(schedule: Schedule, fixed: Iterable[str], problems: Notices) -> NDArray[np.bool_]:
     movable = ~departed(schedule)
     if fixed := [fixed] if isinstance(fixed, str) else list(fixed):
         rows = {schedule.flight_id(row): row for row in range(len(schedule))}
@@ -205,7 +205,7 @@ def _movable(schedule: Schedule, fixed: Iterable[str], problems: Problems) -> ND
 
 def late_rotation(question: Question) -> str | None:
     """Of one flight that is to leave before its aircraft can be ready, if there is any, why."""
-    problems = Problems()
+    problems = Notices()
     check_rotations(question.network, question.schedule, problems)
     return problems.kept[0].message if problems.total else None
 

@@ -11,7 +11,8 @@ from vertisafe.analysis.outlook import outlooks
 from vertisafe.analysis.question import Question
 from vertisafe.analysis.survey import survey
 from vertisafe.io import InputWarning
-from vertisafe.model.problems import Problems, nearest
+from vertisafe.model.notices import Notices
+from vertisafe.model.problems import nearest
 from vertisafe.model.spelling import warn_unused
 from vertisafe.views.charts import series, tables
 
@@ -81,7 +82,7 @@ def make_figure(
         return Figure(kind, question, series.strips(question, progress))
 
     (outlook,) = outlooks(question, question.closures)
-    found, problems = survey(question, question.closures[0], outlook), Problems()
+    found, problems = survey(question, question.closures[0], outlook), Notices()
     for port in picked:
         if port not in found.usage and port not in found.landings:
             is_limited = question.network.vertiport(port).pads is not None
@@ -99,7 +100,7 @@ def make_figure(
 
 def _check(question: Question, kind: str, vertiports: Sequence[str], single: bool) -> list[str]:
     """The ids that `vertiports` spell."""
-    problems, kinds, picked = Problems(), get_args(Kind), []
+    problems, kinds, picked = Notices(), get_args(Kind), []
     if kind not in kinds:
         hint = nearest(str(kind), kinds)
         problems.add(f"must be one of {', '.join(kinds)}", field="kind", value=kind, suggestion=hint)

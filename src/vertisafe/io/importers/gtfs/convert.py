@@ -28,7 +28,8 @@ from vertisafe.io.importers.result import Imported, on_aircraft, paths, with_rea
 from vertisafe.io.importers.settings import GivenPads, ImportSettings, Number, counted, listed, setting
 from vertisafe.io.tables.headers import Columns
 from vertisafe.model.network import Network, Vertiport
-from vertisafe.model.problems import InputError, Problems
+from vertisafe.model.notices import Notices
+from vertisafe.model.problems import InputError
 
 _MOST_DAYS = 366
 
@@ -176,8 +177,8 @@ def _days(date: str | datetime.date | None, days: int, aircraft: bool) -> range 
     return range(first, min(first + days, datetime.date.max.toordinal() + 1))
 
 
-def _cannot_fly(broken: Mapping[str, Problems], file: str) -> InputError:
-    problems = Problems(file)
+def _cannot_fly(broken: Mapping[str, Notices], file: str) -> InputError:
+    problems = Notices(file)
     problems.add(
         f"{counted(len(broken), 'block')} cannot be flown by one aircraft each; correct the feed, "
         "or add --skip-broken-blocks to import their trips without an aircraft"

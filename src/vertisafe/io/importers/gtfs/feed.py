@@ -17,7 +17,8 @@ from vertisafe.io.limits import open_zip, read_member
 from vertisafe.io.tables.reader import read_table_bytes
 from vertisafe.io.tables.table import Table
 from vertisafe.io.text import read_bytes, refusal
-from vertisafe.model.problems import InputError, Problem, Problems
+from vertisafe.model.notices import Notices
+from vertisafe.model.problems import InputError, Problem
 from vertisafe.model.time import SECOND
 
 _TIME = re.compile(r"([0-9]{1,3}):([0-5][0-9])(?::([0-5][0-9]))?")
@@ -26,7 +27,7 @@ _TIME = re.compile(r"([0-9]{1,3}):([0-5][0-9])(?::([0-5][0-9]))?")
 class Feed:
     def __init__(self, path: str, archive: ZipFile | None, job: ImportJob) -> None:
         self.path, self._archive, self.job = path, archive, job
-        self.problems = Problems(path)
+        self.problems = Notices(path)
         self.in_use: Mapping[str, Collection[str]] = {}
         """The ids of the imported trips, routes and stops, once known. Other rows raise no doubt."""
         self._opened: list[tuple[str, SourceTable, Sequence[str]]] = []
@@ -67,13 +68,13 @@ class Feed:
     def if_readable(self, name: str, optional: str) -> SourceTable | None:
         """A file that the import can do without, so that its faults are only a doubt."""
         try:
-            return self._open(name, "", optional, Problems(self.path))
+            return self._open(name, "", optional, Notices(self.path))
         except InputError as error:
             first = error.problems[0]
             self.job.doubts.append(replace(first, message=f"the file is not read: {first.message}"))
             return None
 
-    def _open(self, name: str, required: str, optional: str, problems: Problems) -> SourceTable | None:
+    def _open(self, name: str, required: str, optional: str, problems: Notices) -> SourceTable | None:
         if (member := self._members.get(name)) is None:
             return None
         file = os.path.join(self.path, member)
@@ -98,10 +99,10 @@ class Feed:
             opened.account(name.removesuffix(".txt"), [concern_for(name, absent, pads_listed)])
 
     def _read(self, data: bytes, file: str, headers: Sequence[str]) -> Table:
-        problems, doubts, encoding = Problems(file), list[Problem](), self.job.settings.encoding
+        problems, doubts, encoding = Notices(file), list[Problem](), self.job.settings.encoding
         table = read_table_bytes(data, file, problems, doubts, expected=headers, encoding=encoding)
         if problems.total and table.separator == "," and b"\0" not in data:
-            data, problems, doubts = _filled(data, len(table.headers)), Problems(file), []
+            data, problems, doubts = _filled(data, len(table.headers)), Notices(file), []
             table = read_table_bytes(data, file, problems, doubts, expected=headers, encoding=encoding)
         self.job.doubts += doubts
         problems.raise_if_any()

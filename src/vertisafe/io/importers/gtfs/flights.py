@@ -15,7 +15,8 @@ from vertisafe.io.importers.gtfs.trips import Trip
 from vertisafe.io.importers.result import make_schedule
 from vertisafe.io.importers.settings import counted, some
 from vertisafe.model.network import LegTimes, Network, Route, fold_id
-from vertisafe.model.problems import InputError, Problems
+from vertisafe.model.notices import Notices
+from vertisafe.model.problems import InputError
 from vertisafe.model.rotations import check_rotations
 from vertisafe.model.schedule import OWN_TIMES, UNSET, Schedule
 from vertisafe.model.time import Notation
@@ -106,7 +107,7 @@ def _routes(trips: Sequence[Trip], legs: Sequence[tuple[LegTimes, ...]]) -> tupl
     return routes, route_of
 
 
-def broken_blocks(network: Network, schedule: Schedule) -> dict[str, Problems]:
+def broken_blocks(network: Network, schedule: Schedule) -> dict[str, Notices]:
     """The aircraft that cannot fly their flights in turn, with the reasons."""
     broken = {}
     order = np.argsort(schedule.aircraft, kind="stable")
@@ -114,7 +115,7 @@ def broken_blocks(network: Network, schedule: Schedule) -> dict[str, Problems]:
     for number, name in enumerate(schedule.aircraft_ids):
         own = order[bounds[number] : bounds[number + 1]]
         block = schedule.take(own, [schedule.flight_id(flight) for flight in own])
-        check_rotations(network, block, problems := Problems())
+        check_rotations(network, block, problems := Notices())
         if problems.total:
             broken[name] = problems
     return broken
