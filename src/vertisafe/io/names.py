@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from itertools import islice
 
-from vertisafe.model.network import fold_id
+from vertisafe.model.network import Network, fold_id
 from vertisafe.model.problems import nearest
 
 _LISTED = 10
@@ -11,23 +11,46 @@ _COMPARISONS = 100_000
 
 
 class Names:
-    def __init__(self, ids: Iterable[str]) -> None:
+    """Ids, and what else they are called. `called` has pairs of an id and such a name."""
+
+    def __init__(self, ids: Iterable[str], called: Iterable[tuple[str, str | None]] = ()) -> None:
         self.ids = dict.fromkeys(ids)
         self._folded: dict[str, str | None] = {}
         self._near: dict[str, str | None] = {}
         for id in self.ids:
             key = fold_id(id)
             self._folded[key] = None if key in self._folded else id
+        self._bearers: dict[str, list[str]] = {}
+        self._spellings = list(self.ids)
+        for id, name in dict.fromkeys(called):
+            if name and (key := fold_id(name)) and key not in self._folded:
+                self._bearers.setdefault(key, []).append(id)
+                self._spellings.append(name)
+        self._folded |= {key: ids[0] for key, ids in self._bearers.items() if len(ids) == 1}
+
+    @classmethod
+    def of_vertiports(cls, network: Network) -> "Names":
+        """Finds a vertiport by its id, else by its name."""
+        return cls(network.index, ((port.id, port.name) for port in network.vertiports))
 
     def find(self, text: str) -> str | None:
-        """The id itself, else the only one that differs from `text` just in case, spacing or accent form."""
+        """The id itself, else the only id or name that differs just in case, spacing or accent form."""
         return text if text in self.ids else self._folded.get(fold_id(text))
+
+    def unknown(self, text: str, noun: str = "vertiport") -> str:
+        """Why `find` has no id for `text`."""
+        if bearers := self._bearers.get(fold_id(text)):
+            ids = listing(bearers, len(bearers))
+            return f"'{text}' is the name of more than one {noun} ({ids}); give the id"
+        return f"unknown {noun} '{text}'"
 
     def near(self, text: str) -> str | None:
         """A suggestion for unknown text. They stop after a while, so that a wholly wrong file fails fast."""
-        if text not in self._near and len(self._near) * len(self.ids) < _COMPARISONS:
+        if fold_id(text) in self._bearers:
+            return None
+        if text not in self._near and len(self._near) * len(self._spellings) < _COMPARISONS:
             # One shared letter does not make 'OMA' a slip for 'A'.
-            alike = (id for id in self.ids if min(len(text), len(id)) > 1 or len(text) + len(id) < 4)
+            alike = (one for one in self._spellings if min(len(text), len(one)) > 1 or len(text + one) < 4)
             self._near[text] = nearest(text, alike)
         return self._near.get(text)
 
