@@ -1,4 +1,4 @@
-"""The first release's workloads, timed on that release and on this checkout in turn."""
+"""`verify`, timed on the last release and on this checkout in turn."""
 
 import io
 import json
@@ -7,15 +7,19 @@ import subprocess
 import sys
 import tarfile
 import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 import vertisafe
 from benchmarks.measure import best, row, seconds, section
 from benchmarks.workloads import city, paper, round_trips
 
-RELEASE = "b0a6400"
-_CHECKOUT = Path(__file__).parent.parent
+RELEASE = "577caf4"
+CHECKOUT = Path(__file__).parent.parent
+_MOST_RATIO = 1.2
 _WORK = {
     "one closure, 1,000 flights": (partial(paper, 1000), {"close": "v5"}),
     "1,000,000 flights": (partial(paper, 1_000_000), {}),
@@ -28,26 +32,41 @@ _WORK = {
 }
 
 
-def _times(source: Path) -> dict[str, float]:
-    variables = os.environ | {"PYTHONPATH": str(source / "src"), "VERTISAFE_JIT": "always"}
-    command = [sys.executable, "-m", "benchmarks.released"]
-    return json.loads(subprocess.check_output(command, cwd=_CHECKOUT, env=variables))
-
-
-def run() -> None:
-    section("Against the first release")
-    archive = subprocess.run(
-        ["git", "archive", RELEASE, "src"], cwd=_CHECKOUT, capture_output=True, check=False
-    )
+@contextmanager
+def release_copy() -> Iterator[Path | None]:
+    """A folder with the release's files, or None where there is no git history."""
+    command = ["git", "archive", RELEASE, "src", "benchmarks", "examples"]
+    archive = subprocess.run(command, cwd=CHECKOUT, capture_output=True, check=False)
     if archive.returncode:
-        row("not measured", "this copy has no git history")
+        yield None
         return
     with tempfile.TemporaryDirectory() as folder, tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
         files.extractall(folder, filter="data")
-        before, now = _times(Path(folder)), _times(_CHECKOUT)
+        yield Path(folder)
+
+
+def run_in(tree: Path, *arguments: object) -> Any:
+    """The JSON that Python prints, given that tree's `vertisafe` and the `benchmarks` that fit it."""
+    path = os.pathsep.join([str(tree / "src"), str(tree)])
+    variables = os.environ | {"PYTHONPATH": path, "VERTISAFE_JIT": "always"}
+    return json.loads(subprocess.check_output([sys.executable, "-P", *map(str, arguments)], env=variables))
+
+
+def ratio_row(work: str, now: float, before: float, note: str = "") -> None:
+    ratio = now / before
+    measured = f"{ratio:.2f} times its {seconds(before)}" + (note and f"; {note}")
+    row(work, measured, f"at most {_MOST_RATIO} times", ratio <= _MOST_RATIO)
+
+
+def run() -> None:
+    section(f"Against release {RELEASE}")
+    with release_copy() as release:
+        if release is None:
+            row("not measured", "this copy has no git history")
+            return
+        before, now = run_in(release, __file__), run_in(CHECKOUT, __file__)
     for work in _WORK:
-        ratio = now[work] / before[work]
-        row(work, f"{ratio:.2f} times its {seconds(before[work])}", "at most 1.2 times", ratio <= 1.2)
+        ratio_row(work, now[work], before[work])
 
 
 if __name__ == "__main__":

@@ -9,7 +9,7 @@ import numpy as np
 
 import vertisafe
 from vertisafe import Network, Schedule
-from vertisafe.model.schedule import Demand
+from vertisafe.model.schedule import OWN_TIMES, UNSET, Demand
 from vertisafe.model.time import MINUTE
 from vertisafe.rules.timeline import build_timeline
 
@@ -31,8 +31,6 @@ def own_times(flights: int) -> Workload:
 
     Lateness is up to a minute. The pads are raised to what that needs with nothing closed.
     """
-    from vertisafe.model.schedule import OWN_TIMES, UNSET  # The first release, also timed, has none.
-
     network, schedule = paper(flights)
     rng, own = np.random.default_rng(1), np.full(flights, UNSET, OWN_TIMES)
     own["max_late"] = rng.integers(1, MINUTE, flights)
