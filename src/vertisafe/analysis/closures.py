@@ -2,10 +2,11 @@
 
 from collections.abc import Iterable, Mapping
 
+from vertisafe.io.names import Names
 from vertisafe.model.closure import Closure
 from vertisafe.model.network import Network
 from vertisafe.model.notices import Notices
-from vertisafe.model.problems import is_whole, nearest
+from vertisafe.model.problems import is_whole
 
 OneClosure = str | Mapping[str, int]
 Close = OneClosure | Iterable[OneClosure] | None
@@ -15,19 +16,20 @@ def read_closures(network: Network, close: Close, problems: Notices) -> list[Clo
     asked = [close] if isinstance(close, str | Mapping) or not isinstance(close, Iterable) else list(close)
     if not asked:
         problems.add("names no closure; leave it out to check every vertiport", field="close")
-    return [_read_closure(network, one, problems) for one in asked]
+    names = Names.of_vertiports(network)
+    return [_read_closure(network, names, one, problems) for one in asked]
 
 
-def _read_closure(network: Network, asked: object, problems: Notices) -> Closure:
+def _read_closure(network: Network, names: Names, asked: object, problems: Notices) -> Closure:
     if not asked or not isinstance(asked, str | Mapping):
         problems.add("must be text such as 'A', 'A+B' or 'A=2', or a dict", field="close", value=repr(asked))
         return Closure()
     closure: dict[str, int] = {}
-    for name, left in _split(network, asked) if isinstance(asked, str) else asked.items():
-        port = network.find(str(name))
+    for name, left in _split(names, asked) if isinstance(asked, str) else asked.items():
+        port = names.find(str(name))
         if port is None:
-            hint = nearest(str(name), network.index)
-            problems.add(f"unknown vertiport '{name}'", field="close", value=name, suggestion=hint)
+            message, hint = names.unknown(str(name)), names.near(str(name))
+            problems.add(message, field="close", value=name, suggestion=hint)
         elif port in closure:
             problems.add(f"names {port} twice", field="close", value=asked)
         elif not is_whole(left):
@@ -39,20 +41,20 @@ def _read_closure(network: Network, asked: object, problems: Notices) -> Closure
     return Closure(closure)
 
 
-def _split(network: Network, text: str) -> list[tuple[str, object]]:
+def _split(names: Names, text: str) -> list[tuple[str, object]]:
     """The parts of `A+B=2`. An id may itself hold `+` or `=`, so the longest known id wins."""
     pieces, parts = text.split("+"), []
     while pieces:
-        guesses = ((count, _part(network, "+".join(pieces[:count]))) for count in range(len(pieces), 0, -1))
-        known = ((count, part) for count, part in guesses if network.find(part[0]))
-        count, part = next(known, (1, _part(network, pieces[0])))
+        guesses = ((count, _part(names, "+".join(pieces[:count]))) for count in range(len(pieces), 0, -1))
+        known = ((count, part) for count, part in guesses if names.find(part[0]))
+        count, part = next(known, (1, _part(names, pieces[0])))
         parts.append(part)
         del pieces[:count]
     return parts
 
 
-def _part(network: Network, text: str) -> tuple[str, object]:
-    if network.find(text) or "=" not in text:
+def _part(names: Names, text: str) -> tuple[str, object]:
+    if names.find(text) or "=" not in text:
         return text, 0
     name, _, left = text.rpartition("=")
     if "+" in left:
