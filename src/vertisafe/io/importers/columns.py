@@ -16,7 +16,6 @@ from vertisafe.io.tables.table import Table
 from vertisafe.io.text import source_name
 from vertisafe.model.notices import Notices
 from vertisafe.model.problems import Problem, nearest
-from vertisafe.model.reading import ColumnAccount
 
 T = TypeVar("T")
 Spellings = Mapping[str, Sequence[str]]
@@ -29,15 +28,15 @@ class ImportJob:
     """One run of an importer: its settings, and what it has to tell about its source."""
 
     settings: ImportSettings
-    doubts: list[Problem]
-    accounts: list[ColumnAccount] = field(default_factory=list)
+    notices: Notices
     caveats: list[str] = field(default_factory=list)
     """What can change a verdict, and so stays with the network."""
-    notes: list[str] = field(default_factory=list)
 
     def read(self, source: Any, required: Spellings, optional: Spellings) -> "SourceTable":
         problems, expected = Notices(source_name(source)), headers_of(required, optional)
-        table = read_table(source, problems, self.doubts, expected=expected, encoding=self.settings.encoding)
+        table = read_table(
+            source, problems, self.notices.doubts, expected=expected, encoding=self.settings.encoding
+        )
         dismissed = dismissed_columns(self.settings.columns, table.headers)
         return SourceTable(self, table, problems.file, problems, required, optional, dismissed)
 
@@ -130,12 +129,12 @@ class SourceTable:
     def account(self, name: str, concerns: Iterable[Concern], unused: Iterable[str] = ()) -> None:
         """Record what became of each column. The fields in `unused` were found, but count as ignored."""
         used, job = {key: n for key, n in self.positions.items() if key not in unused}, self.job
-        job.accounts.append(
-            account(name, self.table, self.file, used, job.settings.columns, concerns, job.doubts)
+        job.notices.accounts.append(
+            account(name, self.table, self.file, used, job.settings.columns, concerns, job.notices.doubts)
         )
 
     def doubt(self, message: str, row: int | None = None) -> None:
-        self.job.doubts.append(Problem(message, self.file, row))
+        self.job.notices.doubts.append(Problem(message, self.file, row))
 
     def rows(self, where: pl.Expr | None = None) -> Iterator[SourceRow]:
         frame = self.frame if where is None else self.frame.filter(where)

@@ -83,10 +83,13 @@ def with_reading(network: Network, job: ImportJob, harmless: Sequence[Problem] =
 
     Doubts also become assumptions, so that later verdicts repeat them, except the `harmless` ones.
     """
-    named = [replace(doubt, file=doubt.file and Path(doubt.file).name) for doubt in dict.fromkeys(job.doubts)]
+    named = [
+        replace(doubt, file=doubt.file and Path(doubt.file).name)
+        for doubt in dict.fromkeys(job.notices.doubts)
+    ]
     assumptions = (*network.assumptions, *(f"{IN_DOUBT}{doubt}." for doubt in named))
-    job.doubts += harmless
-    reading = Reading(tuple(job.accounts), tuple(dict.fromkeys(job.doubts)))
+    job.notices.doubts += harmless
+    reading = Reading(tuple(job.notices.accounts), tuple(dict.fromkeys(job.notices.doubts)))
     return replace(network, assumptions=assumptions, reading=reading)
 
 

@@ -74,7 +74,7 @@ def read_site_table(
 
     The sites of a timetable need no coordinates, and may have time zones.
     """
-    file, doubts, encoding = source_name(source), job.doubts, job.settings.encoding
+    file, doubts, encoding = source_name(source), job.notices.doubts, job.settings.encoding
     problems = Notices(file)
     expected = (
         *headers_of(FIELDS),

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from vertisafe.io.doubts import doubting
+from vertisafe.io.doubts import noticing
 from vertisafe.io.importers.backups import add_backups
 from vertisafe.io.importers.columns import ImportJob
 from vertisafe.io.importers.concerns import SITE_CONCERNS, small_numbers
@@ -109,8 +109,8 @@ def build_network(
         has_types=types is not None,
         overhead=overhead,
     )
-    with doubting() as doubts:
-        job = ImportJob(settings, doubts)
+    with noticing() as notices:
+        job = ImportJob(settings, notices)
         table, own_crs = read_site_table(job, sites, sheet)
         if (count := len(table.frame)) > MOST_SITES:
             raise InputError(f"{count:,} sites are more than {MOST_SITES:,}; keep those of one region")

@@ -4,7 +4,7 @@ import datetime
 from dataclasses import replace
 from typing import Any
 
-from vertisafe.io.doubts import doubting
+from vertisafe.io.doubts import noticing
 from vertisafe.io.importers.backups import add_backups
 from vertisafe.io.importers.columns import ImportJob
 from vertisafe.io.importers.pads import pads_file, read_pads
@@ -88,13 +88,13 @@ def import_timetable(
     if sites is None and (reserve is not None or crs is not None):
         raise InputError("--reserve and --crs need coordinates; give a table of them with --sites")
 
-    with doubting() as doubts:
-        job = ImportJob(settings, doubts)
+    with noticing() as notices:
+        job = ImportJob(settings, notices)
         known = Sites() if sites is None else read_timetable_sites(job, sites, crs)
         reader = TimetableReader(timetable, options, job, known, zone)
         read, rows, taken = reader.read_flights()
-        job.accounts[:0] = read.reading.columns
-        job.notes += read.reading.notes
+        job.notices.accounts[:0] = read.reading.columns
+        job.notices.notes += read.reading.notes
 
         network = Network(_ports(read, known, job), (), timezone=reader.zone)
         schedule = with_own_times(network, _in_plain_notation(read), taken, job)
@@ -113,9 +113,11 @@ def import_timetable(
         assumptions.append("Each aircraft is parked before its first flight and after its last.")
     assumptions += [*on_aircraft(schedule), *job.caveats]
     if sites is None:
-        job.notes.append("For backups, give coordinates with --sites and a range with --reserve.")
+        job.notices.notes.append("For backups, give coordinates with --sites and a range with --reserve.")
     network = with_reading(replace(network, links=links, assumptions=tuple(assumptions)), job)
-    return Imported(network, schedule, tuple(job.notes), inputs=paths(timetable, sites, pads_file(pads)))
+    return Imported(
+        network, schedule, tuple(job.notices.notes), inputs=paths(timetable, sites, pads_file(pads))
+    )
 
 
 def _in_plain_notation(schedule: Schedule) -> Schedule:
@@ -144,14 +146,14 @@ def _with_pads(
     unknown = [port for port in network.index if port not in sites.counted]
     if not unknown:
         if job.settings.pads is not None:
-            job.notes.append("--pads is not used, as the table gives every site its own.")
+            job.notices.notes.append("--pads is not used, as the table gives every site its own.")
         return network, []
     if job.settings.pads is None:
         # One number for all would make every hub infeasible, or flatter every outstation.
         needed = pads_in_use(network, schedule)
         counts: dict[str, int | None] = {port: max(needed[port], 1) for port in unknown}
         sentence = "Pads are the fewest that the timetable needs with nothing closed (default)."
-        job.notes += [
+        job.notices.notes += [
             "With no pad to spare, expect UNSAFE: give the real pads with --pads.",
             "If they are not known, `vertisafe pads` says how many more make the day safe.",
         ]

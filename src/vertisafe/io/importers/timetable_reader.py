@@ -51,7 +51,7 @@ class TimetableReader(ScheduleReader):
         self.job, self.sites, self.zone = job, sites, zone
         self.time_pairs = [pair for pair in options.pairs if TIME_FIELDS.keys() & set(map(header_key, pair))]
         others = [pair for pair in options.pairs if pair not in self.time_pairs]
-        super().__init__(source, Network((), ()), replace(options, pairs=others), job.doubts)
+        super().__init__(source, Network((), ()), replace(options, pairs=others), job.notices.doubts)
         self.ends = self._ends()
         self.places = list(dict.fromkeys(place for pair in self.ends for place in pair))
         self.zones = self._zones()

@@ -4,7 +4,7 @@ import re
 from collections.abc import Collection
 from typing import Any
 
-from vertisafe.io.doubts import doubting
+from vertisafe.io.doubts import noticing
 from vertisafe.io.importers.backups import add_backups
 from vertisafe.io.importers.columns import ImportJob, SourceRow, SourceTable, exactly
 from vertisafe.io.importers.concerns import VERTISIM_CONCERNS, flight_timing
@@ -72,8 +72,8 @@ def import_vertisim(
         overhead=overhead,
     )
     settings.require_fixed_headers("VertiSim's headers are fixed")
-    with doubting() as doubts:
-        job = ImportJob(settings, doubts)
+    with noticing() as notices:
+        job = ImportJob(settings, notices)
         table = job.read(network, exactly(f"{_FROM} {_TO} o_vert_lat o_vert_lon d_vert_lat d_vert_lon"), {})
         table.account("network", VERTISIM_CONCERNS)
         places, pairs = _read_network(table)
@@ -90,7 +90,7 @@ def import_vertisim(
             table.problems.add(f"no flight has a {_TAIL}; leave out --aircraft")
         elif not aircraft:
             if schedule.names_aircraft:
-                job.notes.append(f"The flights have a {_TAIL}; --aircraft uses it.")
+                job.notices.notes.append(f"The flights have a {_TAIL}; --aircraft uses it.")
             schedule = schedule.without_aircraft()
         assumptions = (on_pads, settings.on_ground, settings.on_cruise, on_backups, *on_aircraft(schedule))
         made = Network(ports, links, assumptions=assumptions)
@@ -102,7 +102,7 @@ def import_vertisim(
             )
         table.problems.raise_if_any()
         inputs = paths(network, flights, pads_file(pads))
-        return Imported(with_reading(made, job), schedule, tuple(job.notes), inputs=inputs)
+        return Imported(with_reading(made, job), schedule, tuple(job.notices.notes), inputs=inputs)
 
 
 def _read_network(table: SourceTable) -> tuple[dict[str, tuple[float, float]], list[_Ends]]:

@@ -5,7 +5,7 @@ import os
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-from vertisafe.io.doubts import doubting
+from vertisafe.io.doubts import noticing
 from vertisafe.io.importers.backups import add_backups
 from vertisafe.io.importers.columns import ImportJob
 from vertisafe.io.importers.gtfs.calendar import Calendar, on_validity, parse_day, read_zone
@@ -94,7 +94,7 @@ def import_gtfs(
     asked = _days(date, days, aircraft)
     if skip_broken_blocks and not aircraft:
         raise InputError("--skip-broken-blocks needs --aircraft")
-    with doubting() as doubts, open_feed(feed, ImportJob(settings, doubts)) as files:
+    with noticing() as notices, open_feed(feed, ImportJob(settings, notices)) as files:
         job = files.job
         zone, calendar, stops = read_zone(files), Calendar(files), Stops(files)
         filters = _texts(routes), _texts(route_types)
@@ -118,7 +118,7 @@ def import_gtfs(
             Vertiport(id, counts[id], ground, stops.name(id), *stops.place(id) or ()) for id in served
         )
         files.problems.raise_if_any()
-        doubts += place_doubts(stops, served, trips)
+        notices.doubts += place_doubts(stops, served, trips)
 
         named = read_aircraft(files, trips, wanted=aircraft)
         skipped: list[str] = []
@@ -132,7 +132,7 @@ def import_gtfs(
             if not skip_broken_blocks:
                 raise _cannot_fly(broken, files.path)
             skipped += broken
-            job.notes += [f"Skipped: {problems.kept[0].message}." for problems in broken.values()]
+            job.notices.notes += [f"Skipped: {problems.kept[0].message}." for problems in broken.values()]
             named = {trip: name for trip, name in named.items() if name not in broken}
         links, on_backups = add_backups(ports, network.links, settings)
 
@@ -150,11 +150,11 @@ def import_gtfs(
         late = counted(len(outside), "call")
         assumptions.append(f"Later than timetabled, after a stay and a hop of no time: {late}.")
     if schedule.names_aircraft:
-        job.notes.append(
+        job.notices.notes.append(
             "An aircraft's slowest hops add up over its day wherever its layovers do not absorb them. "
             "verify says how late that makes flights; a smaller --margin lessens it."
         )
-    notes = (*on_times(trips), *job.notes)
+    notes = (*on_times(trips), *job.notices.notes)
     timezone = zone.key if zone else None
     network = replace(network, links=links, timezone=timezone, assumptions=tuple(assumptions))
     return Imported(with_reading(network, job), schedule, notes, outside, paths(feed, pads_file(pads)))

@@ -54,7 +54,7 @@ class Feed:
                     raise refusal(f"holds {member.name} twice", path)
                 self._members[member.name.lower()] = name
         beside = {member.name.lower() for member in map(PurePosixPath, names) if member.parent == roots[0]}
-        job.doubts += [Problem(cause, path) for cause in doubtful_files(beside)]
+        job.notices.doubts += [Problem(cause, path) for cause in doubtful_files(beside)]
 
     def table(self, name: str, required: str, optional: str = "") -> SourceTable:
         if (table := self.optional(name, required, optional)) is None:
@@ -71,7 +71,7 @@ class Feed:
             return self._open(name, "", optional, Notices(self.path))
         except InputError as error:
             first = error.problems[0]
-            self.job.doubts.append(replace(first, message=f"the file is not read: {first.message}"))
+            self.job.notices.doubts.append(replace(first, message=f"the file is not read: {first.message}"))
             return None
 
     def _open(self, name: str, required: str, optional: str, problems: Notices) -> SourceTable | None:
@@ -104,7 +104,7 @@ class Feed:
         if problems.total and table.separator == "," and b"\0" not in data:
             data, problems, doubts = _filled(data, len(table.headers)), Notices(file), []
             table = read_table_bytes(data, file, problems, doubts, expected=headers, encoding=encoding)
-        self.job.doubts += doubts
+        self.job.notices.doubts += doubts
         problems.raise_if_any()
         return table
 

@@ -133,7 +133,7 @@ def read_aircraft(feed: Feed, trips: Sequence[Trip], *, wanted: bool) -> dict[st
         return named
     if named:
         source = "block_id" if any(trip.block for trip in trips) else "linked trips"
-        feed.job.notes.append(f"The feed has {source}; --aircraft uses it to count parked aircraft.")
+        feed.job.notices.notes.append(f"The feed has {source}; --aircraft uses it to count parked aircraft.")
     return {}
 
 

@@ -98,7 +98,7 @@ class TripReader:
         if not trips:
             raise refusal(f"no trip of that day calls at two stations ({some(short)})", self._feed.path)
 
-        caveats, notes = self._feed.job.caveats, self._feed.job.notes
+        caveats, notes = self._feed.job.caveats, self._feed.job.notices.notes
         if short:
             caveats.append(f"Left out for lack of two stations: {listed(short, 'trip')}.")
         if others := len(self._trips.frame.filter(running)) - len(rows):
