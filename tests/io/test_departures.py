@@ -20,12 +20,12 @@ COMMA = {"decimal_comma": True}
 
 
 def read(cells, dates=None, **options):
-    texts, problems, doubts = pl.Series(cells, dtype=pl.String), Notices(), []
+    texts, problems = pl.Series(cells, dtype=pl.String), Notices()
     dates = dates and pl.Series(dates)
     table = Table(("departure",), (texts,), np.arange(1, len(texts) + 1))
-    ticks, notation = read_departures(table, texts, problems, doubts, dates=dates, **options)
+    ticks, notation = read_departures(table, texts, problems, dates=dates, **options)
     problems.raise_if_any()
-    return ticks.tolist(), notation, [doubt.message for doubt in doubts]
+    return ticks.tolist(), notation, [doubt.message for doubt in problems.doubts]
 
 
 def bare(time_format):

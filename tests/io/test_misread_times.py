@@ -21,12 +21,12 @@ MARKS = ["+1", " +1", " + 1", "(+1)", " (+1)", " [+1]", "+1d", " +1 day", "⁺¹
 
 
 def read(cells, dates=None, **options):
-    texts, problems, doubts = pl.Series(list(map(str, cells))), Notices(), []
+    texts, problems = pl.Series(list(map(str, cells))), Notices()
     table = Table(("departure",), (texts,), np.arange(1, len(texts) + 1))
     dates = dates and pl.Series([dates] * len(texts))
-    ticks, notation = read_departures(table, texts, problems, doubts, dates=dates, **options)
+    ticks, notation = read_departures(table, texts, problems, dates=dates, **options)
     problems.raise_if_any()
-    return (ticks / MINUTE).tolist(), notation, " ".join(doubt.message for doubt in doubts)
+    return (ticks / MINUTE).tolist(), notation, " ".join(doubt.message for doubt in problems.doubts)
 
 
 def fault(name, flights):

@@ -122,13 +122,12 @@ def read_arrivals(reader: ScheduleReader, every: Schedule, given: Mask) -> Ticks
     numbers, comma = settle_decimals(table, cells, reader.options.decimal, problems)
     # Its doubts are about midnight, which an arrival is checked for against its own departure.
     ticks, own = read_departures(
-        table, numbers["arrival"], problems, [], zone=reader.network.timezone, in_utc=is_utc(header),
+        table, numbers["arrival"], problems, "arrival", zone=reader.network.timezone, in_utc=is_utc(header),
         date_order=notation.date_order, time_format=notation.time_format, dates=dates, decimal_comma=comma,
     )  # fmt: skip
-    check_unit(header, own, table.header_row, problems)
+    check_unit(header, own, table.header_row, problems, "arrival")
     for problem in problems.kept:
-        message = problem.message.replace("departures", "arrivals")
-        reader.problems.add(message, row=problem.row, field="arrival", value=problem.value)
+        reader.problems.add(problem.message, row=problem.row, field="arrival", value=problem.value)
     reader.problems.count_unlisted(problems.total - len(problems.kept))
     departs_in_utc = is_utc(table.headers[reader.positions["departure"]])
     alike = (own.kind, own.offsets, is_utc(header)) == (notation.kind, notation.offsets, departs_in_utc)

@@ -291,7 +291,7 @@ class ScheduleConcerns:
     def _read(self, cells: pl.Series, like: Notation) -> tuple[Ticks, Notation]:
         """An ignored column as times. Its faults are none of the schedule's."""
         return read_departures(
-            self.table, cells, Notices(), [], zone=self.network.timezone, date_order=like.date_order,
+            self.table, cells, Notices(), zone=self.network.timezone, date_order=like.date_order,
             time_format=like.time_format, decimal_comma=like.decimal_mark == ",",
         )  # fmt: skip
 

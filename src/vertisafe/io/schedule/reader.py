@@ -115,6 +115,7 @@ class ScheduleReader:
         self.network, self.options, self.doubts = network, options, doubts
         self.day = None if options.day is None else parse_day(options.day, options.date_order)
         self.problems = Notices(source_name(source))
+        self.problems.doubts = doubts
         self.notes: list[str] = []
         self.table, self.pairs = self._open(source)
         self.rows_lost = self.problems.total > 0
@@ -206,7 +207,7 @@ class ScheduleReader:
         numbers, comma = settle_decimals(table, {"departure": times}, options.decimal, problems)
         header = table.headers[self.positions["departure"]]
         departure, notation = read_departures(
-            table, numbers["departure"], problems, self.doubts, zone=self.network.timezone,
+            table, numbers["departure"], problems, zone=self.network.timezone,
             in_utc=header_key(header).endswith(("utc", "gmt", "zulu")), date_order=options.date_order,
             time_format=options.time_format, dates=self.fields.get("date"), decimal_comma=comma,
         )  # fmt: skip

@@ -8,44 +8,47 @@ import polars as pl
 from numpy.typing import NDArray
 
 from vertisafe.io.tables.table import Table, distinct
+from vertisafe.io.times.dates import code_of
 from vertisafe.io.times.parsing import CLOCK, CLOCK_WITHOUT_COLON
+from vertisafe.model.codes import Code
 from vertisafe.model.notices import Notices
-from vertisafe.model.problems import Problem
 from vertisafe.model.time import HOUR, LONGEST, MINUTE, SECOND, UNITS
 
 UNREAD = -1
 
 Ticks = NDArray[np.int64]
 Mask = NDArray[np.bool_]
+_Why = str | ValueError
 _Item = TypeVar("_Item")
 _Value = TypeVar("_Value")
 
 
 class Cells:
-    """The departure column, of which each row is refused at most once."""
+    """A column of times, of which each row is refused at most once."""
 
-    def __init__(self, table: Table, texts: pl.Series, problems: Notices, doubts: list[Problem]) -> None:
-        self.table, self.texts = table, texts
+    def __init__(self, table: Table, texts: pl.Series, notices: Notices, field: str) -> None:
+        self.table, self.texts, self.notices, self.field = table, texts, notices, field
         self.good = np.ones(len(texts), np.bool_)
-        self._problems, self._doubts = problems, doubts
 
-    def refuse(self, rows: Mask, why: str | Callable[[int], str], dates: pl.Series | None = None) -> None:
-        """Refuse `rows`, with a message or a function of the position that gives one.
+    def refuse(self, rows: Mask, why: _Why | Callable[[int], _Why], dates: pl.Series | None = None) -> None:
+        """Refuse `rows`, for a reason or a function of the position that gives one.
 
         `dates` is shown as the faulty value where it is not empty.
         """
 
         def add(position: int, row: int) -> None:
-            message = why if isinstance(why, str) else why(position)
+            reason = why(position) if callable(why) else why
             day = "" if dates is None else dates[position]
-            field = "date" if day else "departure"
-            self._problems.add(message, row=row, field=field, value=day or self.texts[position])
+            self.notices.error(
+                code_of(reason), str(reason), row=row, field="date" if day else self.field,
+                value=day or self.texts[position],
+            )  # fmt: skip
 
-        self.table.report(rows & self.good, self._problems, add)
+        self.table.report(rows & self.good, self.notices, add)
         self.good &= ~rows
 
-    def doubt(self, position: int, message: str) -> None:
-        self._doubts.append(Problem(message, self._problems.file, self.row(position), "departure"))
+    def doubt(self, position: int, message: str, code: Code = Code.AMBIGUOUS_TIME) -> None:
+        self.notices.doubt(code, message, row=self.row(position), field=self.field)
 
     def row(self, position: int) -> int:
         return int(self.table.rows[position])
@@ -78,7 +81,7 @@ class Cells:
             try:
                 values[code] = None if item is None else function(item)
             except ValueError as error:
-                faults[code] = str(error)
+                faults[code] = error
         if faults:
             self.refuse(np.isin(codes, list(faults)), lambda position: faults[int(codes[position])], dates)
         return values

@@ -84,7 +84,7 @@ def read_days(
 def _parse_day(text: str) -> WrittenDate:
     day, time = split_date(text)
     if day and not _MIDNIGHT.fullmatch(time):
-        raise ValueError("must be a date without a time, as the departure has its own")
+        raise ValueError("must be a date without a time, as the time is in another column")
     return parse_date(day or text)
 
 
@@ -98,9 +98,9 @@ def elapsed(
     if zone is not None:
         offsets = np.where(stated, offsets, _zone_offsets(cells, wall, ~stated & cells.good, zone))
     else:
-        has = "no UTC offset, but other departures have one"
+        has = f"no UTC offset, but other {cells.field}s have one"
         if not mostly_stated:
-            has = "a UTC offset, but other departures have none"
+            has = f"a UTC offset, but other {cells.field}s have none"
         cells.refuse(stated != mostly_stated, f"has {has}; use one notation, or give the network a timezone")
     if not cells.good.any():
         return wall, Notation()
@@ -112,7 +112,7 @@ def elapsed(
         zone = fixed_zone(int(offsets[first]))
     origin = day_start(int(utc[first]), zone)
     ticks = utc - utc_ticks(origin)
-    cells.refuse(ticks > LONGEST, f"is more than 100 years after the departure in row {cells.row(first)}")
+    cells.refuse(ticks > LONGEST, f"is more than 100 years after the {cells.field} in row {cells.row(first)}")
     one_day = local(int(utc[cells.good].max(initial=utc[first])), zone).date() == origin.date()
     return ticks, replace(
         notation, kind="dated", origin=origin, offsets=mostly_stated, one_day=one_day, offsets_differ=differ

@@ -7,6 +7,8 @@ import re
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, timedelta, timezone, tzinfo
 
+from vertisafe.model.codes import Code
+from vertisafe.model.spelling import Fix
 from vertisafe.model.time import DAY, HOUR, ISO_DATE, MINUTE, MONTHS, NAMED_DATE, SECOND
 
 DATE_ORDERS = ("dmy", "mdy")
@@ -27,6 +29,14 @@ _MONTH = {name[:end].lower(): n for n, name in enumerate(MONTHS, 1) for end in (
 _ORDER_NAMES = {"dmy": "day-first", "mdy": "month-first"}
 _EPOCH = datetime(1970, 1, 1)
 _TICK = timedelta(microseconds=1)
+
+
+class AmbiguousTimeError(ValueError):
+    """A text that has two readings, and so is not given either."""
+
+
+def code_of(fault: str | ValueError) -> Code:
+    return Code.AMBIGUOUS_TIME if isinstance(fault, AmbiguousTimeError) else Code.BAD_TIME
 
 
 @dataclass(frozen=True)
@@ -59,9 +69,11 @@ class WrittenDate:
             return self.readings[order]
         days = list(dict.fromkeys(self.readings.values()))
         if len(days) > 1:
-            options = " or ".join(f"--date-order {order}" for order in DATE_ORDERS if order in self.readings)
+            options = " or ".join(
+                str(Fix("date_order", order)) for order in DATE_ORDERS if order in self.readings
+            )
             could = " or ".join(f"{day.day} {MONTHS[day.month - 1]} {day.year}" for day in days)
-            raise ValueError(f"could be {could}; give {options}, or write dates as {days[0]}")
+            raise AmbiguousTimeError(f"could be {could}; give {options}, or write dates as {days[0]}")
         return days[0]
 
 
@@ -157,7 +169,7 @@ def offset_at(wall: int, zone: tzinfo) -> int:
     before, after = offsets_at(wall, zone)
     if before > after:
         first, second = (str(fixed_zone(offset))[3:] or "Z" for offset in (before, after))
-        raise ValueError(
+        raise AmbiguousTimeError(
             f"comes twice as the clocks go back in {zone}; "
             f"add its UTC offset, {first} for the first or {second} for the second"
         )

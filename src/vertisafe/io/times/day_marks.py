@@ -4,6 +4,7 @@ import re
 from datetime import tzinfo
 
 from vertisafe.io.times.dates import offsets_at, parse_date, wall_midnight
+from vertisafe.model.spelling import Fix
 
 _MINUSES = "\N{MINUS SIGN}\N{EN DASH}"
 _COUNT = f"[-+{_MINUSES}] ?[0-9]{{1,2}}"
@@ -23,9 +24,13 @@ MARKED_TIME = r"(?i)^[0-9][0-9:.,h]* ?(?:[ap]\.? ?m\.?)? ?(?:z|[+-][0-9]{2}:?[0-
 
 _PLAIN = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻" + _MINUSES, "0123456789+---", " ")
 
-NEEDS_CLOCK = "has a day mark, so must be a clock time, such as 00:30+1; 0030+1 needs --time-format hhmm"
 COUNTED_TWICE = "is past 24:00 and also has a day mark; write 24:30 or 00:30+1, not both"
 BEFORE_FIRST_DAY = "is before the first day; give the flights dates, or count days from the earliest one"
+
+
+def needs_clock() -> str:
+    hhmm = Fix("time_format", "hhmm")
+    return f"has a day mark, so must be a clock time, such as 00:30+1; 0030+1 needs {hhmm}"
 
 
 def split_day_mark(time: str) -> tuple[str, str]:

@@ -1,4 +1,4 @@
-"""A column of departure times, as ticks."""
+"""A column of departures or other times, as ticks."""
 
 from dataclasses import replace
 from zoneinfo import ZoneInfo
@@ -17,12 +17,14 @@ from vertisafe.io.times.parsing import (
     HALF_DAY,
     SERIAL_ZERO,
     TIME_FORMATS,
+    in_format,
     parse_time,
     parse_time_of_day,
     thousands_or_decimals,
 )
+from vertisafe.model.codes import Code
 from vertisafe.model.notices import Notices
-from vertisafe.model.problems import InputError, Problem, nearest
+from vertisafe.model.problems import nearest, refusal
 from vertisafe.model.time import DAY, GROUPED, LONGEST, UNITS, Notation
 
 _NUMBERS, _CLOCKS, _DATED = range(3)
@@ -31,8 +33,8 @@ _NUMBERS, _CLOCKS, _DATED = range(3)
 def read_departures(
     table: Table,
     texts: pl.Series,
-    problems: Notices,
-    doubts: list[Problem],
+    notices: Notices,
+    field: str = "departure",
     *,
     zone: str | None = None,
     in_utc: bool = False,
@@ -43,14 +45,14 @@ def read_departures(
 ) -> tuple[Ticks, Notation]:
     """Each row's ticks, or `UNREAD` where there is a problem, and the notation of the column.
 
-    `dates` gives the day of each departure that has none of its own. With `in_utc`, a dated time without
+    `dates` gives the day of each time that has none of its own. With `in_utc`, a dated time without
     an offset is in UTC.
     """
     _check_option("date_order", date_order, DATE_ORDERS)
     _check_option("time_format", time_format, TIME_FORMATS)
     if not len(texts):
         return np.zeros(0, np.int64), Notation()
-    cells = Cells(table, texts, problems, doubts)
+    cells = Cells(table, texts, notices, field)
     texts = _plain_spaces(texts)
     dated = matches(texts, LEADING_DATE)
     dates = None if dates is None else _plain_spaces(dates.str.strip_chars())
@@ -75,7 +77,7 @@ def read_departures(
     if decimal_comma:
         notation = replace(notation, decimal_mark=_decimal_mark(cells, times, time_format))
     if time_format not in ("hhmm", "clock") and marked.any():
-        cells.refuse(marked & ~matches(times, "[:hHmM]"), day_marks.NEEDS_CLOCK)
+        cells.refuse(marked & ~matches(times, "[:hHmM]"), day_marks.needs_clock())
     ticks = _read_times(cells, times, dated, clock, notation, decimal_comma)
     cells.refuse((shift != 0) & (ticks >= DAY), day_marks.COUNTED_TWICE)
     if 2 * np.count_nonzero(matches(times, HALF_DAY)) > len(times):
@@ -92,7 +94,7 @@ def read_departures(
     else:
         kind, needy = _DATED, ~dated & ~serial
         if time_format is None:
-            cells.refuse(~clock, "is a bare number beside a date; give --time-format, or write 08:15")
+            cells.refuse(~clock, f"is a bare number beside a date; give {in_format()}, or write 08:15")
         cells.refuse(needy & (dates == "").to_numpy(), "has no date, as its date cell is empty; fill it in")
         apart = dates.zip_with(pl.Series(needy), pl.repeat("", len(dates), eager=True))
         days = dates.zip_with(pl.Series(needy), days)
@@ -118,7 +120,9 @@ def read_departures(
 def _check_option(name: str, value: object, known: tuple[str, ...]) -> None:
     if value is not None and value not in known:
         message = f"must be one of {', '.join(known)}"
-        raise InputError([Problem(message, None, None, name, str(value), nearest(str(value), known))])
+        raise refusal(
+            Code.BAD_OPTION, message, field=name, value=str(value), suggestion=nearest(str(value), known)
+        )
 
 
 def _plain_spaces(texts: pl.Series) -> pl.Series:
@@ -167,7 +171,7 @@ def _one_kind(cells: Cells, kinds: Ticks, time_format: str | None) -> int:
     cells.refuse(
         kinds != usual,
         lambda position: (
-            f"is {one[kinds[position]]}, but other departures are {many[usual]}; use one notation"
+            f"is {one[kinds[position]]}, but other {cells.field}s are {many[usual]}; use one notation"
         ),
     )
     return usual

@@ -4,7 +4,8 @@ import numpy as np
 
 from vertisafe.io.tables.headers import header_unit
 from vertisafe.io.times.column import Cells, Ticks, matches
-from vertisafe.io.times.parsing import TIME_FORMATS
+from vertisafe.io.times.parsing import TIME_FORMATS, in_format
+from vertisafe.model.codes import Code
 from vertisafe.model.notices import Notices
 from vertisafe.model.time import DAY, HOUR, MINUTE, UNITS, Notation
 
@@ -13,14 +14,16 @@ _LATE_START = 100_000  # Minutes; about ten weeks.
 _DAY_IN_SECONDS = 86_400
 
 
-def check_unit(header: str, notation: Notation, row: int | None, problems: Notices) -> None:
+def check_unit(
+    header: str, notation: Notation, row: int | None, notices: Notices, field: str = "departure"
+) -> None:
     """Refuse to take bare numbers for minutes under a header that says they are not."""
     if notation.kind == "minutes" and notation.time_format is None and (unit := header_unit(header)):
-        remedy = f"give --time-format {unit}" if unit in TIME_FORMATS else "convert them"
+        remedy = f"give {in_format(unit)}" if unit in TIME_FORMATS else "convert them"
         message = f"the header says {unit}, but bare numbers are minutes; {remedy}"
-        problems.add(
-            f"{message}, or --time-format minutes if it is wrong", row=row, field="departure", value=header
-        )
+        message += f", or {in_format('minutes')} if it is wrong"
+        fixes = [in_format(unit)] if unit in TIME_FORMATS else []
+        notices.error(Code.AMBIGUOUS_UNIT, message, row=row, field=field, value=header, fixes=fixes)
 
 
 def check_clocks(cells: Cells, ticks: Ticks, dates: Ticks | None = None) -> None:
@@ -62,8 +65,9 @@ def check_minutes(cells: Cells, ticks: Ticks) -> None:
     def doubt(look: str, option: str) -> None:
         cells.doubt(
             top,
-            f"{cells.texts[top]} is read as minutes, but the departures look like {look}; "
-            f"give --time-format {option} if they are, or --time-format minutes",
+            f"{cells.texts[top]} is read as minutes, but the {cells.field}s look like {look}; "
+            f"give {in_format(option)} if they are, or {in_format('minutes')}",
+            Code.AMBIGUOUS_UNIT,
         )
 
     if whole and high < 3000 and (ticks // MINUTE % 100 < 60).all():
@@ -85,8 +89,10 @@ def check_minutes(cells: Cells, ticks: Ticks) -> None:
     elif low >= _LATE_START:
         cells.doubt(
             top,
-            f"the first departure is read as minutes, which is {ticks.min() // DAY:,} days after time 0; "
-            "give --time-format seconds or milliseconds, convert other units, or give --time-format minutes",
+            f"the first {cells.field} is read as minutes, which is {ticks.min() // DAY:,} days after time 0; "
+            f"give {in_format('seconds')} or milliseconds, convert other units, "
+            f"or give {in_format('minutes')}",
+            Code.AMBIGUOUS_UNIT,
         )
     elif _spread_like_seconds(ticks):
         unit = "seconds" if high < 14 * _DAY_IN_SECONDS else "milliseconds"

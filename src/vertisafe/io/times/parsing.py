@@ -8,6 +8,8 @@ from typing import TYPE_CHECKING
 from vertisafe.io.times import day_marks
 from vertisafe.io.times.dates import (
     TRAILING_OFFSET,
+    AmbiguousTimeError,
+    code_of,
     offset_at,
     parse_date,
     parse_offset,
@@ -16,7 +18,9 @@ from vertisafe.io.times.dates import (
     wall_midnight,
 )
 from vertisafe.io.times.durations import parse_duration
-from vertisafe.model.problems import InputError, Problem
+from vertisafe.model.codes import Code
+from vertisafe.model.problems import InputError, Problem, refusal
+from vertisafe.model.spelling import Fix
 from vertisafe.model.time import DAY, GROUPED, HOUR, LONGEST, MINUTE, SECOND, UNITS, Notation, to_ticks
 
 if TYPE_CHECKING:
@@ -37,8 +41,12 @@ _HALF_DAY = re.compile(HALF_DAY)
 _NUMBER = re.compile(r"[+-]?([0-9]+(\.[0-9]*)?|\.[0-9]+)([eE][+-]?[0-9]{1,4})?")
 _NOT_FINITE = re.compile(r"[+-]?\.?(inf|infinity|nan)", re.IGNORECASE)
 _TOO_LONG = "must not be more than 100 years"
-_FINER_UNITS = "a timestamp or a finer unit needs --time-format seconds or milliseconds"
 _LAST_SERIAL = 2 * LONGEST
+
+
+def in_format(time_format: str | None = None) -> Fix:
+    """The option that says how bare numbers are meant."""
+    return Fix("time_format", time_format)
 
 
 def parse_number(text: str) -> Decimal:
@@ -108,9 +116,9 @@ def parse_time(text: str, time_format: str | None = None, comma: bool = False, l
             "has a date, but the schedule has none; write 25:10 for ten past one on the next day"
         )
     if time_format == "hhmm":
-        raise ValueError("must be hours and minutes, such as 0815, with --time-format hhmm")
+        raise ValueError(f"must be hours and minutes, such as 0815, with {in_format('hhmm')}")
     if time_format == "clock":
-        raise ValueError("must be a clock time, such as 08:15 or 08.15, with --time-format clock")
+        raise ValueError(f"must be a clock time, such as 08:15 or 08.15, with {in_format('clock')}")
     pointed = text.replace(",", ".")
     if not _NUMBER.fullmatch(pointed) and not _NOT_FINITE.fullmatch(text):
         raise ValueError(
@@ -119,12 +127,12 @@ def parse_time(text: str, time_format: str | None = None, comma: bool = False, l
         )
     if time_format is None and re.match(CLOCK_WITHOUT_COLON, text):
         option = "hhmm" if text.isdigit() else "clock"
-        raise ValueError(
+        raise AmbiguousTimeError(
             "could be minutes or a clock time; write a colon (08:15) or no leading zero, "
-            f"or give --time-format {option} or --time-format minutes"
+            f"or give {in_format(option)} or {in_format('minutes')}"
         )
     if "," in text and not comma and re.match(GROUPED, text):
-        raise ValueError(thousands_or_decimals(text))
+        raise AmbiguousTimeError(thousands_or_decimals(text))
     number = parse_number(pointed if comma else text)
     if number < 0:
         raise ValueError("must not be negative")
@@ -132,7 +140,9 @@ def parse_time(text: str, time_format: str | None = None, comma: bool = False, l
         longest = _LAST_SERIAL
     if number > longest or (ticks := _in_unit(number, time_format or "minutes")) > longest:
         if time_format in (None, "seconds") and number < LONGEST // UNITS["milliseconds"]:
-            raise ValueError(f"{_TOO_LONG}; {_FINER_UNITS}")
+            raise ValueError(
+                f"{_TOO_LONG}; a timestamp or a finer unit needs {in_format('seconds')} or milliseconds"
+            )
         raise ValueError(_TOO_LONG)
     return ticks
 
@@ -179,7 +189,7 @@ def parse_time_of_day(text: str, time_format: str | None = None) -> int:
     if ticks is None:
         raise ValueError(
             "must have a clock time after the date, such as 08:15, 8:15 AM or 08:15+01:00; "
-            "0815 needs --time-format hhmm, and 08.15 --time-format clock"
+            f"0815 needs {in_format('hhmm')}, and 08.15 {in_format('clock')}"
         )
     return ticks
 
@@ -196,7 +206,7 @@ def parse_instant(value: str | float, notation: Notation, *, signed: bool = Fals
         if not isinstance(value, str) and ":" not in text and not split_date(text)[0]:
             return parse_time(text, "minutes", longest=longest)
         if notation.decimal_mark and re.match(GROUPED, text) and notation.decimal_mark not in text:
-            raise ValueError(thousands_or_decimals(text))
+            raise AmbiguousTimeError(thousands_or_decimals(text))
         day, time, mark = _parts(text)
         if mark and not _counts_days(day, time, mark, notation):
             time, mark = time + mark, ""
@@ -215,7 +225,7 @@ def parse_instant(value: str | float, notation: Notation, *, signed: bool = Fals
         if ticks > longest:
             raise ValueError(_TOO_LONG)
     except ValueError as error:
-        raise InputError([Problem(str(error), field="at", value=text)]) from None
+        raise refusal(code_of(error), str(error), field="at", value=text) from None
     return ticks
 
 
@@ -246,7 +256,7 @@ def instant_doubt(value: str | float, notation: Notation, departures: "NDArray[n
             f"{text} is read as minutes from time 0, which is {notation.format(read)}; "
             f"write {notation.format(meant)} if that is meant"
         )
-    return Problem(message, field="at", value=text) if message else None
+    return Problem(message, field="at", value=text, code=Code.AMBIGUOUS_TIME) if message else None
 
 
 def _as_clock(text: str, notation: Notation) -> int | None:
@@ -278,7 +288,7 @@ def _counts_days(day: str, time: str, mark: str, notation: Notation) -> bool:
 def _marked_clock(time: str, mark: str, time_format: str | None) -> int:
     clock = parse_clock(time, time_format)
     if clock is None:
-        raise ValueError(day_marks.NEEDS_CLOCK)
+        raise ValueError(day_marks.needs_clock())
     if clock >= DAY and day_marks.marked_days(mark):
         raise ValueError(day_marks.COUNTED_TWICE)
     return clock + day_marks.marked_days(mark) * DAY
