@@ -29,7 +29,7 @@ def minutes(schedule):
 
 
 def cells(source):
-    return [column.to_list() for column in read_table(source, Notices(), []).columns]
+    return [column.to_list() for column in read_table(source, Notices()).columns]
 
 
 @pytest.mark.parametrize("seed", range(150))
@@ -265,7 +265,7 @@ def test_damaged_files_give_a_value_or_an_input_error(tmp_path, network, suffix,
 
 
 def test_bytes_of_an_archive_member():
-    table = read_table_bytes(b"Stops\nstop_id;x\n007;1", "stops.txt", Notices(), [], expected=["stop id"])
+    table = read_table_bytes(b"Stops\nstop_id;x\n007;1", Notices("stops.txt"), expected=["stop id"])
     assert (table.headers, table.columns[0].to_list(), table.rows.tolist()) == (
         ("stop_id", "x"),
         ["007"],

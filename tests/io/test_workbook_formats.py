@@ -17,8 +17,9 @@ STRICT = "http://purl.oclc.org/ooxml"
 
 
 def read(path):
-    doubts = []
-    table = read_table(path, Notices(), doubts, expected=["aircraft", "route", "departure"])
+    notices = Notices()
+    doubts = notices.doubts
+    table = read_table(path, notices, expected=["aircraft", "route", "departure"])
     return dict(zip(table.headers, (column.to_list() for column in table.columns), strict=True)), doubts
 
 

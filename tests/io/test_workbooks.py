@@ -55,7 +55,7 @@ def test_cells_are_what_the_user_saw(tmp_path, system_1904):
         sheet.write("C3", "cell")
         for row, (value, code, _) in enumerate(seen, 3):
             sheet.write(row, 2, value, book.add_format({"num_format": code}))
-    table = read_table(tmp_path / "t.xlsx", Notices(), [])
+    table = read_table(tmp_path / "t.xlsx", Notices())
     assert (table.columns[0].to_list(), table.rows[0]) == ([text for *_, text in seen], 4)
 
 
@@ -97,4 +97,4 @@ def test_error_cells_and_formulas_without_a_result(tmp_path, network, refused):
 
 def test_a_far_cell_costs_nothing(workbook):
     path = workbook(lambda book: book["s"].cell(1_048_576, 16_384, "x"), s=[["a"], [1]])
-    assert read_table(path, Notices(), []).rows.tolist() == [2, 1_048_576]
+    assert read_table(path, Notices()).rows.tolist() == [2, 1_048_576]

@@ -46,7 +46,7 @@ SUFFIXES = ["csv", "tsv", "xlsx", "json", "parquet"]
 def test_text_reads_back_unchanged(tmp_path, more, suffix):
     texts = [*AWKWARD, " =x", " a ", "\tb", "", "007", "7.0", "_x0041_", "<r>&</r>", "{=A1}", *more]
     write_table(tmp_path / f"t.{suffix}", {"text": texts, "n": range(len(texts))})
-    assert read_table(tmp_path / f"t.{suffix}", Notices(), []).columns[0].to_list() == texts
+    assert read_table(tmp_path / f"t.{suffix}", Notices()).columns[0].to_list() == texts
 
 
 def test_workbook_text_is_no_formula(tmp_path):

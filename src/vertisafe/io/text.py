@@ -8,12 +8,15 @@ import os
 import re
 import sys
 from collections.abc import Iterable
+from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
 from typing import BinaryIO
 
 from vertisafe.io import limits
+from vertisafe.model.codes import Code
 from vertisafe.model.network import fold_id
+from vertisafe.model.notices import Notices
 from vertisafe.model.problems import InputError, Problem, nearest
 
 ZIP = b"PK\x03\x04"
@@ -38,6 +41,14 @@ _WORD = re.compile(r"[^\s,;|\"'>\[\]{}]+")
 _REMEDY = "name the encoding with --encoding, or save the file as UTF-8"
 
 
+@dataclass(frozen=True)
+class SheetOf:
+    """One sheet of a workbook, as a source of a table."""
+
+    path: str | os.PathLike[str]
+    name: str
+
+
 def refusal(message: str, file: str | None, row: int | None = None) -> InputError:
     """A fault that stops the reading of a whole file."""
     return InputError([Problem(message, file, row)])
@@ -50,6 +61,8 @@ def is_workbook(data: bytes) -> bool:
 
 def source_name(source: object) -> str | None:
     """What messages call a source: None for data that is already in memory."""
+    if isinstance(source, SheetOf):
+        return f"{source_name(source.path)}, sheet {source.name}"
     if not isinstance(source, str | os.PathLike):
         return None
     file = os.fsdecode(source)
@@ -87,18 +100,13 @@ def _read_at_most(stream: BinaryIO, most: int, file: str | None) -> bytes:
     return b"".join(chunks)
 
 
-def as_text(
-    data: bytes,
-    file: str | None,
-    doubts: list[Problem],
-    encoding: str | None = None,
-    known: Iterable[str] = (),
-) -> str:
+def as_text(data: bytes, notices: Notices, encoding: str | None = None, known: Iterable[str] = ()) -> str:
     """The text of a file that is not empty. `known` ids can settle its code page."""
+    file = notices.file
     for mark, kind in _NOT_TEXT.items():
         if data.startswith(mark):
             raise refusal(f"the file is {kind}", file)
-    text = _decode(data, file, doubts, encoding, known).removesuffix("\x1a")  # DOS's end-of-file mark.
+    text = _decode(data, notices, encoding, known).removesuffix("\x1a")  # DOS's end-of-file mark.
     if not text or text.isspace():
         raise refusal("the file is empty", file)
     return text
@@ -114,10 +122,9 @@ def _similar_file(path: Path) -> str | None:
     return None if name is None else str(path.with_name(name + path.suffix))
 
 
-def _decode(
-    data: bytes, file: str | None, doubts: list[Problem], encoding: str | None, known: Iterable[str] = ()
-) -> str:
+def _decode(data: bytes, notices: Notices, encoding: str | None, known: Iterable[str] = ()) -> str:
     """`encoding` is for a file that is not Unicode, so that one option can serve several files."""
+    file = notices.file
     if encoding is not None:
         _check_name(encoding)
     unicode = next((name for mark, name in _MARKS.items() if data.startswith(mark)), None) or _wide(data)
@@ -125,7 +132,7 @@ def _decode(
         try:
             return data.decode()
         except UnicodeDecodeError:
-            encoding = encoding or _code_page(data, file, doubts, known)
+            encoding = encoding or _code_page(data, notices, known)
     name = unicode or encoding or "latin-1"
     try:
         text = data.decode(name)
@@ -161,7 +168,7 @@ def _wide(data: bytes) -> str | None:
     return "utf-16-le" if zeros[1] + zeros[3] >= zeros[0] + zeros[2] else "utf-16-be"
 
 
-def _code_page(data: bytes, file: str | None, doubts: list[Problem], known: Iterable[str]) -> str:
+def _code_page(data: bytes, notices: Notices, known: Iterable[str]) -> str:
     lines = (line for line in re.finditer(rb"[^\r\n]+", data) if not line[0].isascii())
     sample = b"\n".join(line[0][:2000] for line in islice(lines, 500))
     readings = {page: sample.decode(page, "replace") for page in (*_WINDOWS, *_OTHERS)}
@@ -173,7 +180,7 @@ def _code_page(data: bytes, file: str | None, doubts: list[Problem], known: Iter
         if rival := next((page for page in _WINDOWS if not found[page] <= found[best]), None):
             one, other = min(found[best] - found[rival]), min(found[rival] - found[best])
             message = f"the text names '{one}' if it is {best}, but '{other}' if it is {rival}; {_REMEDY}"
-            raise refusal(message, file)
+            raise refusal(message, notices.file)
         return best
 
     as_utf8 = sample.decode(errors="replace")
@@ -188,7 +195,7 @@ def _code_page(data: bytes, file: str | None, doubts: list[Problem], known: Iter
         page = match.encoding if match else "utf-8"
     example = min(_foreign_words(sample.decode(page, "replace")), default="")[:40]
     message = f"the file is not UTF-8 and is read as {page}, which gives '{example}'; if wrong, {_REMEDY}"
-    doubts.append(Problem(message, file))
+    notices.doubt(Code.ENCODING, message)
     return page
 
 

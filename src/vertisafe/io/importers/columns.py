@@ -34,9 +34,8 @@ class ImportJob:
 
     def read(self, source: Any, required: Spellings, optional: Spellings) -> "SourceTable":
         problems, expected = Notices(source_name(source)), headers_of(required, optional)
-        table = read_table(
-            source, problems, self.notices.doubts, expected=expected, encoding=self.settings.encoding
-        )
+        problems.doubts = self.notices.doubts
+        table = read_table(source, problems, expected=expected, encoding=self.settings.encoding)
         dismissed = dismissed_columns(self.settings.columns, table.headers)
         return SourceTable(self, table, problems.file, problems, required, optional, dismissed)
 

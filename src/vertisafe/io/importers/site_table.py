@@ -76,6 +76,7 @@ def read_site_table(
     """
     file, doubts, encoding = source_name(source), job.notices.doubts, job.settings.encoding
     problems = Notices(file)
+    problems.doubts = doubts
     expected = (
         *headers_of(FIELDS),
         "origin",
@@ -88,15 +89,13 @@ def read_site_table(
     if isinstance(source, str | os.PathLike):
         data = read_bytes(source)
         if sheet is not None or not _is_geojson(data):
-            table = read_table_bytes(data, file or "", problems, doubts, **reading)
+            table = read_table_bytes(data, problems, **reading)
             return _columns(job, table, problems, _PLACES, for_timetable), None
-        source = _parse_geojson(as_text(data, file, doubts, encoding), file)
+        source = _parse_geojson(as_text(data, problems, encoding), file)
     if isinstance(source, Mapping) and "features" in source:
         table, crs = _read_features(source, problems)
         return _columns(job, table, problems, (("coordinates",), *_PLACES), for_timetable), crs
-    return _columns(
-        job, read_table(source, problems, doubts, **reading), problems, _PLACES, for_timetable
-    ), None
+    return _columns(job, read_table(source, problems, **reading), problems, _PLACES, for_timetable), None
 
 
 def has_places(table: SourceTable) -> bool:

@@ -99,7 +99,8 @@ def _document(
     elif os.fspath(source) == "-" or not os.path.isdir(source):
         data = read_bytes(source, limits.MOST_NETWORK_BYTES)
         if not is_workbook(data):
-            text = as_text(data, problems.file, doubts, options.encoding)
+            problems.doubts = doubts
+            text = as_text(data, problems, options.encoding)
             if os.fspath(source).lower().endswith(".json"):
                 return from_json(text, problems), None
             from vertisafe.io.network.yaml_document import from_yaml

@@ -82,10 +82,9 @@ class NetworkTables:
         self.in_workbook = True
         book = open_workbook(data, self.problems.file or "")
         for kind, sheet in self._choose({name: name for name in book.sheets}, "sheet").items():
-            file = f"{book.file}, sheet {sheet}"
-            self._add(
-                kind, read_sheet(book, sheet, self._expected(kind), file, self.doubts, data), Notices(file)
-            )
+            faults = Notices(f"{book.file}, sheet {sheet}")
+            faults.doubts = self.doubts
+            self._add(kind, read_sheet(book, sheet, self._expected(kind), faults, data), faults)
         return Node(self._top)
 
     def from_frames(self, source: Mapping[str, Any]) -> Node:
@@ -145,10 +144,9 @@ class NetworkTables:
 
     def _read(self, kind: str, source: object, file: str) -> None:
         faults = Notices(file)
+        faults.doubts = self.doubts
         expected, encoding = self._expected(kind), self.options.encoding
-        table = read_table(
-            source, faults, self.doubts, expected=expected, encoding=encoding, known=self._ports.ids
-        )
+        table = read_table(source, faults, expected=expected, encoding=encoding, known=self._ports.ids)
         self._add(kind, table, faults)
 
     def _add(self, kind: str, table: Table, faults: Notices) -> None:

@@ -166,7 +166,7 @@ class ScheduleReader:
         named = list(chain(*pairs, *self.preferred.values()))
         known = chain(self.network.index, (route.id for route in self.network.routes), named)
         table = read_table(
-            source, self.problems, self.doubts, expected=[*HEADERS, *named], encoding=options.encoding,
+            source, self.problems, expected=[*HEADERS, *named], encoding=options.encoding,
             sheet=options.sheet, known=known,
         )  # fmt: skip
         limits.check(len(table), limits.MOST_ROWS, "flights", self.problems.file)

@@ -44,8 +44,9 @@ class SideTable:
     ) -> Iterator[dict[str, str]]:
         """Each row's cells by field, with "" for a missing column. `known` ids settle a code page."""
         problems, keys = self.problems, (*self.fields, *" ".join(self.synonyms.values()).split())
+        problems.doubts = doubts
         table = read_table(
-            self.unpack(self.source), problems, doubts,
+            self.unpack(self.source), problems,
             expected=keys, encoding=options.encoding, known=known, unpack=self.unpack,
         )  # fmt: skip
         if not table.headers and not len(table):

@@ -16,9 +16,9 @@ from vertisafe.io import limits
 from vertisafe.io.output import MARKED
 from vertisafe.io.tables.headers import SEARCHED_ROWS, doubt_titles, header_position, header_score
 from vertisafe.io.tables.table import Table
-from vertisafe.io.text import refusal
+from vertisafe.model.codes import Code
 from vertisafe.model.notices import Notices
-from vertisafe.model.problems import Problem
+from vertisafe.model.problems import refusal
 
 _SEPARATORS = ",;\t|"
 _DECLARED = re.compile(r'\s*"?sep=([^\w"\r\n])"?[,;\t ]*(?=[\r\n])', re.IGNORECASE | re.ASCII)
@@ -27,11 +27,9 @@ _Cells = tuple[pl.DataFrame, NDArray[np.int64]]
 _Head = list[tuple[int, list[str]]]
 
 
-def read_delimited(
-    text: str, file: str, expected: Collection[str], problems: Notices, doubts: list[Problem]
-) -> Table:
-    """Title rows and empty rows are dropped; ragged rows are problems."""
-    separators = _SEPARATORS
+def read_delimited(text: str, expected: Collection[str], notices: Notices) -> Table:
+    """Title rows and empty rows are dropped; ragged rows are errors."""
+    separators, file = _SEPARATORS, notices.file
     if (declared := _DECLARED.match(text)) and declared[1].isascii():
         separators, text = declared[1], "\n" * declared[0].count("\n") + text[declared.end() :]
     if re.match(r"[^\r\n]*\r\r\n", text):  # Windows line ends, translated a second time.
@@ -43,18 +41,16 @@ def read_delimited(
     heads = {separator: _head(text, separator) for separator in separators}
     separator = max(heads, key=lambda separator: _fit(heads[separator], expected))
     if not (head := heads[separator]) or not text.strip(separators + " \r\n"):
-        raise refusal("the file holds no table: it is empty, or its first row is too long", file)
+        raise refusal(Code.EMPTY, "the file holds no table: it is empty, or its first row is too long", file)
     position = header_position([cells for _, cells in head], expected)
     first, header = head[position]
-    doubt_titles(head[:position], header, file, doubts)
+    doubt_titles(head[:position], header, notices)
     limits.check_shape(lines, len(header), file)
     limits.check(text.count(separator), limits.MOST_CELLS, "cells", file)
     if first > 1:
         text = text[max(line.end() for line in islice(_LINE.finditer(text), first - 1)) :]
 
-    cells, rows = _read_regular(text, separator, first) or _read_any(
-        text, separator, first, file, problems, doubts
-    )
+    cells, rows = _read_regular(text, separator, first) or _read_any(text, separator, first, notices)
     if "'" in text:
         cells = cells.select(pl.all().str.replace(MARKED, "${1}"))
     return Table(cells.row(0), tuple(cells.slice(1)), rows[1:], first, separator).without_empty_rows()
@@ -116,9 +112,7 @@ def _read_regular(text: str, separator: str, first: int) -> _Cells | None:
     return cells, np.arange(first, first + cells.height)
 
 
-def _records(
-    text: str, separator: str, first: int, file: str, doubts: list[Problem]
-) -> Iterator[tuple[int, list[str]]]:
+def _records(text: str, separator: str, first: int, notices: Notices) -> Iterator[tuple[int, list[str]]]:
     if '" ' in text:  # Spaces after a closing quote are padding, which the strict reader would refuse.
         mark = re.escape(separator)
         text = re.sub(rf'("[^"]*")(?: +(?={mark}|[\r\n]|\Z))?', r"\1", text)
@@ -130,22 +124,21 @@ def _records(
             if "".join(record).strip():
                 yield row, record
             # What lies between two stray quotes, such as ditto marks, becomes one cell.
-            if last > row and len(doubts) < 5:
+            if last > row and len(notices.doubts) < 5:
                 inside = max(cell.count(separator) if "\n" in cell else -1 for cell in record)
                 if inside >= len(record) - 1:
                     message = f"a quoted cell runs on to row {last} and seems to swallow a row"
-                    doubts.append(Problem(f"{message}; look for a stray quote", file, row))
+                    notices.doubt(Code.UNREAD_ROW, f"{message}; look for a stray quote", row=row)
             row = last + 1
     except csv.Error as error:
-        raise refusal(f"not valid CSV ({error}); look for a stray or unclosed quote", file, row) from None
+        message = f"not valid CSV ({error}); look for a stray or unclosed quote"
+        raise refusal(Code.BAD_FORMAT, message, notices.file, row=row) from None
 
 
-def _read_any(
-    text: str, separator: str, first: int, file: str, problems: Notices, doubts: list[Problem]
-) -> _Cells:
-    records = list(_records(text, separator, first, file, doubts))
+def _read_any(text: str, separator: str, first: int, notices: Notices) -> _Cells:
+    records = list(_records(text, separator, first, notices))
     if not records:
-        raise refusal("the file is empty", file)
+        raise refusal(Code.EMPTY, "the file is empty", notices.file)
     header = records[0][1]
     width = len(header)
     named = max(number for number, cell in enumerate(header, 1) if cell.strip())
@@ -157,7 +150,7 @@ def _read_any(
             kept.append((row, record))
         else:
             message = f"{len(record)} cells, but the header in row {first} has {width}"
-            problems.add(message, row=row, value=separator.join(record), file=file)
+            notices.error(Code.BAD_ROW, message, row=row, value=separator.join(record))
     columns = {str(n): [record[n] if n < len(record) else "" for _, record in kept] for n in range(width)}
     return pl.DataFrame(columns), np.array([row for row, _ in kept], np.int64)
 

@@ -4,6 +4,8 @@ import re
 import unicodedata
 from collections.abc import Collection, Iterable, Mapping, Sequence
 
+from vertisafe.model.codes import Code
+from vertisafe.model.notices import Notices
 from vertisafe.model.problems import InputError, Problem, nearest
 
 Columns = Mapping[str, str | None] | Iterable[str]
@@ -61,13 +63,11 @@ def header_position(rows: Sequence[Sequence[str]], expected: Collection[str]) ->
     return next((number for number, row in enumerate(rows) if _filled(row) > 1), 0)
 
 
-def doubt_titles(
-    above: Iterable[tuple[int, Sequence[str]]], header: Sequence[str], file: str | None, doubts: list[Problem]
-) -> None:
+def doubt_titles(above: Iterable[tuple[int, Sequence[str]]], header: Sequence[str], notices: Notices) -> None:
     """Warn of a row that was sorted above its header, which would otherwise vanish as a title."""
     for row, cells in above:
         if _filled(cells) >= max(_filled(header) - 1, 2) and not any(c.strip().endswith(":") for c in cells):
-            doubts.append(Problem("this row is above the header, so is ignored as a title", file, row))
+            notices.doubt(Code.UNREAD_ROW, "this row is above the header, so is ignored as a title", row=row)
             return
 
 

@@ -12,9 +12,13 @@ from vertisafe.io.tables.delimited import read_delimited
 from vertisafe.io.tables.frames import from_pandas, from_polars, from_records
 from vertisafe.io.tables.headers import header_key
 from vertisafe.io.tables.table import Table
-from vertisafe.io.text import as_text, is_workbook, read_bytes, refusal, source_name
+from vertisafe.io.text import SheetOf, as_text, is_workbook, read_bytes, source_name
+from vertisafe.model.codes import Code
 from vertisafe.model.notices import Notices
-from vertisafe.model.problems import InputError, Problem
+from vertisafe.model.problems import refusal
+from vertisafe.model.spelling import Fix
+
+__all__ = ["SheetOf", "read_table", "read_table_bytes"]
 
 _MARKUP = re.compile(r"\s*<(\?xml|!doctype|html|table|meta|head)\b[^<>]*>", re.IGNORECASE)
 _JSON = re.compile(r'\s*(\[\s*([\[{]|\]\s*\Z)|\{\s*["}])')
@@ -22,8 +26,7 @@ _JSON = re.compile(r'\s*(\[\s*([\[{]|\]\s*\Z)|\{\s*["}])')
 
 def read_table(
     source: Any,
-    problems: Notices,
-    doubts: list[Problem],
+    notices: Notices,
     *,
     expected: Iterable[str] = (),
     encoding: str | None = None,
@@ -31,33 +34,40 @@ def read_table(
     known: Iterable[str] = (),
     unpack: Callable[[Any], Any] | None = None,
 ) -> Table:
-    """Read a path, `-` for standard input, a list of dicts, or a polars or pandas frame.
+    """Read a path, `-` for standard input, a `SheetOf`, a list of dicts, or a polars or pandas frame.
 
     `expected` headers find the header under title rows, and `known` ids can settle a code page.
     `unpack` may turn a JSON document of the caller's own layout into a list of rows.
-    Faults of single rows go to `problems`; a fault of the whole source raises `InputError`.
+    Faults of single rows go to `notices`; a fault of the whole source raises `InputError`.
     """
+    if isinstance(source, Table):
+        return source
+    if isinstance(source, SheetOf):
+        from vertisafe.io.tables.workbooks.sheets import choose_sheet, open_workbook, read_sheet
+
+        data, keys = read_bytes(source.path), _keys(expected)
+        book = open_workbook(data, source_name(source.path) or "")
+        chosen = choose_sheet(book, source.name, keys)
+        return read_sheet(book, chosen, keys, notices.within(source_name(source)), data)
     if isinstance(source, str | os.PathLike):
-        data, name = read_bytes(source), source_name(source) or ""
         return read_table_bytes(
-            data, name, problems, doubts, expected=expected, encoding=encoding, sheet=sheet, known=known,
-            unpack=unpack,
+            read_bytes(source), notices.within(source_name(source)), expected=expected, encoding=encoding,
+            sheet=sheet, known=known, unpack=unpack,
         )  # fmt: skip
     if isinstance(source, pl.DataFrame | pl.LazyFrame):
-        return from_polars(source.lazy().collect(), problems.file)
+        return from_polars(source.lazy().collect(), notices.file)
     if hasattr(source, "iloc") and hasattr(source, "columns"):
-        return from_pandas(source, problems.file)
+        return from_pandas(source, notices.file)
     if isinstance(source, Iterable) and not isinstance(source, Mapping | bytes):
-        return from_records(source, problems)
+        return from_records(source, notices)
     kind = f"{type(source).__module__}.{type(source).__name__}".removeprefix("builtins.")
-    raise InputError(f"a table must be a path, a list of dicts or a polars or pandas frame, not {kind}")
+    message = f"a table must be a path, a list of dicts or a polars or pandas frame, not {kind}"
+    raise refusal(Code.BAD_FORMAT, message)
 
 
 def read_table_bytes(
     data: bytes,
-    name: str,
-    problems: Notices,
-    doubts: list[Problem],
+    notices: Notices,
     *,
     expected: Iterable[str] = (),
     encoding: str | None = None,
@@ -65,26 +75,33 @@ def read_table_bytes(
     known: Iterable[str] = (),
     unpack: Callable[[Any], Any] | None = None,
 ) -> Table:
-    """`read_table` for the content of a file called `name`."""
-    keys = {header_key(word) for word in expected} - {""}
+    """`read_table` for the content of the file that `notices` is about."""
+    name, keys = notices.file or "", _keys(expected)
     if is_workbook(data):
         from vertisafe.io.tables.workbooks.sheets import choose_sheet, open_workbook, read_sheet
 
         book = open_workbook(data, name)
         chosen = choose_sheet(book, sheet, keys)
         others = tuple(other for other in book.sheets if other != chosen)
-        return replace(read_sheet(book, chosen, keys, name, doubts, data), other_sheets=others)
+        return replace(read_sheet(book, chosen, keys, notices, data), other_sheets=others)
     if sheet is not None:
-        raise refusal(f"--sheet {sheet} is given, but the file is not a workbook", name)
+        raise refusal(
+            Code.BAD_OPTION, f"{Fix('sheet', sheet)} is given, but the file is not a workbook", name
+        )
     if data.startswith(b"PAR1"):
         from vertisafe.io.tables.parquet import read_parquet
 
         return read_parquet(data, name)
-    text = as_text(data, name, doubts, encoding, known)
+    text = as_text(data, notices, encoding, known)
     if _MARKUP.match(text):  # Many programs export these under the name .xls.
-        raise refusal("the file is HTML or XML; open it in a spreadsheet and save it as .xlsx or CSV", name)
+        message = "the file is HTML or XML; open it in a spreadsheet and save it as .xlsx or CSV"
+        raise refusal(Code.BAD_FORMAT, message, name)
     if _JSON.match(text):
         from vertisafe.io.tables.json_table import read_json
 
-        return read_json(text, name, problems, unpack)
-    return read_delimited(text, name, keys, problems, doubts)
+        return read_json(text, name, notices, unpack)
+    return read_delimited(text, keys, notices)
+
+
+def _keys(headers: Iterable[str]) -> set[str]:
+    return {header_key(header) for header in headers} - {""}

@@ -99,12 +99,12 @@ class Feed:
             opened.account(name.removesuffix(".txt"), [concern_for(name, absent, pads_listed)])
 
     def _read(self, data: bytes, file: str, headers: Sequence[str]) -> Table:
-        problems, doubts, encoding = Notices(file), list[Problem](), self.job.settings.encoding
-        table = read_table_bytes(data, file, problems, doubts, expected=headers, encoding=encoding)
+        problems, encoding = Notices(file), self.job.settings.encoding
+        table = read_table_bytes(data, problems, expected=headers, encoding=encoding)
         if problems.total and table.separator == "," and b"\0" not in data:
-            data, problems, doubts = _filled(data, len(table.headers)), Notices(file), []
-            table = read_table_bytes(data, file, problems, doubts, expected=headers, encoding=encoding)
-        self.job.notices.doubts += doubts
+            data, problems = _filled(data, len(table.headers)), Notices(file)
+            table = read_table_bytes(data, problems, expected=headers, encoding=encoding)
+        self.job.notices.doubts += problems.doubts
         problems.raise_if_any()
         return table
 

@@ -23,7 +23,7 @@ from vertisafe.io.tables.workbooks.notes import Notes, Span, sheet_doubts
 from vertisafe.io.tables.workbooks.package import Package
 from vertisafe.io.tables.workbooks.xlsx import XlsxReader
 from vertisafe.io.text import ZIP, refusal
-from vertisafe.model.problems import Problem
+from vertisafe.model.notices import Notices
 
 Workbook = XlsxReader | CalamineReader
 """Has `file`, `sheets` and `hidden`. `rows` gives those that are not empty, and fills in the notes."""
@@ -80,10 +80,10 @@ def choose_sheet(book: Workbook, asked: str | None, expected: Collection[str]) -
 
 
 def read_sheet(
-    book: Workbook, sheet: str, expected: Collection[str], file: str, doubts: list[Problem], data: bytes = b""
+    book: Workbook, sheet: str, expected: Collection[str], notices: Notices, data: bytes = b""
 ) -> Table:
     """With the workbook's `data`, the table of an XLSX sheet keeps its place there."""
-    notes = Notes()
+    notes, file = Notes(), notices.file or book.file
     rows: list[int] = []
     by_number: dict[int, list[str]] = {}
     size = 0
@@ -102,10 +102,10 @@ def read_sheet(
     columns = [by_number[number] for number in sorted(by_number)]
     head = [[column[n] for column in columns] for n in range(min(len(rows), SEARCHED_ROWS))]
     top = header_position(head, expected)
-    doubt_titles(zip(rows, head[:top], strict=False), head[top], file, doubts)
+    doubt_titles(zip(rows, head[:top], strict=False), head[top], notices)
     _fill_merged(by_number, rows, top, notes.merged, size, file)
     known = {number for number, column in by_number.items() if header_key(column[top]) in expected}
-    doubts.extend(sheet_doubts(by_number, rows, top, known, notes, file))
+    notices.doubts.extend(sheet_doubts(by_number, rows, top, known, notes, file))
     headers = tuple(strings([column[top] for column in columns]))
     body = tuple(strings(column[top + 1 :]) for column in columns)
     place = None
