@@ -11,7 +11,6 @@ from vertisafe.io.doubts import doubting
 from vertisafe.io.names import Names
 from vertisafe.io.network.alternates import check_landing_rates, read_reach
 from vertisafe.io.network.document import Fields, Node, from_json, from_python
-from vertisafe.io.network.doubts import network_doubts
 from vertisafe.io.network.keys import (
     DIVERT_TIME,
     KEYS,
@@ -25,6 +24,7 @@ from vertisafe.io.network.keys import (
     Key,
 )
 from vertisafe.io.options import ReadOptions
+from vertisafe.io.plausibility import check_network
 from vertisafe.io.tables.headers import Columns, column_pairs
 from vertisafe.io.text import as_text, is_workbook, read_bytes, refusal, source_name
 from vertisafe.model.network import LegTimes, Link, Network, Route, Vertiport, fold_id
@@ -66,7 +66,8 @@ def load_network(
         options = ReadOptions(pairs=column_pairs(columns), encoding=encoding, decimal=decimal)
         root, tables = _document(source, problems, doubts, options)
         network = _network(root, problems)
-        doubts += network_doubts(network, problems.file)
+        problems.doubts = doubts
+        check_network(network, problems)
         doubts += (
             Problem(f"{kept.rstrip('.')}; once it is settled, delete this assumption", problems.file)
             for sentence in network.assumptions

@@ -12,6 +12,7 @@ import polars as pl
 from vertisafe.io.doubts import doubting
 from vertisafe.io.names import Names
 from vertisafe.io.options import ReadOptions
+from vertisafe.io.plausibility import check_reports
 from vertisafe.io.schedule.flown import Source
 from vertisafe.io.schedule.side_table import SideTable
 from vertisafe.io.tables.decimals import settle_decimals
@@ -70,6 +71,8 @@ def read_live(
     live = replace(live, events=reader.all_events())
     reader.check_order(live)
     reader.problems.raise_if_any()
+    reader.problems.doubts = doubts
+    check_reports(network, schedule, live, reader.places, reader.problems)
     reading = before = schedule.reading
     if schedule.live is None:  # Later reports would make the record grow all day.
         all_doubts = tuple(dict.fromkeys((*before.doubts, *doubts)))

@@ -14,6 +14,7 @@ import polars as pl
 from vertisafe.io import limits
 from vertisafe.io.doubts import doubting
 from vertisafe.io.options import ReadOptions
+from vertisafe.io.plausibility import check_schedule
 from vertisafe.io.schedule.columns import CALENDAR_FIELDS, FIELDS, HEADERS, find_columns
 from vertisafe.io.schedule.concerns import ScheduleConcerns
 from vertisafe.io.schedule.events import KINDS, read_live
@@ -247,6 +248,7 @@ class ScheduleReader:
             rows = np.flatnonzero(~unread & ~np.isin(schedule.aircraft, schedule.aircraft[unread]))
             ids = [schedule.flight_id(row) for row in rows.tolist()]
             schedule, table = schedule.take(rows, ids), table.take(rows)
+        check_schedule(self.network, schedule, table.rows, self.problems)
         check_rotations(
             self.network, schedule, self.problems, lambda flight: int(table.rows[flight]),
             "--ignore-aircraft drops the names", late_rotations=self.options.late_rotations,

@@ -1,0 +1,389 @@
+"""Whether what was read is likely to be meant. Every value here is valid, so each check raises only a doubt.
+
+It needs no table library, so that reading YAML starts quickly.
+"""
+
+import math
+from collections import Counter, defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from statistics import median
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from vertisafe.model.codes import Code
+from vertisafe.model.durations import durations
+from vertisafe.model.geography import Point, distance_km
+from vertisafe.model.live import Live
+from vertisafe.model.network import Link, Network
+from vertisafe.model.notices import Notices
+from vertisafe.model.schedule import UNNAMED, UNSET, Schedule
+from vertisafe.model.spelling import Fix
+from vertisafe.model.time import DAY, HOUR, MINUTE, SECOND, format_minutes
+
+Numbers = NDArray[np.int64]
+Pair = tuple[str, str]
+"""A flight's origin and destination."""
+
+# The network and its places
+
+_FASTEST_KMH = 1500
+"""Above any airliner with a tailwind."""
+_NEIGHBOURS_KM = 300
+"""A made-up network may be laid out around 0, 0. No land is that near."""
+_SAME_PLACE_KM = 1
+"""Two records of one site may differ by its size, or by rounding to two decimals."""
+_MOST_BEYOND_AREA = 10
+"""Degrees. Countries stretch one map over its neighbours' areas, but no further."""
+
+
+def check_network(network: Network, notices: Notices) -> None:
+    ports = network.vertiports
+    check_null_island(
+        {p.id: (p.lat, p.lon) for p in ports if p.lat is not None and p.lon is not None}, notices
+    )
+    if network.links and (unit := _likely_unit(network)):
+        link = network.links[0]
+        message = (
+            f"durations are read as minutes, but look like {unit}: from '{link.origin}' to "
+            f"'{link.destination}' takes up to {format_minutes(link.max_time)}; convert them if they are"
+        )
+        notices.doubt(Code.IMPLAUSIBLE, message, field="max_time")
+
+
+def _likely_unit(network: Network) -> str | None:
+    longest = [link.max_time for link in network.links]
+    if min(longest) >= 3 * HOUR and all(port.ground_time >= HOUR for port in network.vertiports):
+        return "seconds"
+    if min(longest) > 0 and max(longest) < 3 * SECOND:
+        return "a spreadsheet's fractions of a day"
+    if all(_too_fast(network, link) for link in network.links):
+        return "hours, given the distances"
+    return None
+
+
+def _too_fast(network: Network, link: Link) -> bool:
+    here, there = network.vertiport(link.origin), network.vertiport(link.destination)
+    if not (here.lat and here.lon and there.lat and there.lon):
+        return False
+    return distance_km(here.lat, here.lon, there.lat, there.lon) > _FASTEST_KMH * link.max_time / HOUR
+
+
+def check_null_island(places: Mapping[str, Point], notices: Notices) -> None:
+    """Exports write 0, 0 for a place that is not known. One such place among neighbours is believed."""
+    unknown = [id for id, place in places.items() if place == (0, 0)]
+    if len(unknown) == 1 and all(distance_km(0, 0, *at) <= _NEIGHBOURS_KM for at in places.values()):
+        return
+    if unknown:
+        message = (
+            f"{_some(unknown)} at 0, 0, which usually stands for an unknown position, so travel times and "
+            "backups may be wrong; give the real coordinates"
+        )
+        notices.doubt(Code.IMPLAUSIBLE, message, field="lat")
+
+
+def check_area(places: Mapping[str, Point], crs: str, bounds: Sequence[float], notices: Notices) -> None:
+    """Places further outside a map's area than the area is wide. `bounds` are west, south, east, north."""
+    west, south, east, north = bounds
+    width, height = (east - west) % 360 or 360, north - south  # An area may cross the date line.
+    across = width / 2 + min(width, _MOST_BEYOND_AREA)
+    up = height / 2 + min(height, _MOST_BEYOND_AREA)
+    outside = [
+        id
+        for id, (lat, lon) in places.items()
+        if abs(math.remainder(lon - west - width / 2, 360)) > across or abs(lat - south - height / 2) > up
+    ]
+    if outside:
+        message = (
+            f"{_some(outside)} far outside the area of {crs}, as at {_degrees(places[outside[0]])}; "
+            f"check {Fix('crs')}, the unit, and whether x and y are swapped"
+        )
+        notices.doubt(Code.IMPLAUSIBLE, message)
+
+
+def check_same_places(
+    read: Mapping[str, Point], other: Mapping[str, Point], source: str, notices: Notices
+) -> None:
+    """The places that were `read`, against those that an unread `source` gives for the same ids."""
+    moved = [id for id in read if id in other and distance_km(*read[id], *other[id]) > _SAME_PLACE_KM]
+    if moved:
+        here, there = read[moved[0]], other[moved[0]]
+        swapped = distance_km(*here, there[1], there[0]) <= _SAME_PLACE_KM
+        message = (
+            f"{_some(moved)} not where {source} say: {_degrees(here)} is read, and not {_degrees(there)}; "
+            f"{'latitude and longitude are swapped in one of them' if swapped else 'correct one of them'}"
+        )
+        notices.doubt(Code.IMPLAUSIBLE, message)
+
+
+def _some(ids: Sequence[str]) -> str:
+    return f"'{ids[0]}' is" if len(ids) == 1 else f"'{ids[0]}' and {len(ids) - 1:,} more are"
+
+
+def _degrees(place: Point) -> str:
+    lat, lon = place
+    return f"{abs(lat):.2f} {'S' if lat < 0 else 'N'} {abs(lon):.2f} {'W' if lon < 0 else 'E'}"
+
+
+# The schedule
+
+_WEEK = 7
+_STRAY_SHARE = 5
+"""Rows that stand apart are strays if they are one in so many at most. More are a day of their own."""
+_OWN_TIME_FACTOR = 5
+"""No aircraft is so many times as fast as a link's fastest. Hours that are read as minutes are."""
+_CHANCE_SHARE = 10
+"""Among many flights without an aircraft, one in so many may continue the row above by chance."""
+_FEW_BLANKS = 20
+"""Among more flights without an aircraft, some fit between two flights of an aircraft by chance."""
+
+
+def check_schedule(network: Network, schedule: Schedule, rows: Numbers, notices: Notices) -> None:
+    """`rows` has each flight's row in its table. Every route and departure must have been read."""
+    if not len(schedule):
+        return
+    if not any(doubt.field == "departure" for doubt in notices.doubts):  # That one names the cause.
+        _check_span(schedule, rows, notices)
+    if schedule.own_times is not None:
+        _check_own_times(network, schedule, rows, notices)
+    if 0 < np.count_nonzero(schedule.aircraft == UNNAMED) < len(schedule):
+        _check_blank_tails(network, schedule, rows, notices)
+
+
+def _check_span(schedule: Schedule, rows: Numbers, notices: Notices) -> None:
+    """A flight that is moved to another week meets no other, which makes the day look safe."""
+    notation, departure = schedule.notation, schedule.departure
+    if departure.max() < 3 * DAY:
+        return
+    days = departure // DAY
+    if notation.kind == "clock" and notation.time_format != "days":
+        odd = _beyond_the_clock(days)
+        cause = (
+            "days after the first midnight; a spreadsheet takes 8.15 or 815 for days, so type 08:15, "
+            "or give dates if the flights do take several days"
+        )
+    elif notation.kind == "dated":
+        odd = _strays(days)
+        cause = (
+            f"a week or more from the other flights; correct it, or take one day with {Fix('day', 'DATE')}"
+        )
+    elif notation.time_format is None:
+        odd = _strays(days)
+        cause = f"a week or more from the other flights; correct it, or give {Fix('time_format', 'minutes')}"
+    else:
+        return
+    if odd.any():
+        message = f"is read as {notation.format(departure[odd.argmax()])}, {cause}"
+        notices.doubt(Code.IMPLAUSIBLE, message, rows=rows[odd], field="departure")
+
+
+def _beyond_the_clock(days: Numbers) -> NDArray[np.bool_]:
+    """Clock times run on past midnight, but not over two empty days, nor into a second week."""
+    flown = np.flatnonzero(np.bincount(days))
+    after_a_gap = flown[np.diff(flown, prepend=0) > 2]
+    return days >= int(after_a_gap.min(initial=_WEEK))
+
+
+def _strays(days: Numbers) -> NDArray[np.bool_]:
+    """The few flights that an empty week parts from the rest."""
+    flown = np.flatnonzero(np.bincount(days))
+    starts = flown[1:][np.diff(flown) >= _WEEK]
+    stretch = starts.searchsorted(days, side="right")
+    apart: NDArray[np.bool_] = stretch != np.bincount(stretch).argmax()
+    return apart if apart.sum() <= max(len(days) // _STRAY_SHARE, 1) else np.zeros_like(apart)
+
+
+def _check_own_times(network: Network, schedule: Schedule, rows: Numbers, notices: Notices) -> None:
+    assert schedule.own_times is not None
+    most = schedule.own_times["max_time"]
+    given = most != UNSET
+    if not given.any():
+        return
+    usual = durations(network, replace(schedule, own_times=None))
+    quick = given & (most * _OWN_TIME_FACTOR < usual.fastest)
+    if quick.any():
+        first = int(quick.argmax())
+        message = (
+            f"is read as {format_minutes(most[first])} min, but the network's min_time is "
+            f"{format_minutes(usual.fastest[first])}; check its unit, or lower the link's min_time"
+        )
+        notices.doubt(Code.IMPLAUSIBLE, message, rows=rows[quick], field="max_time")
+    longer = most > usual.slowest
+    check_travel_times(most[longer], rows[longer], "max_time", notices)
+
+
+def check_travel_times(taken: Numbers, rows: Numbers, field: str, notices: Notices) -> None:
+    """No aircraft stays up for a day, so such a flight has a wrong date or unit."""
+    long = taken >= DAY
+    if long.any():
+        message = (
+            f"makes the flight take {format_minutes(taken[long.argmax()])} min, which is a day or more; "
+            "check its date, time zone and unit"
+        )
+        notices.doubt(Code.IMPLAUSIBLE, message, rows=rows[long], field=field)
+
+
+class _Hops(NamedTuple):
+    """Per flight, where and when it starts, and where and when it ends at the soonest."""
+
+    origin: Numbers
+    leaves: Numbers
+    end: Numbers
+    lands: Numbers
+
+    def lead_to(self, first: Numbers | int, second: Numbers | int) -> NDArray[np.bool_]:
+        """Whether one aircraft could fly `first` and then `second`."""
+        return np.asarray(
+            (self.end[first] == self.origin[second]) & (self.lands[first] <= self.leaves[second])
+        )
+
+
+def _check_blank_tails(network: Network, schedule: Schedule, rows: Numbers, notices: Notices) -> None:
+    """A flight without an aircraft takes no pad while parked, so a forgotten tail can hide an overload."""
+    stops = [(network.index[route.stops[0]], network.index[route.stops[-1]]) for route in schedule.routes]
+    origin, end = np.array(stops, np.int64)[schedule.route].T
+    hops = _Hops(origin, schedule.departure, end, schedule.departure + durations(network, schedule).fastest)
+    blank = schedule.aircraft == UNNAMED
+    named = np.flatnonzero(~blank)
+    order = named[np.lexsort((schedule.departure[named], schedule.aircraft[named]))]
+    same_aircraft = np.diff(schedule.aircraft[order]) == 0
+    following = np.full(len(schedule), -1)
+    following[order[:-1][same_aircraft]] = order[1:][same_aircraft]
+
+    continued = _under_a_tail(hops, blank, following)
+    if np.count_nonzero(continued >= 0) * _CHANCE_SHARE < blank.sum():
+        continued[:] = -1
+    if blank.sum() <= min(_FEW_BLANKS, len(named)):
+        continued = np.maximum(continued, _between_flights(hops, blank, following))
+    if (found := continued >= 0).any():
+        before = int(continued[found.argmax()])
+        name = schedule.aircraft_id(before)
+        message = (
+            f"is empty, so the flight has no aircraft, but it carries on where '{name}' has landed in row "
+            f"{rows[before]}; name the aircraft in every row that it flies"
+        )
+        notices.doubt(Code.IMPLAUSIBLE, message, rows=rows[found], field="aircraft")
+
+
+def _under_a_tail(hops: _Hops, blank: NDArray[np.bool_], following: Numbers) -> Numbers:
+    """Per blank flight, the named one whose rotation it carries on from row to row, or -1."""
+    flights = np.arange(len(blank))
+    carries_on = blank & np.append(False, hops.lead_to(flights[:-1], flights[1:]))
+    head = np.maximum.accumulate(np.where(carries_on, 0, flights))
+    last = head.searchsorted(head, side="right") - 1
+    back_in_time = (following[head] < 0) | hops.lead_to(last, following[head])
+    return np.where(carries_on & ~blank[head] & back_in_time, head, -1)
+
+
+def _between_flights(hops: _Hops, blank: NDArray[np.bool_], following: Numbers) -> Numbers:
+    """Per blank flight, a named one that it links to that aircraft's next, maybe with other blanks, or -1."""
+    continued = np.full(len(blank), -1)
+    blanks = sorted(np.flatnonzero(blank).tolist(), key=lambda flight: hops.leaves[flight])
+    has_next = np.flatnonzero(following >= 0)
+    for position, first in enumerate(blanks):
+        waiting = has_next[hops.lead_to(has_next, first)]
+        chains = {first: [first]}
+        for later in blanks[position + 1 :]:
+            if chain := next((chain for last, chain in chains.items() if hops.lead_to(last, later)), None):
+                chains[later] = [*chain, later]
+        for last, chain in chains.items():
+            if len(linked := waiting[hops.lead_to(last, following[waiting])]):
+                continued[chain] = linked[0]
+    return continued
+
+
+# Reports
+
+
+def check_reports(
+    network: Network,
+    schedule: Schedule,
+    live: Live,
+    places: Mapping[tuple[int, int, bool], tuple[str | None, int]],
+    notices: Notices,
+) -> None:
+    """A landing in under half the leg's least time: no wind does that, but a tracker's glitch does.
+
+    `places` has the file and row of each new report, by its flight, leg and whether it is a landing.
+    """
+    events = live.events[np.isin(live.events["flight"], [flight for flight, _, _ in places])]
+    times = {(flight, leg, landing): time for flight, leg, landing, time in events.tolist()}
+    own = schedule.own_times
+    least_times: dict[int, list[int]] = {}
+    early = []
+    for (flight, leg, landing), landed in times.items():
+        place = places.get((flight, leg, True)) or places.get((flight, leg, False))
+        if not landing or place is None:
+            continue
+        if (route := int(schedule.route[flight])) not in least_times:
+            least_times[route] = [one.min_time for one in network.legs(schedule.routes[route])]
+        least = least_times[route][leg - 1]
+        if own is not None and own["min_time"][flight] != UNSET:
+            least = int(own["min_time"][flight])
+        left = times.get((flight, leg, False), int(schedule.departure[flight]))
+        if 2 * (landed - left) < least:
+            early.append((place, flight, left, landed, least))
+    if early:
+        (file, _), flight, left, landed, least = early[0]
+        name, show = schedule.flight_id(flight), schedule.notation.format
+        message = (
+            f"'{name}' is reported to land at {show(landed)}, but leaves at {show(left)} "
+            f"and needs at least {format_minutes(least)} min; it counts as landed, so check the report"
+        )
+        notices.doubt(Code.IMPLAUSIBLE, message, file=file, rows=[one[0][1] for one in early], field="time")
+
+
+# The clocks of a timetable
+
+_LOPSIDED = HOUR - 10 * MINUTE
+"""The least difference of zones is half an hour, which counts twice, less what the wind does."""
+
+
+def check_guessed_clocks(
+    pairs: Sequence[Pair], rows: Numbers, offsets: Mapping[str, int], remedy: str, notices: Notices
+) -> None:
+    """Clocks that were worked out from block times. A time in the air, or a slip, looks like a zone too."""
+    flights = Counter(frozenset(pair) for pair in pairs)
+    neighbours = defaultdict(set)
+    for one, other in flights:
+        neighbours[one].add(other)
+        neighbours[other].add(one)
+    weak = {}
+    for row, (origin, end) in zip(rows.tolist(), pairs, strict=True):
+        ahead = offsets[end] - offsets[origin]
+        if ahead % HOUR:
+            weak[row] = origin, end, ahead, "that is no whole hour"
+        elif ahead and flights[frozenset((origin, end))] == 1 and not _has_detour(neighbours, origin, end):
+            weak[row] = origin, end, ahead, "no other row confirms it"
+    if weak:
+        origin, end, ahead, why = next(iter(weak.values()))
+        by = f"{format_minutes(abs(ahead))} min {'ahead of' if ahead > 0 else 'behind'}"
+        message = (
+            f"differs from the block time, so the clock of '{end}' is taken to be {by} "
+            f"that of '{origin}', but {why}; {remedy}"
+        )
+        notices.doubt(Code.IMPLAUSIBLE, message, rows=list(weak), field="arrival")
+
+
+def _has_detour(neighbours: Mapping[str, set[str]], origin: str, end: str) -> bool:
+    seen, front = {origin}, neighbours[origin] - {end}
+    while front and end not in front:
+        seen |= front
+        front = set().union(*(neighbours[place] for place in front)) - seen
+    return bool(front)
+
+
+def lopsided(pairs: Sequence[Pair], taken: Numbers) -> str | None:
+    """A pair whose two directions differ as they do across a zone's border, if there is one."""
+    times = defaultdict(list)
+    for pair, ticks in zip(pairs, taken.tolist(), strict=True):
+        times[pair].append(ticks)
+    usual = {pair: int(median(all_times)) for pair, all_times in times.items()}
+    for (origin, end), out in usual.items():
+        if out - (back := usual.get((end, origin), out)) >= _LOPSIDED:
+            return (
+                f"{origin} to {end} takes {format_minutes(out)} min and the way back {format_minutes(back)}"
+            )
+    return None
