@@ -24,6 +24,7 @@ from vertisafe.model.spelling import Fix
 from vertisafe.model.time import DAY, HOUR, MINUTE, SECOND, format_minutes
 
 Numbers = NDArray[np.int64]
+Mask = NDArray[np.bool_]
 Pair = tuple[str, str]
 """A flight's origin and destination."""
 
@@ -130,6 +131,8 @@ def _degrees(place: Point) -> str:
 # The schedule
 
 _WEEK = 7
+_LATE_CLOCK = 3 * DAY
+"""A night's flights run past 24:00, and a weekend's past 48:00."""
 _STRAY_SHARE = 5
 """Rows that stand apart are strays if they are one in so many at most. More are a day of their own."""
 _OWN_TIME_FACTOR = 5
@@ -155,43 +158,36 @@ def check_schedule(network: Network, schedule: Schedule, rows: Numbers, notices:
 def _check_span(schedule: Schedule, rows: Numbers, notices: Notices) -> None:
     """A flight that is moved to another week meets no other, which makes the day look safe."""
     notation, departure = schedule.notation, schedule.departure
-    if departure.max() < 3 * DAY:
+    if departure.max() < _LATE_CLOCK:
         return
-    days = departure // DAY
+    odd, cause = np.zeros(len(schedule), np.bool_), ""
     if notation.kind == "clock" and notation.time_format != "days":
-        odd = _beyond_the_clock(days)
-        cause = (
-            "days after the first midnight; a spreadsheet takes 8.15 or 815 for days, so type 08:15, "
-            "or give dates if the flights do take several days"
-        )
-    elif notation.kind == "dated":
-        odd = _strays(days)
-        cause = (
-            f"a week or more from the other flights; correct it, or take one day with {Fix('day', 'DATE')}"
-        )
-    elif notation.time_format is None:
-        odd = _strays(days)
-        cause = f"a week or more from the other flights; correct it, or give {Fix('time_format', 'minutes')}"
-    else:
-        return
+        odd, cause = _typed_as_days(departure), "as a spreadsheet takes 8.15 or 815 for days; type 08:15"
+    if not odd.any() and (notation.kind != "minutes" or notation.time_format is None):
+        remedy = {
+            "clock": "give every flight its date",
+            "dated": f"take one day with {Fix('day', 'DATE')}",
+            "minutes": f"give {Fix('time_format', 'minutes')}",
+        }[notation.kind]
+        odd, cause = _strays(departure // DAY), f"a week or more from the others; correct it, or {remedy}"
     if odd.any():
         message = f"is read as {notation.format(departure[odd.argmax()])}, {cause}"
         notices.doubt(Code.IMPLAUSIBLE, message, rows=rows[odd], field="departure")
 
 
-def _beyond_the_clock(days: Numbers) -> NDArray[np.bool_]:
-    """Clock times run on past midnight, but not over two empty days, nor into a second week."""
-    flown = np.flatnonzero(np.bincount(days))
-    after_a_gap = flown[np.diff(flown, prepend=0) > 2]
-    return days >= int(after_a_gap.min(initial=_WEEK))
+def _typed_as_days(departure: Numbers) -> Mask:
+    """The clock times from 72:00 on, if all are days with two decimals, or none is in the first week."""
+    late = departure >= _LATE_CLOCK
+    in_hundredths = not (departure[late] % (DAY // 100)).any()
+    return late if in_hundredths or departure.min() >= _WEEK * DAY else np.zeros_like(late)
 
 
-def _strays(days: Numbers) -> NDArray[np.bool_]:
+def _strays(days: Numbers) -> Mask:
     """The few flights that an empty week parts from the rest."""
     flown = np.flatnonzero(np.bincount(days))
     starts = flown[1:][np.diff(flown) >= _WEEK]
     stretch = starts.searchsorted(days, side="right")
-    apart: NDArray[np.bool_] = stretch != np.bincount(stretch).argmax()
+    apart: Mask = stretch != np.bincount(stretch).argmax()
     return apart if apart.sum() <= max(len(days) // _STRAY_SHARE, 1) else np.zeros_like(apart)
 
 
@@ -233,7 +229,7 @@ class _Hops(NamedTuple):
     end: Numbers
     lands: Numbers
 
-    def lead_to(self, first: Numbers | int, second: Numbers | int) -> NDArray[np.bool_]:
+    def lead_to(self, first: Numbers | int, second: Numbers | int) -> Mask:
         """Whether one aircraft could fly `first` and then `second`."""
         return np.asarray(
             (self.end[first] == self.origin[second]) & (self.lands[first] <= self.leaves[second])
@@ -251,8 +247,9 @@ def _check_blank_tails(network: Network, schedule: Schedule, rows: Numbers, noti
     same_aircraft = np.diff(schedule.aircraft[order]) == 0
     following = np.full(len(schedule), -1)
     following[order[:-1][same_aircraft]] = order[1:][same_aircraft]
+    typed_once = np.isin(schedule.aircraft, np.flatnonzero(np.bincount(schedule.aircraft[named]) == 1))
 
-    continued = _under_a_tail(hops, blank, following)
+    continued = _under_a_tail(hops, blank, following, typed_once)
     if np.count_nonzero(continued >= 0) * _CHANCE_SHARE < blank.sum():
         continued[:] = -1
     if blank.sum() <= min(_FEW_BLANKS, len(named)):
@@ -267,17 +264,20 @@ def _check_blank_tails(network: Network, schedule: Schedule, rows: Numbers, noti
         notices.doubt(Code.IMPLAUSIBLE, message, rows=rows[found], field="aircraft")
 
 
-def _under_a_tail(hops: _Hops, blank: NDArray[np.bool_], following: Numbers) -> Numbers:
-    """Per blank flight, the named one whose rotation it carries on from row to row, or -1."""
+def _under_a_tail(hops: _Hops, blank: Mask, following: Numbers, typed_once: Mask) -> Numbers:
+    """Per blank flight, the named one whose rotation it carries on from row to row, or -1.
+
+    Where a table repeats an aircraft's name, the last row that has it is believed to end its day.
+    """
     flights = np.arange(len(blank))
     carries_on = blank & np.append(False, hops.lead_to(flights[:-1], flights[1:]))
     head = np.maximum.accumulate(np.where(carries_on, 0, flights))
     last = head.searchsorted(head, side="right") - 1
-    back_in_time = (following[head] < 0) | hops.lead_to(last, following[head])
-    return np.where(carries_on & ~blank[head] & back_in_time, head, -1)
+    back_in_time = (following[head] >= 0) & hops.lead_to(last, following[head])
+    return np.where(carries_on & (typed_once[head] | back_in_time), head, -1)
 
 
-def _between_flights(hops: _Hops, blank: NDArray[np.bool_], following: Numbers) -> Numbers:
+def _between_flights(hops: _Hops, blank: Mask, following: Numbers) -> Numbers:
     """Per blank flight, a named one that it links to that aircraft's next, maybe with other blanks, or -1."""
     continued = np.full(len(blank), -1)
     blanks = sorted(np.flatnonzero(blank).tolist(), key=lambda flight: hops.leaves[flight])
