@@ -21,6 +21,7 @@ from vertisafe.io.tables.table import Sheet, Table
 from vertisafe.io.tables.workbooks.calamine import CalamineReader, open_ods, open_xls, open_xlsb
 from vertisafe.io.tables.workbooks.notes import Notes, Span, sheet_doubts
 from vertisafe.io.tables.workbooks.package import Package
+from vertisafe.io.tables.workbooks.typed_times import doubt_typed_times
 from vertisafe.io.tables.workbooks.xlsx import XlsxReader
 from vertisafe.io.text import ZIP, refusal
 from vertisafe.model.notices import Notices
@@ -106,6 +107,8 @@ def read_sheet(
     _fill_merged(by_number, rows, top, notes.merged, size, file)
     known = {number for number, column in by_number.items() if header_key(column[top]) in expected}
     notices.doubts.extend(sheet_doubts(by_number, rows, top, known, notes, file))
+    for column in columns:
+        doubt_typed_times(column[top], column[top + 1 :], rows[top + 1 :], notices)
     headers = tuple(strings([column[top] for column in columns]))
     body = tuple(strings(column[top + 1 :]) for column in columns)
     place = None
