@@ -11,7 +11,7 @@ import pytest
 from vertisafe import InputError
 from vertisafe.io.tables.table import Table
 from vertisafe.io.times.departures import read_departures
-from vertisafe.io.times.parsing import TIME_FORMATS, parse_instant
+from vertisafe.io.times.parsing import TIME_FORMATS, parse_instant, resolve, split
 from vertisafe.model.notices import Notices
 from vertisafe.model.time import DAY, HOUR, MINUTE, SECOND
 
@@ -250,3 +250,45 @@ def test_fuzzed_cells_give_a_value_or_an_input_error():
     random = Random(3)
     for _ in range(300):
         fuzz(random)
+
+
+def written_column(random):
+    """Three times in one random style, with the options that it needs."""
+    clock, time_format = random.choice(
+        [
+            ("{h}:{m:02}", None),
+            ("{h:02}:{m:02}:{s:09.6f}", None),
+            ("{h}h{m:02}", None),
+            ("{h12}:{m:02} {half}", None),
+            ("{h:02}{m:02}", "hhmm"),
+            ("{h}.{m:02}", "clock"),
+            ("{number}", random.choice(["minutes", "seconds", "hours", "days"])),
+        ]
+    )
+    days = ["", "2021-03-{d} ", "2021-10-{d}T", "{d}.10.2021 ", "Mar {d}, 2021 "]
+    day = "" if clock == "{number}" else random.choice(days)
+    offsets = random.choice([[""], ["Z"], ["+01:00", "-0330"], ["", " UTC+2"]]) if day else [""]
+    marks = [""] if clock == "{number}" else random.choice([[""], ["", "+1"], ["", " (+1)", "+2d"]])
+    cells = []
+    for _ in range(3):
+        h, number = random.randrange(24), round(random.uniform(0, 900), random.randrange(9))
+        values = {"d": random.randint(27, 31), "h": h, "m": random.randrange(60), "s": random.uniform(0, 59)}
+        values |= {"h12": h % 12 or 12, "half": "AM" if h < 12 else "PM", "number": number}
+        cells.append((day + clock).format(**values) + random.choice(offsets) + random.choice(marks))
+    return cells, {"time_format": time_format, "zone": random.choice([None, "Europe/Berlin"])}
+
+
+def test_a_column_and_its_single_values_agree():
+    """Wherever the column is read without a doubt."""
+    random, compared = Random(19), 0
+    for _ in range(500):
+        cells, options = written_column(random)
+        try:
+            ticks, notation, doubts = read(cells, **options)
+        except InputError:
+            continue
+        assert ["".join(split(cell)) for cell in cells] == cells
+        if not doubts:
+            assert [resolve(split(cell), notation) for cell in cells] == ticks, (cells, options)
+            compared += 1
+    assert compared > 300

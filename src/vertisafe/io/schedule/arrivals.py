@@ -9,7 +9,9 @@ import numpy as np
 
 from vertisafe.io import InputWarning
 from vertisafe.io.tables.headers import header_key, header_unit
+from vertisafe.io.times.dates import TRAILING_OFFSET
 from vertisafe.io.times.durations import duration_like, parse_duration
+from vertisafe.io.times.parsing import HALF_DAY, parse_clock, split
 from vertisafe.model.problems import Problem
 from vertisafe.model.schedule import Schedule
 from vertisafe.model.time import DAY, HOUR, MINUTE, SECOND, UNITS, Notation
@@ -26,10 +28,6 @@ _TIME = re.compile(
     rf"{_NAME}(time|datetime|at)?(utc|z|local|lt|min|mins|minutes|s|sec|seconds|h|hours|hhmm|planned|scheduled)?"
 )
 _DATE = re.compile(rf"{_NAME}date")
-_CLOCK = re.compile(
-    r"(?i)(?P<date>.*[ T])??(?P<hour>[0-9]{1,3})(?P<mark>[:h.]?)(?P<minute>[0-5][0-9])"
-    r"(?::(?P<second>[0-5][0-9](?:\.[0-9]+)?))?(?P<half> ?[ap]m)?(?P<rest> ?(?:z|utc|\(?[+-][0-9:]+\)?))?"
-)
 
 
 def move_arrivals(schedule: Schedule, source: "Source", columns: list[list[str]]) -> None:
@@ -67,29 +65,36 @@ def _moved(text: str, delay: int, header: str, notation: Notation, departure: in
     if re.fullmatch(r"[0-9]+([.,][0-9]+)?", text) and (unit or notation.kind == "minutes"):
         number = f"{float(text.replace(',', '.')) + delay / (unit or MINUTE):.9f}".rstrip("0").rstrip(".")
         return number.replace(".", "," if "," in text else notation.decimal_mark or "."), 0
-    clock = _CLOCK.fullmatch(text)
-    if not clock:
+    parts = split(text)
+    if zoned := re.search(TRAILING_OFFSET, parts.time):  # As in 0815Z, where no colon shows that it is one.
+        parts = parts._replace(time=parts.time[: zoned.start()], offset=zoned[0])
+    day, time = parts.day, parts.time
+    if not day and (foreign := re.match(".*[ T](?=[0-9])", time)):  # Such as a weekday, or 28 März 2021.
+        day, time = foreign[0], time[foreign.end() :]
+    clock = parse_clock(time, "hhmm" if time.isdigit() else "clock")
+    if clock is None or (time.isdigit() and len(time) < 3):
         raise ValueError(text)
-    day, half, rest = clock["date"] or "", clock["half"] or "", clock["rest"] or ""
-    hour = int(clock["hour"])
-    if half:
-        hour = hour % 12 + (12 if "p" in half.lower() else 0)
-    ticks = hour * HOUR + int(clock["minute"]) * MINUTE + round(float(clock["second"] or 0) * SECOND) + delay
-    days = 0
-    if day or half or ticks < 0 or (notation.kind == "dated" and hour < 24):
+    ticks, days = clock + delay, 0
+    if day or re.search(HALF_DAY, time) or ticks < 0 or (notation.kind == "dated" and clock < DAY):
         days, ticks = divmod(ticks, DAY)
     if day and days:
-        day = _moved_date(day[:-1], days, notation, departure) + day[-1]
-    hour = ticks // HOUR
-    if half:
-        hour, half = hour % 12 or 12, re.sub("(?i)[ap]", "a" if hour < 12 else "p", half)
-        half = half.upper() if clock["half"].isupper() else half
-    width = 1 if half and not clock["hour"].startswith("0") else len(clock["hour"])
-    seconds = ""
-    if clock["second"] or ticks % MINUTE:
-        seconds = f":{ticks % MINUTE / SECOND:09.6f}".rstrip("0").rstrip(".")
-    mark = ":" if seconds else clock["mark"]
-    return f"{day}{hour:0{width}}{mark}{ticks % HOUR // MINUTE:02}{seconds}{half}{rest}", days
+        date_only = day.rstrip("T, ")
+        day = _moved_date(date_only, days, notation, departure) + day[len(date_only) :]
+    return "".join(parts._replace(day=day, time=_clock_like(time, ticks))), days
+
+
+def _clock_like(time: str, ticks: int) -> str:
+    """`ticks` in the style of the clock time `time`."""
+    hour, half = ticks // HOUR, ""
+    width = len(time) - 2 if time.isdigit() else len(re.split("[^0-9]", time)[0])
+    if written := re.search(HALF_DAY, time):
+        letter = "a" if hour < 12 else "p"
+        half = written[0].replace(written[1], letter.upper() if written[1].isupper() else letter)
+        hour, width, time = hour % 12 or 12, 2 if time.startswith("0") else 1, time[: written.start()]
+    mark, seconds = re.sub("[0-9]", "", time)[:1] or (":" if half else ""), ""
+    if time.count(":") > 1 or ticks % MINUTE:
+        mark, seconds = ":", f":{ticks % MINUTE / SECOND:09.6f}".rstrip("0").rstrip(".")
+    return f"{hour:0{width}}{mark}{ticks % HOUR // MINUTE:02}{seconds}{half}"
 
 
 def _moved_date(text: str, days: int, notation: Notation, departure: int) -> str:

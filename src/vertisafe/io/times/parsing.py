@@ -3,7 +3,7 @@
 import re
 from datetime import date, datetime
 from decimal import ROUND_HALF_EVEN, Decimal
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 from vertisafe.io.times import day_marks
 from vertisafe.io.times.dates import (
@@ -42,6 +42,8 @@ _NUMBER = re.compile(r"[+-]?([0-9]+(\.[0-9]*)?|\.[0-9]+)([eE][+-]?[0-9]{1,4})?")
 _NOT_FINITE = re.compile(r"[+-]?\.?(inf|infinity|nan)", re.IGNORECASE)
 _TOO_LONG = "must not be more than 100 years"
 _LAST_SERIAL = 2 * LONGEST
+_LAST_INSTANT = 2 * LONGEST
+"""The last flight may leave at `LONGEST`, and fly as long again."""
 
 
 def in_format(time_format: str | None = None) -> Fix:
@@ -194,6 +196,41 @@ def parse_time_of_day(text: str, time_format: str | None = None) -> int:
     return ticks
 
 
+class Parts(NamedTuple):
+    """An instant as it is written. Any part may be empty, and together they give the text back."""
+
+    day: str
+    """The date, with what separates it from the time."""
+    time: str
+    offset: str
+    mark: str
+    """A day mark. Beside a date, `+1` may yet turn out to be a UTC offset."""
+
+
+def split(text: str) -> Parts:
+    """`read_departures` cuts a whole column at once, by the same patterns."""
+    day, time = split_date(text)
+    time, mark = day_marks.split_day_mark(time)
+    offset = re.search(TRAILING_OFFSET, time) if day or mark or ":" in time else None
+    if offset is None:
+        return Parts(day, time, "", mark)
+    return Parts(day, time[: offset.start()], offset[0], mark)
+
+
+def resolve(parts: Parts, notation: Notation) -> int:
+    """Ticks from time 0 of a schedule in `notation`; negative for a time before its first day."""
+    text, origin = "".join(parts), notation.origin
+    if notation.decimal_mark and re.match(GROUPED, text) and notation.decimal_mark not in text:
+        raise AmbiguousTimeError(thousands_or_decimals(text))
+    if parts.mark and not _counts_days(parts, notation):
+        parts = parts._replace(offset=parts.mark, mark="")
+    if origin is not None and (wall := _wall_time(parts, notation, origin)) is not None:
+        return wall - _utc_offset(parts.offset, wall, notation, origin) - utc_ticks(origin)
+    if parts.mark and not parts.day:
+        return _marked_clock(parts.time + parts.offset, parts.mark, notation.time_format)
+    return parse_time(text, notation.time_format, notation.decimal_mark == ",", _LAST_INSTANT)
+
+
 def parse_instant(value: str | float, notation: Notation, *, signed: bool = False) -> int:
     """A time that a user asks about, in ticks.
 
@@ -201,28 +238,17 @@ def parse_instant(value: str | float, notation: Notation, *, signed: bool = Fals
     number is always minutes, as in JSON. A time before the schedule's first day is refused, unless `signed`.
     """
     text = " ".join(str(value).split())
-    longest = 2 * LONGEST  # The last flight may leave at LONGEST and fly as long again.
+    parts = split(text)
     try:
-        if not isinstance(value, str) and ":" not in text and not split_date(text)[0]:
-            return parse_time(text, "minutes", longest=longest)
-        if notation.decimal_mark and re.match(GROUPED, text) and notation.decimal_mark not in text:
-            raise AmbiguousTimeError(thousands_or_decimals(text))
-        day, time, mark = _parts(text)
-        if mark and not _counts_days(day, time, mark, notation):
-            time, mark = time + mark, ""
-        ticks = None
-        if notation.origin is not None:
-            ticks = _dated(day, time, mark, notation, notation.origin)
-        elif mark and not day:
-            ticks = _marked_clock(time, mark, notation.time_format)
-        elif signed and re.match(r"-[0-9.,]+$", text):
-            ticks = -parse_instant(text[1:], notation)
-        if ticks is not None and ticks < 0 and not signed:
+        if not isinstance(value, str) and ":" not in text and not parts.day:
+            return parse_time(text, "minutes", longest=_LAST_INSTANT)
+        if signed and notation.origin is None and re.fullmatch(r"-[0-9.,]+", text):
+            return -resolve(split(text[1:]), notation)
+        ticks = resolve(parts, notation)
+        if ticks < 0 and not signed:
             first = f", {notation.origin.date()}" if notation.origin else ""
             raise ValueError(f"is before the schedule's first day{first}")
-        if ticks is None:
-            ticks = parse_time(text, notation.time_format, notation.decimal_mark == ",", longest)
-        if ticks > longest:
+        if ticks > _LAST_INSTANT:
             raise ValueError(_TOO_LONG)
     except ValueError as error:
         raise refusal(code_of(error), str(error), field="at", value=text) from None
@@ -242,10 +268,10 @@ def instant_doubt(value: str | float, notation: Notation, departures: "NDArray[n
     def near_flights(ticks: int) -> bool:
         return int(departures.min()) - HOUR <= ticks <= int(departures.max()) + HOUR
 
-    day, time, mark = _parts(text)
-    message = None
+    parts = split(text)
+    day, mark, message = parts.day, parts.mark, None
     if mark and notation.origin is not None:
-        as_days = _counts_days(day, time, mark, notation)
+        as_days = _counts_days(parts, notation)
         unclear = notation.origin.tzinfo and re.match(day_marks.BARE_MARK, mark)
         if unclear and (day or not as_days) and re.match(day_marks.LIKELY_DAYS, mark):
             message = day_marks.two_readings(text, mark, as_days)
@@ -267,22 +293,20 @@ def _as_clock(text: str, notation: Notation) -> int | None:
     return int(digits[1]) * HOUR + int(digits[2] or 0) * MINUTE
 
 
-def _parts(text: str) -> tuple[str, str, str]:
-    """The date, the time and the day mark, of which the first and last may be empty."""
-    day, time = split_date(text)
-    return day, *day_marks.split_day_mark(time)
-
-
-def _counts_days(day: str, time: str, mark: str, notation: Notation) -> bool:
+def _counts_days(parts: Parts, notation: Notation) -> bool:
     """Whether the mark is one of days, not a short UTC offset."""
-    zone = notation.origin.tzinfo if notation.origin else None
-    if zone is None or not re.match(day_marks.BARE_MARK, mark) or re.search(TRAILING_OFFSET, time):
+    origin = notation.origin
+    if (
+        origin is None
+        or origin.tzinfo is None
+        or parts.offset
+        or not re.match(day_marks.BARE_MARK, parts.mark)
+    ):
         return True
-    if notation.offsets or day.endswith("T") or not re.match(day_marks.LIKELY_DAYS, mark):
+    if notation.offsets or parts.day.endswith("T") or not re.match(day_marks.LIKELY_DAYS, parts.mark):
         return False
-    assert notation.origin is not None
-    day = day or notation.origin.date().isoformat()
-    return not day_marks.needs_offset(day, parse_clock(time), notation.date_order, zone)
+    day = parts.day or origin.date().isoformat()
+    return not day_marks.needs_offset(day, parse_clock(parts.time), notation.date_order, origin.tzinfo)
 
 
 def _marked_clock(time: str, mark: str, time_format: str | None) -> int:
@@ -294,32 +318,29 @@ def _marked_clock(time: str, mark: str, time_format: str | None) -> int:
     return clock + day_marks.marked_days(mark) * DAY
 
 
-def _dated(day: str, time: str, mark: str, notation: Notation, origin: datetime) -> int | None:
-    """Ticks from the origin, or None if the text names no time on the calendar."""
-    found = re.search(TRAILING_OFFSET, time) if day or ":" in time else None
-    time = time[: found.start()] if found else time
-    if mark:
-        wall = wall_midnight(parse_date(day).read(notation.date_order) if day else origin.date())
-        wall += _marked_clock(time, mark, notation.time_format)
-    elif day:
-        wall = wall_midnight(parse_date(day).read(notation.date_order))
-        wall += parse_time_of_day(time, notation.time_format)
-    elif (clock := parse_clock(time, notation.time_format)) is not None:
+def _wall_time(parts: Parts, notation: Notation, origin: datetime) -> int | None:
+    """What the wall clock shows, or None if the text names no time on the calendar."""
+    time, time_format = parts.time, notation.time_format
+    midnight = wall_midnight(parse_date(parts.day).read(notation.date_order) if parts.day else origin.date())
+    if parts.mark:
+        return midnight + _marked_clock(time, parts.mark, time_format)
+    if parts.day:
+        return midnight + parse_time_of_day(time, time_format)
+    if (clock := parse_clock(time, time_format)) is not None:
         if not notation.one_day:
             example = notation.format(8 * HOUR)
             raise ValueError(f"the schedule has several days, so give a date and time, such as {example}")
-        wall = wall_midnight(origin.date()) + clock
-    elif notation.time_format == "days" and (serial := parse_time(time, "days", comma=True)) > LONGEST:
-        wall = SERIAL_ZERO + serial
-    else:
-        return None
+        return midnight + clock
+    if time_format == "days" and (serial := parse_time(time, "days", comma=True)) > LONGEST:
+        return SERIAL_ZERO + serial
+    return None
 
-    if found and origin.tzinfo is None:
+
+def _utc_offset(written: str, wall: int, notation: Notation, origin: datetime) -> int:
+    if written and origin.tzinfo is None:
         raise ValueError("the schedule has no time zone, so leave out the UTC offset")
-    if not found and notation.offsets_differ:
+    if written:
+        return parse_offset(written)
+    if notation.offsets_differ:
         raise ValueError("the schedule has several UTC offsets and the network no timezone; add the offset")
-    if found:
-        wall -= parse_offset(found[0])
-    elif origin.tzinfo is not None:
-        wall -= offset_at(wall, origin.tzinfo)
-    return wall - utc_ticks(origin)
+    return 0 if origin.tzinfo is None else offset_at(wall, origin.tzinfo)
