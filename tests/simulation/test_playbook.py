@@ -131,3 +131,14 @@ def test_a_playbook_is_followed_alike_as_json_and_as_an_object(example, tmp_path
 def test_a_damaged_json_playbook_is_refused(example, change, message):
     with pytest.raises(vertisafe.InputError, match=message):
         simulate(*example, playbook=vertisafe.plan(*example, close="v5").to_dict() | change)
+
+
+def test_the_playbooks_of_all_closures_are_read_alike_from_json_and_csv(run, example, tmp_path):
+    def follow(name):
+        run("plan", *FILES, "-o", tmp_path / name)
+        closures = simulate(*example, playbook=tmp_path / name, runs=4).to_dict()["closures"]
+        return {json.dumps(closure) for closure in closures}
+
+    from_csv = follow("all.csv")
+    assert len(from_csv) > 1
+    assert from_csv <= follow("all.json")  # A table has no row for a closure that diverts nothing.

@@ -109,8 +109,9 @@ class _Reader(SideTable):
     def unpack(self, data: Any) -> Any:
         if not is_result(data):
             return data
-        closure, rows = result_rows(data, self.notation, self.problems.file)
-        self.page(closure)  # A playbook with no rows still says what closes.
+        closures, rows = result_rows(data, self.notation, self.problems.file)
+        for closure in closures:
+            self.page(closure)  # A playbook with no rows still says what closes.
         return rows
 
     def _find_columns(self, table: Table) -> dict[str, int]:
