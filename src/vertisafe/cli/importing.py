@@ -9,7 +9,8 @@ import typer
 from vertisafe.cli import options as o
 from vertisafe.cli.shell import DONE, guarded, refuse_doubts, report, show, tell
 from vertisafe.io.quoting import shell_line
-from vertisafe.model.problems import InputError, printable
+from vertisafe.model.codes import Code
+from vertisafe.model.problems import printable, refusal
 
 if TYPE_CHECKING:
     from vertisafe.io.importers.result import Imported
@@ -158,14 +159,16 @@ def build(given: o.Given) -> int:
 
     if output := given["output"]:
         if output.suffix.lower() in (".csv", ".tsv", ".xlsx", ".parquet"):
-            raise InputError(f"cannot write a network as {output.suffix}; use .yaml or .json")
+            raise refusal(Code.CANNOT_WRITE, f"cannot write a network as {output.suffix}; use .yaml or .json")
         check_targets(
             [output],
             paths(given["sites"], given["types"], given["candidates"], pads_file(given["pads"])),
             given["force"],
         )
     elif given["json"]:
-        raise InputError("--json prints the summary, so the network needs a file: add -o network.yaml")
+        raise refusal(
+            Code.BAD_OPTION, "--json prints the summary, so the network needs a file: add -o network.yaml"
+        )
     options = _pick(given, *_CRUISE, *_ASSUMED, "sites", "nearest", "sheet", "crs")
     options |= _pick(given, "types", "candidates", "landing_window", "divert_time")
     network = build_network(range_km=given["range"], columns=given["column"], **options)

@@ -7,8 +7,9 @@ from typing import TYPE_CHECKING, Any, TypeVar
 from vertisafe.cli.options import READING, Given
 from vertisafe.cli.shell import refuse_doubts
 from vertisafe.io.quoting import shell_line
+from vertisafe.model.codes import Code
 from vertisafe.model.options import SHARED, Options, shared
-from vertisafe.model.problems import InputError, printable
+from vertisafe.model.problems import printable, refusal
 
 if TYPE_CHECKING:
     from vertisafe.analysis.question import Question
@@ -33,9 +34,11 @@ def load(given: Given) -> tuple["Network", "Schedule"]:
 
 def load_with(reader: Callable[..., _Flights], given: Given) -> tuple["Network", _Flights]:
     if str(given["network"]) == str(given["schedule"]) == "-":
-        raise InputError("only one of the network and the schedule can come from standard input")
+        raise refusal(
+            Code.BAD_OPTION, "only one of the network and the schedule can come from standard input"
+        )
     if [str(path) for path in map(given.get, _INPUTS)].count("-") > 1:
-        raise InputError("only one file can come from standard input")
+        raise refusal(Code.BAD_OPTION, "only one file can come from standard input")
     network = network_from(given)
     keywords = READING.keys() - {"column", "strict"}
     options = {name: given[name] for name in keywords if given.get(name) is not None}

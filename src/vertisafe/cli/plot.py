@@ -3,7 +3,8 @@
 from vertisafe.cli import options as o
 from vertisafe.cli.inputs import question_from
 from vertisafe.cli.shell import DONE, UNSAFE, check_output, report, tell, working
-from vertisafe.model.problems import InputError
+from vertisafe.model.codes import Code
+from vertisafe.model.problems import refusal
 
 _PICTURES = (".png", ".svg", ".pdf")
 _TABLES = (".csv", ".tsv", ".xlsx", ".parquet", ".json")
@@ -22,9 +23,14 @@ def plot(given: o.Given) -> int:
     """
     output = given["output"]
     if output is None and not given["json"]:
-        raise InputError("say where the figure goes, as in -o figure.png, or print its numbers with --json")
+        raise refusal(
+            Code.BAD_OPTION,
+            "say where the figure goes, as in -o figure.png, or print its numbers with --json",
+        )
     if output is not None and output.suffix.lower() not in (*_PICTURES, *_TABLES):
-        raise InputError(f"cannot write {output}: its name must end in {', '.join(_PICTURES + _TABLES)}")
+        raise refusal(
+            Code.CANNOT_WRITE, f"cannot write {output}: its name must end in {', '.join(_PICTURES + _TABLES)}"
+        )
     check_output(given)
     from vertisafe.io.output import write_table
     from vertisafe.views.charts.figure import make_figure

@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING
 from vertisafe.cli import options as o
 from vertisafe.cli import shell
 from vertisafe.cli.inputs import CLOSURES, command_line, executor_from, question_from
-from vertisafe.model.problems import InputError, printable
+from vertisafe.model.codes import Code
+from vertisafe.model.problems import printable, refusal
 
 if TYPE_CHECKING:
     from vertisafe.views.report.page import Origin
@@ -34,7 +35,10 @@ def report(given: o.Given) -> int:
     """Write the verdict as one HTML page that works offline."""
     output = given["output"] or Path("report.html")
     if output.suffix.lower() not in ("", ".html", ".htm"):
-        raise InputError(f"cannot write a report as {output.suffix}; use .html, which a browser can print")
+        raise refusal(
+            Code.CANNOT_WRITE,
+            f"cannot write a report as {output.suffix}; use .html, which a browser can print",
+        )
     shell.check_output({**given, "output": output})
     from vertisafe.analysis.verify import answer
     from vertisafe.io.output import write_text

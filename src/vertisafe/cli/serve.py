@@ -11,8 +11,9 @@ from typer import Option
 from vertisafe.cli import options as o
 from vertisafe.cli.inputs import load, question_about
 from vertisafe.cli.shell import DONE, tell, working
+from vertisafe.model.codes import Code
 from vertisafe.model.options import shared
-from vertisafe.model.problems import InputError
+from vertisafe.model.problems import refusal
 
 TOKEN_VARIABLE = "VERTISAFE_TOKEN"
 _SERVING: o.Group = {
@@ -37,16 +38,19 @@ def serve(given: o.Given) -> int:
     Bookings keep the day safe on the terms given here, which are also the defaults of every question.
     """
     if not (find_spec("fastapi") and find_spec("uvicorn")):
-        raise InputError("serve needs FastAPI and uvicorn: pip install 'vertisafe[serve]'")
+        raise refusal(Code.NOT_SUPPORTED, "serve needs FastAPI and uvicorn: pip install 'vertisafe[serve]'")
     from vertisafe.service import queries, server
     from vertisafe.service.day import Day
     from vertisafe.service.guard import is_loopback
 
     host, token = given["host"], _token(given["token_file"])
     if token is None and not is_loopback(host):
-        raise InputError(f"listening on '{host}' needs a token: set {TOKEN_VARIABLE}, or give --token-file")
+        raise refusal(
+            Code.BAD_OPTION,
+            f"listening on '{host}' needs a token: set {TOKEN_VARIABLE}, or give --token-file",
+        )
     if given["follow_clock"] and given.get("now") is not None:
-        raise InputError("give --now or --follow-clock, not both")
+        raise refusal(Code.BAD_OPTION, "give --now or --follow-clock, not both")
     if given.get("allowance") is not None and given.get("now") is None and given.get("events") is None:
         given = {**given, "now": "0"}  # Only a day that has begun keeps an allowance.
     terms = {name: value for name, value in shared(given).items() if value is not None}
@@ -70,7 +74,7 @@ def _token(file: Path | None) -> str | None:
     try:
         token = file.read_text("utf-8-sig").strip()
     except (OSError, UnicodeError) as error:
-        raise InputError(f"cannot read the token from {file}: {error}") from None
+        raise refusal(Code.UNREADABLE_FILE, f"cannot read the token from {file}: {error}") from None
     if not token or not token.isprintable():
-        raise InputError(f"{file} must hold the token, on one line")
+        raise refusal(Code.BAD_FORMAT, f"{file} must hold the token, on one line")
     return token

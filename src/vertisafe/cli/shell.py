@@ -6,6 +6,7 @@ import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ParamSpec
 
@@ -16,8 +17,10 @@ from vertisafe.cli.streams import json_text, show_lines
 from vertisafe.cli.streams import show as show
 from vertisafe.cli.streams import tell as tell
 from vertisafe.io import InputWarning
-from vertisafe.model.problems import InputError, Problem
-from vertisafe.model.spelling import IN_COMMAND, warn_unused
+from vertisafe.io.quoting import shell_line
+from vertisafe.model.codes import Code
+from vertisafe.model.problems import InputError, Problem, refusal
+from vertisafe.model.spelling import IN_COMMAND, Fix, warn_unused
 
 if TYPE_CHECKING:
     from vertisafe.io.sheets import Sheet
@@ -27,6 +30,8 @@ DONE, UNSAFE, BAD_INPUT, FAILED, INTERRUPTED = 0, 1, 2, 3, 130
 _Options = ParamSpec("_Options")
 _DOUBTS: ContextVar[dict[str, Problem]] = ContextVar("doubts")
 """The running command's doubts, by their sentence."""
+ARGUMENTS: ContextVar[tuple[str, ...]] = ContextVar("arguments", default=())
+"""The running command's words, as they were typed."""
 
 
 def guarded(command: Callable[_Options, int]) -> Callable[_Options, None]:
@@ -41,6 +46,9 @@ def guarded(command: Callable[_Options, int]) -> Callable[_Options, None]:
         except InputError as error:
             for line in str(error).splitlines():
                 tell(f"error: {line}")
+            if line := _mended_command(error, kwargs):
+                tell("Try this, if it says what you mean:")
+                tell(f"  {line}")
             if kwargs.get("json"):
                 show_problems(error, list(_DOUBTS.get()))
             status = BAD_INPUT
@@ -57,6 +65,29 @@ def guarded(command: Callable[_Options, int]) -> Callable[_Options, None]:
         raise typer.Exit(status)
 
     return run
+
+
+def _mended_command(error: InputError, given: Given) -> str | None:
+    """The user's command with the options that the errors propose, as far as it takes them."""
+    fixes: dict[tuple[str, str], Fix] = {}
+    for problem in (*error.problems, *(cause.first for cause in error.causes)):
+        for fix in problem.fixes:
+            if fix.option in given:
+                fixes.setdefault(_subject(fix), fix)
+    typed = ARGUMENTS.get()
+    if not fixes or not typed:
+        return None
+    end = typed.index("--") if "--" in typed else len(typed)  # No option is read after it.
+    added = [word for fix in fixes.values() for word in fix.words]
+    return shell_line(["vertisafe", *typed[:end], *added, *typed[end:]])
+
+
+def _subject(fix: Fix) -> tuple[str, str]:
+    """What a fix settles. Two that settle the same would contradict each other."""
+    field, equals, name = str(fix.value).partition("=")
+    if not equals:
+        return fix.option, ""
+    return fix.option, f"{field}={name}" if field.endswith("ignore") else field
 
 
 @contextmanager
@@ -84,13 +115,10 @@ def refuse_doubts(given: Given, flights: int | None = None) -> None:
     """With --strict, refuse input that raised a doubt or has no `flights`. Call it before writing."""
     if not given.get("strict"):
         return
-    refused = [
-        Problem(f"--strict refuses this doubt: {d.message}", d.file, d.row, d.field, d.value, d.suggestion)
-        for d in doubts_so_far()
-    ]
+    refused = [replace(d, message=f"--strict refuses this doubt: {d.message}") for d in doubts_so_far()]
     if flights == 0:
-        file = str(given["schedule"]) if "schedule" in given else None
-        refused.append(Problem("--strict refuses a schedule with no flights", file))
+        file = str(given["schedule"] or given["network"]) if "schedule" in given else None
+        refused.append(Problem("--strict refuses a schedule with no flights", file, code=Code.EMPTY))
     if refused:
         raise InputError(refused)
 
@@ -124,7 +152,7 @@ def deliver(
         elif columns and suffix != ".json" and (suffix or not given["json"]):
             write_table(output, columns())
         elif suffix in TABLE_SUFFIXES:
-            raise InputError(f"cannot write this result as {suffix}; use .json or .txt")
+            raise refusal(Code.CANNOT_WRITE, f"cannot write this result as {suffix}; use .json or .txt")
         else:
             write_text(output, json_text(_with_warnings(data())))
         tell(f"Wrote {output}")
@@ -151,7 +179,7 @@ def check_output(given: Given, name: str = "output") -> None:
             warn_unused(["force"], "without -o")
         return
     if not output.parent.is_dir():
-        raise InputError(f"cannot write {output}: its folder does not exist")
+        raise refusal(Code.CANNOT_WRITE, f"cannot write {output}: its folder does not exist")
     inputs = [
         path for other, path in given.items() if other != name and isinstance(path, Path) and path.exists()
     ]
@@ -159,7 +187,8 @@ def check_output(given: Given, name: str = "output") -> None:
         if any(
             file.exists() and output.samefile(file) for file in (path.iterdir() if path.is_dir() else [path])
         ):
-            raise InputError(f"{output} is an input; choose another name, or add --force to replace it")
+            message = f"{output} is an input; choose another name, or add {Fix('force')} to replace it"
+            raise refusal(Code.CANNOT_WRITE, message)
 
 
 @contextmanager

@@ -7,7 +7,8 @@ import sys
 from collections.abc import Iterable
 from typing import Any, TextIO
 
-from vertisafe.model.problems import InputError, printable
+from vertisafe.model.codes import Code
+from vertisafe.model.problems import InputError, printable, refusal
 
 
 def tell(text: str) -> None:
@@ -40,7 +41,7 @@ def json_text(data: dict[str, Any]) -> str:
 
 def _write(text: str) -> None:
     if sys.stdout is None:
-        raise InputError("cannot write to standard output: it is closed")
+        raise refusal(Code.CANNOT_WRITE, "cannot write to standard output: it is closed")
     try:
         sys.stdout.write(text)
         sys.stdout.flush()
@@ -53,7 +54,7 @@ def _write(text: str) -> None:
 def unwritable(error: OSError) -> InputError:
     """Give up on standard output, and say why."""
     discard(sys.stdout)
-    return InputError(f"cannot write to standard output: {error.strerror or error}")
+    return refusal(Code.CANNOT_WRITE, f"cannot write to standard output: {error.strerror or error}")
 
 
 def discard(stream: TextIO) -> None:

@@ -8,15 +8,17 @@ from typing import Any
 import typer
 from typer.core import TyperGroup
 
-from vertisafe.cli.shell import BAD_INPUT, show_problems
+from vertisafe.cli.shell import ARGUMENTS, BAD_INPUT, show_problems
 from vertisafe.cli.streams import discard, tell, unwritable
-from vertisafe.model.problems import InputError
+from vertisafe.model.codes import Code
+from vertisafe.model.problems import refusal
 
 
 class Commands(TyperGroup):
     """Parses the whole command line: its own options in `parse_args`, and a command's in `invoke`."""
 
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        ARGUMENTS.set(tuple(args))
         ctx.meta["json"] = "--json" in args
         with _usage_errors(ctx.meta["json"]):
             return super().parse_args(ctx, args)
@@ -32,7 +34,7 @@ def _usage_errors(as_json: bool) -> Iterator[None]:
         yield
     except typer.TyperException as error:
         if as_json:
-            show_problems(InputError(error.format_message()), [])
+            show_problems(refusal(Code.BAD_OPTION, error.format_message()), [])
         try:
             error.show()  # type: ignore[attr-defined]
         except OSError:

@@ -5,7 +5,8 @@ from typing import TYPE_CHECKING
 from vertisafe.cli import options as o
 from vertisafe.cli.inputs import CLOSURES, command_line, executor_from, question_from
 from vertisafe.cli.shell import DONE, TABLE_SUFFIXES, UNSAFE, check_output, deliver, tell, working
-from vertisafe.model.problems import InputError
+from vertisafe.model.codes import Code
+from vertisafe.model.problems import refusal
 
 if TYPE_CHECKING:
     from vertisafe.analysis.plan import Plan, Playbook
@@ -140,7 +141,7 @@ def plan(given: o.Given) -> int:
         return _plan_several(given)
     if not given["close"]:
         every = ", or write every closure's playbook with -o FILE.xlsx" if given["at"] is None else ""
-        raise InputError(f"say which vertiport closes, with --close V{every}")
+        raise refusal(Code.BAD_OPTION, f"say which vertiport closes, with --close V{every}")
     from vertisafe.analysis.plan import Playbook, plan_for
     from vertisafe.views.sheets import plan_sheets
     from vertisafe.views.text import plan_text, playbook_text

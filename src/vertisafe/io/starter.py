@@ -7,7 +7,8 @@ from textwrap import fill
 
 from vertisafe.io.output import csv_text, write_bytes, write_files
 from vertisafe.io.sheets import Sheet, workbook_bytes
-from vertisafe.model.problems import InputError
+from vertisafe.model.codes import Code
+from vertisafe.model.problems import refusal
 
 _FILE_SUFFIXES = (".xls", ".xlsm", ".xlsb", ".ods", ".csv", ".tsv", ".json", ".yaml", ".yml", ".parquet")
 _TABLES = (
@@ -77,7 +78,9 @@ def is_workbook(path: Path) -> bool:
 def write_starter(path: Path, command: str) -> None:
     """Write the starter, which tells its reader to run `command`. Nothing that exists is replaced."""
     if path.suffix.lower() in _FILE_SUFFIXES:
-        raise InputError(f"cannot write a starter as {path.suffix}; name an .xlsx workbook, or a folder")
+        raise refusal(
+            Code.CANNOT_WRITE, f"cannot write a starter as {path.suffix}; name an .xlsx workbook, or a folder"
+        )
     guide: list[tuple[str, str | None]] = [
         ("Start here", None),
         ("What this is", _ABOUT),
@@ -88,7 +91,9 @@ def write_starter(path: Path, command: str) -> None:
     try:
         is_empty_folder = not is_workbook(path) and path.is_dir() and not any(path.iterdir())
         if os.path.lexists(path) and not is_empty_folder:
-            raise InputError(f"{path} exists already, and init replaces nothing; choose another name")
+            raise refusal(
+                Code.CANNOT_WRITE, f"{path} exists already, and init replaces nothing; choose another name"
+            )
         if is_workbook(path):
             write_bytes(path, workbook_bytes([Sheet("Read me", guide, prose=True), *_TABLES], str(path)))
         else:
@@ -96,7 +101,7 @@ def write_starter(path: Path, command: str) -> None:
             files = {f"{table.name}.csv": _csv(table) for table in _TABLES} | {"README.txt": _text(guide)}
             write_files({str(path / name): text.encode() for name, text in files.items()})
     except OSError as error:
-        raise InputError(f"cannot write {path}: {error.strerror}") from None
+        raise refusal(Code.CANNOT_WRITE, f"cannot write {path}: {error.strerror}") from None
 
 
 def _csv(table: Sheet) -> str:

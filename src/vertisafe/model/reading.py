@@ -1,7 +1,7 @@
 """What a reader made of its input, kept so that every verdict can say what it rests on."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from vertisafe.model.problems import Problem
 
@@ -22,6 +22,21 @@ class ColumnAccount:
 
 
 @dataclass(frozen=True)
+class SheetAccount:
+    """What became of one sheet of a workbook, or of one file in a network's folder."""
+
+    file: str
+    """The workbook or folder."""
+    name: str
+    holds: str | None
+    """The table that it is, by its name or its headers."""
+    read: bool
+    identity: str
+    """The same for one workbook or folder, by whatever path it was given."""
+    in_folder: bool = False
+
+
+@dataclass(frozen=True)
 class Reading:
     """The record of reading one network or schedule."""
 
@@ -30,3 +45,7 @@ class Reading:
     """What was read, but may have been meant otherwise. Each names its cause and what settles it."""
     notes: tuple[str, ...] = ()
     """What the reader did that is certain but worth knowing, such as leaving out cancelled flights."""
+    sheets: tuple[SheetAccount, ...] = ()
+    """A schedule's include those of its network."""
+    settings: Mapping[str, str] = field(default_factory=dict, hash=False)
+    """What a network's table of settings says about the day: `now` and `allowance`, as text."""
