@@ -1,54 +1,31 @@
 """Headers: how they are compared, which row holds them, and the user's own mapping."""
 
 import re
-import unicodedata
 from collections.abc import Collection, Iterable, Mapping, Sequence
 
+from vertisafe.io.vocabulary import TABLES
+from vertisafe.io.vocabulary import header_unit as header_unit
+from vertisafe.io.words import word_key
 from vertisafe.model.codes import Code
 from vertisafe.model.notices import Notices
-from vertisafe.model.problems import InputError, Problem, nearest
+from vertisafe.model.problems import nearest, refusal
+from vertisafe.model.spelling import Fix
 
 Columns = Mapping[str, str | None] | Iterable[str]
 """Headers by field, or `FIELD=HEADER` texts. Either may be the other way round."""
 SEARCHED_ROWS = 50
 NETWORK_TABLES = ("vertiports", "links", "routes", "route_legs", "settings")
-_OTHER_NAMES = {
-    "vertiports": "ports sites stations heliports airports aerodromes vertistops locations nodes helipads",
-    "links": "sectors legs segments connections corridors edges citypairs blocktimes flighttimes traveltimes",
-}
-_UNITS = {
-    "milliseconds": "ms msec millis milliseconds",
-    "seconds": "s sec secs second seconds",
-    "hours": "h hr hrs hour hours",
-    "days": "days",
-}
+header_key = word_key
 
 
-def header_key(header: str) -> str:
-    """What the spellings of one header share: `Tail No.` and `tail_no` are both `tailno`."""
-    text = unicodedata.normalize("NFKC", header[:200]).casefold()
-    return re.sub(r"[\W_]", "", text) or text.strip()
+def table_called(name: str, tables: Iterable[str]) -> str | None:
+    """The one of `tables` for which a sheet or file has a usual name."""
+    spellings = {word_key(name), word_key(name) + "s"}
+    return next((table for table in tables if spellings & {word_key(table), *TABLES[table].split()}), None)
 
 
 def network_table(name: str) -> str | None:
-    """The one of `NETWORK_TABLES` for which a sheet or file has a usual name."""
-    spellings = {header_key(name), header_key(name) + "s"}
-    for table in NETWORK_TABLES:
-        if spellings & {header_key(table), *_OTHER_NAMES.get(table, "").split()}:
-            return table
-    return None
-
-
-def header_unit(header: str) -> str | None:
-    """What a header says that its numbers count, unless that is minutes: `seconds` for `time (s)`."""
-    if header_key(header).endswith("hhmm"):
-        return "hhmm"
-    words = [word.lower() for word in re.findall(r"[A-Z]?[a-z]+|[A-Z]+(?![a-z])", header[:200])]
-    if {"min", "mins", "minutes"} & set(words[-1:]) or "minutes" in words:
-        return None
-    # A short word is a unit only at the end: `H` may also be a heliport's letter.
-    named = {word for word in words if len(word) > 3} | set(words[1:][-1:])
-    return next((unit for unit, names in _UNITS.items() if named & set(names.split())), None)
+    return table_called(name, NETWORK_TABLES)
 
 
 def header_score(cells: Iterable[str], expected: Collection[str]) -> int:
@@ -82,9 +59,27 @@ def column_pairs(columns: Columns | None) -> list[tuple[str, str]]:
     for text in [columns] if isinstance(columns, str) else columns or ():
         one, equals, other = str(text).partition("=")
         if not equals:
-            raise InputError([Problem("must be FIELD=HEADER", field="column", value=one)])
+            raise refusal(Code.BAD_OPTION, "must be FIELD=HEADER", field="column", value=one)
         pairs.append((one.strip(), other.strip()))
     return pairs
+
+
+def table_of(pair: tuple[str, str]) -> tuple[str | None, tuple[str, str]]:
+    """The table that a pair names, as `links.min_time=Fastest` does, and the pair without it."""
+    for one, other in (pair, pair[::-1]):
+        table, point, field = one.partition(".")
+        if point and table.lower() in TABLES:
+            return table.lower(), (field, other)
+    return None, pair
+
+
+def pairs_for(table: str, pairs: Iterable[tuple[str, str]], qualified: bool) -> list[tuple[str, str]]:
+    """The pairs that are about `table`. If they must be `qualified`, only `ignore` need not name it."""
+    return [
+        pair
+        for named, pair in map(table_of, pairs)
+        if named == table or (named is None and (not qualified or word_key(pair[0]) == "ignore"))
+    ]
 
 
 def column_option(field: str, header: str) -> str:
@@ -135,5 +130,5 @@ def mapped_columns(
                 fault = f"names no column; the header has: {', '.join(filter(None, headers))[:200]}"
                 near = nearest(header, headers)
         else:
-            raise InputError([Problem(f"--column {one}={other} {fault}", file, suggestion=near)])
+            raise refusal(Code.BAD_OPTION, f"{Fix.column(one, other)} {fault}", file, suggestion=near)
     return mapped

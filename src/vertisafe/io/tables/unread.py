@@ -1,0 +1,222 @@
+"""The one rule for columns that are not read.
+
+Such a column is a doubt if its name is in the vocabulary, or if its cells are things that the model knows,
+unless it says only what was read. A reader that can tell more exactly what would agree brings a `Judge`.
+"""
+
+from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import polars as pl
+
+from vertisafe.io import vocabulary, words
+from vertisafe.io.tables.contents import Sample, is_blank
+from vertisafe.io.tables.match import Mask, Match
+from vertisafe.io.tables.table import distinct
+from vertisafe.io.values import Content, Flag, Kind
+from vertisafe.io.vocabulary import Term, is_aside, is_remark, is_unrelated, terms_meant
+from vertisafe.model.codes import Code
+from vertisafe.model.network import fold_id
+from vertisafe.model.reading import ColumnAccount
+
+_MODELLED = (
+    *(Content.VERTIPORTS, Content.AIRCRAFT, Content.TYPES, Content.DATES, Content.WEEKDAYS),
+    *(Content.ZONES, Content.TIMES, Content.DURATIONS, Content.COORDINATES),
+)
+_SAYS_NO = [*words.NO, "0.0", "0,0", "0.00", "0,00", "0:00", "00:00:00", "0:00:00"]
+
+
+@dataclass(frozen=True, eq=False)
+class Unread:
+    """A column that is not read."""
+
+    match: Match
+    position: int
+    counted: Mask | None
+    """The rows that count, if not all do."""
+
+    @property
+    def header(self) -> str:
+        return self.match.table.headers[self.position].strip()
+
+    @property
+    def cells(self) -> pl.Series:
+        return self.match.cells(self.position)
+
+    @property
+    def sample(self) -> Sample:
+        return self.match.sample(self.position)
+
+    @cached_property
+    def filled(self) -> Mask:
+        """The rows that count and say something."""
+        return self.among(~is_blank(self.cells).to_numpy())
+
+    @cached_property
+    def affirms(self) -> Mask:
+        """Those of them that say more than `no` or 0."""
+        return self.filled & ~self.cells.str.to_lowercase().is_in(_SAYS_NO).to_numpy()
+
+    def among(self, rows: Mask) -> Mask:
+        return rows if self.counted is None else rows & self.counted
+
+    def where(self, rows: Mask) -> str | None:
+        """Those of `rows` that count, in words, or None if there are none."""
+        rows = self.among(rows)
+        if not rows.any():
+            return None
+        first, count = self.match.table.rows[rows.argmax()], np.count_nonzero(rows)
+        return f"row {first}" if count == 1 else f"{count:,} rows, first row {first}"
+
+    def advice(self, field: str) -> str:
+        """How to read it as `field`, to follow a cause. Empty if the table has no such field."""
+        schema = self.match.schema
+        return f": read it with {schema.fix(field, self.header)}" if field in schema.columns else ""
+
+    def differs_from(self, other: pl.Series, kind: Kind[object] | None = None) -> Mask:
+        """The rows in which it says something else than `other`, however that is spelled."""
+        rows = self.filled & (self.cells != other).to_numpy()
+        if rows.any():
+            rows[rows] = _meanings(self.cells.filter(rows), kind) != _meanings(other.filter(rows), kind)
+        return rows
+
+
+def _meanings(cells: pl.Series, kind: Kind[object] | None) -> "np.ndarray":
+    texts, codes = distinct(cells)
+    meant = [str(kind.parse(text)) if kind and text and kind.takes(text) else text for text in texts]
+    return np.array([fold_id(text) for text in meant], object)[codes]
+
+
+Judge = Callable[[Unread], str | None]
+"""Why a column could change the verdict and what to do, to follow "is ignored, but". None if it cannot."""
+Judges = Mapping[Term | Content, Judge]
+
+
+def account(
+    match: Match,
+    judges: Judges | None = None,
+    *,
+    counted: Mask | None = None,
+    unused: Collection[str] = (),
+    always: Sequence[Judge] = (),
+) -> None:
+    """Record what became of each column, and doubt those that are unread and could matter.
+
+    Args:
+        judges: In place of the common rule, for a column whose name is a term's, or else by what it holds.
+            `Content.CLOSINGS`, `NUMBERS` and `TEXT` (all the rest) are judged only if they are given here.
+        counted: The rows that count, such as those of flights that fly.
+        unused: Fields that were found, but count as unread.
+        always: Judges of every unread column, whatever its name, such as of remarks that cancel a flight.
+    """
+    table, schema = match.table, match.schema
+    used = {field: position for field, position in match.positions.items() if field not in unused}
+    refused = {problem.value for problem in match.notices.kept if problem.row == table.header_row}
+    ignored = []
+    for position in (at for at in range(len(table.headers)) if at not in used.values()):
+        column = Unread(match, position, counted)
+        if column.header or len(column.sample.cells):
+            ignored.append(column.header or f"column {position + 1}")
+        if not len(column.sample.cells) or position in match.dismissed or column.header in refused:
+            continue
+        cause = _judge(column, judges or {}, used) if column.header else "it is not empty"
+        if cause := cause or next(filter(None, (judge(column) for judge in always)), None):
+            subject = f"'{column.header}'" if column.header else f"{position + 1} has no header and"
+            match.notices.doubt(
+                Code.UNREAD_COLUMN,
+                f"column {subject} is ignored, but {cause}; "
+                f"if it does not matter, give {schema.fix('ignore', column.header)}",
+                row=table.header_row, value=column.header,
+            )  # fmt: skip
+    headers = {field: match.header(field) for field in used}
+    match.notices.accounts.append(ColumnAccount(schema.name, match.notices.file, headers, tuple(ignored)))
+
+
+def _judge(column: Unread, judges: Judges, used: Mapping[str, int]) -> str | None:
+    header, sample, hinted = column.header, column.sample, False
+    for term, sure in terms_meant(header):
+        if not (sure or sample.allows(term.kind.holds)):
+            continue
+        if term in judges:
+            return judges[term](column)
+        if term.matters and (sure or not _is_about_something_else(header, term)):
+            return _by_name(column, term, used)
+        hinted = hinted or term.kind.holds in _MODELLED
+    contents: Sequence[Content] = (*_MODELLED, Content.CLOSINGS, Content.NUMBERS, Content.TEXT)
+    if is_remark(header) and not is_unrelated(header):
+        contents = (Content.VERTIPORTS, Content.AIRCRAFT, Content.CLOSINGS)
+    elif is_aside(header) and not hinted:
+        contents = (Content.AIRCRAFT, Content.CLOSINGS) if not is_unrelated(header) else ()
+    for content in contents:
+        if content in judges and sample.shows(content):
+            return judges[content](column)
+        if content in _MODELLED and sample.shows(content):
+            return _by_content(column, content, used)
+    return None
+
+
+def _is_about_something_else(header: str, term: Term) -> bool:
+    """As `seat capacity` counts no pads, and `date updated` is not the day of a flight."""
+    vague = (vocabulary.PADS, vocabulary.DATE, vocabulary.DAYS, vocabulary.BACKUPS, vocabulary.MIN_TIME)
+    return term in vague and is_aside(header)
+
+
+def _by_name(column: Unread, term: Term, used: Collection[str]) -> str | None:
+    match = column.match
+    field = next((name for name, one in match.schema.columns.items() if one.term is term), term.name)
+    if field in match.settled:
+        return None
+    rows = column.filled if term.kind.holds == Content.NUMBERS and term.matters else column.affirms
+    if term is vocabulary.IN_USE:
+        rows = column.filled & ~column.affirms
+    elif term is vocabulary.REPEATS:
+        rows = column.filled & ~column.cells.str.contains(r"^1([.,]0*)?$").to_numpy()
+    elif field in used:
+        rows = column.differs_from(match.texts(field), match.kind(field))
+    elif term.kind.holds in (Content.DATES, Content.WEEKDAYS) and column.cells.n_unique() == 1:
+        return None  # All rows are of one day.
+    elif isinstance(term.kind, Flag) and term is vocabulary.TURN_BACK:
+        rows = column.filled
+    if not rows.any():
+        return None
+    slip = f" (did you mean '{field}'?)" if term.is_misspelt(column.header) else ""
+    return f"it may give {term.matters}{slip}{column.advice(field)}"
+
+
+def _by_content(column: Unread, content: Content, used: Collection[str]) -> str | None:
+    match = column.match
+    alike = [name for name, one in match.schema.columns.items() if one.content == content]
+    if alike and all(field in match.settled for field in alike):
+        return None
+    if content in (Content.DATES, Content.WEEKDAYS) and column.cells.n_unique() == 1:
+        return None
+    differing = [
+        column.differs_from(match.texts(field), match.kind(field)) for field in alike if field in used
+    ]
+    where = column.where(min(differing, key=np.count_nonzero, default=column.filled))
+    if where is None:
+        return None
+    if differing:
+        return f"its {content} differ from those that are read, in {where}"
+    return f"it holds {content}" + "".join(column.advice(field) for field in alike[:1])
+
+
+def harmless(column: Unread) -> None:
+    """A judge for what cannot matter in some table."""
+
+
+def saying(cause: str) -> Judge:
+    """A judge that doubts any column that it is given, unless that only says `no` or 0."""
+    return lambda column: cause if column.affirms.any() else None
+
+
+def agreeing_with(read: Sequence[pl.Series], kind: Kind[object] | None, cause: str) -> Judge:
+    """A judge that doubts a column unless it repeats one of the series `read`. `{}` in `cause` is where."""
+
+    def judge(column: Unread) -> str | None:
+        where = column.where(min((column.differs_from(other, kind) for other in read), key=np.count_nonzero))
+        return where and cause.format(where)
+
+    return judge

@@ -1,0 +1,402 @@
+"""Every header that vertisafe knows, as terms. `words` has what cells hold.
+
+A term is spelled alike in every table. Names are written as their `word_key`, and `suspects` is a pattern for
+a header's `spaced` words.
+"""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from difflib import get_close_matches
+from functools import cached_property
+from typing import Any
+
+from vertisafe.io import words
+from vertisafe.io.values import (
+    Choice,
+    Content,
+    Count,
+    Degrees,
+    Flag,
+    Instant,
+    Kind,
+    Length,
+    Number,
+    Ref,
+    Refs,
+    Text,
+    Zone,
+)
+from vertisafe.io.words import spaced, word_key
+
+OWN, USUAL, VAGUE = 0, 1, 2
+"""How surely a header means a term."""
+TERMS: list["Term"] = []
+"""All of them. Of those that a header may mean, the earlier is the likelier."""
+
+
+@dataclass(frozen=True, eq=False)
+class Term:
+    name: str
+    kind: Kind[Any]
+    names: str = ""
+    """Its usual other names, best first."""
+    vague: str = ""
+    """Names that mean it only if nothing better is there, and the cells are of its kind."""
+    endings: str = ""
+    """What may follow any of its names, such as a unit."""
+    suspects: str = ""
+    """Headers that are never read as it, but may be about it."""
+    matters: str = ""
+    """What an unread column of it may give. Without this, such a column is judged by its cells alone."""
+
+    def __post_init__(self) -> None:
+        TERMS.append(self)
+
+    def __repr__(self) -> str:
+        return f"<Term {self.name}>"
+
+    @cached_property
+    def spellings(self) -> dict[str, tuple[int, str]]:
+        """By key, best first: its rank, and its ending."""
+        ranked = [(word_key(self.name), OWN)]
+        ranked += [(name, USUAL) for name in self.names.split()]
+        ranked += [(name, VAGUE) for name in self.vague.split()]
+        found: dict[str, tuple[int, str]] = {}
+        for ending in ("", *self.endings.split()):
+            for name, rank in ranked:
+                found.setdefault(name + ending, (max(rank, USUAL) if ending else rank, ending))
+        return found
+
+    def rank(self, header: str) -> int | None:
+        found = self.spellings.get(word_key(header))
+        return None if found is None else found[0]
+
+    def unit(self, header: str) -> str | None:
+        """The unit of time that a header names, if any."""
+        ending = self.spellings.get(word_key(header), (0, ""))[1]
+        if ending != "s" and (unit := words.TIME_UNITS.get(ending.removeprefix("in"))):
+            return unit  # `Ground times` names none.
+        return header_unit(header)
+
+    def is_suspect(self, header: str) -> bool:
+        return bool(self.suspects and re.search(self.suspects, spaced(header)))
+
+    def is_misspelt(self, header: str) -> bool:
+        key = word_key(header)
+        if key in _KEYS or len(key) < 3 or is_aside(header):
+            return False
+        names = [
+            name for name in (word_key(self.name), *self.names.split()) if abs(len(name) - len(key)) <= 2
+        ]
+        # `gate` and `rate` are no slips for `date`, so a short name may only have its letters swapped.
+        swapped = any(sorted(name) == sorted(key) for name in names if len(name) > 3)
+        return swapped or bool(get_close_matches(key, [n for n in names if len(n) > 3], n=1, cutoff=0.82))
+
+
+def header_unit(header: str) -> str | None:
+    """What a header says that its numbers count, unless that is minutes: `seconds` for `time (s)`."""
+    if word_key(header).endswith("hhmm"):
+        return "hhmm"
+    parts = spaced(header).split()
+    # A short word is a unit only at the end: `H` may also be a heliport's letter.
+    units = [words.TIME_UNITS.get(part) for part in (*parts[1:][-1:], *(p for p in parts if len(p) > 3))]
+    return None if "minutes" in units else next(filter(None, units), None)
+
+
+def terms_meant(header: str) -> Iterator[tuple[Term, bool]]:
+    """The terms that a header may be about, likeliest first, each with whether it is a sure name of it."""
+    ranks = {term: rank for term in TERMS if (rank := term.rank(header)) is not None}
+    for term in sorted(ranks, key=ranks.__getitem__):
+        yield term, ranks[term] < VAGUE
+    if not is_unrelated(header):
+        yield from ((term, False) for term in TERMS if term.is_suspect(header))
+        yield from ((term, True) for term in TERMS if term.matters and term.is_misspelt(header))
+
+
+def _each(stems: str, *endings: str) -> str:
+    """Each stem with each ending. `_` stands for none."""
+    return " ".join(stem.strip("_") + end.strip("_") for stem in stems.split() for end in endings)
+
+
+_UNITS = " ".join([*words.TIME_UNITS, "inminutes inmins inmin inseconds inhours hhmm"])
+_CLOCKS = "min mins minutes local localtime lt hhmm hhmmss utc"  # Other units would be misread.
+_PLACE = ("_", "id", "code", "vertiport", "vertiportid", "airport", "port", "stop", "station")
+_SITES = "vertiport site station heliport airport port stop location facility"
+_TRIP = ("time", "block", "blocktime", "flight", "flighttime", "travel", "traveltime", "duration")
+_PAD_NOUNS = "pads parkingpads landingpads helipads stands parkingstands parkingspots parkingpositions"
+_PLANNED = "scheduled sched crs planned"
+_VERTIPORT, _ABOVE_ZERO = Ref(Content.VERTIPORTS), Length(above_zero=True)
+
+# fmt: off
+# What is not modelled, but changes what flies. These come first, as `arrival delay` is no arrival.
+DELAY = Term(
+    "delay", Length(), suspects=r"delay|\blate(ness)?\b|\bdly\b|verspätung|retard|retraso",
+    matters="delays, which are not added to the departures (a max_late column gives each flight's most)",
+)
+DIVERTED = Term(
+    "diverted", Text(), suspects=r"diver[ts]|\bdiv\b.*(airport|dest)|umgeleitet",
+    matters="diversions, which are not taken into account",
+)
+REPEATS = Term(
+    "flights", Count(), "count qty quantity anzahl",
+    suspects=r"headway|^repeat|^every|^(no|n|num|number|total) ?(of )?(flights|trips|requests|departures)$"
+    r"|^(flights?|trips?|requests?) ?(count|qty|per\b)|^demand$"
+    r"|^(no|n|num|number|count|qty) ?(of )?(aircraft|vehicles|helicopters)$"
+    r"|^(aircraft|vehicle) ?(count|qty)$",
+    matters="a number of flights or aircraft, and a row is read as one",
+)
+DAY_SHIFT = Term(
+    "day_offset", Text(Content.NUMBERS), suspects=r"day ?(offset|change|shift)|next ?day|^plus ?(1|one|day)",
+    matters="another day: write the day in the time, as in 00:30+1",
+)
+IN_USE = Term(
+    "active", Flag(), _each("_ is", "active", "open", "operates", "operating", "operated", "flown", "enabled",
+    "operational", "available", "inservice"), matters="what is not in use, and every row is taken to be",
+)
+OPENING_HOURS = Term(
+    "opening_hours", Text(), "closed isclosed inactive curfew",
+    suspects=r"\b(opens?|opening|closes?|closing|closed|curfew)\b|operating hours|^hours$|öffnungszeit",
+    matters="when something is closed, and all is taken as always open",
+)
+
+# Durations
+GROUND_TIME = Term(
+    "ground_time", _ABOVE_ZERO,
+    "turnaround turnaroundtime turnround turnroundtime turntime tat dwell dwelltime", "turn ground", _UNITS,
+    r"turn ?a?round|\bturn\b|\b(tat|mgt)\b|ground ?(time|min|sec)|\bon ground|dwell|layover|bodenzeit"
+    r"|wendezeit|(pre|post) ?flight|(service|charg\w+|handling|stop|pad|parking|occupancy) ?(time|min|dur)",
+    "a ground time",
+)
+MAX_LATE = Term(
+    "max_late", Length(), "maxlateness maximumlate maximumlateness maxdelay maximumdelay", "", _UNITS,
+    matters="how late a flight may leave",
+)
+MIN_TIME = Term(  # At the end of a header, `min` may as well be the unit.
+    "min_time", Length(),
+    f"{_each('min minimum fastest shortest', *_TRIP)} "
+    f"{_each(' '.join(_TRIP), 'minimum', 'fastest', 'shortest')}",
+    "fastest shortest", _UNITS, r"\b(min|minimum|best|fastest|shortest)\b ", "a least travel time",
+)
+MAX_TIME = Term(
+    "max_time", Length(),
+    f"{_each('max maximum slowest longest', *_TRIP)} "
+    f"{_each(' '.join(_TRIP), 'max', 'maximum', 'slowest', 'longest')}",
+    "slowest longest", _UNITS, r"\b(worst|slowest|longest)\b|\bmax\w* .*(time|block|duration)",
+    "a greatest travel time",
+)
+BLOCK_TIME = Term(
+    "block_time", Length(),
+    f"{_each(_PLANNED, 'elapsed', 'elapsedtime', 'block', 'blocktime')} duration flightduration elapsed "
+    "elapsedtime flighttime flyingtime traveltime triptime eet", "block", _UNITS,
+    r"duration|elapsed|\b(block|air|flight|flying|travel|trip) ?(time|min)|^e[et][te]$|flugzeit|durée",
+    "a travel time",
+)
+LANDING_WINDOW = Term("landing_window", _ABOVE_ZERO, endings=_UNITS, matters="a landing rate")
+DIVERT_TIME = Term("divert_time", Length(), "diversiontime", endings=_UNITS, matters="a diversion's time")
+ALLOWANCE = Term("allowance", _ABOVE_ZERO, endings=_UNITS)
+ENDURANCE = Term("endurance", _ABOVE_ZERO, endings=_UNITS, matters="how long an aircraft can fly")
+REACH = Term("reach", Text(), endings=_UNITS, matters="how long a backup stays in reach")
+
+# Vertiports
+VERTIPORT = Term(
+    "vertiport", _VERTIPORT,
+    f"vertiportid code ident icao iata icaocode iatacode {_each(_SITES, 'id', 'code')} iataid icaoid locid "
+    "loccode site station port heliport airport stop designator identifier featureid", "id location",
+)
+NAME = Term("name", Text(), f"{_each('stop ' + _SITES, 'name')} fullname")
+PADS = Term(
+    "pads", Count(unlimited=True),
+    f"pad padcount numberofpads numpads helipads capacity padcapacity "
+    f"{_each('_ numberof noof num n total', *_PAD_NOUNS.split())} "
+    f"{' '.join(noun.removesuffix('s') + 'count' for noun in _PAD_NOUNS.split())}", "gates bays spots",
+    suspects=r"\b(\w*pads|stands|gates|berths?|bays?|slots|spots|spaces|parking|fatos?|tlofs?|capacity|cap)\b"
+    r"|\b(pad|stand) (count|cap)|stellplätze",
+    matters="a number of pads",
+)
+MAX_LANDINGS = Term(
+    "max_landings", Count(unlimited=True), "maximumlandings",
+    suspects=r"\b(landings|landing rate|(arrivals|movements) per)\b", matters="a landing rate",
+)
+_DEGREES, _LENGTHS = "deg degrees dd dms decimal wgs84", "m metres meters km ft feet coord coordinate"
+LAT = Term("lat", Degrees("lat"), "latitude stoplat", endings=_DEGREES, suspects=r"\blat(itude)?\b")
+LON = Term("lon", Degrees("lon"), "longitude lng long stoplon", "", _DEGREES, r"\b(lon|lng|longitude)\b")
+LAT_LON = Term("lat_lon", Text(Content.COORDINATES), "latlng latlong latitudelongitude", endings=_DEGREES)
+LON_LAT = Term("lon_lat", Text(Content.COORDINATES), "lnglat longlat longitudelatitude", endings=_DEGREES)
+COORDINATES = Term(
+    "coordinates", Text(Content.COORDINATES), "geometry wkt geom thegeom coordinate coords",
+    "point position gps geolocation location",
+)
+X = Term("x", Number(), "easting", endings=_LENGTHS)
+Y = Term("y", Number(), "northing", endings=_LENGTHS)
+CANDIDATE = Term("candidate", Flag(), "iscandidate")
+TIMEZONE = Term(
+    "timezone", Zone(), "tz tzone tzname ianatimezone stoptimezone",
+    suspects=r"time ?zone|\btz\b|(utc|gmt) ?offset|zeitzone", matters="time zones, which are not applied",
+)
+
+# Links and routes
+ORIGIN = Term(
+    "origin", _VERTIPORT, f"{_each('origin from', *_PLACE)} orig adep departureairport departurevertiport",
+    "source dep departure start von de", suspects=r"\b(orig\w*|from|dep|dpt|departure|von)\b",
+)
+DESTINATION = Term(
+    "destination", _VERTIPORT,
+    f"{_each('destination to', *_PLACE)} dest ades arrivalairport arrivalvertiport",
+    "target arr arrival end nach", suspects=r"\b(dest\w*|to|arr|arrival|landed|nach|ziel)\b",
+)
+BACKUPS = Term(
+    "backups", Refs(_VERTIPORT),
+    "backup alternates alternate alternatives altn alts diversions diversion divertto",
+    suspects=r"\balt(n|s|ern\w+)?\b|backup|ausweich", matters="where a flight can divert",
+)
+TURN_BACK = Term(
+    "turn_back", Flag(), suspects=r"\breturn\b|direction|(both|one|two) ?way|reverse",
+    matters="which way flights go",
+)
+ROUTE = Term(
+    "route", Ref(Content.ROUTES), "routeid routeno routenumber routename routecode", matters="routes"
+)
+STOPS = Term("stops", Refs(_VERTIPORT), "path vertiports", suspects=r"\bvia\b", matters="stops on the way")
+LEG = Term("leg", Count(least=1), "legno legnumber")
+
+# Flights
+FLIGHT = Term(
+    "flight", Ref(Content.FLIGHTS), "flightid flightno flightnr flightnum flightnumber flt fltno",
+    "id callsign trip tripid",
+)
+TYPE = Term(
+    "type", Ref(Content.TYPES), "aircrafttype actype acfttype vehicletype aircraftmodel",
+    "equipment equip eqp fleet model",
+)
+TYPES = Term("types", Refs(Ref(Content.TYPES)), "type aircrafttype aircrafttypes")
+AIRCRAFT = Term(
+    "aircraft", Text(Content.AIRCRAFT),
+    "aircraftid aircraftno aircraftnumber aircraftreg aircraftregistration tail tailno tailnr tailnum "
+    "tailnumber tailid registration reg vehicleid", "acft ac vehicle plane",
+    suspects=r"\b(tail|registration|reg|kennzeichen|immatriculation|matr[ií]cula)\b"
+    r"|^(actual |new )?(aircraft|heli(copter)?|e? ?vtol|airframe|ship|vessel|vehicle|plane)( id| no| name)?$",
+    matters="the aircraft, which keep their pads between flights",
+)
+PASSENGERS = Term("passengers", Count(), "pax paxcount passengercount numberofpassengers nopax passagiere")
+STATUS = Term(
+    "status", Text(), "flightstatus fltstatus legstatus opsstatus operationalstatus statut estado", "state"
+)
+CANCELLED = Term(
+    "cancelled", Flag(),
+    "canceled iscancelled iscanceled cancelledflag canceledflag cancelflag cancel cnl cxl",
+    suspects=r"cancel|storn|annul", matters="which rows are cancelled",
+)
+
+# Dates
+DAYS = Term(
+    "days", Text(Content.WEEKDAYS),
+    "daysofoperation dayofoperation operatingdays operationdays opdays opsdays daysofweek dayofweek weekdays "
+    "weekday dow doop servicedays verkehrstage", "frequency freq day",
+    suspects=r"^(mon|tue|tues|wed|thu|thur|thurs|fri|sat|sun|(mon|tues|wednes|thurs|fri|satur|sun)day)$",
+    matters="days of operation, which are not applied",
+)
+VALID_FROM = Term(
+    "valid_from", Text(Content.DATES), "effectivefrom effectivedate efffrom effdate periodfrom periodstart",
+    "effective startdate fromdate datefrom", matters="a period of validity, which is not applied",
+)
+VALID_UNTIL = Term(
+    "valid_until", Text(Content.DATES),
+    "validto validtill validthrough effectiveto effectiveuntil effto discontinuedate discdate periodto "
+    "periodend", "discontinue enddate todate dateto until", matters=VALID_FROM.matters,
+)
+ARRIVAL_DATE = Term("arrival_date", Text(Content.DATES), "arrdate dateofarrival")
+DATE = Term(
+    "date", Text(Content.DATES), "departuredate depdate flightdate servicedate dateofflight dof datum",
+    "fldate fltdate opdate operatingdate", suspects=r"\b(dates?|fecha)\b|^(service |departure )?day$",
+    matters="dates",
+)
+
+# Times
+DEADLINE = Term(
+    "deadline", Instant(), "arrivaldeadline latestarrival latestarrivaltime arriveby due", suspects="deadline"
+)
+EARLIEST = Term(
+    "earliest", Instant(), "earliestdeparture earliestdeparturetime earliesttime notbefore ready readytime"
+)
+TAKEOFF = Term(
+    "takeoff", Instant(), suspects=r"^(atd|atot|aobt)|\bact\w* (dep|off)|dep\w* .*actual|wheels ?off"
+)
+LANDING = Term(
+    "landing", Instant(), suspects=r"^(ata|aldt|aibt)|\bact\w* (arr|on)|arr\w* .*actual|wheels ?on"
+)
+ARRIVAL = Term(
+    "arrival", Instant(),
+    f"{_each(_PLANNED, 'arr', 'arrival', 'arrtime', 'arrivaltime')} sta sibt arr arrtime arrivaltime "
+    "arrivaldatetime arrdatetime arrive arrives timeofarrival eta eibt landingtime onblock onblocks",
+    "landing endtime", f"{_CLOCKS} s sec seconds h hours",
+    r"\barr|arrival|landing|on ?block|blocks? on|wheels ?on|^([aes]ta|[aes]ibt|[ae]ldt)\b|ankunft|llegada",
+    "arrivals",
+)
+DEPARTURE = Term(
+    "departure", Instant(),
+    "departuretime deptime etd std eobt dep depart departs departuredatetime timeofdeparture "
+    "scheduleddeparture scheduleddeparturetime takeoff takeofftime", "time starttime datetime", _CLOCKS,
+    r"dep(?!ot|osit|artment|end)|\bdpt\b|take ?off|off ?block|blocks? off|wheels ?off|push ?back"
+    r"|^([aesc]t(d|ot)|[aest]obt)|abflug|départ|salida|partenza|vertrek",
+    "departures",
+)
+START = Term("start", Instant(), "from starttime starts begin begins since", endings=_CLOCKS)
+END = Term("end", Instant(), "to until till endtime ends", endings=_CLOCKS)
+TIME = Term("time", Instant(), "eventtime actualtime actual timestamp at", endings=_CLOCKS)
+NOW = Term("now", Text(Content.TIMES))
+
+# Reports and playbooks
+EVENT = Term("event", Choice(words.EVENTS), "eventtype", "type kind")
+ALTERNATE = Term("alternate", _VERTIPORT, suspects="override", matters=BACKUPS.matters)
+CLOSURE = Term("closure", Text())
+ACTION = Term("action", Text())
+
+# Aircraft types
+SPEED = Term("speed", Number(0.001, 5000, "km/h"), "cruisespeed", endings="kmh kph", suspects="speed")
+RANGE = Term("range", Number(0.001, 20_000, "km"), endings="km", suspects=r"\brange\b")
+CANNOT_USE = Term("cannot_use", Refs(_VERTIPORT), "excluded excludedsites exclude barred barredsites")
+
+# Settings
+KEY = Term("key", Text(), "setting name parameter option")
+VALUE = Term("value", Text())
+
+TABLES = {
+    "vertiports": "ports sites stations heliports airports aerodromes vertistops locations nodes helipads",
+    "links": "sectors legs segments connections corridors edges citypairs blocktimes flighttimes traveltimes",
+    "routes": "", "route_legs": "", "settings": "",
+    "schedule": "flights timetable", "requests": "demand", "playbook": "",
+    "outages": "padoutages", "events": "liveevents flightevents actualevents eventlog eventslog actuals",
+    "sites": "", "pads": "", "types": "", "candidates": "",
+}
+"""Each table, with the other usual names of its sheet or file."""
+
+_UNRELATED = (
+    r"crew|pilot|captain|\bpic\b|besatzung|équipage|\b(fares?|price|cost|fees?|revenue|preis|polic(y|ies))\b"
+    r"|booking|\bpnr\b|reservation|ticket|customer|client"
+)
+_REMARKS = r"remark|\bnotes?\b|comment|description|bemerkung|remarque|observaci|\b(reasons?|causes?|why)\b"
+_ASIDE = (
+    r"board|check|creat|updat|modif|\bbook|issued|export|print|\bgate\b|report|brief|terminal|\bref(erence)?\b"
+    r"|\b(pax|passengers?|seats?|cars?|fuel|kwh?|kg|lbs?|weight|size|length|width|diameter|access)\b"
+    r"|\b(elev\w*|altitude|dist\w*|km|nm|ft|address|city|country|zip|post\w*|phone|operator|owner|carrier)\b"
+    r"|\b(airline|manufacturer|source|year|index|row|fid|object ?id|unnamed|priority|rank|url|link)\b"
+)
+# fmt: on
+_KEYS = frozenset(
+    name for term in TERMS for name in (word_key(term.name), *f"{term.names} {term.vague}".split())
+)
+
+
+def is_remark(header: str) -> bool:
+    return bool(re.search(_REMARKS, spaced(header)))
+
+
+def is_unrelated(header: str) -> bool:
+    """Whether a header is about crew, money or bookings, so that not even `crew arrival` is a flight's."""
+    return bool(re.search(_UNRELATED, spaced(header)))
+
+
+def is_aside(header: str) -> bool:
+    """Whether a header that is about no term explains the times, places or numbers under it."""
+    return is_unrelated(header) or is_remark(header) or bool(re.search(_ASIDE, spaced(header)))

@@ -1,0 +1,80 @@
+"""The words that cells hold. `vocabulary` has those of headers.
+
+A word is written as its `word_key`. Patterns also run in polars, so keep to the syntax that both share.
+"""
+
+import re
+import unicodedata
+
+
+def word_key(text: str) -> str:
+    """What the spellings of one word or header share: `Tail No.` and `tail_no` are both `tailno`."""
+    text = unicodedata.normalize("NFKC", text[:200]).casefold()
+    return re.sub(r"[\W_]", "", text) or text.strip()
+
+
+def spaced(text: str) -> str:
+    """A header as words in lower case: `ActualTail_No` is `actual tail no`."""
+    text = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})", " ", text[:200])
+    return " ".join(re.findall(r"[^\W\d_]+|\d+", text)).casefold()
+
+
+def _set(words: str) -> frozenset[str]:
+    return frozenset(words.split())
+
+
+def _meanings(**words: str) -> dict[str, str]:
+    return {word: meaning for meaning, spellings in words.items() for word in spellings.split()}
+
+
+TIME_UNITS = _meanings(
+    milliseconds="ms msec millis milliseconds",
+    seconds="s sec secs second seconds sek sekunden",
+    minutes="min mins minute minutes minuten minutos minuti",
+    hours="h hr hrs hour hours stunden heures horas",
+    days="days",
+)
+YES = _set("1 true t yes y x ja j oui sí si wahr vrai ✓ ✔")
+NO = _set("0 false f no n nein non falsch faux")
+UNLIMITED = _set("unlimited")
+PLACEHOLDERS = _set("- -- --- \N{EN DASH} \N{EM DASH} --:-- --:--:-- n/a #n/a na nan nat none null nil \\n")
+"""Typed or exported where there is no value. These are compared in lower case, with their punctuation."""
+TOTALS = _set("total totals grandtotal subtotal sum summe gesamt gesamtsumme insgesamt totaal totale totalt")
+
+CANCELLED = _set(
+    "cancelled canceled flightcancelled flightcanceled cancel cancellation cancelation canc cancld canx cnl "
+    "cnld cncl cncld cnx cxl cxld cxd cx scrubbed notoperating notoperated notflown noop annulé annulée "
+    "annule annulee annuliert annulliert annulato annullato annulado anulado storniert gestrichen cancelado "
+    "cancelada cancellato cancellata geannuleerd"
+)
+"""Each surely cancels a flight, if it is the whole status."""
+FLIES = _set(
+    "ok ontime onschedule sched scheduled sch skd planned plan confirmed conf cnf active flown operated "
+    "operating operational departed dep arrived arr landed airborne enroute inflight inair boarding boarded "
+    "complete completed done booked published filed approved accepted expected normal open closed gateopen "
+    "gateclosed checkin finalcall taxiing ready requested new firm released notcancelled notcanceled geplant "
+    "planmässig"
+)
+"""Each says that a flight flies as listed."""
+EVENTS = _meanings(
+    takeoff="takeoff tookoff departure departed airborne",
+    landing="landing landed land arrival arrived",
+)
+
+MAY_CANCEL = (
+    r"(?i)\b(cancell?ed|canx|cnld|cncld?|cxld|scrubbed|aog|annull?(é|ée|e|ee|iert|ato|ado)|storniert"
+    r"|gestrichen|cancelad[oa]|cancellat[oa]|geannuleerd|f(ä|ae)llt aus|entfällt|ausgefallen"
+    r"|(not|won.t) (be )?(operat(e|ed|ing)|fly|flying|flown))\b|\b(cnl|cxl) \w"
+)
+MAY_MOVE = (
+    r"(?i)\b(delayed|retimed|rescheduled|postponed|diverted|verspätet|retardée?)\b"
+    r"|\b(delay|dly|now|moved|etd|new time)\b\D{0,8}[0-9]+(:[0-9]{2}|[0-9]{3}| ?min)"
+)
+DENIAL = r"(?i)\b(not|never|if) (cancell?ed|delayed)\b"
+"""These three are what a remark may say of a flight."""
+NOT_OPEN = (
+    r"(?i)^(?:(?:temporarily |permanently )?closed|inactive|planned|proposed|abandoned|disused|demolished"
+    r"|decommissioned|suspended|unavailable|under construction|out of (?:service|use)|not operational"
+    r"|geschlossen|gesperrt|fermée?|cerrad[oa]|chius[oa]|gesloten)\b"
+)
+"""What a status may say of a site or a link."""
