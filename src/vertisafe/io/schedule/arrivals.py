@@ -2,7 +2,7 @@
 
 import re
 import warnings
-from datetime import date, timedelta
+from datetime import UTC, date, datetime, timedelta
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -12,6 +12,7 @@ from vertisafe.io.tables.headers import header_key, header_unit
 from vertisafe.io.times.dates import TRAILING_OFFSET
 from vertisafe.io.times.durations import duration_like, parse_duration
 from vertisafe.io.times.parsing import HALF_DAY, parse_clock, split
+from vertisafe.model.codes import Code
 from vertisafe.model.problems import Problem
 from vertisafe.model.schedule import Schedule
 from vertisafe.model.time import DAY, HOUR, MINUTE, SECOND, UNITS, Notation
@@ -54,7 +55,7 @@ def move_arrivals(schedule: Schedule, source: "Source", columns: list[list[str]]
                 left.setdefault(position, int(source.table.rows[flight]))
     for position, row in left.items():
         message = f"the arrival in column '{headers[position]}' is not understood, so was not moved"
-        warnings.warn(InputWarning(Problem(message, source.file, row)), stacklevel=2)
+        warnings.warn(InputWarning(Problem(message, source.file, row, code=Code.BAD_TIME)), stacklevel=2)
 
 
 def _moved(text: str, delay: int, header: str, notation: Notation, departure: int) -> tuple[str, int]:
@@ -74,6 +75,10 @@ def _moved(text: str, delay: int, header: str, notation: Notation, departure: in
     clock = parse_clock(time, "hhmm" if time.isdigit() else "clock")
     if clock is None or (time.isdigit() and len(time) < 3):
         raise ValueError(text)
+    in_utc = header_key(header).endswith(("utc", "gmt", "zulu", "z"))
+    if notation.origin is not None and notation.origin.tzinfo is not None and not in_utc:
+        delay, offset = _on_the_wall(notation.moment(departure), clock, parts.offset, delay)
+        parts = parts._replace(offset=offset)
     ticks, days = clock + delay, 0
     if day or re.search(HALF_DAY, time) or ticks < 0 or (notation.kind == "dated" and clock < DAY):
         days, ticks = divmod(ticks, DAY)
@@ -81,6 +86,29 @@ def _moved(text: str, delay: int, header: str, notation: Notation, departure: in
         date_only = day.rstrip("T, ")
         day = _moved_date(date_only, days, notation, departure) + day[len(date_only) :]
     return "".join(parts._replace(day=day, time=_clock_like(time, ticks))), days
+
+
+def _on_the_wall(leaves: datetime, clock: int, offset: str, delay: int) -> tuple[int, str]:
+    """How far `delay` moves the clock time of a local arrival, and the UTC offset to write after it.
+
+    The clocks may change in between. `offset` is the one written so far, and may be empty.
+    """
+    today = leaves.replace(hour=0, minute=0, second=0, microsecond=0) + timedelta(microseconds=clock % DAY)
+    readings = [(today + timedelta(days)).replace(fold=fold) for days in (0, 1, 2) for fold in (0, 1)]
+    readings = [one for one in readings if one.timestamp() >= leaves.timestamp()]
+    if digits := re.sub("[^-+0-9]", "", offset):
+        readings = [one for one in readings if f"{one:%z}" == digits.ljust(5, "0")]
+    if offset and not (digits and readings):  # It is not in the zone's time, and stays as exact as it was.
+        return delay, offset
+    old = min(readings, key=datetime.timestamp)
+    new = (old.astimezone(UTC) + timedelta(microseconds=delay)).astimezone(old.tzinfo)
+    repeats = new.replace(fold=0).utcoffset() != new.replace(fold=1).utcoffset()
+    new_offset = new.isoformat(timespec="minutes")[16:]
+    if offset and new.utcoffset() != old.utcoffset():
+        offset = re.sub("[-+][0-9:]+", new_offset, offset)
+    elif not offset and repeats:
+        offset = new_offset
+    return (new.replace(tzinfo=None) - old.replace(tzinfo=None)) // timedelta(microseconds=1), offset
 
 
 def _clock_like(time: str, ticks: int) -> str:
