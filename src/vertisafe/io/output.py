@@ -1,6 +1,7 @@
 """Atomic writing: a reader sees the old file or the whole new one, never a part."""
 
 import errno
+import json
 import os
 import re
 import shutil
@@ -9,8 +10,9 @@ from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, S
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
-from vertisafe.io.text import is_workbook, read_bytes, refusal
-from vertisafe.model.problems import InputError
+from vertisafe.io.text import is_workbook, read_bytes
+from vertisafe.model.codes import Code
+from vertisafe.model.problems import InputError, refusal
 
 TYPED_SUFFIXES = (".xlsx", ".json", ".parquet")
 # Semicolons and tabs are quoted too, as some spreadsheets split cells there.
@@ -21,6 +23,14 @@ MARKED = rf"^'({_FORMULA})"
 """Matches a marked cell; replacing the match by its group restores the text."""
 
 _NEEDS_MARK = re.compile(rf"(?!-[0-9]+(\.[0-9]+)?\Z){_FORMULA}")
+# Control characters could steer a terminal that shows the file, so CSV spells them as workbooks do: _x001B_.
+_CONTROLS = [code for code in (*range(0x20), *range(0x7F, 0xA0)) if chr(code) not in "\t\n"]
+SPELLED = {f"_x{code:04X}_": chr(code) for code in (*_CONTROLS, ord("_"))}
+"""What each spelling stands for. The underscore is spelled where text only looks like one of them."""
+_NEEDS_SPELLING = re.compile(
+    r"[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f]|\r(?!\n)|_(?=x00(?:[0189][0-9A-F]|[57]F))"
+)
+_JSON = json.JSONEncoder(ensure_ascii=False)
 
 
 def write_bytes(path: str | os.PathLike[str], data: bytes) -> None:
@@ -45,7 +55,9 @@ def write_files(files: Mapping[str, bytes]) -> None:
         cause = getattr(error, "strerror", None) or error
         if isinstance(error, FileNotFoundError):
             cause = "its folder does not exist"
-        raise refusal("; ".join([f"cannot write the file: {cause}", *stranded]), file) from None
+        raise refusal(
+            Code.CANNOT_WRITE, "; ".join([f"cannot write the file: {cause}", *stranded]), file
+        ) from None
 
 
 def write_text(path: str | os.PathLike[str], text: str) -> None:
@@ -73,7 +85,11 @@ def write_columns(
             keep_sheets(os.fspath(path), ())
         write_bytes(path, typed_bytes(suffix, headers, columns, os.fspath(path)))
     elif suffix in (".xls", ".xlsm", ".xlsb", ".ods"):
-        raise refusal(f"cannot write {suffix}; use .xlsx, .csv, .tsv, .json or .parquet", os.fspath(path))
+        raise refusal(
+            Code.CANNOT_WRITE,
+            f"cannot write {suffix}; use .xlsx, .csv, .tsv, .json or .parquet",
+            os.fspath(path),
+        )
     else:
         write_text(path, csv_text(headers, columns, "\t" if suffix == ".tsv" else separator))
 
@@ -91,13 +107,18 @@ def keep_sheets(file: str, written: Collection[str]) -> None:
         return
     if len(sheets) > 1 and (lost := [name for name in sheets if name not in written]):
         message = f"the workbook is not replaced, as it would lose its sheets {', '.join(lost)}"
-        raise refusal(f"{message}; write to a new name", file)
+        raise refusal(Code.CANNOT_WRITE, f"{message}; write to a new name", file)
 
 
 def csv_text(headers: Iterable[str], columns: Iterable[Iterable[object]], separator: str = ",") -> str:
-    """Equally long columns as CSV. None is an empty cell, and no text can run as a spreadsheet formula."""
+    """Equally long columns as CSV. None is an empty cell. No text can be a formula or steer a terminal."""
     rows = zip(*(map(_cell, column) for column in columns), strict=True)
     return "\n".join([separator.join(map(_cell, headers)), *map(separator.join, rows), ""])
+
+
+def json_value(value: object) -> str:
+    """JSON with its letters as they are, but no control character: JSON itself allows those from DEL on."""
+    return re.sub("[\x7f-\x9f]", lambda found: f"\\u{ord(found[0]):04x}", _JSON.encode(value))
 
 
 def _cell(value: object) -> str:
@@ -106,7 +127,7 @@ def _cell(value: object) -> str:
     text = str(value)
     if text.isalnum() or isinstance(value, int | float):
         return text
-    text = _mark(text)
+    text = _mark(_NEEDS_SPELLING.sub(lambda found: f"_x{ord(found[0]):04X}_", text))
     return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text
 
 

@@ -4,15 +4,15 @@ import json
 import os
 import re
 from collections import Counter
-from collections.abc import Callable
 from dataclasses import fields, replace
 from functools import lru_cache
 from typing import Any
 
 from vertisafe.io.network.keys import ABOVE_ZERO, KEYS, LEGS, MINUTES
-from vertisafe.io.output import write_text
+from vertisafe.io.output import json_value, write_text
+from vertisafe.model.codes import Code
 from vertisafe.model.network import LegTimes, Link, Network, Route, Vertiport
-from vertisafe.model.problems import InputError
+from vertisafe.model.problems import refusal
 
 _PLAIN = re.compile(r"[^\W\d][\w./-]*( [\w./-]+)*")
 # We would read these as text, but other programs would not.
@@ -54,7 +54,7 @@ def save_network(network: Network, path: str | os.PathLike[str]) -> None:
         save_pads(network, os.fspath(path))
         return
     if os.fspath(path).lower().endswith((".csv", ".tsv", ".parquet", ".xls", ".xlsm", ".xlsb", ".ods")):
-        raise InputError(f"cannot write a network as {os.fspath(path)}; use .yaml or .json")
+        raise refusal(Code.CANNOT_WRITE, f"cannot write a network as {os.fspath(path)}; use .yaml or .json")
     data = network_to_dict(network)
     write_text(path, _json(data) if os.fspath(path).lower().endswith(".json") else _yaml(data))
 
@@ -82,14 +82,13 @@ def _without_barred_origin(link: Link) -> Link:
 
 
 def _json(data: dict[str, Any]) -> str:
-    flow: Callable[[object], str] = json.JSONEncoder(ensure_ascii=False).encode
     entries = []
     for key, value in data.items():
         if isinstance(value, list) and value:
-            items = ",\n".join(f"    {flow(item)}" for item in value)
+            items = ",\n".join(f"    {json_value(item)}" for item in value)
             entries.append(f'  "{key}": [\n{items}\n  ]')
         else:
-            entries.append(f'  "{key}": {flow(value)}')
+            entries.append(f'  "{key}": {json_value(value)}')
     return "{\n" + ",\n".join(entries) + "\n}\n"
 
 

@@ -13,7 +13,7 @@ import polars as pl
 from numpy.typing import NDArray
 
 from vertisafe.io import limits
-from vertisafe.io.output import MARKED
+from vertisafe.io.output import MARKED, SPELLED
 from vertisafe.io.tables.headers import SEARCHED_ROWS, doubt_titles, header_position, header_score
 from vertisafe.io.tables.table import Table
 from vertisafe.model.codes import Code
@@ -53,6 +53,8 @@ def read_delimited(text: str, expected: Collection[str], notices: Notices) -> Ta
     cells, rows = _read_regular(text, separator, first) or _read_any(text, separator, first, notices)
     if "'" in text:
         cells = cells.select(pl.all().str.replace(MARKED, "${1}"))
+    if "_x00" in text:
+        cells = cells.select(pl.all().str.replace_many(SPELLED))
     return Table(cells.row(0), tuple(cells.slice(1)), rows[1:], first, separator).without_empty_rows()
 
 

@@ -1,14 +1,15 @@
 """Columns as the bytes of a format whose cells have types: XLSX, JSON and Parquet."""
 
 import io
-import json
 import math
 from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
 
-from vertisafe.io.text import refusal
+from vertisafe.io.output import json_value
+from vertisafe.model.codes import Code
+from vertisafe.model.problems import refusal
 
 _SHEET_ROWS, _CELL_LENGTH = 1_048_576, 32_767
 _Cell = str | bool | int | float | None
@@ -35,8 +36,7 @@ def _plain(value: object) -> _Cell:
 
 
 def _json(columns: dict[str, list[_Cell]]) -> bytes:
-    encode = json.JSONEncoder(ensure_ascii=False).encode
-    rows = (encode(dict(zip(columns, row, strict=True))) for row in zip(*columns.values(), strict=True))
+    rows = (json_value(dict(zip(columns, row, strict=True))) for row in zip(*columns.values(), strict=True))
     return ("[" + ",".join(f"\n  {row}" for row in rows) + "\n]\n").encode()
 
 
@@ -58,7 +58,9 @@ def _workbook(headers: Sequence[str], columns: list[list[_Cell]], file: str) -> 
     import xlsxwriter
 
     if columns and len(columns[0]) >= _SHEET_ROWS:
-        raise refusal(f"a sheet holds at most {_SHEET_ROWS - 1:,} rows; write .csv or .parquet", file)
+        raise refusal(
+            Code.CANNOT_WRITE, f"a sheet holds at most {_SHEET_ROWS - 1:,} rows; write .csv or .parquet", file
+        )
     stream = io.BytesIO()
     book = xlsxwriter.Workbook(stream, {"in_memory": True})
     sheet = book.add_worksheet()
@@ -67,7 +69,12 @@ def _workbook(headers: Sequence[str], columns: list[list[_Cell]], file: str) -> 
     for number, (header, column) in enumerate(zip(headers, columns, strict=True)):
         for row, cell in enumerate([header, *column]):
             if isinstance(cell, str) and len(cell) > _CELL_LENGTH:
-                raise refusal(f"a cell holds at most {_CELL_LENGTH:,} characters; write .csv", file, row + 1)
+                raise refusal(
+                    Code.CANNOT_WRITE,
+                    f"a cell holds at most {_CELL_LENGTH:,} characters; write .csv",
+                    file,
+                    row=row + 1,
+                )
             if cell is not None and cell != "":
                 _write_cell(sheet, row, number, cell, as_text)
         sheet.set_column(number, number, min(max(len(str(c)) for c in [header, *column[:200]]) + 2, 50))
