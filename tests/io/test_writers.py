@@ -1,7 +1,10 @@
+import io
 import os
+import re
 import subprocess
 import sys
 from dataclasses import replace
+from datetime import time
 
 import numpy as np
 import openpyxl
@@ -11,6 +14,7 @@ from vertisafe import load_network, load_schedule, verify
 from vertisafe.io.network.writer import network_to_dict, save_network
 from vertisafe.io.output import csv_text, write_table, write_text
 from vertisafe.io.schedule.writer import rescheduled, save_schedule
+from vertisafe.io.sheets import Sheet, workbook_bytes
 from vertisafe.io.tables.reader import read_table
 from vertisafe.model.notices import Notices
 from vertisafe.model.time import HOUR, MINUTE
@@ -45,8 +49,36 @@ SUFFIXES = ["csv", "tsv", "xlsx", "json", "parquet"]
 @pytest.mark.parametrize("more", [[], ["two\r\nlines", "\rx", 'a" ,b']])
 def test_text_reads_back_unchanged(tmp_path, more, suffix):
     texts = [*AWKWARD, " =x", " a ", "\tb", "", "007", "7.0", "_x0041_", "<r>&</r>", "{=A1}", *more]
+    texts += ["\x1b]0;x\x07", "\x9b2J\x7f", "_x001B_", "_x005F_x001B_", "=\x08"]
+    if suffix != "xlsx":  # xlsxwriter does not see that spelling the last character completes the first.
+        texts.append("_x001B\x1b")
     write_table(tmp_path / f"t.{suffix}", {"text": texts, "n": range(len(texts))})
     assert read_table(tmp_path / f"t.{suffix}", Notices()).columns[0].to_list() == texts
+
+
+@pytest.mark.parametrize("suffix", ["csv", "tsv", "json"])
+def test_no_text_file_can_steer_a_terminal(data, tmp_path, suffix):
+    id = "a\x1b[2J\x9b\x07\x7f\rb"
+    data["vertiports"].append({"id": id, "pads": 1})
+    data["links"].append({"from": "A", "to": id, "min_time": 1, "max_time": 1})
+    network, flights = tmp_path / "n.json", tmp_path / f"f.{suffix}"
+    save_network(load_network(data), network)
+    row = {"flight": id, "origin": "A", "destination": id, "departure": 1, "\x1bnote": "x"}
+    save_schedule(load_schedule([row], load_network(data)), flights)
+    for path in (network, flights):
+        assert re.sub("[\t\n]", "", path.read_bytes().decode()).isprintable()
+    again = load_schedule(flights, load_network(network))
+    assert (again.flight_id(0), again.routes[again.route[0]].stops) == (id, ("A", id))
+
+
+def test_a_time_column_refuses_a_number_in_any_row():
+    data = workbook_bytes([Sheet("s", [("flight", "departure"), ("X", time(8))])], "s.xlsx")
+    sheet = openpyxl.load_workbook(io.BytesIO(data)).active
+    (rule,) = sheet.data_validations.dataValidation
+    assert (str(rule.sqref), rule.showErrorMessage, rule.errorStyle) == ("B2:B1048576", True, None)
+    typed = {"08:15": 8.25 / 24, "24:30": 24.5 / 24, "8.15": 8.15, "815": 815, "1.30": 1.3}
+    taken = [text for text, days in typed.items() if float(rule.formula1) <= days <= float(rule.formula2)]
+    assert (taken, sheet.column_dimensions["B"].number_format) == (["08:15", "24:30"], "hh:mm")
 
 
 def test_workbook_text_is_no_formula(tmp_path):

@@ -6,10 +6,20 @@ from datetime import time
 from textwrap import wrap
 from typing import Any, NamedTuple
 
-from vertisafe.io.text import refusal
+from vertisafe.model.codes import Code
+from vertisafe.model.problems import refusal
 
 _MOST_ROWS, _LONGEST_CELL = 1_048_576, 32_767
 _WIDEST, _PROSE_WIDTH, _LINE_HEIGHT = 60, 100, 15
+# A time cell counts days, so 8.15 or 815 would pass as a time many days later, and show as 03:36 or 00:00.
+_ONLY_TIMES = {
+    "validate": "decimal",
+    "criteria": "between",
+    "minimum": 0,
+    "maximum": 30 / 24,
+    "error_title": "Not a time",
+    "error_message": "Type the time with a colon, as in 08:15. After midnight, go on from 24:00 up to 30:00.",
+}
 
 
 class Sheet(NamedTuple):
@@ -39,7 +49,11 @@ def workbook_bytes(sheets: Sequence[Sheet], file: str) -> bytes:
     styles = {name: book.add_format(look) for name, look in looks.items()}
     for sheet in sheets:
         if len(sheet.rows) > _MOST_ROWS:
-            raise refusal(f"a sheet holds at most {_MOST_ROWS - 1:,} rows; write .csv or .parquet", file)
+            raise refusal(
+                Code.CANNOT_WRITE,
+                f"a sheet holds at most {_MOST_ROWS - 1:,} rows; write .csv or .parquet",
+                file,
+            )
         _fill(book.add_worksheet(sheet.name), sheet, styles, file)
     book.close()
     return stream.getvalue()
@@ -48,7 +62,10 @@ def workbook_bytes(sheets: Sequence[Sheet], file: str) -> bytes:
 def _fill(page: Any, sheet: Sheet, styles: dict[str, Any], file: str) -> None:
     widths = _widths(sheet)
     for column, width in enumerate(widths):
-        page.set_column(column, column, width)
+        has_times = any(isinstance(cells[column], time) for cells in sheet.rows)
+        page.set_column(column, column, width, styles["time"] if has_times else None)
+        if has_times:
+            page.data_validation(1, column, _MOST_ROWS - 1, column, _ONLY_TIMES)
     for row, cells in enumerate(sheet.rows):
         is_header = cells[1] is None and bool(cells[0]) if sheet.prose else row == 0
         lines = 1
@@ -57,7 +74,10 @@ def _fill(page: Any, sheet: Sheet, styles: dict[str, Any], file: str) -> None:
             if isinstance(cell, str):
                 if len(cell) > _LONGEST_CELL:
                     raise refusal(
-                        f"a cell holds at most {_LONGEST_CELL:,} characters; write .csv", file, row + 1
+                        Code.CANNOT_WRITE,
+                        f"a cell holds at most {_LONGEST_CELL:,} characters; write .csv",
+                        file,
+                        row=row + 1,
                     )
                 if len(cell) > widths[column]:
                     lines = max(lines, len(wrap(cell, widths[column])))
