@@ -219,3 +219,41 @@ def test_ods(tmp_path, span, doubted):
 def test_files_that_only_look_like_xls(tmp_path, refused, data, words):
     (tmp_path / "t.xls").write_bytes(data)
     assert words in refused(read, tmp_path / "t.xls")[0].message
+
+
+@pytest.mark.parametrize("suffix", ["xls", "ods"])
+def test_midnight_among_date_times(suffix):
+    """LibreOffice saved both from an XLSX workbook."""
+    columns, doubts = read(BOOKS / f"midnight.{suffix}")
+    assert (columns["departure"][:2], doubts) == (["2026-03-28T23:50:00", "2026-03-29T00:00:00"], [])
+
+
+@pytest.mark.parametrize(("shown", "time"), [("29.03.26 00:00", "T00:00:00"), ("29.03.26", "")])
+def test_a_lone_ods_date_has_the_time_that_it_shows(tmp_path, shown, time):
+    row = "<table:table-row><table:table-cell {}><text:p>{}</text:p></table:table-cell></table:table-row>"
+    body = row.format('office:value-type="string"', "departure")
+    body += row.format('office:value-type="date" office:date-value="2026-03-29"', shown)
+    parts = {
+        "mimetype": "application/vnd.oasis.opendocument.spreadsheet",
+        "META-INF/manifest.xml": "<manifest/>",
+        "content.xml": f'<table:table table:name="s">{body}</table:table>',
+    }
+    assert read(zipped(tmp_path / "t.ods", parts))[0] == {"departure": [f"2026-03-29{time}"]}
+
+
+@pytest.mark.parametrize(
+    ("code", "other", "time"),
+    [
+        ("yyyy-mm-dd hh:mm", "2026-03-30", "T00:00:00"),
+        ("yyyy-mm-dd", "2026-03-30T08:00:00", ""),
+        ("General", "2026-03-30T08:00:00", "T00:00:00"),
+        ("General", "2026-03-30", ""),
+    ],
+)
+def test_an_iso_date_is_midnight_by_its_format_or_else_its_column(xlsx, code, other, time):
+    path = xlsx(text("departure"), *(f'<c t="d"><v>{day}</v></c>' for day in ("2026-03-29", other)))
+    with zipfile.ZipFile(path) as archive:
+        parts = {name: archive.read(name).decode() for name in archive.namelist()}
+    style = f'<numFmts><numFmt numFmtId="164" formatCode="{code}"/></numFmts><cellXfs><xf numFmtId="164"/>'
+    parts["look.xml"] = parts["look.xml"].replace("<cellXfs><xf/>", style)
+    assert read(zipped(path, parts))[0]["departure"][0] == f"2026-03-29{time}"

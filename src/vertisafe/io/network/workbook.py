@@ -6,8 +6,9 @@ from dataclasses import dataclass, field, replace
 from vertisafe.io.network.keys import PADS
 from vertisafe.io.tables.table import Table
 from vertisafe.io.tables.workbooks.editing import WorkbookCopy
-from vertisafe.io.text import refusal
+from vertisafe.model.codes import Code
 from vertisafe.model.network import Network
+from vertisafe.model.problems import refusal
 from vertisafe.model.reading import Reading
 
 
@@ -24,14 +25,13 @@ def save_pads(network: Network, file: str) -> None:
     reading = network.reading
     if not isinstance(reading, WorkbookReading) or not _only_pads_differ(network, reading.read):
         message = "a network is written as .xlsx only if it was read from .xlsx and only its pads changed"
-        raise refusal(f"{message}; use .yaml or .json", file)
-    copy, position = WorkbookCopy(reading.table, file), reading.positions["pads"]
-    rows = reading.table.rows.tolist()
+        raise refusal(Code.CANNOT_WRITE, f"{message}; use .yaml or .json", file)
+    rows, position = reading.table.rows.tolist(), reading.positions["pads"]
+    copy = WorkbookCopy(reading.table, reading.positions.values(), max(rows), file)
     for row, port, before in zip(rows, network.vertiports, reading.read.vertiports, strict=True):
         if port.pads != before.pads:
-            copy.freeze(position)
             copy.change(row, position, PADS.show(port.pads))
-    copy.save(reading.positions.values())
+    copy.save()
 
 
 def _only_pads_differ(network: Network, read: Network) -> bool:

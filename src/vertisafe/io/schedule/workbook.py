@@ -3,13 +3,13 @@
 import re
 from collections.abc import Sequence
 from contextlib import suppress
-from datetime import date, datetime, time, timedelta
+from datetime import datetime, timedelta
 
 import numpy as np
 
 from vertisafe.io.schedule.flown import Source
 from vertisafe.io.schedule.withdrawn import cancelled_status, new_status_header
-from vertisafe.io.tables.workbooks.editing import WorkbookCopy
+from vertisafe.io.tables.workbooks.editing import Value, WorkbookCopy
 from vertisafe.model.schedule import Schedule
 
 
@@ -23,11 +23,7 @@ def fits_workbook(source: Source) -> bool:
 
 def save_changes(schedule: Schedule, source: Source, columns: Sequence[Sequence[object]], file: str) -> None:
     """`columns` is the table as text, with its cancelled rows and other days but no dropped flights."""
-    copy, positions = WorkbookCopy(source.table, file), source.positions
-    times = [positions[field] for field in ("departure", "date") if field in positions]
-    if not np.array_equal(schedule.departure, source.read.departure):
-        for position in times:
-            copy.freeze(position)
+    positions = source.positions
     tables = [source.table, source.cancelled and source.cancelled[0], source.other_days]
     before = {
         row: cells
@@ -35,26 +31,26 @@ def save_changes(schedule: Schedule, source: Source, columns: Sequence[Sequence[
         if table is not None
         for row, *cells in zip(table.rows.tolist(), *table.columns, strict=True)
     }
+    last_row = max([0, *before, *(source.original or source).table.rows.tolist()])
+    copy = WorkbookCopy(source.table, positions.values(), last_row, file)
     for row, *cells in zip(sorted(before), *columns, strict=True):
         for position, (old, new) in enumerate(zip(before[row], cells, strict=True)):
-            follows = position not in positions.values() and copy.is_formula(row, position)
             # Rows keep their places here, so their ids need no renumbering.
-            if old != new and not follows and position != positions.get("flight"):
-                copy.change(row, position, _like(copy.value(row, position), old, str(new)))
+            if old != new and position != positions.get("flight"):
+                copy.change(row, position, _like(copy.kind(row, position), old, str(new)))
     _cancel_dropped(schedule, source, copy)
-    copy.save(positions.values())
+    copy.save()
 
 
-def _like(value: object, shown: str, text: str) -> object:
-    """`text` with the type of `value`, which was read as `shown`. It stays text if that cannot hold it."""
+def _like(kind: str, shown: str, text: str) -> Value:
+    """`text` for a cell of this `kind`, which was read as `shown`. It stays text if that cannot hold it."""
     clock = re.fullmatch(r"([0-9]+):([0-9]{2})(?::([0-9.]+))?", text)
-    if isinstance(value, date | time | timedelta) and clock:
-        span = timedelta(hours=int(clock[1]), minutes=int(clock[2]), seconds=float(clock[3] or 0))
-        return span if span.days or isinstance(value, timedelta) else (datetime.min + span).time()
+    if kind == "time" and clock:
+        return timedelta(hours=int(clock[1]), minutes=int(clock[2]), seconds=float(clock[3] or 0))
     with suppress(ValueError):
-        if isinstance(value, date) and (moment := datetime.fromisoformat(text)).tzinfo is None:
+        if kind == "time" and (moment := datetime.fromisoformat(text)).tzinfo is None:
             return moment
-        if isinstance(value, int | float):
+        if kind == "number":
             return float(text.replace(":", "", 1) if ":" in shown else text)  # A format may draw the colon.
     return text or None
 

@@ -16,8 +16,9 @@ from vertisafe.io.output import TYPED_SUFFIXES, csv_text, write_columns
 from vertisafe.io.schedule.arrivals import move_arrivals
 from vertisafe.io.schedule.withdrawn import cancelled_status, new_status_header, withdrawn_note
 from vertisafe.io.times.durations import duration_like
+from vertisafe.model.codes import Code
 from vertisafe.model.network import Route
-from vertisafe.model.problems import InputError, Problem
+from vertisafe.model.problems import Problem, refusal
 from vertisafe.model.schedule import OWN_TIMES, UNSET, Schedule
 from vertisafe.model.time import ISO_DATE, NEVER, format_minutes
 
@@ -53,7 +54,9 @@ def save_schedule(
     taken = {Path(path).resolve(): "the schedule"}
     for name, other in (("its outages", outages), ("its events", events)):
         if other is not None and (first := taken.setdefault(Path(other).resolve(), name)) != name:
-            raise InputError(f"{first} and {name} need a file each, not both {os.fspath(other)}")
+            raise refusal(
+                Code.CANNOT_WRITE, f"{first} and {name} need a file each, not both {os.fspath(other)}"
+            )
     _write_flights(schedule, os.fspath(path))
     if outages is not None:
         _write(outages, *_outage_layout(schedule))
@@ -195,7 +198,7 @@ def _standard_layout(schedule: Schedule) -> _Layout:
 
 
 def _warn(message: str) -> None:
-    warnings.warn(InputWarning(Problem(message)), stacklevel=2)
+    warnings.warn(InputWarning(Problem(message, code=Code.LOST_IN_COPY)), stacklevel=2)
 
 
 def _with_parked(schedule: Schedule) -> Schedule:

@@ -2,14 +2,22 @@
 
 import pickle
 import re
-from collections.abc import Iterator
-from datetime import date, time, timedelta
+from collections.abc import Iterator, Mapping
+from datetime import date, datetime, time, timedelta
 
 from vertisafe.io.limits import run_decoder
-from vertisafe.io.tables.workbooks.formats import calendar_text, duration_text, general, span_text, time_text
+from vertisafe.io.tables.workbooks.formats import (
+    calendar_text,
+    duration_text,
+    general,
+    span_text,
+    time_text,
+    with_midnight,
+)
 from vertisafe.io.tables.workbooks.notes import Notes, Row, Span
 from vertisafe.io.tables.workbooks.package import Package
-from vertisafe.io.text import refusal
+from vertisafe.model.codes import Code
+from vertisafe.model.problems import refusal
 
 _DECODER = """
 import io, pickle, sys
@@ -35,18 +43,31 @@ pickle.dump(sheets, sys.stdout.buffer)
 # a Formula record whose result is an error or blank.
 _XLS_SIGNS = re.compile(rb"\x05\x02\x08\x00.{7}\x01|\x06\x00.{8}[\x02\x03].{5}\xff\xff", re.DOTALL)
 _ODS_SIGNS = re.compile(rb""":formula=|value-type=["']error|rows-spanned=["'](?!1["'])""")
+_ODS_DATES = re.compile(rb':date-value="([0-9-]{10})(?:T00:00:00)?"[^<>]*(?<!/)>\s*<text:p>([^<]+)')
 _PASSWORD = "the workbook has a password; save it without one"
 
 
 class CalamineReader:
-    def __init__(self, data: bytes, file: str, unseen: str | None, is_ods: bool = False) -> None:
-        self.file, self._unseen, self._is_ods = file, unseen, is_ods
+    def __init__(
+        self,
+        data: bytes,
+        file: str,
+        unseen: str | None,
+        is_ods: bool = False,
+        midnights: Mapping[str, bool] | None = None,
+    ) -> None:
+        """`midnights` says, of the dates for which that is known, whether their cells show a time."""
+        self.file, self._unseen, self._is_ods, self._midnights = file, unseen, is_ods, midnights or {}
         result = run_decoder(_DECODER, data)
         if result is None:
-            raise refusal("the file is a damaged workbook, another kind of document, or too large", file)
+            raise refusal(
+                Code.BAD_FORMAT,
+                "the file is a damaged workbook, another kind of document, or too large",
+                file,
+            )
         self._sheets = pickle.loads(result)  # Written by the program above, not taken from the file.
         if self._sheets is None:
-            raise refusal(_PASSWORD, file)
+            raise refusal(Code.BAD_FORMAT, _PASSWORD, file)
         self.sheets: list[str] = list(self._sheets)
         self.hidden = {name for name, (hidden, _, _) in self._sheets.items() if hidden}
 
@@ -56,6 +77,12 @@ class CalamineReader:
         notes.merged += [Span(top + 1, left, bottom + 1, right) for (top, left), (bottom, right) in merged]
         for number, values in rows:
             cells = {column: self._text(value) for column, value in values.items()}
+            for column, value in values.items():
+                if isinstance(value, date) and not isinstance(value, datetime):  # Also one at midnight.
+                    if cells[column] not in self._midnights:
+                        notes.bare_dates.add((number, column))
+                    elif self._midnights[cells[column]]:
+                        cells[column] = with_midnight(cells[column])
             if any(map(str.strip, cells.values())):
                 yield number, cells
 
@@ -79,7 +106,7 @@ class CalamineReader:
 
 def open_xls(data: bytes, file: str) -> CalamineReader:
     if "EncryptedPackage".encode("utf-16-le") in data:  # A locked XLSX sits in the container of an XLS.
-        raise refusal(_PASSWORD, file)
+        raise refusal(Code.BAD_FORMAT, _PASSWORD, file)
     unseen = "an error value or a formula with no stored result" if _XLS_SIGNS.search(data) else None
     return CalamineReader(data, file, unseen)
 
@@ -92,6 +119,15 @@ def open_xlsb(data: bytes, package: Package) -> CalamineReader:
 def open_ods(data: bytes, package: Package) -> CalamineReader:
     package.check_sizes()
     unseen = None
-    if _ODS_SIGNS.search(b"".join(package.chunks("content.xml"))):
+    content = b"".join(package.chunks("content.xml"))
+    if _ODS_SIGNS.search(content):
         unseen = "an error value, a merged cell or a formula with no stored result"
-    return CalamineReader(data, package.file, unseen, is_ods=True)
+    return CalamineReader(data, package.file, unseen, is_ods=True, midnights=_ods_midnights(content))
+
+
+def _ods_midnights(content: bytes) -> dict[str, bool]:
+    """Whether a date is shown with a time, for each date on which all cells without another time agree."""
+    shown: dict[bytes, set[bool]] = {}
+    for day, text in _ODS_DATES.findall(content):
+        shown.setdefault(day, set()).add(bool(re.search(rb"[0-9]:[0-9]{2}", text)))
+    return {day.decode(): True in kinds for day, kinds in shown.items() if len(kinds) == 1}

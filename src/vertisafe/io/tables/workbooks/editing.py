@@ -1,175 +1,281 @@
-"""Change a few cells in a copy of the user's workbook, and keep all the rest or say what is lost."""
+"""Change a few cells in a copy of the user's workbook, and keep all the rest or say what is lost.
 
-import io
+Only the XML that has to change is touched. A library that loads and saves the whole workbook would drop what
+it does not know, and every formula's stored result.
+"""
+
 import os
 import re
 import warnings
-import zipfile
 from collections.abc import Iterable
-from copy import copy
-from datetime import timedelta
+from datetime import datetime, timedelta
+from itertools import count, islice
 from pathlib import Path
-from typing import Any
 
 from vertisafe.io import InputWarning
 from vertisafe.io.output import keep_sheets, write_bytes
 from vertisafe.io.schedule.columns import HEADERS
 from vertisafe.io.tables.headers import SEARCHED_ROWS, header_key, network_table
 from vertisafe.io.tables.table import Table
-from vertisafe.io.text import refusal
-from vertisafe.model.problems import Problem
+from vertisafe.io.tables.workbooks.formats import is_calendar
+from vertisafe.io.tables.workbooks.formulas import Area, ExcelTable, Formula, References, affected
+from vertisafe.io.tables.workbooks.notes import Notes, Row, Span, cell_name, parse_span
+from vertisafe.io.tables.workbooks.package import Package
+from vertisafe.io.tables.workbooks.parts import CONTENT_TYPES, Parts, add_child, child, descendants
+from vertisafe.io.tables.workbooks.worksheet import Marker, Worksheet
+from vertisafe.io.tables.workbooks.xlsx import XlsxReader
+from vertisafe.model.codes import Code
+from vertisafe.model.problems import InputError, Problem, refusal
 
-_MARK = "FFFFE699"
-# The parts of a file that openpyxl drops, or rebuilds only in part.
-_FRAGILE = {
-    r"/charts?/|/chartsheets/": "charts",
-    r"/media/|/richData/": "images",
-    r"/drawings/drawing": "drawings",
-    r"vbaProject|/macrosheets/": "macros",
-    r"/ctrlProps/|/activeX/|/embeddings/": "controls and embedded objects",
-    r"/slicers/|/timelines/": "slicers",
-    r"/threadedComments/": "threaded comments",
-    r"/connections\.xml|/queryTables/|/model/": "data connections",
-    r"/metadata\.xml": "dynamic arrays",
-    r"^_xmlsignatures/": "signatures",
-}
+Value = datetime | timedelta | float | str | None
+"""A `timedelta` is a time of day, which may pass 24:00."""
+_PLAIN_WORKBOOK = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet.main+xml"
+_FOLLOW_THE_TABLE = ("_xlnm._FilterDatabase", "_xlnm.Print_Area")
+_NEW_WIDTH = 28
+_DAY = timedelta(days=1)
 
 
 class WorkbookCopy:
     """The workbook that `table` was read from, to be saved as `file`.
 
-    A cell is named by its row in the sheet and the position of its column in the table.
+    A cell is named by its row in the sheet and the position of its column in the table. `used` are the
+    positions of the columns that are read, down to `last_row`.
     """
 
-    def __init__(self, table: Table, file: str) -> None:
+    def __init__(self, table: Table, used: Iterable[int], last_row: int, file: str) -> None:
         assert table.sheet is not None and table.header_row is not None
-        self._table, self._origin, self._file = table, table.sheet, file
-        self._header_row, self._columns = table.header_row, list(table.sheet.columns)
-        self._frozen: set[int] = set()
-        parts = zipfile.ZipFile(io.BytesIO(self._origin.data)).namelist()
-        self._lost = [what for name, what in _FRAGILE.items() if any(re.search(name, part) for part in parts)]
-        self._book = self._open(results=False)
-        self._sheet = self._book[self._origin.name]
+        self._origin, self._file, self._header_row = table.sheet, file, table.header_row
+        self._last_row = last_row
+        self._columns = [number - 1 for number in table.sheet.columns]
+        self._used = {self._columns[position] for position in used}
+        package = Package(self._origin.data, self._origin.file)
+        self._main = package.main_part() or ""
+        self._book, self._parts = XlsxReader(package, self._main), Parts(package)
+        try:
+            self._sheets = {
+                name: Worksheet(self._parts, name, part) for name, part in self._book.sheet_parts.items()
+            }
+            self._references = self._read_references()
+        except InputError:
+            raise
+        except (LookupError, ValueError):
+            raise refusal(
+                Code.CANNOT_WRITE, "the workbook is too damaged to copy; write another format", file
+            ) from None
+        self._sheet = self._sheets[self._origin.name]
+        self._arrays = [one for one in self._sheet.formulas.values() if not one.span.is_one_cell]
+        self._marker = Marker(self._parts, next(iter(package.linked(self._main, "styles")), None))
+        self._changed: list[Area] = []
+        self._foreseen: dict[Span, Value] = {}
+        self._frozen: list[Formula] = []
+        self._headers: dict[str, list[Row]] = {}
 
-    def _open(self, results: bool) -> Any:
-        import openpyxl
+    def _read_references(self) -> References:
+        names: dict[str, list[str]] = {}
+        for item in descendants(self._parts.read(self._main), "definedName"):
+            names.setdefault(item.attrib["name"].lower(), []).append(item.text or "")
+        tables = {}
+        for sheet in self._sheets.values():
+            for root in map(self._parts.read, self._parts.package.linked(sheet.part, "table")):
+                headers = [item.attrib["name"] for item in descendants(root, "tableColumn")]
+                area = Area(sheet.name, parse_span(root.attrib["ref"]))
+                tables[root.attrib["displayName"].lower()] = ExcelTable(area, headers)
+        return References(self._sheets, names, tables)
 
-        with warnings.catch_warnings(record=True) as caught:
-            warnings.simplefilter("always")
-            try:
-                book = openpyxl.load_workbook(
-                    io.BytesIO(self._origin.data), rich_text=True, data_only=results
-                )
-            except Exception as error:  # openpyxl has no error class of its own.
-                raise refusal(
-                    f"cannot copy the workbook ({error}); write another format", self._file
-                ) from None
-        for warning in caught:
-            if dropped := re.match("(.*) extension is not supported", str(warning.message)):
-                self._lost.append(f"extended features ({dropped[1].lower()})")
-        return book
+    def _format(self, row: int, column: int) -> str:
+        cell = self._sheet.cells.get((row, column))
+        return "" if cell is None else self._book.number_formats.get(cell.get("s", "0"), "")
 
-    def _cell(self, row: int, position: int) -> Any:
-        return self._sheet.cell(row, self._columns[position])
+    def kind(self, row: int, position: int) -> str:
+        """Whether a cell holds a `time` (or date), a `number` or else `text`."""
+        column = self._columns[position]
+        cell = self._sheet.cells.get((row, column))
+        if cell is None or child(cell, "v") is None or cell.get("t", "n") not in ("n", "d"):
+            return "text"
+        if is_calendar(self._format(row, column)):
+            return "time"
+        return "text" if cell.get("t") == "d" else "number"
 
-    def value(self, row: int, position: int) -> Any:
-        return self._cell(row, position).value
+    def _formula(self, row: int, column: int) -> Formula | None:
+        arrays = (one for one in self._arrays if one.span.holds(row, column))
+        return self._sheet.formulas.get((row, column)) or next(arrays, None)
 
-    def is_formula(self, row: int, position: int) -> bool:
-        return bool(self._cell(row, position).data_type == "f")
+    def _freeze(self, formula: Formula) -> None:
+        self._sheet.freeze(formula)
+        self._arrays = [one for one in self._arrays if one != formula]
+        self._frozen.append(formula)
 
-    def freeze(self, position: int) -> None:
-        """Replace a column's formulas by their results, so that none follows a changed cell unchecked."""
-        if position in self._frozen:
-            return
-        self._frozen.add(position)
-        rows = range(self._header_row + 1, self._sheet.max_row + 1)
-        if formulas := [row for row in rows if self.is_formula(row, position)]:
-            results = self._open(results=True)[self._origin.name]
-            for row in formulas:
-                self._cell(row, position).value = results.cell(row, self._columns[position]).value
-            self._lost.append(f"formulas in column '{self._table.headers[position]}', which become values")
+    def change(self, row: int, position: int, value: Value) -> None:
+        """Set and mark a cell. A formula in a column that is not read stays, with `value` as its result."""
+        column = self._columns[position]
+        here = Span(row, column, row, column)
+        if formula := self._formula(row, column):
+            if column not in self._used:
+                self._foreseen[here] = value
+                return
+            self._freeze(formula)
+        self._refuse_merged(row, column)
+        self._store(row, column, value)
+        code, elapsed = self._format(row, column), None
+        if isinstance(value, timedelta) and value >= _DAY and "[h" not in code.lower():
+            elapsed = "[hh]:mm:ss" if "ss" in code else "[hh]:mm"
+        self._marker.mark(self._sheet.cell(row, column), elapsed)
+        self._changed.append(Area(self._sheet.name, here))
 
-    def change(self, row: int, position: int, value: object) -> None:
-        """Set and mark a cell, unless it has that value."""
-        from openpyxl.styles import PatternFill
+    def _store(self, row: int, column: int, value: Value) -> None:
+        since = value - self._book.zero if isinstance(value, datetime) else value
+        self._sheet.store(row, column, since / _DAY if isinstance(since, timedelta) else since)
 
-        cell = self._cell(row, position)
-        if cell.value == value:
-            return
-        if cell.coordinate in self._sheet.merged_cells:
-            message = f"cell {cell.coordinate} of sheet '{self._origin.name}' has to change, but is merged"
-            raise refusal(f"{message}; unmerge it, or write another format", self._file)
-        if isinstance(value, timedelta) and "[" not in cell.number_format:
-            cell.number_format = "[hh]:mm:ss" if "s" in cell.number_format else "[hh]:mm"
-        cell.value = value
-        if isinstance(value, str):
-            cell.data_type = "s"  # Never a formula.
-        cell.fill = PatternFill("solid", fgColor=_MARK)
+    def _refuse_merged(self, row: int, column: int) -> None:
+        if any(span.holds(row, column) for span in self._sheet.merged):
+            message = (
+                f"cell {cell_name(row, column)} of sheet '{self._sheet.name}' has to change, but is merged"
+            )
+            raise refusal(Code.CANNOT_WRITE, f"{message}; unmerge it, or write another format", self._file)
 
     def add_column(self, header: str) -> int:
-        """The position of a new last column."""
-        self._columns.append(self._sheet.max_column + 1)
-        position = len(self._columns) - 1
-        cell, neighbour = self._cell(self._header_row, position), self._cell(self._header_row, position - 1)
-        cell.value = header
-        for style in ("font", "fill", "border", "alignment"):
-            setattr(cell, style, copy(getattr(neighbour, style)))
-        self._sheet.column_dimensions[cell.column_letter].width = 20
-        return position
+        """The position of a new column. It joins the table and its filter, so that it is sorted with them."""
+        sheet, top = self._sheet, self._header_row
+        taken = {column for (row, column), cell in sheet.cells.items() if row >= top and len(cell)}
+        column = next(column for column in count(max(self._used) + 1) if column not in taken)
+        self._refuse_merged(top, column)
+        for part in self._parts.package.linked(sheet.part, "table"):
+            self._widen_table(part, column, header)
+        for item in descendants(sheet.root, "autoFilter", "sortState"):
+            if "ref" in item.attrib:
+                item.set("ref", self._widened(item.attrib["ref"], column))
+        for item in descendants(self._parts.read(self._main), "definedName"):
+            if item.get("name") in _FOLLOW_THE_TABLE and self._is_on_sheet(item.text or ""):
+                self._parts.edit(self._main)
+                ranges = r"(?<=!)\$[A-Z]+\$[0-9]+:\$[A-Z]+\$[0-9]+"
+                item.text = re.sub(ranges, lambda found: self._widened(found[0], column), item.text or "")
+        sheet.store(top, column, header)
+        sheet.cell(top, column).set("s", sheet.cell(top, column - 1).get("s", "0"))
+        sheet.show_column(column, _NEW_WIDTH)
+        self._columns.append(column)
+        self._used.add(column)
+        return len(self._columns) - 1
 
-    def save(self, used: Iterable[int]) -> None:
-        """Write the copy. `used` are the positions of the columns that the reader takes."""
+    def _is_on_sheet(self, reference: str) -> bool:
+        name = self._sheet.name
+        return reference.startswith((f"{name}!", "'" + name.replace("'", "''") + "'!"))
+
+    def _is_in_table(self, span: Span) -> bool:
+        has_rows = span.bottom > self._header_row and span.top <= self._last_row
+        return has_rows and any(span.left <= one <= span.right for one in self._used)
+
+    def _widened(self, reference: str, column: int) -> str:
+        """A range that has rows of the table, reaching as far as `column`."""
+        span = parse_span(reference)
+        if not self._is_in_table(span) or span.right >= column:
+            return reference
+        name = span._replace(right=column).name
+        return re.sub("([A-Z]+|[0-9]+)", r"$\1", name) if "$" in reference else name
+
+    def _widen_table(self, part: str, column: int, header: str) -> None:
+        table = self._parts.read(part)
+        span, columns = parse_span(table.attrib["ref"]), child(table, "tableColumns")
+        if columns is None or not self._is_in_table(span):
+            return
+        # A query owns its table's columns, and a table cannot reach over cells that are not part of it.
+        if span.right + 1 != column or span.top != self._header_row or table.get("tableType") == "queryTable":
+            message = (
+                f"the table '{table.get('displayName')}' needs a column '{header}' for cancelled flights"
+            )
+            raise refusal(
+                Code.CANNOT_WRITE, f"{message}; add it in a spreadsheet, or write another format", self._file
+            )
+        for item in descendants(self._parts.edit(part), "table", "autoFilter", "sortState"):
+            if "ref" in item.attrib:
+                item.set("ref", self._widened(item.attrib["ref"], column))
+        id = max((int(item.get("id", 0)) for item in columns), default=0) + 1
+        add_child(columns, "tableColumn", id=str(id), name=header)
+        columns.set("count", str(len(columns)))
+
+    def save(self) -> None:
         file, origin = self._file, self._origin
-        formulas = [
-            cell for sheet in self._book.worksheets for cell in _stored_cells(sheet) if cell.data_type == "f"
-        ]
-        if needed := self._first_needed(formulas, {self._columns[position] for position in used}):
-            self._lost.append(f"stored results of formulas that a check reads, such as {needed}")
-        lost = ", ".join(dict.fromkeys(self._lost))
+        about_formulas = self._settle_formulas()
+        lost = ", ".join(self._drop_what_cannot_stay())
         if os.path.isfile(file) and os.path.isfile(origin.file) and os.path.samefile(file, origin.file):
             if lost:
                 message = f"the workbook is not replaced, as it would lose its {lost}"
-                raise refusal(f"{message}; write to a new name, and copy the marked cells from there", file)
-            if len(self._book.sheetnames) > 1 and Path(file).read_bytes() != origin.data:
-                raise refusal("the workbook has changed since it was read; read it again", file)
-        keep_sheets(file, self._book.sheetnames)
-        self._book.calculation = self._book.calculation or _calculation()
-        self._book.calculation.fullCalcOnLoad = True
-        stream = io.BytesIO()
-        self._book.save(stream)
-        write_bytes(file, stream.getvalue())
+                raise refusal(
+                    Code.CANNOT_WRITE,
+                    f"{message}; write to a new name, and copy the marked cells from there",
+                    file,
+                )
+            if len(self._sheets) > 1 and Path(file).read_bytes() != origin.data:
+                raise refusal(
+                    Code.CANNOT_WRITE, "the workbook has changed since it was read; read it again", file
+                )
+        keep_sheets(file, self._sheets)
+        write_bytes(file, self._parts.to_bytes())
         if lost:
             _warn(f"this copy does not keep the workbook's {lost}", file)
-        if formulas:
-            _warn("its formulas have no results until you open it in a spreadsheet and save it", file)
+        for message in about_formulas:
+            _warn(message, file)
 
-    def _first_needed(self, formulas: list[Any], used: set[int]) -> str | None:
-        """A formula in a column that is read, here or as the workbook's network or schedule."""
-        for sheet, column in dict.fromkeys((cell.parent, cell.column) for cell in formulas):
-            head = [sheet.cell(row, column).value for row in range(1, min(sheet.max_row, SEARCHED_ROWS) + 1)]
-            if sheet is self._sheet:
-                needed = column in used
+    def _is_read(self, formula: Formula) -> bool:
+        return formula.sheet == self._sheet.name and self._is_in_table(formula.span)
+
+    def _may_be_read(self, formula: Formula) -> bool:
+        """Whether it is on another sheet, and seems to be part of the workbook's network or schedule."""
+        sheet = formula.sheet
+        if sheet == self._sheet.name:
+            return False
+        if sheet not in self._headers:
+            self._headers[sheet] = list(islice(self._book.rows(sheet, Notes()), SEARCHED_ROWS))
+        above = (cells for row, cells in self._headers[sheet] if row < formula.span.top)
+        named = any(header_key(cells.get(formula.span.left, "")) in HEADERS for cells in above)
+        return named or network_table(sheet) is not None
+
+    def _settle_formulas(self) -> list[str]:
+        """Deal with the formulas that follow a changed cell. Returns what the user must know of them."""
+        formulas = [formula for sheet in self._sheets.values() for formula in sheet.formulas.values()]
+        kept, forgotten = [], []
+        for formula in affected(formulas, self._references, self._changed, self._is_read):
+            sheet, span = self._sheets[formula.sheet], formula.span
+            if self._is_read(formula):  # It would change the table that has been checked.
+                self._freeze(formula)
+                continue
+            sheet.recalculate(formula)
+            if sheet is self._sheet and span in self._foreseen:
+                self._store(span.top, span.left, self._foreseen[span])
+            elif self._may_be_read(formula):  # Mostly a look-up, whose range has a changed cell.
+                kept.append(formula)
             else:
-                named = any(header_key(text) in HEADERS for text in head if isinstance(text, str))
-                needed = named or network_table(sheet.title) is not None
-            below = self._header_row if sheet is self._sheet else 1
-            for cell in formulas if needed else ():
-                if cell.parent is sheet and cell.column == column and cell.row > below:
-                    return f"{sheet.title}!{cell.coordinate}"
-        return None
+                sheet.forget_result(formula)
+                forgotten.append(formula)
+        if self._frozen:  # It lists the cells with formulas, and a spreadsheet makes it anew.
+            self._parts.remove(self._main, "calcChain")
+        return [
+            f"formulas that may follow the changed cells ({_places(which)}) {what}"
+            for which, what in (
+                (kept, "keep the results that were checked; check again once a spreadsheet has recalculated"),
+                (forgotten, "have no results until you open it in a spreadsheet and save it"),
+            )
+            if which
+        ]
+
+    def _drop_what_cannot_stay(self) -> list[str]:
+        lost = [f"formulas in {_places(self._frozen)}, which become values"] if self._frozen else []
+        if self._parts.remove(self._main, "vbaProject"):  # An .xlsx file may have none.
+            lost.append("macros")
+        if self._parts.remove("", "origin"):
+            lost.append("signatures")
+        package = self._parts.package
+        for item in self._parts.read(CONTENT_TYPES) if CONTENT_TYPES in package else ():
+            is_main = package.member(item.get("PartName", "")) == package.member(self._main)
+            if is_main and item.get("ContentType") != _PLAIN_WORKBOOK:
+                self._parts.edit(CONTENT_TYPES)
+                item.set("ContentType", _PLAIN_WORKBOOK)
+        return lost
 
 
-def _stored_cells(sheet: Any) -> list[Any]:
-    # The public `iter_rows` would create every empty cell up to the farthest one.
-    return list(sheet._cells.values())
-
-
-def _calculation() -> Any:
-    from openpyxl.workbook.properties import CalcProperties
-
-    return CalcProperties()
+def _places(formulas: list[Formula]) -> str:
+    first = f"{formulas[0].sheet}!{formulas[0].span.name}"
+    return first if len(formulas) == 1 else f"{first} and {len(formulas) - 1:,} more"
 
 
 def _warn(message: str, file: str) -> None:
-    warnings.warn(InputWarning(Problem(message, file)), stacklevel=2)
+    warnings.warn(InputWarning(Problem(message, file, code=Code.LOST_IN_COPY)), stacklevel=2)

@@ -7,7 +7,7 @@ import operator
 import re
 from collections.abc import Callable
 from datetime import date, datetime, time, timedelta
-from functools import partial
+from functools import lru_cache, partial
 
 from vertisafe.io.tables.frames import clock_text
 
@@ -67,6 +67,18 @@ def formatter(code: str, zero: datetime) -> Formatter:
         return choices[0][1](number)
 
     return by_condition
+
+
+@lru_cache(maxsize=256)
+def is_calendar(code: str) -> bool:
+    """Whether a format shows a number as a date, a time or a duration."""
+    return formatter(code, ZERO_1900)(0.5) == span_text(0.5)
+
+
+@lru_cache(maxsize=256)
+def shows_time(code: str) -> bool:
+    """Whether a format shows a date with its time of day."""
+    return "T" in formatter(code, ZERO_1900)(_FIRST_DATE.days)
 
 
 def unit_shown(code: str) -> str | None:
@@ -133,13 +145,13 @@ def span_text(days: float) -> str:
     return clock_text(_rounded(timedelta(days)))
 
 
-def serial_text(zero: datetime, shows_time: bool, days: float) -> str:
+def serial_text(zero: datetime, with_time: bool, days: float) -> str:
     """A count of days in a cell with a date or time format."""
     span = _rounded(timedelta(days))
     if span < _FIRST_DATE:
         return clock_text(span)
     moment = zero + span
-    return moment.isoformat() if shows_time or span.seconds else moment.date().isoformat()
+    return moment.isoformat() if with_time or span.seconds else moment.date().isoformat()
 
 
 def calendar_text(value: date, true_calendar: bool) -> str:
@@ -160,6 +172,11 @@ def calendar_text(value: date, true_calendar: bool) -> str:
     elif not true_calendar and datetime(1899, 12, 31) <= wall < datetime(1900, 3, 1):
         zero = datetime(1899, 12, 31)
     return clock_text(_rounded(wall - zero))
+
+
+def with_midnight(text: str) -> str:
+    """Some programs store a date-time at midnight as its date alone."""
+    return f"{text}T00:00:00" if re.fullmatch(r"\d{4}-\d\d-\d\d", text) else text
 
 
 def time_text(value: time) -> str:

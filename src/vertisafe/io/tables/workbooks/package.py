@@ -7,8 +7,8 @@ from urllib.parse import unquote
 from xml.etree.ElementTree import Element, ParseError, TreeBuilder, XMLParser
 
 from vertisafe.io import limits
-from vertisafe.io.text import refusal
-from vertisafe.model.problems import InputError
+from vertisafe.model.codes import Code
+from vertisafe.model.problems import InputError, refusal
 
 _MOST_ELEMENTS = 200_000
 
@@ -27,8 +27,15 @@ class Package:
     def __contains__(self, part: str) -> bool:
         return _part_key(part) in self._members
 
+    def members(self) -> list[str]:
+        return list(self._members.values())
+
+    def member(self, part: str) -> str:
+        """A part's name as the archive spells it."""
+        return self._members.get(_part_key(part), part)
+
     def chunks(self, part: str) -> Iterator[bytes]:
-        return limits.member_chunks(self._archive, self._members.get(_part_key(part), part))
+        return limits.member_chunks(self._archive, self.member(part))
 
     def check_sizes(self) -> None:
         """Hold every part to the limits, before a library that knows none of them expands it."""
@@ -37,13 +44,15 @@ class Package:
 
     def main_part(self) -> str | None:
         """The part that lists the sheets of an XLSX or XLSB workbook."""
-        linked = [link.part for link in self.links("").values() if link.kind == "officeDocument"]
+        linked = self.linked("", "officeDocument")
         return next((part for part in (*linked, "xl/workbook.xml", "xl/workbook.bin") if part in self), None)
+
+    def linked(self, part: str, kind: str) -> list[str]:
+        return [link.part for link in self.links(part).values() if link.kind == kind]
 
     def links(self, part: str) -> dict[str, Relation]:
         """What `part` refers to, by id. The package itself is the part with an empty name."""
-        folder, name = posixpath.split(part)
-        listing = posixpath.join(folder, "_rels", f"{name}.rels")
+        folder, listing = posixpath.dirname(part), links_part(part)
         if listing not in self:
             return {}
         links = {}
@@ -68,7 +77,7 @@ class Package:
         except InputError:
             raise
         except (ParseError, LookupError, ValueError):
-            raise refusal(f"the workbook is damaged in {part}", self.file) from None
+            raise refusal(Code.BAD_FORMAT, f"the workbook is damaged in {part}", self.file) from None
 
 
 class _Collector:
@@ -103,7 +112,15 @@ class _Collector:
         self.depth -= 1
 
     def doctype(self, *_: object) -> None:
-        raise refusal("the workbook declares XML entities, which could expand without limit", self.file)
+        raise refusal(
+            Code.BAD_FORMAT, "the workbook declares XML entities, which could expand without limit", self.file
+        )
+
+
+def links_part(part: str) -> str:
+    """The part that lists what `part` refers to."""
+    folder, name = posixpath.split(part)
+    return posixpath.join(folder, "_rels", f"{name}.rels")
 
 
 def local_name(tag: str) -> str:

@@ -1,5 +1,6 @@
 """A workbook of any format, which of its sheets is meant, and that sheet as a table."""
 
+import re
 from bisect import bisect_left, bisect_right
 from collections.abc import Collection
 from itertools import islice
@@ -19,12 +20,15 @@ from vertisafe.io.tables.headers import (
 )
 from vertisafe.io.tables.table import Sheet, Table
 from vertisafe.io.tables.workbooks.calamine import CalamineReader, open_ods, open_xls, open_xlsb
-from vertisafe.io.tables.workbooks.notes import Notes, Span, sheet_doubts
+from vertisafe.io.tables.workbooks.formats import with_midnight
+from vertisafe.io.tables.workbooks.notes import Notes, Span, doubt_sheet
 from vertisafe.io.tables.workbooks.package import Package
 from vertisafe.io.tables.workbooks.typed_times import doubt_typed_times
 from vertisafe.io.tables.workbooks.xlsx import XlsxReader
-from vertisafe.io.text import ZIP, refusal
+from vertisafe.io.text import ZIP
+from vertisafe.model.codes import Code
 from vertisafe.model.notices import Notices
+from vertisafe.model.problems import refusal
 
 Workbook = XlsxReader | CalamineReader
 """Has `file`, `sheets` and `hidden`. `rows` gives those that are not empty, and fills in the notes."""
@@ -46,7 +50,7 @@ def _reader(data: bytes, file: str) -> Workbook:
         return XlsxReader(package, main_part)
     if "content.xml" in package:
         return open_ods(data, package)
-    raise refusal("the file is a zip archive but no workbook; save it as .xlsx or CSV", file)
+    raise refusal(Code.BAD_FORMAT, "the file is a zip archive but no workbook; save it as .xlsx or CSV", file)
 
 
 def choose_sheet(book: Workbook, asked: str | None, expected: Collection[str]) -> str:
@@ -60,7 +64,11 @@ def choose_sheet(book: Workbook, asked: str | None, expected: Collection[str]) -
             or [name for number, name in enumerate(names, 1) if str(number) == asked]
         )
         if len(found) != 1:
-            raise refusal(f"no sheet is called '{asked}'; the sheets are: {', '.join(names)}", book.file)
+            raise refusal(
+                Code.MISSING_TABLE,
+                f"no sheet is called '{asked}'; the sheets are: {', '.join(names)}",
+                book.file,
+            )
         return found[0]
     scores = {}
     for name in [name for name in names if name not in book.hidden]:
@@ -68,15 +76,19 @@ def choose_sheet(book: Workbook, asked: str | None, expected: Collection[str]) -
             scores[name] = max(header_score(cells.values(), expected) for _, cells in head)
     if not scores and book.hidden:
         hidden = ", ".join(sorted(book.hidden))
-        raise refusal(f"the visible sheets are empty; choose a hidden one ({hidden}) with --sheet", book.file)
+        raise refusal(
+            Code.MISSING_TABLE,
+            f"the visible sheets are empty; choose a hidden one ({hidden}) with --sheet",
+            book.file,
+        )
     if not scores:
-        raise refusal("the workbook is empty", book.file)
+        raise refusal(Code.EMPTY, "the workbook is empty", book.file)
     likely = [name for name, score in scores.items() if score >= 2] or list(scores)
     likely = [name for name in likely if header_key(name) not in map(header_key, NETWORK_TABLES)] or likely
     likely = [name for name in likely if network_table(name) is None] or likely
     if len(likely) > 1:
         message = f"{len(likely)} sheets could hold the table ({', '.join(likely)}); choose one with --sheet"
-        raise refusal(message, book.file)
+        raise refusal(Code.AMBIGUOUS_TABLE, message, book.file)
     return likely[0]
 
 
@@ -100,13 +112,14 @@ def read_sheet(
     if not rows:
         return Table((), (), np.zeros(0, np.int64))
 
+    _settle_midnights(by_number, rows, notes.bare_dates)
     columns = [by_number[number] for number in sorted(by_number)]
     head = [[column[n] for column in columns] for n in range(min(len(rows), SEARCHED_ROWS))]
     top = header_position(head, expected)
     doubt_titles(zip(rows, head[:top], strict=False), head[top], notices)
     _fill_merged(by_number, rows, top, notes.merged, size, file)
     known = {number for number, column in by_number.items() if header_key(column[top]) in expected}
-    notices.doubts.extend(sheet_doubts(by_number, rows, top, known, notes, file))
+    doubt_sheet(by_number, rows, top, known, notes, notices)
     for column in columns:
         doubt_typed_times(column[top], column[top + 1 :], rows[top + 1 :], notices)
     headers = tuple(strings([column[top] for column in columns]))
@@ -115,6 +128,18 @@ def read_sheet(
     if data and isinstance(book, XlsxReader):
         place = Sheet(data, book.file, sheet, headers, tuple(number + 1 for number in sorted(by_number)))
     return Table(headers, body, np.array(rows[top + 1 :], np.int64), rows[top], sheet=place)
+
+
+def _settle_midnights(columns: dict[int, list[str]], rows: list[int], dates: set[tuple[int, int]]) -> None:
+    """In a column of date-times, those of the `dates` that have no time are at midnight."""
+    for number in {number for _, number in dates}:
+        column = columns[number]
+        dated = [text for text in column if re.match(r"\d{4}-\d\d-\d\d", text)]
+        mostly_dated = 2 * len(dated) > sum(map(bool, column))
+        if mostly_dated and any("T" in text for text in dated):
+            for position, row in enumerate(rows):
+                if (row, number) in dates:
+                    column[position] = with_midnight(column[position])
 
 
 def _fill_merged(

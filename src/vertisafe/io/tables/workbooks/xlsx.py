@@ -14,13 +14,16 @@ from vertisafe.io.tables.workbooks.formats import (
     ZERO_1904,
     formatter,
     general,
+    is_calendar,
     iso_cell,
+    shows_time,
     unit_shown,
+    with_midnight,
 )
 from vertisafe.io.tables.workbooks.notes import UNCALCULATED, Notes, Row, Span, column_number, parse_span
 from vertisafe.io.tables.workbooks.package import Package, local_name
-from vertisafe.io.text import refusal
-from vertisafe.model.problems import InputError
+from vertisafe.model.codes import Code
+from vertisafe.model.problems import InputError, refusal
 
 _ESCAPE = re.compile(r"_x([0-9A-Fa-f]{4})_")
 _TRUE = ("1", "true")
@@ -32,8 +35,8 @@ class XlsxReader:
         self._package, self.file = package, package.file
         self.sheets: list[str] = []
         self.hidden: set[str] = set()
-        self._sheet_parts: dict[str, str] = {}
-        self._zero = ZERO_1900
+        self.sheet_parts: dict[str, str] = {}
+        self.zero = ZERO_1900
         self._true_calendar = False
         self._stale = False
         try:
@@ -49,11 +52,11 @@ class XlsxReader:
         except InputError:
             raise
         except (LookupError, ValueError):
-            raise refusal("the workbook is damaged", package.file) from None
+            raise refusal(Code.BAD_FORMAT, "the workbook is damaged", package.file) from None
 
     def _read_settings(self, item: Element) -> None:
         if item.get("date1904") in _TRUE:
-            self._zero = ZERO_1904
+            self.zero = ZERO_1904
         if item.get("dateCompatibility") in _FALSE:
             self._true_calendar = True
         if item.get("fullCalcOnLoad") in _TRUE:
@@ -62,7 +65,7 @@ class XlsxReader:
     def _add_sheet(self, item: Element, part: str) -> None:
         name = _unescape(item.attrib["name"])
         self.sheets.append(name)
-        self._sheet_parts[name] = part
+        self.sheet_parts[name] = part
         if item.get("state", "visible") != "visible":
             self.hidden.add(name)
 
@@ -77,7 +80,8 @@ class XlsxReader:
         struck_fonts = {str(n) for n, font in enumerate(groups.get("fonts", ())) if _is_struck(font)}
         styles = {str(n): style for n, style in enumerate(groups.get("cellXfs", ()))}
         style_codes = {n: codes.get(int(style.get("numFmtId", 0)), "") for n, style in styles.items()}
-        self._formats = {n: formatter(code, self._zero) for n, code in style_codes.items()}
+        self.number_formats = style_codes
+        self._formats = {n: formatter(code, self.zero) for n, code in style_codes.items()}
         self._units = {n: unit_shown(code) for n, code in style_codes.items()}
         self._struck_styles = {n for n, style in styles.items() if style.get("fontId") in struck_fonts}
 
@@ -92,7 +96,7 @@ class XlsxReader:
     def rows(self, sheet: str, notes: Notes) -> Iterator[Row]:
         file, row = self.file, 0
         arrays: list[Span] = []
-        for item in self._package.elements(self._sheet_parts[sheet], "row", "mergeCell"):
+        for item in self._package.elements(self.sheet_parts[sheet], "row", "mergeCell"):
             try:
                 if local_name(item.tag) == "mergeCell":
                     notes.merged.append(parse_span(item.attrib["ref"]))
@@ -103,7 +107,7 @@ class XlsxReader:
             except InputError:
                 raise
             except (LookupError, ValueError):
-                raise refusal(f"sheet '{sheet}' is damaged", file, row) from None
+                raise refusal(Code.BAD_FORMAT, f"sheet '{sheet}' is damaged", file, row=row) from None
             if any(map(str.strip, cells.values())):
                 if item.get("hidden") in _TRUE or item.get("ht") == "0":
                     notes.hidden_rows.append(row)
@@ -118,11 +122,15 @@ class XlsxReader:
             if not len(cell) or not (text := self._cell(cell)):
                 continue
             cells[column] = text
+            if cell.get("t") == "d" and not is_calendar(self.number_formats.get(cell.get("s", "0"), "")):
+                notes.bare_dates.add((row, column))
             if self._struck(cell):
                 notes.struck_rows.setdefault(column, []).append(row)
             if cell.get("t", "n") == "n" and (unit := self._units.get(cell.get("s", "0"))):
                 notes.units.setdefault(column, (row, unit))
             if text == UNCALCULATED:
+                if any(part.get("ca") in _TRUE for part in cell):
+                    notes.awaited.add((row, column))
                 arrays += [parse_span(part.attrib["ref"]) for part in cell if part.get("t") == "array"]
         if arrays:
             arrays[:] = [span for span in arrays if span.bottom >= row]
@@ -160,7 +168,10 @@ class XlsxReader:
         if kind == "b":
             return "true" if value.strip().lower() in _TRUE else "false"
         if kind == "d":
-            return iso_cell(value, self._true_calendar)
+            text = iso_cell(value, self._true_calendar)
+            return (
+                with_midnight(text) if shows_time(self.number_formats.get(cell.get("s", "0"), "")) else text
+            )
         if kind != "n":
             return _unescape(value)
         try:
