@@ -12,9 +12,11 @@ import numpy as np
 
 from vertisafe.io.importers.reach import Endurance
 from vertisafe.io.importers.settings import ImportSettings, listed, some
+from vertisafe.model.codes import Code
 from vertisafe.model.geography import Distances
 from vertisafe.model.network import Link, Vertiport
-from vertisafe.model.problems import InputError
+from vertisafe.model.problems import refusal
+from vertisafe.model.spelling import Fix
 from vertisafe.model.time import format_minutes
 
 MOST_BACKUPS = 1_000_000
@@ -41,8 +43,10 @@ def add_backups(
         return tuple(links), "No backups but the two ends of each link (default)."
     if distances is None:
         if unplaced := [port.id for port in ports if port.lat is None]:
-            option = "--reserve" if settings.endurance is None else "--endurance"
-            raise InputError(f"{option} needs coordinates, and there are none for {some(unplaced, 10)}")
+            option = Fix("reserve" if settings.endurance is None else "endurance")
+            raise refusal(
+                Code.MISSING_VALUE, f"{option} needs coordinates, and there are none for {some(unplaced, 10)}"
+            )
         distances = Distances([(port.lat or 0, port.lon or 0) for port in ports])
     index = {port.id: number for number, port in enumerate(ports)}
     has_pads = np.array([port.pads != 0 for port in ports])
@@ -76,10 +80,11 @@ def add_backups(
     for one, other in ends:
         total += min((reach(one) & reach(other)).bit_count(), most or len(ports))
         if total > MOST_BACKUPS:
-            raise InputError(
+            raise refusal(
+                Code.TOO_LARGE,
                 f"a reserve of {km:g} km gives the {len(links):,} links more than {MOST_BACKUPS:,} backups; "
-                f"keep the nearest with --max-backups {max(1, min(10, MOST_BACKUPS // len(links)))}, "
-                "or lower --reserve"
+                f"keep the nearest with {_fewer_backups(links)}, "
+                f"or lower {Fix('reserve')}",
             )
     made = []
     for link, (one, other) in zip(links, ends, strict=True):
@@ -87,6 +92,10 @@ def add_backups(
         made.append(replace(link, backups=backups, turn_back=turn_back))
     which = "every site" if most is None else f"the nearest {most}"
     return tuple(made), f"Backups are {which} within {km:g} km of the whole link."
+
+
+def _fewer_backups(links: Sequence[Link]) -> Fix:
+    return Fix("max_backups", max(1, min(10, MOST_BACKUPS // len(links))))
 
 
 def _by_endurance(
@@ -101,14 +110,16 @@ def _by_endurance(
         made.append(flown)
         total += len(flown.backups)
         if total > MOST_BACKUPS:
-            raise InputError(
+            raise refusal(
+                Code.TOO_LARGE,
                 f"an endurance of {minutes} min gives the {len(links):,} links more than {MOST_BACKUPS:,} "
-                f"backups; keep the best with --max-backups {max(1, min(10, MOST_BACKUPS // len(links)))}"
+                f"backups; keep the best with {_fewer_backups(links)}",
             )
     if too_long and not (leave_out and made):
-        raise InputError(
+        raise refusal(
+            Code.CONTRADICTION,
             f"{listed(too_long, 'link')} cannot be flown on an endurance of {minutes} min "
-            "at the slowest; check --endurance, --speed and --margin"
+            f"at the slowest; check {Fix('endurance')}, {Fix('speed')} and {Fix('margin')}",
         )
     speed = f"{settings.speed * float(1 - settings.margin):g} km/h against the wind"
     if settings.speed_from_timetable:

@@ -13,12 +13,12 @@ from vertisafe.io.importers.settings import counted
 from vertisafe.io.network.writer import network_text
 from vertisafe.io.output import write_files
 from vertisafe.io.schedule.writer import schedule_text
-from vertisafe.io.text import refusal
+from vertisafe.model.codes import Code
 from vertisafe.model.network import Network, Route
-from vertisafe.model.problems import Problem
+from vertisafe.model.problems import Problem, refusal
 from vertisafe.model.reading import IN_DOUBT, Reading
 from vertisafe.model.schedule import UNNAMED, Schedule
-from vertisafe.model.spelling import spelled
+from vertisafe.model.spelling import Fix, spelled
 from vertisafe.model.time import Notation
 
 FILES = ("network.yaml", "schedule.csv")
@@ -56,7 +56,9 @@ class Imported:
         try:
             Path(folder).mkdir(parents=True, exist_ok=True)
         except OSError as error:
-            raise refusal(f"cannot make the folder: {error.strerror}", os.fspath(folder)) from None
+            raise refusal(
+                Code.CANNOT_WRITE, f"cannot make the folder: {error.strerror}", os.fspath(folder)
+            ) from None
         write_files({str(path): text.encode() for path, text in texts.items()})
         return network, schedule
 
@@ -97,11 +99,17 @@ def check_targets(targets: Iterable[Path], inputs: Sequence[Path], force: bool) 
     """Refuse before anything is written, so that a new network never sits beside an old schedule."""
     for target in filter(os.path.exists, targets):
         if any(os.path.exists(path) and target.samefile(path) for path in inputs):
-            raise refusal("is an input; choose another place with -o", str(target))
+            raise refusal(Code.CANNOT_WRITE, "is an input; choose another place with -o", str(target))
         if target.is_dir() or not os.access(target, os.W_OK):
-            raise refusal(f"is {'a folder' if target.is_dir() else 'read-only'}", str(target))
+            raise refusal(
+                Code.CANNOT_WRITE, f"is {'a folder' if target.is_dir() else 'read-only'}", str(target)
+            )
         if target.is_file() and not force:
-            raise refusal("exists and may hold your edits; add --force to replace it", str(target))
+            raise refusal(
+                Code.CANNOT_WRITE,
+                f"exists and may hold your edits; add {Fix('force', True)} to replace it",
+                str(target),
+            )
 
 
 def paths(*sources: object) -> tuple[Path, ...]:

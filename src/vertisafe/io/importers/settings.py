@@ -11,7 +11,9 @@ from typing import TypeVar
 
 from vertisafe.io.tables.headers import Columns, column_pairs, header_key
 from vertisafe.io.times.parsing import parse_minutes, parse_number
-from vertisafe.model.problems import InputError, Problem
+from vertisafe.model.codes import Code
+from vertisafe.model.problems import refusal
+from vertisafe.model.spelling import Fix
 from vertisafe.model.time import DAY, MINUTE, format_minutes
 
 T = TypeVar("T")
@@ -53,10 +55,15 @@ class ImportSettings:
         self.endurance = None if endurance is None else setting("--endurance", endurance, parse_ground_time)
         self.speed_from_timetable = timetabled and speed is None
         if reserve is not None and endurance is not None:
-            raise InputError("--reserve and --endurance both choose the backups; give one of them")
+            raise refusal(
+                Code.BAD_OPTION,
+                f"{Fix('reserve')} and {Fix('endurance')} both choose the backups; give one of them",
+            )
         if timetabled and endurance is None and (speed is not None or overhead is not None):
-            raise InputError(
-                "with a timetable, --speed and --overhead are for diversions, and need --endurance"
+            raise refusal(
+                Code.BAD_OPTION,
+                f"with a timetable, {Fix('speed')} and {Fix('overhead')} are for diversions, "
+                f"and need {Fix('endurance')}",
             )
         if not has_types:
             self.check_max_backups()
@@ -73,7 +80,11 @@ class ImportSettings:
 
     def check_max_backups(self) -> None:
         if self.max_backups is not None and not self.finds_backups:
-            raise InputError("--max-backups needs --reserve or --endurance, from which the backups come")
+            raise refusal(
+                Code.BAD_OPTION,
+                f"{Fix('max_backups')} needs {Fix('reserve')} or {Fix('endurance')}, "
+                "from which the backups come",
+            )
 
     def for_type(self, speed: float | None, endurance: int | None) -> "ImportSettings":
         own = copy.copy(self)
@@ -82,7 +93,9 @@ class ImportSettings:
 
     def require_fixed_headers(self, because: str) -> None:
         if any("ignore" not in map(header_key, pair) for pair in self.columns):
-            raise InputError(f"{because}, so --column takes only ignore=HEADER")
+            raise refusal(
+                Code.BAD_OPTION, f"{because}, so only {Fix.column('ignore', 'HEADER')} can be given"
+            )
 
     def cruise(self, origin: str, destination: str, km: float) -> tuple[int, int]:
         """The least and the most time for a link. The margin is the wind, as a share of the speed."""
@@ -91,8 +104,10 @@ class ImportSettings:
         least = math.floor(km / fastest * 6000) * _STEP + self.overhead
         most = max(1, math.ceil(km / slowest * 6000)) * _STEP + self.overhead
         if most > 366 * DAY:
-            raise InputError(
-                f"{origin} to {destination} would take over a year; check --speed and --overhead"
+            raise refusal(
+                Code.BAD_OPTION,
+                f"{origin} to {destination} would take over a year; "
+                f"check {Fix('speed')} and {Fix('overhead')}",
             )
         return least, most
 
@@ -101,7 +116,7 @@ def setting(option: str, value: object, parse: Callable[[str], T]) -> T:
     try:
         return parse(str(value).strip())
     except ValueError as error:
-        raise InputError([Problem(str(error), field=option, value=str(value))]) from None
+        raise refusal(Code.BAD_OPTION, str(error), field=option, value=str(value)) from None
 
 
 def marked(given: object) -> str:
@@ -134,7 +149,7 @@ def positive(option: str, value: Number, unit: str, most: int) -> float:
 
 def at_least_one(option: str, value: int | None) -> int | None:
     if value is not None and (not isinstance(value, int) or value < 1):
-        raise InputError([Problem("must be a whole number from 1", field=option, value=str(value))])
+        raise refusal(Code.BAD_OPTION, "must be a whole number from 1", field=option, value=str(value))
     return value
 
 

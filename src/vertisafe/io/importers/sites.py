@@ -35,9 +35,11 @@ from vertisafe.io.importers.site_extras import (
 from vertisafe.io.importers.site_rows import read_ground_times, read_sites, site_rows
 from vertisafe.io.importers.site_table import read_site_table
 from vertisafe.io.tables.headers import Columns
+from vertisafe.model.codes import Code
 from vertisafe.model.geography import SPHERE_ERROR, Distances, Point
 from vertisafe.model.network import Link, Network, Vertiport
-from vertisafe.model.problems import InputError, Problem
+from vertisafe.model.problems import InputError, Problem, refusal
+from vertisafe.model.spelling import Fix
 
 MOST_SITES, MOST_LINKS = 10_000, 100_000
 
@@ -150,7 +152,9 @@ def build_network(
         if types is not None:
             fleet = read_types(job, types, km, [port.id for port in ports], [row["id"] for row in closed])
         if unbuilt and not any(type.settings.finds_backups for type in fleet):
-            raise InputError("candidates serve as backups only, so they need --endurance or --reserve")
+            raise InputError(
+                f"candidates serve as backups only, so they need {Fix('endurance')} or {Fix('reserve')}"
+            )
 
         links: list[Link] = []
         which = "" if nearest is None else f"to the nearest {nearest} "
@@ -189,7 +193,7 @@ def build_network(
                 harmless.append(Problem("is not used, as the table gives every site its own", field=option))
         linked = {link.origin for link in links} | unbuilt
         if alone := [port.id for port in ports if port.id not in linked]:
-            message = f"no link reaches {listed(alone, 'site')}; a longer --range adds links"
+            message = f"no link reaches {listed(alone, 'site')}; a longer {Fix('range')} adds links"
             harmless.append(Problem(message, table.file))
         names = tuple(type.name for type in fleet if type.name)
         network = Network(tuple(ports), tuple(links), assumptions=tuple(assumptions), types=names)
@@ -207,7 +211,7 @@ def _links_of(
     """One type's links with their times and backups, and the sentence on the backups."""
     served = [n for n, port in enumerate(ports) if port.id not in candidates and port.id not in type.barred]
     if len(served) < 2:
-        raise InputError(f"a network needs two sites to fly between, and there are {len(served)}")
+        raise refusal(Code.EMPTY, f"a network needs two sites to fly between, and there are {len(served)}")
     among = Distances([points[n] for n in served], planar)
     ends = _linked(among, len(served), type.range_km, nearest)
     types = (type.name,) if type.name else ()
@@ -256,14 +260,17 @@ def _linked(distances: Distances, count: int, km: float, nearest: int | None) ->
         for other in distances.within(one, km, others).tolist():
             pairs.update(((one, other), (other, one)))
         if len(pairs) > MOST_LINKS:
-            raise InputError(
+            raise refusal(
+                Code.TOO_LARGE,
                 f"{count:,} sites and a range of {km:g} km make more than {MOST_LINKS:,} links; "
-                "lower --range, or link each site to a few neighbours with --nearest K"
+                f"lower {Fix('range')}, or link each site to a few neighbours with {Fix('nearest', 'K')}",
             )
     if not pairs:
-        raise InputError(
-            f"no two sites are within {km:g} km; raise --range above {closest:,.1f} to link the closest two, "
-            f"or to {_joining_range(distances, count)} to link every site"
+        raise refusal(
+            Code.EMPTY,
+            f"no two sites are within {km:g} km; raise {Fix('range')} above {closest:,.1f} to link the "
+            "closest two, "
+            f"or to {_joining_range(distances, count)} to link every site",
         )
     return sorted(pairs)
 

@@ -9,6 +9,7 @@ from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 from vertisafe.io.importers.gtfs.feed import Feed
 from vertisafe.io.importers.settings import some
+from vertisafe.model.codes import Code
 from vertisafe.model.time import DAY, SECOND
 
 _WEEK = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
@@ -47,7 +48,9 @@ class Calendar:
         weekly = feed.optional("calendar.txt", f"service_id start_date end_date {' '.join(_WEEK)}")
         dated = feed.optional("calendar_dates.txt", "service_id date exception_type")
         if weekly is None and dated is None:
-            feed.problems.add("the feed has neither calendar.txt nor calendar_dates.txt")
+            feed.problems.error(
+                Code.MISSING_TABLE, "the feed has neither calendar.txt nor calendar_dates.txt"
+            )
         self._weeks: dict[str, tuple[int, int, list[bool | None]]] = {}
         self._exceptions: dict[int, dict[str, bool]] = {}
         for row in weekly.rows() if weekly else ():

@@ -11,6 +11,7 @@ from vertisafe.io.importers.columns import SourceRow
 from vertisafe.io.importers.gtfs.feed import parse_time, parse_whole
 from vertisafe.io.importers.gtfs.stops import Stops
 from vertisafe.model.geography import distance_km
+from vertisafe.model.spelling import Fix
 from vertisafe.model.time import SECOND, Notation
 
 TIMES = ("arrival_time", "departure_time")
@@ -62,7 +63,9 @@ class CallReader:
                 calls.append(call)
             assumed += [(text, row, call) for text in why]
             if calls[0].slack:
-                row.fault(WINDOW[0], "a flight needs a fixed departure; choose other routes with --route")
+                row.fault(
+                    WINDOW[0], f"a flight needs a fixed departure; choose other routes with {Fix('route')}"
+                )
                 return None
         if len(calls) > 1:
             for text, row, call in assumed:
@@ -76,9 +79,11 @@ class CallReader:
             sequence, stop = row.get("stop_sequence", parse_whole), row["stop_id"]
             first = row if sequence is None else by_sequence.setdefault(sequence, row)
             if zone := next((name for name in ZONES if row[name] and not stop), None):
-                row.fault(zone, "is an area, not a vertiport; choose routes with fixed stops with --route")
+                row.fault(
+                    zone, f"is an area, not a vertiport; choose routes with fixed stops with {Fix('route')}"
+                )
             elif not stop:
-                row.fault("stop_id", "is empty; choose routes with fixed stops with --route")
+                row.fault("stop_id", f"is empty; choose routes with fixed stops with {Fix('route')}")
             elif stop not in self._stops.names.ids:
                 row.fault("stop_id", f"unknown stop '{stop}'", self._stops.names.near(stop))
             elif first is not row and any(first[name] != row[name] for name in ("stop_id", *TIMES, *WINDOW)):

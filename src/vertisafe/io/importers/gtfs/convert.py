@@ -27,9 +27,11 @@ from vertisafe.io.importers.pads import pads_file, read_pads
 from vertisafe.io.importers.result import Imported, on_aircraft, paths, with_reading
 from vertisafe.io.importers.settings import GivenPads, ImportSettings, Number, counted, listed, setting
 from vertisafe.io.tables.headers import Columns
+from vertisafe.model.codes import Code
 from vertisafe.model.network import Network, Vertiport
 from vertisafe.model.notices import Notices
-from vertisafe.model.problems import InputError
+from vertisafe.model.problems import InputError, refusal
+from vertisafe.model.spelling import Fix
 
 _MOST_DAYS = 366
 
@@ -93,7 +95,7 @@ def import_gtfs(
     settings.require_fixed_headers("GTFS fixes the names of its columns")
     asked = _days(date, days, aircraft)
     if skip_broken_blocks and not aircraft:
-        raise InputError("--skip-broken-blocks needs --aircraft")
+        raise refusal(Code.BAD_OPTION, f"{Fix('skip_broken_blocks', True)} needs {Fix('aircraft', True)}")
     with noticing() as notices, open_feed(feed, ImportJob(settings, notices)) as files:
         job = files.job
         zone, calendar, stops = read_zone(files), Calendar(files), Stops(files)
@@ -152,7 +154,7 @@ def import_gtfs(
     if schedule.names_aircraft:
         job.notices.notes.append(
             "An aircraft's slowest hops add up over its day wherever its layovers do not absorb them. "
-            "verify says how late that makes flights; a smaller --margin lessens it."
+            f"verify says how late that makes flights; a smaller {Fix('margin')} lessens it."
         )
     notes = (*on_times(trips), *job.notices.notes)
     timezone = zone.key if zone else None
@@ -166,10 +168,12 @@ def _texts(given: Sequence[int | str] | int | str) -> list[str]:
 
 def _days(date: str | datetime.date | None, days: int, aircraft: bool) -> range | None:
     if not 1 <= days <= _MOST_DAYS:
-        raise InputError(f"--days must be from 1 to {_MOST_DAYS}")
+        raise refusal(Code.BAD_OPTION, f"{Fix('days')} must be from 1 to {_MOST_DAYS}")
     if aircraft and days > 1:
-        raise InputError(
-            "a block_id names a vehicle for one service day only; leave out --aircraft or --days"
+        raise refusal(
+            Code.BAD_OPTION,
+            "a block_id names a vehicle for one service day only; "
+            f"leave out {Fix('aircraft', True)} or {Fix('days')}",
         )
     if date is None:
         return None
@@ -179,11 +183,12 @@ def _days(date: str | datetime.date | None, days: int, aircraft: bool) -> range 
 
 def _cannot_fly(broken: Mapping[str, Notices], file: str) -> InputError:
     problems = Notices(file)
-    problems.add(
+    problems.error(
+        Code.BROKEN_ROTATION,
         f"{counted(len(broken), 'block')} cannot be flown by one aircraft each; correct the feed, "
-        "or add --skip-broken-blocks to import their trips without an aircraft"
+        f"or add {Fix('skip_broken_blocks', True)} to import their trips without an aircraft",
     )
     for block in broken.values():
         for problem in block.kept:
-            problems.add(problem.message, field="block_id")
+            problems.error(Code.BROKEN_ROTATION, problem.message, field="block_id")
     return InputError(problems.kept, problems.total)

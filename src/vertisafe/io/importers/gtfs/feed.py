@@ -16,9 +16,10 @@ from vertisafe.io.importers.settings import some
 from vertisafe.io.limits import open_zip, read_member
 from vertisafe.io.tables.reader import read_table_bytes
 from vertisafe.io.tables.table import Table
-from vertisafe.io.text import read_bytes, refusal
+from vertisafe.io.text import read_bytes
+from vertisafe.model.codes import Code
 from vertisafe.model.notices import Notices
-from vertisafe.model.problems import InputError, Problem
+from vertisafe.model.problems import InputError, Problem, refusal
 from vertisafe.model.time import SECOND
 
 _TIME = re.compile(r"([0-9]{1,3}):([0-5][0-9])(?::([0-5][0-9]))?")
@@ -43,22 +44,26 @@ class Feed:
         if not roots:
             zipped = [name for name in names if name.lower().endswith(".zip")]
             hint = f"; give the file {zipped[0]} in it" if zipped else ""
-            raise refusal(f"not a GTFS feed: it has no stop_times.txt{hint}", path)
+            raise refusal(Code.MISSING_TABLE, f"not a GTFS feed: it has no stop_times.txt{hint}", path)
         if len(roots) > 1:
-            raise refusal(f"holds {len(roots)} feeds ({some(map(str, roots))}); give the folder of one", path)
+            raise refusal(
+                Code.AMBIGUOUS_TABLE,
+                f"holds {len(roots)} feeds ({some(map(str, roots))}); give the folder of one",
+                path,
+            )
         self._members: dict[str, str] = {}
         for name in names:
             member = PurePosixPath(name)
             if member.parent == roots[0] and member.suffix.lower() == ".txt":
                 if member.name.lower() in self._members:
-                    raise refusal(f"holds {member.name} twice", path)
+                    raise refusal(Code.AMBIGUOUS_TABLE, f"holds {member.name} twice", path)
                 self._members[member.name.lower()] = name
         beside = {member.name.lower() for member in map(PurePosixPath, names) if member.parent == roots[0]}
         job.notices.doubts += [Problem(cause, path) for cause in doubtful_files(beside)]
 
     def table(self, name: str, required: str, optional: str = "") -> SourceTable:
         if (table := self.optional(name, required, optional)) is None:
-            raise refusal(f"{name} is missing or empty", self.path)
+            raise refusal(Code.MISSING_TABLE, f"{name} is missing or empty", self.path)
         return table
 
     def optional(self, name: str, required: str, optional: str = "") -> SourceTable | None:
@@ -123,7 +128,11 @@ def open_feed(source: str | os.PathLike[str], job: ImportJob) -> Iterator[Feed]:
     path = os.fspath(source)
     is_folder = os.path.isdir(path)
     if not is_folder and path.lower().endswith(".txt"):
-        raise refusal("a GTFS feed is a zip archive or a folder; give the folder that holds this file", path)
+        raise refusal(
+            Code.BAD_FORMAT,
+            "a GTFS feed is a zip archive or a folder; give the folder that holds this file",
+            path,
+        )
     with nullcontext() if is_folder else open_zip(path) as archive, closing(Feed(path, archive, job)) as feed:
         yield feed
 

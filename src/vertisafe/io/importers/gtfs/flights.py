@@ -14,11 +14,13 @@ from vertisafe.io.importers.gtfs.timing import TimedTrip
 from vertisafe.io.importers.gtfs.trips import Trip
 from vertisafe.io.importers.result import make_schedule
 from vertisafe.io.importers.settings import counted, some
+from vertisafe.model.codes import Code
 from vertisafe.model.network import LegTimes, Network, Route, fold_id
 from vertisafe.model.notices import Notices
-from vertisafe.model.problems import InputError
+from vertisafe.model.problems import refusal
 from vertisafe.model.rotations import check_rotations
 from vertisafe.model.schedule import OWN_TIMES, UNSET, Schedule
+from vertisafe.model.spelling import Fix
 from vertisafe.model.time import Notation
 
 MOST_FLIGHTS = 5_000_000
@@ -48,7 +50,10 @@ def make_flights(
     runs = [(day, n) for day in days for n, one in enumerate(timed) if one.trip.service in day.services]
     count = sum(len(period) for _, n in runs for period in timed[n].trip.departures)
     if count > MOST_FLIGHTS:
-        raise InputError(f"{count:,} flights are more than {MOST_FLIGHTS:,}; use --route or fewer --days")
+        raise refusal(
+            Code.TOO_LARGE,
+            f"{count:,} flights are more than {MOST_FLIGHTS:,}; use {Fix('route')} or fewer {Fix('days')}",
+        )
     flight_id, show = _Unique(), Notation("clock").format
     flights = []
     for day, number in runs:
@@ -126,14 +131,18 @@ def read_aircraft(feed: Feed, trips: Sequence[Trip], *, wanted: bool) -> dict[st
     named, caveats = _name_aircraft(trips, _read_linked(feed))
     if wanted:
         if not named:
-            raise InputError(
-                "no trip with fixed times has a block_id or a linked trip on that day; leave out --aircraft"
+            raise refusal(
+                Code.BAD_OPTION,
+                "no trip with fixed times has a block_id or a linked trip on that day; "
+                f"leave out {Fix('aircraft', True)}",
             )
         feed.job.caveats += caveats
         return named
     if named:
         source = "block_id" if any(trip.block for trip in trips) else "linked trips"
-        feed.job.notices.notes.append(f"The feed has {source}; --aircraft uses it to count parked aircraft.")
+        feed.job.notices.notes.append(
+            f"The feed has {source}; {Fix('aircraft', True)} uses it to count parked aircraft."
+        )
     return {}
 
 

@@ -17,6 +17,7 @@ from vertisafe.model.geography import distance_km
 from vertisafe.model.network import Network
 from vertisafe.model.problems import Problem
 from vertisafe.model.schedule import Schedule
+from vertisafe.model.spelling import Fix
 from vertisafe.model.time import DAY, MINUTE
 
 _FASTEST_KM_A_MINUTE = 25
@@ -54,7 +55,7 @@ def on_other_days(
             )
             if ids:
                 which = f"{counted(len(ids), 'overlapping trip')} of {format_day(day)} ({some(ids)})"
-                yield f"Left out: {which}; see --days."
+                yield f"Left out: {which}; see {Fix('days')}."
     for day in range(dates[0], max(dates[-1], dates[0] + end // DAY) + 1):
         if day_start(day, zone) - day_start(day - 1, zone) != DAY:
             yield (
@@ -122,7 +123,7 @@ def place_doubts(stops: Stops, served: Collection[str], trips: Sequence[Trip]) -
     if unplaced := sorted(stops.placeholders):
         causes.append(
             f"0, 0 is a placeholder, so no coordinates are read for {listed(unplaced, 'stop')}; "
-            "give the real ones before you use --reserve"
+            f"give the real ones before you use {Fix('reserve')}"
         )
     at = defaultdict(list)
     for port in served:
@@ -135,7 +136,8 @@ def place_doubts(stops: Stops, served: Collection[str], trips: Sequence[Trip]) -
         )
     if hops := list(_too_quick(stops, trips)):
         causes.append(
-            f"no aircraft is as quick as {some(hops)}; correct the coordinates before you use --reserve, "
+            f"no aircraft is as quick as {some(hops)}; "
+            f"correct the coordinates before you use {Fix('reserve')}, "
             "or the times, which must all be in the agency's time zone"
         )
     return (Problem(cause, stops.file, field="stop_lat, stop_lon") for cause in causes)

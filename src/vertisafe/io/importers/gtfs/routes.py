@@ -5,6 +5,7 @@ from collections.abc import Collection, Sequence
 from vertisafe.io.importers.columns import SourceTable
 from vertisafe.io.importers.gtfs.feed import Feed
 from vertisafe.io.importers.settings import some
+from vertisafe.model.codes import Code
 from vertisafe.model.network import fold_id
 from vertisafe.model.problems import nearest
 
@@ -41,14 +42,14 @@ def choose_routes(table: SourceTable | None, routes: Sequence[str], types: Seque
         if not named:
             ids = [row["route_id"] for row in rows]
             message = f"no route '{text}'; the feed has {some(ids, 10)}"
-            table.problems.add(message, field="--route", suggestion=nearest(text, ids))
+            table.problems.error(Code.UNKNOWN_ID, message, field="--route", suggestion=nearest(text, ids))
         chosen |= {row["route_id"] for row in named}
     present = sorted({_code(row["route_type"]) for row in rows})
     codes: set[str] = set()
     for text in types:
         if not (found := _codes(_code(text), present)):
             message = f"no route has type {text}; the feed has {some(present, 20)}"
-            table.problems.add(message, field="--route-type")
+            table.problems.error(Code.UNKNOWN_ID, message, field="--route-type")
         codes |= found
     table.problems.raise_if_any()
     return chosen & {row["route_id"] for row in rows if not types or _code(row["route_type"]) in codes}

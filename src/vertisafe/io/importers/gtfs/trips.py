@@ -15,7 +15,9 @@ from vertisafe.io.importers.gtfs.calls import TIMES, WINDOW, ZONES, Call, CallRe
 from vertisafe.io.importers.gtfs.feed import Feed, parse_time, parse_whole
 from vertisafe.io.importers.gtfs.stops import Stops
 from vertisafe.io.importers.settings import counted, listed, some
-from vertisafe.io.text import refusal
+from vertisafe.model.codes import Code
+from vertisafe.model.problems import refusal
+from vertisafe.model.spelling import Fix
 from vertisafe.model.time import MINUTE, SECOND
 
 
@@ -67,15 +69,17 @@ class TripReader:
         services = set(self._trips.frame.filter(self._chosen)["service_id"])
         if not services:
             which = " on the chosen routes" if self._filtered else ""
-            raise refusal(f"trips.txt has no trip{which}", self._feed.path)
+            raise refusal(Code.EMPTY, f"trips.txt has no trip{which}", self._feed.path)
         if days and any(self._calendar.running(day) & services for day in days):
             return days
         dates = self._calendar.describe(services, days[0] if days else None)
         if not days:
-            raise refusal(f"choose a service day with --date; {dates}", self._feed.path)
+            raise refusal(
+                Code.BAD_OPTION, f"choose a service day with {Fix('date')}; {dates}", self._feed.path
+            )
         when = " to ".join(map(format_day, dict.fromkeys((days[0], days[-1]))))
         which = " of the chosen routes" if self._filtered else ""
-        raise refusal(f"no trip{which} runs on {when}; {dates}", self._feed.path)
+        raise refusal(Code.EMPTY, f"no trip{which} runs on {when}; {dates}", self._feed.path)
 
     def read(self, services: Collection[str], stops: Stops) -> list[Trip]:
         running = pl.col("service_id").is_in(list(services))
@@ -96,7 +100,9 @@ class TripReader:
                 trips.append(Trip(id, route, row["service_id"], row["block_id"], calls, headways))
         self._feed.problems.raise_if_any()
         if not trips:
-            raise refusal(f"no trip of that day calls at two stations ({some(short)})", self._feed.path)
+            raise refusal(
+                Code.EMPTY, f"no trip of that day calls at two stations ({some(short)})", self._feed.path
+            )
 
         caveats, notes = self._feed.job.caveats, self._feed.job.notices.notes
         if short:
