@@ -147,7 +147,8 @@ REPEATS = Term(
     matters="a number of flights or aircraft, and a row is read as one",
 )
 DAY_SHIFT = Term(
-    "day_offset", Text(Content.NUMBERS), suspects=r"day ?(offset|change|shift)|next ?day|^plus ?(1|one|day)",
+    "day_offset", Text(Content.NUMBERS), suspects=r"day ?(offset|change|shift)|next ?day|^plus ?(1|one|day)"
+    r"|^(d 1|1 d|1 day)$",
     matters="another day: write the day in the time, as in 00:30+1",
 )
 IN_USE = Term(
@@ -219,8 +220,15 @@ MAX_LANDINGS = Term(
     suspects=r"\b(landings|landing rate|(arrivals|movements) per)\b", matters="a landing rate",
 )
 _DEGREES, _LENGTHS = "deg degrees dd dms decimal wgs84", "m metres meters km ft feet coord coordinate"
-LAT = Term("lat", Degrees("lat"), "latitude stoplat", endings=_DEGREES, suspects=r"\blat(itude)?\b")
-LON = Term("lon", Degrees("lon"), "longitude lng long stoplon", "", _DEGREES, r"\b(lon|lng|longitude)\b")
+LAT = Term(
+    "lat", Degrees("lat"), "latitude stoplat breitengrad latitud latitudine breedtegraad", "breite", _DEGREES,
+    r"\blat(itude)?\b",
+)
+LON = Term(
+    "lon", Degrees("lon"),
+    "longitude lng long stoplon längengrad laengengrad longitud longitudine lengtegraad",
+    "länge laenge", _DEGREES, r"\b(lon|lng|longitude)\b",
+)
 LAT_LON = Term("lat_lon", Text(Content.COORDINATES), "latlng latlong latitudelongitude", endings=_DEGREES)
 LON_LAT = Term("lon_lat", Text(Content.COORDINATES), "lnglat longlat longitudelatitude", endings=_DEGREES)
 COORDINATES = Term(
@@ -244,6 +252,11 @@ DESTINATION = Term(
     "destination", _VERTIPORT,
     f"{_each('destination to', *_PLACE)} dest ades arrivalairport arrivalvertiport",
     "target arr arrival end nach", suspects=r"\b(dest\w*|to|arr|arrival|landed|nach|ziel)\b",
+)
+ACTUAL_PLACE = Term(
+    "actual_destination", Text(),
+    suspects=r"\b(act|actual|real|final|revised|new)\b.*\b(dest\w*|origin|airport|vertiport|icao|iata)$"
+    r"|\b(dest\w*|origin)\b.*\b(act|actual|real|final|revised|new)$|landed (at|in)$|landing (site|place)",
 )
 BACKUPS = Term(
     "backups", Refs(_VERTIPORT),
@@ -269,6 +282,7 @@ TYPE = Term(
     "type", Ref(Content.TYPES), "aircrafttype actype acfttype vehicletype aircraftmodel",
     "equipment equip eqp fleet model",
 )
+SITE_TYPE = Term("type", Text(), "sitetype facilitytype")
 TYPES = Term("types", Refs(Ref(Content.TYPES)), "type aircrafttype aircrafttypes")
 AIRCRAFT = Term(
     "aircraft", Text(Content.AIRCRAFT),
@@ -280,7 +294,8 @@ AIRCRAFT = Term(
 )
 PASSENGERS = Term("passengers", Count(), "pax paxcount passengercount numberofpassengers nopax passagiere")
 STATUS = Term(
-    "status", Text(), "flightstatus fltstatus legstatus opsstatus operationalstatus statut estado", "state"
+    "status", Text(), "flightstatus fltstatus legstatus opsstatus operationalstatus statut estado", "state",
+    suspects=r"stat(e|us)$",
 )
 CANCELLED = Term(
     "cancelled", Flag(),
@@ -376,6 +391,7 @@ _UNRELATED = (
     r"|booking|\bpnr\b|reservation|ticket|customer|client"
 )
 _REMARKS = r"remark|\bnotes?\b|comment|description|bemerkung|remarque|observaci|\b(reasons?|causes?|why)\b"
+_LABELS = r"\b(pad|stand|runway|rwy|zone|type|level|floors?|group|phase)\b|(id|no|nr|code)$|^$"
 _ASIDE = (
     r"board|check|creat|updat|modif|\bbook|issued|export|print|\bgate\b|report|brief|terminal|\bref(erence)?\b"
     r"|\b(pax|passengers?|seats?|cars?|fuel|kwh?|kg|lbs?|weight|size|length|width|diameter|access)\b"
@@ -390,6 +406,13 @@ _KEYS = frozenset(
 
 def is_remark(header: str) -> bool:
     return bool(re.search(_REMARKS, spaced(header)))
+
+
+def is_label(header: str) -> bool:
+    """Whether the numbers under a header name something, and count nothing."""
+    return bool(
+        re.search(r"\b(pad|stand|runway|rwy|zone|type|level|group|phase)\b|(id|no|nr|code)$", spaced(header))
+    )
 
 
 def is_unrelated(header: str) -> bool:

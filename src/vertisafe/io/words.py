@@ -75,6 +75,6 @@ DENIAL = r"(?i)\b(not|never|if) (cancell?ed|delayed)\b"
 NOT_OPEN = (
     r"(?i)^(?:(?:temporarily |permanently )?closed|inactive|planned|proposed|abandoned|disused|demolished"
     r"|decommissioned|suspended|unavailable|under construction|out of (?:service|use)|not operational"
-    r"|geschlossen|gesperrt|fermée?|cerrad[oa]|chius[oa]|gesloten)\b"
+    r"|withdrawn|deleted|skipped|geschlossen|gesperrt|fermée?|cerrad[oa]|chius[oa]|gesloten)\b"
 )
 """What a status may say of a site or a link."""

@@ -51,28 +51,28 @@ class Sample:
         if content == Content.CLOSINGS:
             return bool(self.cells.str.contains(words.NOT_OPEN).any())
         if content in _PATTERNS:
-            return self._mostly(_PATTERNS[content])
-        if self._mostly(_NUMBER):
+            return self.mostly(_PATTERNS[content])
+        if self.mostly(_NUMBER):
             return False
         if content == Content.AIRCRAFT and self._most(lambda text: bool(_REGISTRATION.fullmatch(text))):
             return True
         if content == Content.DURATIONS:
-            return not self._mostly(_CLOCK) and self._most(Length().takes)
+            return not self.mostly(_CLOCK) and self._most(Length().takes)
         return self._most(Flag().takes) if content == Content.FLAGS else self._are_ids(content)
 
     def allows(self, content: Content) -> bool:
         """Whether the cells could be of `content`, if the header hints at it."""
         if not len(self.cells) or self.shows(content):
             return True
-        timed = self._mostly(_CLOCK) or self._mostly(LEADING_DATE)
+        timed = self.mostly(_CLOCK) or self.mostly(LEADING_DATE)
         if content == Content.TIMES:
-            return timed or self._mostly(r"^[+-]?[0-9][0-9.,:]*( ?[A-Za-z*]{1,3})?$|^[0-9]+ days? |^P[T0-9]")
+            return timed or self.mostly(r"^[+-]?[0-9][0-9.,:]*( ?[A-Za-z*]{1,3})?$|^[0-9]+ days? |^P[T0-9]")
         if content == Content.DURATIONS:
-            return self._mostly(r"^[+-]?[0-9]|^P[T0-9]")
+            return self.mostly(r"^[+-]?[0-9]|^P[T0-9]")
         if content == Content.NUMBERS:
-            return self._mostly(r"(?i)^[+-]?[0-9]|^unlimited$")
+            return self.mostly(r"(?i)^[+-]?[0-9]|^unlimited$")
         if content == Content.COORDINATES:
-            return self._mostly(r"[0-9][^A-Za-z]*[NSEW)\]\s]*$") or self._most(Degrees("lon").takes)
+            return self.mostly(r"[0-9][^A-Za-z]*[NSEW)\]\s]*$") or self._most(Degrees("lon").takes)
         if content in (Content.DATES, Content.WEEKDAYS, Content.FLAGS, Content.ZONES):
             return content != Content.FLAGS or self._most(Flag().takes) or not timed
         if content in (Content.VERTIPORTS, Content.ROUTES, Content.TYPES) and content in self.known.ids:
@@ -86,7 +86,7 @@ class Sample:
         several = Refs(Ref(content, names))
         return self._most(lambda text: all(map(names.find, several.split(text[:1000]) or [text])))
 
-    def _mostly(self, pattern: str) -> bool:
+    def mostly(self, pattern: str) -> bool:
         return 2 * int(self.cells.str.contains(pattern).sum()) > len(self.cells)
 
     def _most(self, test: Callable[[str], bool]) -> bool:

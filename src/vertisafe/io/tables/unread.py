@@ -15,7 +15,7 @@ from vertisafe.io import vocabulary, words
 from vertisafe.io.tables.contents import Sample, is_blank
 from vertisafe.io.tables.match import Mask, Match
 from vertisafe.io.tables.table import distinct
-from vertisafe.io.values import Content, Flag, Kind
+from vertisafe.io.values import Content, Kind
 from vertisafe.io.vocabulary import Term, is_aside, is_remark, is_unrelated, terms_meant
 from vertisafe.model.codes import Code
 from vertisafe.model.network import fold_id
@@ -73,7 +73,9 @@ class Unread:
     def advice(self, field: str) -> str:
         """How to read it as `field`, to follow a cause. Empty if the table has no such field."""
         schema = self.match.schema
-        return f": read it with {schema.fix(field, self.header)}" if field in schema.columns else ""
+        if schema.exact or field not in schema.columns:
+            return ""
+        return f": read it with {schema.fix(field, self.header)}"
 
     def differs_from(self, other: pl.Series, kind: Kind[object] | None = None) -> Mask:
         """The rows in which it says something else than `other`, however that is spelled."""
@@ -168,7 +170,8 @@ def _by_name(column: Unread, term: Term, used: Collection[str]) -> str | None:
     field = next((name for name, one in match.schema.columns.items() if one.term is term), term.name)
     if field in match.settled:
         return None
-    rows = column.filled if term.kind.holds == Content.NUMBERS and term.matters else column.affirms
+    no_matters = (vocabulary.PADS, vocabulary.MAX_LANDINGS, vocabulary.TURN_BACK)
+    rows = column.filled if term in no_matters else column.affirms
     if term is vocabulary.IN_USE:
         rows = column.filled & ~column.affirms
     elif term is vocabulary.REPEATS:
@@ -177,8 +180,6 @@ def _by_name(column: Unread, term: Term, used: Collection[str]) -> str | None:
         rows = column.differs_from(match.texts(field), match.kind(field))
     elif term.kind.holds in (Content.DATES, Content.WEEKDAYS) and column.cells.n_unique() == 1:
         return None  # All rows are of one day.
-    elif isinstance(term.kind, Flag) and term is vocabulary.TURN_BACK:
-        rows = column.filled
     if not rows.any():
         return None
     slip = f" (did you mean '{field}'?)" if term.is_misspelt(column.header) else ""
