@@ -18,3 +18,4 @@ class ReadOptions:
     day: str | date | None = None
     ignore_aircraft: bool = False
     late_rotations: bool = False
+    skip_bad_rows: bool = False

@@ -5,6 +5,7 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import NDArray
 
+from vertisafe.model.codes import Code
 from vertisafe.model.durations import durations
 from vertisafe.model.network import Network
 from vertisafe.model.notices import Notices
@@ -17,7 +18,8 @@ def follow_cancellations(
     """The flights that are lost with the `cancelled` ones, and the aircraft that are left with none.
 
     An aircraft stays where it is, and takes up its day again at its next flight from there. A cancelled
-    flight that is `timeless` has no known place in the day, so it counts as the last.
+    flight that is `timeless` has no known place in the day, so it counts as the last. One without a
+    route, which has a negative number, tells nothing of where its aircraft stands.
     """
     stranded = np.zeros(len(schedule), np.bool_)
     rows = np.flatnonzero(
@@ -26,28 +28,62 @@ def follow_cancellations(
     rows = rows[np.lexsort((schedule.departure[rows], timeless[rows], schedule.aircraft[rows]))]
     parked = []
     for rotation in np.split(rows, np.flatnonzero(np.diff(schedule.aircraft[rows])) + 1) if len(rows) else ():
-        routes = [schedule.routes[number] for number in schedule.route[rotation].tolist()]
-        here, waiting, flew = routes[0].stops[0], False, False
-        for row, route, is_cancelled in zip(
-            rotation.tolist(), routes, cancelled[rotation].tolist(), strict=True
+        routed = rotation[schedule.route[rotation] >= 0]
+        if not len(routed):
+            continue
+        first = int(routed[0])
+        first_route = schedule.routes[schedule.route[first]]
+        here, waiting, flew = first_route.stops[0], False, False
+        for row, number, is_cancelled in zip(
+            rotation.tolist(), schedule.route[rotation].tolist(), cancelled[rotation].tolist(), strict=True
         ):
             if is_cancelled:
                 waiting = True
-            elif waiting and route.stops[0] != here:
+            elif number < 0:
+                waiting, flew = False, True
+            elif waiting and schedule.routes[number].stops[0] != here:
                 stranded[row] = True
             else:
-                here, waiting, flew = route.stops[-1], False, True
+                here, waiting, flew = schedule.routes[number].stops[-1], False, True
         if not flew:
-            first = int(rotation[0])
             name = schedule.aircraft_ids[schedule.aircraft[first]]
-            parked.append(Parked(name, schedule.flight_id(first), routes[0], int(schedule.departure[first])))
+            parked.append(
+                Parked(name, schedule.flight_id(first), first_route, int(schedule.departure[first]))
+            )
     return stranded, tuple(parked)
+
+
+def with_gaps(schedule: Schedule) -> NDArray[np.int32]:
+    """The aircraft that have a flight that starts elsewhere than their last one ends."""
+    before, after = _successions(schedule)
+    return np.unique(schedule.aircraft[after[_starts_elsewhere(schedule, before, after)]])
+
+
+def _successions(schedule: Schedule) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
+    """Each flight that its aircraft follows with another, and that other."""
+    named = np.flatnonzero(schedule.aircraft != UNNAMED)
+    order = named[np.lexsort((schedule.departure[named], schedule.aircraft[named]))]
+    same_aircraft = np.diff(schedule.aircraft[order]) == 0
+    return order[:-1][same_aircraft], order[1:][same_aircraft]
+
+
+def _starts_elsewhere(
+    schedule: Schedule, before: NDArray[np.intp], after: NDArray[np.intp]
+) -> NDArray[np.bool_]:
+    numbers: dict[str, int] = {}
+    origin, end = np.zeros((2, len(schedule.routes)), np.int64)
+    for route in np.flatnonzero(np.bincount(schedule.route)):
+        stops = schedule.routes[route].stops
+        origin[route] = numbers.setdefault(stops[0], len(numbers))
+        end[route] = numbers.setdefault(stops[-1], len(numbers))
+    elsewhere: NDArray[np.bool_] = end[schedule.route[before]] != origin[schedule.route[after]]
+    return elsewhere
 
 
 def check_rotations(
     network: Network,
     schedule: Schedule,
-    problems: Notices,
+    notices: Notices,
     row_of: Callable[[int], int | None] = lambda flight: None,
     remedy: str | None = None,
     *,
@@ -58,24 +94,16 @@ def check_rotations(
     Unless the day is live or `late_rotations` are allowed, also for each that is to leave before the aircraft
     can be ready even at best. One that merely may have to wait for it is no problem.
     """
-    named = np.flatnonzero(schedule.aircraft != UNNAMED)
-    if not len(named):
+    before, after = _successions(schedule)
+    if not len(before):
         return
-    order = named[np.lexsort((schedule.departure[named], schedule.aircraft[named]))]
-    origin, end = np.zeros((2, len(schedule.routes)), np.int64)
-    for number in np.flatnonzero(np.bincount(schedule.route)):
-        route = schedule.routes[number]
-        origin[number], end[number] = network.index[route.stops[0]], network.index[route.stops[-1]]
-
-    before, after = order[:-1], order[1:]
     ready = schedule.departure[before] + durations(network, schedule).soonest_ready[before]
-    elsewhere = end[schedule.route[before]] != origin[schedule.route[after]]
-    same_aircraft = schedule.aircraft[before] == schedule.aircraft[after]
+    elsewhere = _starts_elsewhere(schedule, before, after)
     too_soon = (schedule.departure[after] < ready) & (not late_rotations and schedule.live is None)
-    broken = np.flatnonzero(same_aircraft & (elsewhere | too_soon))
+    broken = np.flatnonzero(elsewhere | too_soon)
     for done, pair in enumerate(broken):
-        if problems.full:
-            problems.count_unlisted(len(broken) - done)
+        if notices.full:
+            notices.count_unlisted(len(broken) - done)
             break
         first, second = int(before[pair]), int(after[pair])
         name, show = schedule.aircraft_id(second), schedule.notation.format
@@ -93,9 +121,5 @@ def check_rotations(
         if remedy and done == 0:
             reason += f" ({remedy})"
         flights = f"{schedule.flight_id(first)} and then {schedule.flight_id(second)}"
-        problems.add(
-            f"aircraft {name} cannot fly {flights}: {reason}",
-            row=row_of(second),
-            field="aircraft",
-            value=name,
-        )
+        message = f"aircraft {name} cannot fly {flights}: {reason}"
+        notices.error(Code.BROKEN_ROTATION, message, row=row_of(second), field="aircraft", value=name)

@@ -2,12 +2,12 @@
 
 import re
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 import polars as pl
 
 from vertisafe.io.importers.site_rows import parse_span
-from vertisafe.io.schedule.reader import ScheduleReader
 from vertisafe.io.tables.decimals import settle_decimals
 from vertisafe.io.tables.headers import dismissed_columns, header_key, header_unit, mapped_columns
 from vertisafe.io.tables.table import Table, distinct
@@ -101,7 +101,7 @@ def read_block_times(table: Table, position: int, problems: Notices) -> Ticks:
     return ticks[codes]
 
 
-def read_arrivals(reader: ScheduleReader, every: Schedule, given: Mask) -> Ticks:
+def read_arrivals(reader: Any, every: Schedule, given: Mask) -> Ticks:
     """The arrivals of the rows `given`, counted like the departures. One with no date has its departure's."""
     notation, fields, file = every.notation, reader.fields, reader.problems.file
     arrival, rows = every.departure.copy(), np.flatnonzero(given)

@@ -3,7 +3,6 @@
 import re
 from dataclasses import replace
 from datetime import datetime, time
-from typing import ClassVar
 from zoneinfo import ZoneInfo
 
 import numpy as np
@@ -21,29 +20,41 @@ from vertisafe.io.importers.timetable_arrivals import (
 from vertisafe.io.importers.timetable_clocks import GIVE_ZONES, implied_offsets, lopsided, zone_offsets
 from vertisafe.io.importers.timetable_sites import Sites
 from vertisafe.io.options import ReadOptions
+from vertisafe.io.schedule.columns import SCHEDULE
+from vertisafe.io.schedule.flight_table import open_flights
 from vertisafe.io.schedule.flown import Source
-from vertisafe.io.schedule.reader import ScheduleReader
+from vertisafe.io.schedule.one_day import choose_day
+from vertisafe.io.schedule.reader import keep_flown
+from vertisafe.io.schedule.rows import FlightRows, read_rows
 from vertisafe.io.tables.headers import header_key
-from vertisafe.io.text import refusal
+from vertisafe.io.text import refusal, source_name
 from vertisafe.io.times.column import UNREAD, Mask, Ticks, matches
 from vertisafe.io.times.dates import LEADING_DATE, utc_ticks
 from vertisafe.model.network import Link, Network, Vertiport, fold_id
+from vertisafe.model.notices import Notices
 from vertisafe.model.problems import Problem, nearest
 from vertisafe.model.schedule import Schedule
 from vertisafe.model.time import DAY, HOUR, Notation
 
+TIMETABLE = SCHEDULE.changed(
+    replace(SCHEDULE.columns["flight"], prefer="opcarrierflnum flightnumberreportingairline"),
+    replace(
+        SCHEDULE.columns["departure"],
+        prefer="crsdeptime scheddeptime scheduleddeparture scheduleddeparturetime std",
+    ),
+    replace(SCHEDULE.columns["origin"], required=True),
+    replace(SCHEDULE.columns["destination"], required=True),
+    replace(SCHEDULE.columns["route"], by_name=False),
+    name="timetable",
+    one_of=(),
+)
 
-class TimetableReader(ScheduleReader):
+
+class TimetableReader:
     """Reads against a stand-in network of the table's own pairs, whose flights may take no time at all.
 
     So the table's rotations are checked here only for their places, and for their times by the importer.
     """
-
-    name = "timetable"
-    preferred: ClassVar = {
-        "departure": ("crsdeptime", "scheddeptime", "scheduleddeparture", "scheduleddeparturetime", "std"),
-        "flight": ("opcarrierflnum", "flightnumberreportingairline"),
-    }
 
     def __init__(
         self, source: object, options: ReadOptions, job: ImportJob, sites: Sites, zone: str | None
@@ -51,7 +62,22 @@ class TimetableReader(ScheduleReader):
         self.job, self.sites, self.zone = job, sites, zone
         self.time_pairs = [pair for pair in options.pairs if TIME_FIELDS.keys() & set(map(header_key, pair))]
         others = [pair for pair in options.pairs if pair not in self.time_pairs]
-        super().__init__(source, Network((), ()), replace(options, pairs=others), job.notices.doubts)
+        self.options, self.doubts = options, job.notices.doubts
+        self.problems = Notices(source_name(source))
+        self.problems.doubts = self.doubts
+        self.flights = open_flights(
+            source, TIMETABLE, replace(options, pairs=[*others, ("route", "")]), self.problems
+        )
+        self.problems.raise_if_any()
+        self.table, self.day, self.positions = (
+            self.flights.table,
+            self.flights.day,
+            self.flights.match.positions,
+        )
+        self.positions |= find_time_columns(
+            self.table, options.pairs, self.time_pairs, self.positions, self.problems, self.doubts
+        )
+        self.fields = self.flights.fields
         self.ends = self._ends()
         self.places = list(dict.fromkeys(place for pair in self.ends for place in pair))
         self.zones = self._zones()
@@ -63,7 +89,8 @@ class TimetableReader(ScheduleReader):
 
     def read_flights(self) -> tuple[Schedule, Ticks, Ticks]:
         """The flights that fly, the row of each, and how long the timetable says that it takes."""
-        schedule = self.read()
+        every = self._one_day(read_rows(self.flights, self.network))
+        schedule = replace(keep_flown(self.flights, self.network, every), reading=self.problems.reading())
         if not len(schedule):
             raise refusal("has no flight that flies, so there is nothing to import", self.problems.file)
         assert isinstance(schedule.source, Source)
@@ -82,18 +109,6 @@ class TimetableReader(ScheduleReader):
         if not self.one_clock:
             self._doubt_clocks(flies)
         return schedule, rows, self.taken[flies]
-
-    def find_columns(self) -> tuple[dict[str, int], set[str]]:
-        keys = {header_key(word) for pair in self.pairs for word in pair}
-        if "route" not in keys:  # Without a network, a route's name says nothing.
-            self.pairs.append(("route", ""))
-        positions, settled = super().find_columns()
-        if not {"origin", "destination"} <= positions.keys():
-            raise refusal("a timetable needs the columns 'origin' and 'destination'", self.problems.file)
-        positions.pop("route", None)
-        pairs = [*self.pairs, *self.time_pairs]
-        times = find_time_columns(self.table, pairs, self.time_pairs, positions, self.problems, self.doubts)
-        return positions | times, settled
 
     def _ends(self) -> list[tuple[str, ...]]:
         """Each row's two places, spelled as in the sites, or else as where they first appear."""
@@ -136,12 +151,12 @@ class TimetableReader(ScheduleReader):
         links = tuple(Link(pair[0], pair[1], 0, ticks) for pair, ticks in longest.items())
         return Network(ports, links, timezone=self.zone)
 
-    def _one_day(self, every: Schedule, cancelled: Mask) -> tuple[Mask, Schedule]:
+    def _one_day(self, rows: FlightRows) -> FlightRows:
         """A flight belongs to the day on which it leaves by its own clock, so the clocks are set last."""
         self.problems.raise_if_any()
         if not len(self.table):
-            return super()._one_day(every, cancelled)
-        offsets = self._read_travel_times(every, cancelled)
+            return rows
+        offsets = self._read_travel_times(rows.schedule, rows.cancelled)
         self.problems.raise_if_any()
         longest: dict[tuple[str, ...], int] = {}
         settings = self.job.settings
@@ -150,10 +165,10 @@ class TimetableReader(ScheduleReader):
                 longest.get(pair, 0), int(ticks * (1 + settings.margin)) + settings.ground_time
             )
         self.network = self._stand_in(longest)
-        today, schedule = super()._one_day(every, cancelled)
-        if offsets is None or not today.any():
-            return today, schedule
-        return today, self._on_one_clock(schedule, offsets, today)
+        rows = choose_day(self.flights, self.network, rows)
+        if offsets is None or not rows.today.any():
+            return rows
+        return replace(rows, schedule=self._on_one_clock(rows.schedule, offsets, rows.today))
 
     def _read_travel_times(self, every: Schedule, cancelled: Mask) -> Ticks | None:
         """Set `taken`. Returns the offset of each departure's clock, if the clocks differ."""

@@ -3,37 +3,31 @@
 import re
 from dataclasses import replace
 from datetime import date, datetime
-from typing import ClassVar
 
 import numpy as np
 from numpy.typing import NDArray
 
-from vertisafe.io.doubts import doubting
+from vertisafe.io import vocabulary as terms
+from vertisafe.io.doubts import noticing
 from vertisafe.io.options import ReadOptions
+from vertisafe.io.schedule.columns import DEMAND
+from vertisafe.io.schedule.flight_table import FlightTable, open_flights
 from vertisafe.io.schedule.flown import Source
-from vertisafe.io.schedule.reader import ScheduleReader, TableSource
-from vertisafe.io.tables.headers import (
-    Columns,
-    column_pairs,
-    dismissed_columns,
-    header_key,
-    header_unit,
-    mapped_columns,
-)
-from vertisafe.io.tables.table import Table
+from vertisafe.io.schedule.one_day import choose_day
+from vertisafe.io.schedule.reader import TableSource, check_network_type, keep_flown, with_side_tables
+from vertisafe.io.schedule.rows import FlightRows, read_rows
+from vertisafe.io.schedule.skipping import skipping_bad_rows
+from vertisafe.io.tables.headers import Columns, column_pairs
+from vertisafe.io.tables.table import Table, distinct
+from vertisafe.io.text import source_name
+from vertisafe.io.times.column import UNREAD
 from vertisafe.io.times.parsing import parse_instant
+from vertisafe.io.words import word_key
+from vertisafe.model.codes import Code
 from vertisafe.model.network import Network
-from vertisafe.model.notices import Notices
-from vertisafe.model.problems import InputError, Problem, nearest
-from vertisafe.model.schedule import Demand, Schedule
+from vertisafe.model.problems import InputError
+from vertisafe.model.schedule import Demand
 from vertisafe.model.time import NEVER
-
-_EARLIEST = (
-    "earliest", "earliestdeparture", "earliestdeparturetime", "earliesttime", "notbefore", "ready",
-    "readytime",
-)  # fmt: skip
-_DEADLINE = ("deadline", "arrivaldeadline", "latestarrival", "latestarrivaltime", "arriveby", "due")
-_REQUEST = ("request", "requestid", "requestno")
 
 
 def load_demand(
@@ -51,6 +45,7 @@ def load_demand(
     outages: TableSource | None = None,
     late_rotations: bool = False,
     now: float | str | datetime | None = None,
+    skip_bad_rows: bool = False,
 ) -> Demand:
     """Read a table like a schedule's, with `earliest` for `departure` and an optional arrival `deadline`.
 
@@ -62,91 +57,70 @@ def load_demand(
     Raises:
         InputError: With every problem found.
     """
+    pairs = [
+        ("departure" if word_key(one) == "earliest" else one, other) for one, other in column_pairs(columns)
+    ]
     options = ReadOptions(
-        pairs=column_pairs(columns), sheet=sheet, encoding=encoding, decimal=decimal, date_order=date_order,
+        pairs=pairs, sheet=sheet, encoding=encoding, decimal=decimal, date_order=date_order,
         time_format=time_format, day=day, ignore_aircraft=ignore_aircraft, late_rotations=late_rotations,
+        skip_bad_rows=skip_bad_rows,
     )  # fmt: skip
-    with doubting() as doubts:
-        requests = _RequestReader(source, network, options, doubts).read(outages, now=now)
-    assert isinstance(requests.source, Source)
-    problems = Notices(requests.source.file)
-    ticks = _deadlines(requests, requests.source, problems)
-    problems.raise_if_any()
-    return Demand(replace(requests, source=_with_departures(requests.source)), ticks)
+    check_network_type(network)
+    with noticing(source_name(source)) as notices:
+        flights = open_flights(source, DEMAND, options, notices, network)
+        demand = skipping_bad_rows(flights, lambda flights: _read(flights, network))
+        requests = with_side_tables(demand.requests, flights, network, outages, None, now, None)
+    return replace(demand, requests=requests)
 
 
-class _RequestReader(ScheduleReader):
-    name = "requests"
-    preferred: ClassVar = {"departure": _EARLIEST, "flight": _REQUEST}
-
-    def __init__(self, source: object, network: Network, options: ReadOptions, doubts: list[Problem]) -> None:
-        self.deadline_pairs = [pair for pair in options.pairs if "deadline" in map(header_key, pair)]
-        others = [pair for pair in options.pairs if pair not in self.deadline_pairs]
-        pairs = [("departure" if header_key(one) == "earliest" else one, other) for one, other in others]
-        super().__init__(source, network, replace(options, pairs=pairs), doubts)
-
-    def find_columns(self) -> tuple[dict[str, int], set[str]]:
-        positions, settled = super().find_columns()
-        headers, file = self.table.headers, self.problems.file
-        if self.deadline_pairs:
-            position = mapped_columns(self.deadline_pairs, ("deadline",), headers, file)["deadline"]
-        else:
-            taken = {*positions.values(), *dismissed_columns(self.pairs, headers)}
-            position = _deadline_column(self.table, taken, self.problems)
-        if position is not None:
-            positions["deadline"] = position
-        return positions, settled | {"deadline"}
+def _read(flights: FlightTable, network: Network) -> Demand:
+    rows = choose_day(flights, network, read_rows(flights, network))
+    deadlines = _deadlines(flights, rows)
+    requests = keep_flown(flights, network, rows)
+    source = requests.source
+    assert isinstance(source, Source)
+    kept = np.isin(flights.table.rows, source.table.rows)
+    return Demand(replace(requests, source=_with_departures(source)), deadlines[kept])
 
 
-def _deadline_column(table: Table, taken: set[int], problems: Notices) -> int | None:
-    unused = {position: header for position, header in enumerate(table.headers) if position not in taken}
-    found = [position for position, header in unused.items() if header_key(header) in _DEADLINE]
-    if len(found) == 1:
-        return found[0]
-    for header in unused.values():
-        key = header_key(header)
-        if (
-            key in _DEADLINE
-            or re.search("deadline|latest|arriv", key)
-            or (len(key) > 5 and key[0] == "d" and nearest(key, ["deadline"]))
-        ):
-            message = (
-                f"column '{header}' may be the arrival deadline; say so with --column 'deadline={header}'"
-            )
-            problems.add(f"{message}, or ignore it with --column deadline=", row=table.header_row)
-    return None
-
-
-def _deadlines(requests: Schedule, source: Source, problems: Notices) -> NDArray[np.int64]:
-    notation, ticks = requests.notation, np.full(len(requests), NEVER)
-    table, position = source.table, source.positions.get("deadline")
-    if position is None:
-        return ticks
-    header, texts = table.headers[position], table.columns[position].str.strip_chars()
-    unit = header_unit(header)
-    if notation.kind == "minutes" and unit not in (None, notation.time_format) and (texts != "").any():
+def _deadlines(flights: FlightTable, rows: FlightRows) -> NDArray[np.int64]:
+    """Each row's deadline in ticks, or `NEVER`."""
+    notation, notices = rows.schedule.notation, flights.notices
+    # Deadlines follow the departures' notation, and with --day count from its midnight.
+    known = (rows.schedule.departure != UNREAD).any() and not (flights.day and notices.total)
+    if "deadline" not in flights.fields or not known:
+        return np.full(len(flights.table), NEVER)
+    header = flights.header("deadline")
+    texts, codes = distinct(flights.cells("deadline", rows.flying))
+    unit = terms.header_unit(header)
+    if notation.kind == "minutes" and unit not in (None, notation.time_format) and any(texts):
         used = notation.time_format or "minutes"
         message = f"the header says {unit}, but the departures are {used}; convert and rename the column"
-        problems.add(message, row=table.header_row, field="deadline", value=header)
-    for flight, text in enumerate(texts):
-        row = int(table.rows[flight])
+        notices.error(
+            Code.AMBIGUOUS_UNIT, message, row=flights.table.header_row, field="deadline", value=header
+        )
+    ticks, faults = np.full(len(texts), NEVER), {}
+    for code, text in enumerate(texts):
         is_number = bool(re.fullmatch(r"[\d.,eE+-]+", text))
         if text and notation.time_format is None and is_number != (notation.kind == "minutes"):
-            problems.add("must be in the notation of the departures", row=row, field="deadline", value=text)
+            faults[code] = "must be in the notation of the departures"
         elif text:
             try:
-                ticks[flight] = parse_instant(text, notation)
+                ticks[code] = parse_instant(text, notation)
             except InputError as error:
-                problems.add(error.problems[0].message, row=row, field="deadline", value=text)
-    return ticks
+                faults[code] = error.problems[0].message
+    flights.refuse(
+        np.isin(codes, list(faults)), Code.BAD_TIME, "deadline", lambda row: faults[int(codes[row])]
+    )
+    return ticks[codes]
 
 
 def _with_departures(source: Source) -> Source:
     """A table of earliest times gets a column for the departures; one of departures has them replaced."""
     table, position = source.table, source.positions["departure"]
-    if header_key(table.headers[position]) not in _EARLIEST:
+    if terms.EARLIEST.rank(table.headers[position]) is None:
         return source
-    keys = [header_key(header) for header in table.headers]
+    keys = [word_key(header) for header in table.headers]
     target = keys.index("departure") if "departure" in keys else len(keys)
 
     def widened(rows: Table) -> Table:

@@ -1,42 +1,33 @@
 """The route of each flight, from its `route` or its `origin` and `destination`."""
 
-from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
-import polars as pl
 from numpy.typing import NDArray
 
 from vertisafe.io.names import Names
-from vertisafe.io.tables.table import Table, distinct
+from vertisafe.io.schedule.flight_table import FlightTable
+from vertisafe.io.tables.table import distinct
+from vertisafe.io.times.column import Mask
+from vertisafe.model.codes import Code
 from vertisafe.model.network import Network, Route
-from vertisafe.model.notices import Notices
-from vertisafe.model.problems import InputError, Problem
+from vertisafe.model.problems import InputError, Problem, refusal
 from vertisafe.model.time import LONGEST
 
 UNKNOWN = -1
-_NO_VERTIPORT = "unknown vertiport"
-
-
-class _Fault(NamedTuple):
-    field: str
-    message: str
-    value: str | None = None
-    suggestion: str | None = None
 
 
 def read_routes(
-    table: Table, fields: Mapping[str, pl.Series], network: Network, problems: Notices
+    flights: FlightTable, network: Network, cancelled: Mask
 ) -> tuple[tuple[Route, ...], NDArray[np.int32]]:
-    """All routes, and each row's position among them, or `UNKNOWN` where there is a problem."""
+    """All routes, and each row's position among them, or `UNKNOWN`. That is no fault in a `cancelled` row."""
     # Rows fall into few kinds, so each kind is looked up once.
     kinds: list[dict[str, str]] = [{}]
-    kind = np.zeros(len(table), np.int64)
+    kind = np.zeros(len(flights.table), np.int64)
     for field in ("route", "origin", "destination"):
-        if field in fields:
-            texts, codes = distinct(fields[field])
+        if field in flights.fields:
+            texts, codes = distinct(flights.fields[field])
             if len(kinds) == 1:
                 pairs, kind = np.arange(len(texts)), codes
             else:
@@ -46,28 +37,13 @@ def read_routes(
     finder = RouteFinder(network)
     answers = [finder.find(cells) for cells in kinds]
     route = np.array([answer if isinstance(answer, int) else UNKNOWN for answer in answers], np.int32)[kind]
-
-    # An unknown vertiport is one fault, however many rows name it.
-    rows_with: Counter[str] = Counter()
-    for found, count in zip(answers, np.bincount(kind).tolist(), strict=False):
-        if isinstance(found, list):
-            unknown = {fault.message for fault in found if fault.message.startswith(_NO_VERTIPORT)}
-            rows_with.update(dict.fromkeys(unknown, count))
-    told: set[str] = set()
-
-    def add(position: int, row: int) -> None:
-        faults = answers[kind[position]]
-        assert not isinstance(faults, int)
-        for field, message, value, suggestion in faults:
-            if rows_with[message] > 1:
-                if message in told:
-                    continue
-                told.add(message)
-                message += f" (in {rows_with[message]:,} rows)"
-            problems.add(message, row=row, field=field, value=value, suggestion=suggestion)
-
-    table.report(route == UNKNOWN, problems, add)
+    faults = {number: answer for number, answer in enumerate(answers) if isinstance(answer, list)}
+    flights.refuse_kinds(kind, faults, ~cancelled)
     return tuple(finder.routes), route
+
+
+def _fault(code: Code, field: str, message: str, value: str | None, near: str | None = None) -> Problem:
+    return Problem(message, field=field, value=value, suggestion=near, code=code)
 
 
 class RouteFinder:
@@ -76,7 +52,7 @@ class RouteFinder:
         self.routes = list(network.routes)
         self.numbers = {route.id: number for number, route in enumerate(self.routes)}
         self.route_names = Names(self.numbers)
-        self.port_names = Names(network.index)
+        self.port_names = Names.of_vertiports(network)
         self.direct: dict[tuple[str, str], int] = {}
         self.between: dict[tuple[str, str], dict[tuple[str, ...], int]] = {}
         for number, route in enumerate(self.routes):
@@ -91,7 +67,7 @@ class RouteFinder:
             names = Names(self.network.types)
             if names.find(type) is None:
                 raise InputError(
-                    [Problem(f"unknown type '{type}'", None, None, "type", type, names.near(type))]
+                    [_fault(Code.UNKNOWN_ID, "type", f"unknown type '{type}'", type, names.near(type))]
                 )
             type = names.find(type)
         if isinstance(way, str):
@@ -99,14 +75,14 @@ class RouteFinder:
         elif isinstance(way, Sequence) and len(way) == 2:
             found = self.find({"origin": str(way[0]), "destination": str(way[1])})
         else:
-            raise InputError(f"a route is an id or an (origin, destination), not {way!r}")
+            raise refusal(Code.BAD_VALUE, f"a route is an id or an (origin, destination), not {way!r}")
         if isinstance(found, int):
             route = replace(self.routes[found], type=type)
             self.network.legs(route)
             return route
-        raise InputError(Problem(message, None, None, field, *rest) for field, message, *rest in found)
+        raise InputError(found)
 
-    def find(self, cells: Mapping[str, str]) -> int | list[_Fault]:
+    def find(self, cells: Mapping[str, str]) -> int | list[Problem]:
         ids: dict[str, str] = {}
         faults = []
         for field, text in cells.items():
@@ -114,7 +90,9 @@ class RouteFinder:
             if id := names.find(text):
                 ids[field] = id
             elif text:
-                faults.append(_Fault(field, f"unknown {noun} '{text}'", text, names.near(text)))
+                faults.append(
+                    _fault(Code.UNKNOWN_ID, field, names.unknown(text, noun), text, names.near(text))
+                )
         if faults:
             return faults
         if "route" in ids:
@@ -122,27 +100,32 @@ class RouteFinder:
         if len(ids) == 2:
             return self._joining(ids["origin"], ids["destination"])
         empty = [field for field in cells if field not in ids]
-        return [
-            _Fault(empty[-1] if ids else empty[0], "is empty; give a route, or an origin and a destination")
-        ]
+        message = "is empty; give a route, or an origin and a destination"
+        return [_fault(Code.MISSING_VALUE, empty[-1] if ids else empty[0], message, None)]
 
-    def _named(self, ids: Mapping[str, str]) -> int | list[_Fault]:
+    def _named(self, ids: Mapping[str, str]) -> int | list[Problem]:
         number = self.numbers[ids["route"]]
         route = self.routes[number]
         ends = (("origin", "starts", route.stops[0]), ("destination", "ends", route.stops[-1]))
         faults = [
-            _Fault(field, f"route '{route.id}' {verb} at '{stop}', not at '{ids[field]}'", ids[field])
+            _fault(
+                Code.CONTRADICTION,
+                field,
+                f"route '{route.id}' {verb} at '{stop}', not at '{ids[field]}'",
+                ids[field],
+            )
             for field, verb, stop in ends
             if ids.get(field, stop) != stop
         ]
         return faults or number
 
-    def _joining(self, origin: str, destination: str) -> int | list[_Fault]:
+    def _joining(self, origin: str, destination: str) -> int | list[Problem]:
         ends = origin, destination
         path = f"from '{origin}' to '{destination}'"
         if link := self.network.link_between.get(ends):
             if link.max_time + self.network.vertiport(destination).ground_time > LONGEST:
-                return [_Fault("destination", f"the flight {path} may take more than 100 years", destination)]
+                message = f"the flight {path} may take more than 100 years"
+                return [_fault(Code.TOO_LARGE, "destination", message, destination)]
             if ends not in self.direct:
                 id = f"{origin}>{destination}"
                 while id in self.numbers or self.route_names.find(id):
@@ -154,7 +137,7 @@ class RouteFinder:
         if len(numbers) == 1:
             return numbers[0]
         if not numbers:
-            return [_Fault("destination", f"no link or route leads {path}", destination)]
+            return [_fault(Code.UNKNOWN_ID, "destination", f"no link or route leads {path}", destination)]
         choices = ", ".join(self.routes[number].id for number in numbers[:5])
         message = f"{len(numbers)} routes lead {path} ({choices}); name one in a 'route' column"
-        return [_Fault("destination", message, destination)]
+        return [_fault(Code.AMBIGUOUS_ID, "destination", message, destination)]

@@ -1,6 +1,5 @@
 """From a flight for each row of a table to those that fly, with their ids and their aircraft."""
 
-import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
@@ -8,19 +7,20 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
+from vertisafe.io import vocabulary as terms
 from vertisafe.io.names import listing
-from vertisafe.io.schedule.columns import CALENDAR_FIELDS, meant_field
+from vertisafe.io.schedule.flight_routes import UNKNOWN
+from vertisafe.io.schedule.flight_table import FlightTable, joined
 from vertisafe.io.schedule.one_day import day_numbers
+from vertisafe.io.schedule.rows import FlightRows
 from vertisafe.io.schedule.withdrawn import withdrawn_aircraft, withdrawn_note
-from vertisafe.io.tables.table import Table, TextColumn, distinct
+from vertisafe.io.tables.table import Table, TextColumn
 from vertisafe.io.times.column import Mask
-from vertisafe.model.network import fold_id
+from vertisafe.model.codes import Code
 from vertisafe.model.notices import Notices
-from vertisafe.model.problems import Problem
 from vertisafe.model.rotations import follow_cancellations
 from vertisafe.model.schedule import UNNAMED, Schedule
-
-_PLACEHOLDERS = {"-", "--", "?", "n/a", "#n/a", "nan", "none", "null", "tba", "tbd", "unknown"}
+from vertisafe.model.spelling import Fix
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,6 +39,9 @@ class Source:
     cancelled: tuple[Table, Schedule] | None = None
     """The rows that do not fly, and what they said."""
     other_days: Table | None = None
+    """The rows that are no part of the day: those of other days, totals, and skipped ones."""
+    misshapen: tuple[int, ...] = ()
+    """The skipped rows that do not fit the header, so that no table holds them."""
     original: "Source | None" = None
     """As it was before any flights were dropped."""
     withdrawn: tuple[int, ...] = ()
@@ -46,21 +49,28 @@ class Source:
 
 
 def _without_cancelled(
-    schedule: Schedule, cancelled: Mask, timeless: Mask, notes: list[str]
+    schedule: Schedule, table: Table, cancelled: Mask, timeless: Mask, notices: Notices
 ) -> tuple[Schedule, Mask]:
     """`schedule` with its parked aircraft, and the flights that still fly."""
     stranded, parked = follow_cancellations(schedule, cancelled, timeless)
+    named = cancelled & (schedule.aircraft != UNNAMED)
 
     def flights(rows: Mask) -> str:
         return listing(map(schedule.flight_id, np.flatnonzero(rows).tolist()), int(rows.sum()))
 
-    stays = " A named aircraft stays where it is." if (schedule.aircraft[cancelled] != UNNAMED).any() else ""
-    notes.append(f"Cancelled, so not flown: {flights(cancelled)}.{stays}")
+    stays = " A named aircraft stays where it is." if named.any() else ""
+    notices.note(f"Cancelled, so not flown: {flights(cancelled)}.{stays}")
     if stranded.any():
-        notes.append(f"Cancelled too, as the aircraft stays elsewhere: {flights(stranded)}.")
+        notices.note(f"Cancelled too, as the aircraft stays elsewhere: {flights(stranded)}.")
     if parked:
         places = listing([f"{one.aircraft} at {one.vertiport}" for one in parked], len(parked))
-        notes.append(f"On a pad for good, with every flight cancelled: {places}.")
+        notices.note(f"On a pad for good, with every flight cancelled: {places}.")
+    notices.doubt(
+        Code.UNKNOWN_ID,
+        "the route of this cancelled flight is not known, so it does not tell on which pad its aircraft "
+        "stands; correct it, or empty the aircraft's cell",
+        rows=table.rows[named & (schedule.route == UNKNOWN)],
+    )
     return replace(schedule, parked=parked), ~(cancelled | stranded)
 
 
@@ -76,31 +86,41 @@ def _withdrawn(table: Table, positions: Mapping[str, int], cancelled: Mask) -> l
     return withdrawn_aircraft(statuses, names.unique())
 
 
-def flown(
-    source: Source, today: Mask, cancelled: Mask, timeless: Mask, problems: Notices, notes: list[str]
-) -> Source:
-    """`source` with ids for its flights, and with the rows that do not fly today set aside."""
-    table, schedule, rows = source.table, source.read, np.flatnonzero(today)
-    if today.all() and not cancelled.any() and "flight" not in source.positions:
+def flown(flights: FlightTable, rows: FlightRows) -> Source:
+    """The table with ids for its flights, and with the rows that do not fly today set aside."""
+    table, notices, positions = flights.table, flights.notices, flights.positions
+    schedule, cancelled, timeless, today = (
+        rows.schedule,
+        rows.cancelled,
+        rows.timeless,
+        np.flatnonzero(rows.today),
+    )
+    others = [part for part in (flights.total, flights.skipped) if part is not None]
+    if not rows.today.all():
+        others.append(table.take(np.flatnonzero(~rows.today)))
+        table, schedule = table.take(today), schedule.take(today, None)
+        cancelled, timeless = cancelled[today], timeless[today]
+    source = Source(
+        table, notices.file, positions, schedule, other_days=joined(others) if others else None,
+        misshapen=tuple(flights.misshapen.bad_rows().tolist()),
+    )  # fmt: skip
+    if rows.flying.all() and "flight" not in positions and not len(flights.skipped_rows):
         return source
-    if not today.all():
-        source = replace(source, other_days=table.take(np.flatnonzero(~today)))
-        table, schedule = table.take(rows), schedule.take(rows, None)
-        cancelled, timeless = cancelled[rows], timeless[rows]
 
     ids = pl.repeat("", len(table), eager=True)
-    if "flight" in source.positions:
-        ids = table.columns[source.positions["flight"]].str.strip_chars()
+    if "flight" in positions:
+        ids = flights.fields["flight"] if rows.today.all() else flights.fields["flight"].gather(today)
     if _repeats(ids):
-        ids = _number_repeats(table, ids, _occasions(table, schedule, cancelled), problems)
-        notes.append("Flight numbers that repeat on other days or legs end in #1, #2 and so on, by row.")
-    ids = _number_blanks(ids, rows)
+        ids = _number_repeats(table, ids, _occasions(table, schedule, cancelled), notices)
+        notices.note("Flight numbers that repeat on other days or legs end in #1, #2 and so on, by row.")
+    # Skipped rows count, so that mending one does not renumber the rest.
+    ids = _number_blanks(ids, today + flights.skipped_rows.searchsorted(table.rows))
     schedule = replace(schedule, flight_ids=TextColumn(ids))
 
-    if cancelled.any() and schedule.routes:
-        schedule, flies = _without_cancelled(schedule, cancelled, timeless, notes)
-        if withdrawn := _withdrawn(table, source.positions, cancelled):
-            notes.append(withdrawn_note(withdrawn))
+    if cancelled.any():
+        schedule, flies = _without_cancelled(schedule, table, cancelled, timeless, notices)
+        if withdrawn := _withdrawn(table, positions, cancelled):
+            notices.note(withdrawn_note(withdrawn))
         flown, lost = np.flatnonzero(flies), np.flatnonzero(~flies)
         source = replace(source, cancelled=(table.take(lost), schedule.take(lost, None)))
         table, schedule = table.take(flown), schedule.take(flown, TextColumn(ids.gather(flown)))
@@ -113,7 +133,7 @@ def _occasions(table: Table, schedule: Schedule, cancelled: Mask) -> pl.DataFram
     calendar = {
         f"column {position}": table.columns[position]
         for position, header in enumerate(table.headers)
-        if meant_field(header) in CALENDAR_FIELDS
+        if any(term.rank(header) is not None for term in (terms.DAYS, terms.VALID_FROM, terms.VALID_UNTIL))
     }
     return pl.DataFrame({"day": days, "route": schedule.route, "cancelled": cancelled, **calendar})
 
@@ -124,20 +144,21 @@ def _repeats(ids: pl.Series) -> bool:
     return bool((hashes[1:] == hashes[:-1]).any())
 
 
-def _number_repeats(table: Table, ids: pl.Series, occasions: pl.DataFrame, problems: Notices) -> pl.Series:
+def _number_repeats(table: Table, ids: pl.Series, occasions: pl.DataFrame, notices: Notices) -> pl.Series:
     """Tell the rows of one flight number apart as VX1#1, VX1#2. Two on the same occasion are a problem."""
     rows = occasions.with_columns(id=ids)
     keys = rows.columns
     twice = rows.select(~pl.struct(keys).is_first_distinct() & (pl.col("id") != "")).to_series()
+    twice &= ~occasions["cancelled"]
     if twice.any():
         firsts = rows.with_row_index().select(pl.col("index").first().over(keys)).to_series()
 
         def add(position: int, row: int) -> None:
             message = f"duplicate flight '{ids[position]}', first given in row {table.rows[firsts[position]]}"
-            message += " for the same day and route (--column flight= ignores the ids)"
-            problems.add(message, row=row, field="flight", value=ids[position])
+            message += f" for the same day and route ({Fix.column('flight', '')} ignores the ids)"
+            notices.error(Code.DUPLICATE, message, row=row, field="flight", value=ids[position])
 
-        table.report(twice.to_numpy(), problems, add)
+        table.report(twice.to_numpy(), notices, add)
     turn = rows.select(pl.col("id").cum_count().over("id").cast(pl.String)).to_series()
     return _replaced(ids, ids.is_duplicated() & (ids != ""), ids + "#" + turn)
 
@@ -154,34 +175,3 @@ def _replaced(ids: pl.Series, rows: pl.Series, made: pl.Series) -> pl.Series:
     while (taken := rows & made.is_in(given)).any():
         made = (made + "'").zip_with(taken, made)
     return made.zip_with(rows, ids)
-
-
-def read_aircraft(
-    table: Table, names: pl.Series, file: str | None, doubts: list[Problem]
-) -> tuple[NDArray[np.int32], tuple[str, ...]]:
-    spellings, codes = distinct(names)
-    numbers = {"": UNNAMED}
-    ids: list[str] = []
-    number_of_spelling = []
-    unpunctuated: dict[str, str] = {}
-    causes: dict[int, str] = {}
-    for code, spelling in enumerate(spellings):
-        key = fold_id(spelling)
-        if key not in numbers:
-            numbers[key] = len(ids)
-            ids.append(spelling)
-            # A mark between two digits tells 1-11 from 11-1.
-            bare = re.sub(r"(?<![0-9])[\W_]+|[\W_]+(?![0-9])", "", key)
-            if key in _PLACEHOLDERS or re.fullmatch(r"#(uncalculated|[a-z/0]+[!?])", key):
-                causes[code] = (
-                    f"'{spelling}' is read as the name of one aircraft; leave the cell empty to name none"
-                )
-            elif (other := unpunctuated.setdefault(bare, spelling)) != spelling:
-                causes[code] = (
-                    f"'{other}' and '{spelling}' look like one aircraft, but are read as two; "
-                    "spell them alike, or drop the names with --ignore-aircraft"
-                )
-        number_of_spelling.append(numbers[key])
-    for code, cause in list(causes.items())[:20]:
-        doubts.append(Problem(cause, file, int(table.rows[np.argmax(codes == code)]), "aircraft"))
-    return np.array(number_of_spelling, np.int32)[codes], tuple(ids)

@@ -2,30 +2,34 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import replace
-from datetime import date, datetime, timedelta
+from datetime import date, datetime, time, timedelta
 from typing import NamedTuple
+from zoneinfo import ZoneInfo
 
 import numpy as np
 import polars as pl
 
 from vertisafe.io.names import listing
 from vertisafe.io.schedule.columns import CALENDAR_FIELDS
+from vertisafe.io.schedule.flight_table import FlightTable
+from vertisafe.io.schedule.rows import FlightRows
 from vertisafe.io.schedule.weekdays import parse_weekdays
-from vertisafe.io.tables.headers import column_option, header_key
-from vertisafe.io.tables.table import Table, distinct
+from vertisafe.io.tables.table import distinct
 from vertisafe.io.times.column import Mask, Ticks
-from vertisafe.io.times.dates import parse_date, split_date, utc_ticks
+from vertisafe.io.times.dates import offsets_at, parse_date, split_date, utc_ticks, wall_midnight
+from vertisafe.io.words import word_key
+from vertisafe.model.codes import Code
 from vertisafe.model.durations import durations
 from vertisafe.model.network import Network
-from vertisafe.model.notices import Notices
-from vertisafe.model.problems import InputError, Problem
+from vertisafe.model.problems import Problem
 from vertisafe.model.schedule import UNNAMED, Schedule
+from vertisafe.model.spelling import Fix
 from vertisafe.model.time import DAY, MINUTE, Notation
 
 _QUARTER = 15 * MINUTE
 
 
-class OneDay(NamedTuple):
+class _Choice(NamedTuple):
     today: Mask
     earlier: Mask
     """The rows that fly before the day, and so might reach into it."""
@@ -34,15 +38,6 @@ class OneDay(NamedTuple):
     earlier_departure: Ticks
     """The same for the rows of `earlier`."""
     notation: Notation
-
-
-def parse_day(value: str | date, date_order: str | None) -> date:
-    if isinstance(value, date):
-        return value.date() if isinstance(value, datetime) else value
-    try:
-        return parse_date(str(value).strip()).read(date_order)
-    except ValueError as error:
-        raise InputError([Problem(str(error), field="day", value=str(value))]) from None
 
 
 def day_numbers(departure: Ticks, notation: Notation) -> Ticks:
@@ -55,49 +50,39 @@ def day_numbers(departure: Ticks, notation: Notation) -> Ticks:
     return np.array(days, np.int64)[codes]
 
 
-def choose_day(
-    day: date,
-    table: Table,
-    fields: Mapping[str, pl.Series],
-    every: Schedule,
-    problems: Notices,
-    doubts: list[Problem],
-) -> OneDay:
-    if every.notation.origin is not None:
-        chosen = _dated_day(day, every.departure, every.notation)
+def choose_day(flights: FlightTable, network: Network, rows: FlightRows) -> FlightRows:
+    """`rows` with those of the day that is asked for as `today`, and with times from that day's midnight."""
+    day, notices, every = flights.day, flights.notices, rows.schedule
+    if day is None or not len(every):
+        return rows
+    if every.notation.origin is None:
+        chosen = _timetable_day(day, flights, rows)
     else:
-        chosen = _timetable_day(day, table, fields, every, problems)
-        if not fields.keys() & {"date", *CALENDAR_FIELDS}:
-            message = (
-                f"--day {day} takes every row, as no column gives dates or days of operation; "
-                "name one with --column date=HEADER or --column days=HEADER"
-            )
-            doubts.append(Problem(message, problems.file, field="day"))
-    if not chosen.today.any():
-        message = f"no row flies on {day}; choose another --day"
-        if every.notation.origin is not None:
-            last = every.notation.moment(every.departure.max())
-            message += f" from {every.notation.origin.date()} to {last.date()}"
-        doubts.append(Problem(message, problems.file, field="day"))
-    return chosen
+        chosen = _dated_day(day, every.departure, every.notation)
+    if notices.total:
+        return rows
+    _doubt_choice(day, flights, every, chosen)
+    _doubt_other_days(day, flights, network, rows, chosen)
+    notices.note(f"Day {day}, a {day:%A}: {chosen.today.sum():,} of {len(every):,} rows.")
+    schedule = replace(every, departure=chosen.departure, notation=chosen.notation)
+    return _across_clock_change(day, flights, network, replace(rows, schedule=schedule, today=chosen.today))
 
 
-def _dated_day(day: date, departure: Ticks, notation: Notation) -> OneDay:
+def _dated_day(day: date, departure: Ticks, notation: Notation) -> _Choice:
     origin = notation.origin
     assert origin is not None
     midnight = datetime(day.year, day.month, day.day, tzinfo=origin.tzinfo)
     wanted = (day - origin.date()).days
     ticks = departure - (utc_ticks(midnight) - utc_ticks(origin))
     days = day_numbers(departure, notation)
-    return OneDay(
+    return _Choice(
         days == wanted, days < wanted, ticks, ticks, replace(notation, origin=midnight, one_day=True)
     )
 
 
-def _timetable_day(
-    day: date, table: Table, fields: Mapping[str, pl.Series], every: Schedule, problems: Notices
-) -> OneDay:
+def _timetable_day(day: date, flights: FlightTable, rows: FlightRows) -> _Choice:
     """The rows of an undated table that operate on `day`. An empty cell sets no limit."""
+    fields, every = flights.fields, rows.schedule
 
     def read_date(text: str) -> date:
         return parse_date(split_date(text)[0] or text).read(order)
@@ -116,18 +101,18 @@ def _timetable_day(
         "valid_until": lambda text, when: when <= read_date(text),
     }
     both = (day, day - timedelta(days=1))
-    operates = np.ones((len(table), 2), np.bool_)
+    operates = np.ones((len(every), 2), np.bool_)
     for field in (field for field in tests if field in fields):
         texts, codes = distinct(fields[field])
-        passes = np.ones((len(texts), 2), np.bool_)
+        passes, faults = np.ones((len(texts), 2), np.bool_), {}
         for code, text in enumerate(texts):
             try:
                 passes[code] = [not text or tests[field](text, when) for when in both]
             except ValueError as error:
-                row = None if problems.full else int(table.rows[np.argmax(codes == code)])
-                problems.add(str(error), row=row, field=field, value=text)
+                faults[code] = [Problem(str(error), field=field, value=text, code=Code.BAD_TIME)]
+        flights.refuse_kinds(codes, faults, ~rows.cancelled)
         operates &= passes[codes]
-    return OneDay(operates[:, 0], operates[:, 1], every.departure, every.departure - DAY, every.notation)
+    return _Choice(operates[:, 0], operates[:, 1], every.departure, every.departure - DAY, every.notation)
 
 
 def _proven_order(fields: Mapping[str, pl.Series]) -> str | None:
@@ -144,6 +129,42 @@ def _proven_order(fields: Mapping[str, pl.Series]) -> str | None:
     return orders.pop() if len(orders) == 1 else None
 
 
+def elapsed_on(day: date, zone: str, wall: Ticks) -> tuple[Ticks, Mask]:
+    """The time that has passed since the midnight of `day` when the clocks in `zone` show `wall`.
+
+    Also which of `wall` the clocks skip or repeat. Those are read by the clock before the change.
+    """
+    tzinfo, midnight = ZoneInfo(zone), wall_midnight(day)
+    minutes, codes = np.unique(wall // MINUTE, return_inverse=True)
+    offsets = [offsets_at(midnight + minute * MINUTE, tzinfo) for minute in minutes.tolist()]
+    before, after = np.array(offsets, np.int64).reshape(-1, 2)[codes].T
+    return wall - (before - offsets_at(midnight, tzinfo)[0]), before != after
+
+
+def _across_clock_change(day: date, flights: FlightTable, network: Network, rows: FlightRows) -> FlightRows:
+    """Clock times become dated ones if the clocks change while the day's flights are under way."""
+    schedule, zone, flying = rows.schedule, network.timezone, rows.flying
+    if zone is None or schedule.notation.kind != "clock" or not flying.any():
+        return rows
+    flown = schedule.take(np.flatnonzero(flying), None)
+    span = np.array([flown.departure.min(), latest_ends(network, flown).max()])
+    elapsed, unclear = elapsed_on(day, zone, span)
+    if np.ptp(elapsed) == np.ptp(span) and not unclear.any():
+        return rows
+    departure, unclear = elapsed_on(day, zone, schedule.departure)
+    flights.notices.note(f"The clocks change in {zone} during these flights, so their times are given dates.")
+    flights.notices.doubt(
+        Code.AMBIGUOUS_TIME,
+        f"is skipped or repeated as the clocks change in {zone}, and is read by the clock before the change; "
+        "for the other, write the day's times with dates and UTC offsets",
+        rows=flights.table.rows[unclear & flying],
+        field="departure",
+    )
+    origin = datetime.combine(day, time(), ZoneInfo(zone))
+    notation = replace(schedule.notation, kind="dated", origin=origin, one_day=True)
+    return replace(rows, schedule=replace(schedule, departure=departure, notation=notation))
+
+
 def latest_ends(network: Network, schedule: Schedule) -> Ticks:
     """When each flight has surely left its last stop, even if it has had to wait for its aircraft."""
     taken = durations(network, schedule)
@@ -157,40 +178,55 @@ def latest_ends(network: Network, schedule: Schedule) -> Ticks:
     return ends
 
 
-def doubt_other_days(
-    network: Network, table: Table, every: Schedule, chosen: OneDay, flies: Mask, day: date, file: str | None
-) -> list[Problem]:
-    """What the rows of other days would add to this one: last night's flights, and idle aircraft."""
-    doubts = []
-    earlier = np.flatnonzero(chosen.earlier & flies)
-    before = replace(every, departure=chosen.earlier_departure).take(earlier, None)
-    late = table.rows[earlier[latest_ends(network, before) > 0]]
-    if len(late):
-        rows = listing((f"row {row}" for row in late), len(late))
+def _doubt_choice(day: date, flights: FlightTable, every: Schedule, chosen: _Choice) -> None:
+    notices, origin = flights.notices, every.notation.origin
+    if origin is None and not flights.fields.keys() & {"date", *CALENDAR_FIELDS}:
         message = (
-            f"--day {day} leaves out last night's flights, which may still be in the air or on a pad after "
-            f"midnight ({rows}); to count them, verify both days as one dated table, without --day"
+            f"{Fix('day', str(day))} takes every row, as no column gives dates or days of operation; "
+            f"name one with {Fix.column('date', 'HEADER')} or {Fix.column('days', 'HEADER')}"
         )
-        doubts.append(Problem(message, file, int(late[0]), "day"))
+        notices.doubt(Code.OTHER_DAY, message, field="day")
+    if not chosen.today.any():
+        message = f"no row flies on {day}; choose another {Fix('day')}"
+        if origin is not None:
+            message += f" from {origin.date()} to {every.notation.moment(every.departure.max()).date()}"
+        notices.doubt(Code.EMPTY, message, field="day")
+    if origin is None and "days" in flights.fields and "days" not in flights.match.settled:
+        _doubt_counts(flights)
+
+
+def _doubt_counts(flights: FlightTable) -> None:
+    """A frequency of 14 is Monday and Thursday, or fourteen flights a week."""
+    header, cells = flights.header("days"), flights.fields["days"]
+    numbers = cells.str.contains("^[0-9]{0,2}$").all() and (cells != "").any()
+    if numbers and word_key(header).startswith("freq"):
+        message = (
+            f"column '{header}' is read as days of the week, with Monday as 1, but may count flights; "
+            f"if it gives days, say so with {Fix.column('days', header)}, else list each flight with its days"
+        )
+        flights.notices.doubt(Code.OTHER_DAY, message, field="days")
+
+
+def _doubt_other_days(
+    day: date, flights: FlightTable, network: Network, rows: FlightRows, chosen: _Choice
+) -> None:
+    """What the rows of other days would add to this one: last night's flights, and idle aircraft."""
+    every, option = rows.schedule, Fix("day", str(day))
+    earlier = np.flatnonzero(chosen.earlier & ~rows.cancelled)
+    before = replace(every, departure=chosen.earlier_departure).take(earlier, None)
+    late = flights.table.rows[earlier[latest_ends(network, before) > 0]]
+    if len(late):
+        listed = listing((f"row {row}" for row in late), len(late))
+        message = (
+            f"{option} leaves out last night's flights, which may still be in the air or on a pad after "
+            f"midnight ({listed}); to count them, verify both days as one dated table, without {Fix('day')}"
+        )
+        flights.notices.doubt(Code.OTHER_DAY, message, row=int(late[0]), field="day")
     idle = np.setdiff1d(every.aircraft, np.append(every.aircraft[chosen.today], UNNAMED))
     if len(idle) and chosen.today.any():
         names = listing((every.aircraft_ids[number] for number in idle), len(idle))
         message = (
-            f"--day {day} leaves out the aircraft that fly only on other days ({names}), and the pads that "
+            f"{option} leaves out the aircraft that fly only on other days ({names}), and the pads that "
             "they stand on; to count one, give it a cancelled flight from there on that day"
         )
-        doubts.append(Problem(message, file, field="day"))
-    return doubts
-
-
-def doubt_counts(header: str, cells: pl.Series, file: str | None) -> list[Problem]:
-    """A frequency of 14 is Monday and Thursday, or fourteen flights a week."""
-    if not header_key(header).startswith("freq") or not cells.str.contains("^[0-9]{0,2}$").all():
-        return []
-    if (cells == "").all():
-        return []
-    message = (
-        f"column '{header.strip()}' is read as days of the week, with Monday as 1, but may count flights; "
-        f"if it gives days, say so with {column_option('days', header)}, else list each flight with its days"
-    )
-    return [Problem(message, file, field="days")]
+        flights.notices.doubt(Code.OTHER_DAY, message, field="day")

@@ -12,12 +12,20 @@ from vertisafe.model.network import fold_id
 
 _WITHDRAWN = re.compile(r"cancelled \((.+) withdrawn\)", re.DOTALL | re.IGNORECASE)
 # Workbooks repaired by a release have the bare name. Its shape tells it from a reason, such as (weather).
-_BARE_NAME = re.compile(r"cancelled \((\S*[0-9]\S*|[A-Z]+-[A-Z]+)\)")
+_BARE_NAME = re.compile(r"cancelled \(([\w-]*[0-9][\w-]*|[A-Z]+-[A-Z]+)\)")
 
 
 def cancelled_status(aircraft: str, withdrawn: bool) -> str:
     """The status of a cancelled row that `aircraft` is taken off."""
     return f"cancelled ({aircraft} withdrawn)" if withdrawn else f"cancelled ({aircraft})"
+
+
+def cancelled_by_repair(status: str, aircraft: Collection[str]) -> bool:
+    """Whether `cancelled_status` wrote this. `aircraft` are the table's, as `fold_id` gives them."""
+    if _WITHDRAWN.fullmatch(status) or _BARE_NAME.fullmatch(status):
+        return True
+    bracket = re.fullmatch(r"cancelled \((.+)\)", status, re.DOTALL)
+    return bracket is not None and fold_id(bracket[1]) in aircraft
 
 
 def new_status_header(headers: Iterable[str]) -> str:

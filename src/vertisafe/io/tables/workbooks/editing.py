@@ -14,7 +14,7 @@ from pathlib import Path
 
 from vertisafe.io import InputWarning
 from vertisafe.io.output import keep_sheets, write_bytes
-from vertisafe.io.schedule.columns import HEADERS
+from vertisafe.io.schedule.columns import SCHEDULE
 from vertisafe.io.tables.headers import SEARCHED_ROWS, header_key, network_table
 from vertisafe.io.tables.table import Table
 from vertisafe.io.tables.workbooks.formats import is_calendar
@@ -226,7 +226,7 @@ class WorkbookCopy:
         if sheet not in self._headers:
             self._headers[sheet] = list(islice(self._book.rows(sheet, Notes()), SEARCHED_ROWS))
         above = (cells for row, cells in self._headers[sheet] if row < formula.span.top)
-        named = any(header_key(cells.get(formula.span.left, "")) in HEADERS for cells in above)
+        named = any(header_key(cells.get(formula.span.left, "")) in SCHEDULE.headers() for cells in above)
         return named or network_table(sheet) is not None
 
     def _settle_formulas(self) -> list[str]:

@@ -1,0 +1,158 @@
+"""A table of flights whose columns are known, and whose cells are still text."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from datetime import date, datetime
+from functools import cached_property
+from itertools import chain
+
+import numpy as np
+import polars as pl
+from numpy.typing import NDArray
+
+from vertisafe.io import limits
+from vertisafe.io.names import Names
+from vertisafe.io.options import ReadOptions
+from vertisafe.io.schedule.columns import CALENDAR_FIELDS, OWN_FIELDS, match_columns
+from vertisafe.io.tables.frames import from_polars
+from vertisafe.io.tables.match import Match
+from vertisafe.io.tables.reader import read_table
+from vertisafe.io.tables.schema import Schema
+from vertisafe.io.tables.table import Table
+from vertisafe.io.times.column import Mask
+from vertisafe.io.times.dates import parse_date
+from vertisafe.io.values import Content, Known
+from vertisafe.model.codes import Code
+from vertisafe.model.network import Network
+from vertisafe.model.notices import Notices
+from vertisafe.model.problems import InputError, Problem, refusal
+
+_ALSO_IN_OTHER_TABLES = ("status", "cancelled", "type", "takeoff", "landing", *CALENDAR_FIELDS, *OWN_FIELDS)
+
+
+@dataclass(frozen=True, eq=False)
+class FlightTable:
+    match: Match
+    options: ReadOptions
+    day: date | None
+    misshapen: Notices
+    """The errors of rows that do not fit the header, and so are not in `table`."""
+    total: Table | None = None
+    """The sum at the table's foot."""
+    skipped: Table | None = None
+
+    @property
+    def table(self) -> Table:
+        return self.match.table
+
+    @property
+    def notices(self) -> Notices:
+        return self.match.notices
+
+    @property
+    def positions(self) -> Mapping[str, int]:
+        return self.match.positions
+
+    @cached_property
+    def fields(self) -> Mapping[str, pl.Series]:
+        """Each field's cells, without the spaces around them."""
+        return {field: self.match.texts(field) for field in self.positions}
+
+    def header(self, field: str) -> str:
+        return self.match.header(field)
+
+    def cells(self, field: str, rows: Mask) -> pl.Series:
+        """The field's cells, with all but `rows` emptied."""
+        cells = self.fields[field]
+        return cells if rows.all() else cells.clone().scatter(np.flatnonzero(~rows), "")
+
+    @property
+    def skipped_rows(self) -> NDArray[np.int64]:
+        """Every row that is left out because it cannot be read, in order."""
+        rows = self.misshapen.bad_rows()
+        return rows if self.skipped is None else np.union1d(rows, self.skipped.rows)
+
+    def without(self, bad: Mask) -> "FlightTable":
+        """With the `bad` rows among the `skipped`."""
+        table, skipped = self.table.take(np.flatnonzero(~bad)), self.table.take(np.flatnonzero(bad))
+        if self.skipped is not None:
+            skipped = joined([self.skipped, skipped])
+        return replace(self, match=replace(self.match, table=table), skipped=skipped)
+
+    def telling(self, notices: Notices) -> "FlightTable":
+        return replace(self, match=replace(self.match, notices=notices))
+
+    def refuse(self, rows: Mask, code: Code, field: str, why: str | Callable[[int], str]) -> None:
+        """An error in `field` of each of `rows`. `why` is the message, or gives it for a row's position."""
+
+        def add(position: int, row: int) -> None:
+            message = why if isinstance(why, str) else why(position)
+            self.notices.error(code, message, row=row, field=field, value=self.fields[field][position])
+
+        self.table.report(rows, self.notices, add)
+
+    def refuse_kinds(self, kind: NDArray[np.int64], faults: Mapping[int, list[Problem]], among: Mask) -> None:
+        """For rows that fall into a few kinds: give each of `among` the `faults` of its `kind`."""
+        if not faults:
+            return
+        positions = np.flatnonzero(among & np.isin(kind, list(faults)))
+        positions = positions[np.argsort(kind[positions], kind="stable")]
+        groups = np.split(positions, np.flatnonzero(np.diff(kind[positions])) + 1) if len(positions) else []
+        for group in sorted(groups, key=lambda group: group[0]):
+            for fault in faults[int(kind[group[0]])]:
+                self.notices.error(
+                    Code(fault.code), fault.message, rows=self.table.rows[group], field=fault.field,
+                    value=fault.value, suggestion=fault.suggestion,
+                )  # fmt: skip
+
+
+def open_flights(
+    source: object, schema: Schema, options: ReadOptions, notices: Notices, network: Network | None = None
+) -> FlightTable:
+    """Read `source`, and find the columns of `schema` in it. A missing one is an error in `notices`."""
+    day = None if options.day is None else parse_day(options.day, options.date_order)
+    known = Known() if network is None else _ids_of(network)
+    # Only the columns that say where and when show which row is the header, and which sheet is meant.
+    telling = schema.changed(without=_ALSO_IN_OTHER_TABLES)
+    misshapen = notices.apart()
+    table = read_table(
+        source, misshapen, expected=telling.headers(options.pairs), encoding=options.encoding,
+        sheet=options.sheet, known=chain(*(names.ids for names in known.ids.values()), *options.pairs),
+    )  # fmt: skip
+    if not (options.skip_bad_rows and len(misshapen.bad_rows())):
+        try:
+            misshapen.raise_if_any()
+        except InputError as error:
+            notices.absorb(error)
+    limits.check(len(table), limits.MOST_ROWS, "flights", notices.file)
+    if not table.headers and not len(table):  # An empty list has no header to check.
+        empty = pl.DataFrame(schema=dict.fromkeys(("origin", "destination", "departure"), pl.String))
+        table, options = from_polars(empty, None), replace(options, pairs=[])
+    match = match_columns(table, schema, options, notices, known)
+    foot = np.arange(len(match.table), len(table))
+    return FlightTable(match, options, day, misshapen, table.take(foot) if len(foot) else None)
+
+
+def _ids_of(network: Network) -> Known:
+    ids = {
+        Content.VERTIPORTS: Names.of_vertiports(network),
+        Content.ROUTES: Names(route.id for route in network.routes),
+    }
+    if network.types:
+        ids[Content.TYPES] = Names(network.types)
+    return Known(ids)
+
+
+def parse_day(value: str | date, date_order: str | None) -> date:
+    if isinstance(value, date):
+        return value.date() if isinstance(value, datetime) else value
+    try:
+        return parse_date(str(value).strip()).read(date_order)
+    except ValueError as error:
+        raise refusal(Code.BAD_OPTION, str(error), field="day", value=str(value)) from None
+
+
+def joined(tables: Sequence[Table]) -> Table:
+    """The rows of parts of one table."""
+    columns = tuple(pl.concat(parts) for parts in zip(*(table.columns for table in tables), strict=True))
+    return replace(tables[0], columns=columns, rows=np.concatenate([table.rows for table in tables]))

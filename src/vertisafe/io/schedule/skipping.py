@@ -1,0 +1,96 @@
+"""Leaving out the rows that cannot be read, where the user asks for that."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import TypeVar
+
+import numpy as np
+
+from vertisafe.io.names import listing
+from vertisafe.io.schedule.flight_table import FlightTable
+from vertisafe.model.codes import Code
+from vertisafe.model.network import fold_id
+from vertisafe.model.notices import Notices
+from vertisafe.model.problems import InputError, Problem
+from vertisafe.model.rotations import with_gaps
+from vertisafe.model.schedule import UNNAMED, Schedule
+from vertisafe.model.spelling import Fix
+
+_Result = TypeVar("_Result")
+
+
+def skipping_bad_rows(flights: FlightTable, read: Callable[[FlightTable], _Result]) -> _Result:
+    """What `read` makes of `flights`, without the rows that it refuses if `skip_bad_rows` is set.
+
+    The rest is read afresh, so that a bad row has no say in the notation or the doubts of the others.
+    """
+    notices = flights.notices
+    if not flights.options.skip_bad_rows or notices.total:  # So far, only a header can be at fault.
+        return read(flights)
+    faults = list(flights.misshapen.kept)
+    while True:
+        attempt = Notices(notices.file)
+        try:
+            result = read(flights.telling(attempt))
+            break
+        except InputError as error:
+            bad = np.isin(flights.table.rows, attempt.bad_rows())
+            readable = all(problem.code == Code.BROKEN_ROTATION for problem in error.problems)
+            if readable or not bad.any() or bad.all():
+                notices.doubts.extend(attempt.doubts)
+                raise
+            faults += error.problems
+            flights = flights.without(bad)
+    if not len(flights.table):  # A day without flights would be safe.
+        flights.misshapen.raise_if_any()
+    _doubt_rows(flights.skipped_rows.tolist(), faults, notices)
+    notices.doubts.extend(attempt.doubts)
+    notices.notes.extend(attempt.notes)
+    notices.accounts.extend(attempt.accounts)
+    return result
+
+
+def doubt_skipped(errors: Notices, notices: Notices) -> None:
+    """Tell in `notices` that the rows that have `errors` are left out."""
+    _doubt_rows(errors.bad_rows().tolist(), errors.kept, notices)
+
+
+def _doubt_rows(rows: Sequence[int], faults: Sequence[Problem], notices: Notices) -> None:
+    if not rows:
+        return
+    first = next((fault for fault in faults if fault.row == rows[0]), faults[0])
+    why = str(replace(first, file=None))
+    if len(rows) == 1:
+        message = f"1 row cannot be read and is left out, so no verdict covers it ({why})"
+    else:
+        message = (
+            f"{len(rows):,} rows cannot be read and are left out, so no verdict covers them: rows "
+            f"{listing(map(str, rows), len(rows))} ({why}); to see every cause, leave out "
+            f"{Fix('skip_bad_rows', True)}"
+        )
+    notices.doubt(Code.SKIPPED_ROWS, message)
+
+
+def without_broken_aircraft(schedule: Schedule, flights: FlightTable) -> Schedule:
+    """`schedule` without the names of the aircraft whose flights no longer join up for a skipped row.
+
+    Nothing says where such an aircraft is in the gap. Its other flights still fly, each on its own.
+    """
+    if not len(flights.skipped_rows) or not schedule.names_aircraft:
+        return schedule
+    broken = with_gaps(schedule).tolist()
+    if flights.skipped is not None and not flights.misshapen.total:  # A misshapen row may be anyone's.
+        cells = flights.skipped.columns[flights.positions["aircraft"]]
+        skipped = set(map(fold_id, cells.unique()))
+        broken = [number for number in broken if fold_id(schedule.aircraft_ids[number]) in skipped]
+    if not broken:
+        return schedule
+    names = listing((schedule.aircraft_ids[number] for number in broken), len(broken))
+    flights.notices.doubt(
+        Code.SKIPPED_ROWS,
+        f"without the skipped rows, the flights of {names} do not join up, so each is taken as an aircraft "
+        "of its own, which keeps no pad until the next; mend those rows",
+        field="aircraft",
+    )
+    aircraft = np.where(np.isin(schedule.aircraft, broken), UNNAMED, schedule.aircraft).astype(np.int32)
+    return replace(schedule, aircraft=aircraft).take(np.arange(len(schedule)), schedule.flight_ids)
