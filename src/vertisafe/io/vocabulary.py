@@ -410,9 +410,7 @@ def is_remark(header: str) -> bool:
 
 def is_label(header: str) -> bool:
     """Whether the numbers under a header name something, and count nothing."""
-    return bool(
-        re.search(r"\b(pad|stand|runway|rwy|zone|type|level|group|phase)\b|(id|no|nr|code)$", spaced(header))
-    )
+    return bool(re.search(_LABELS, spaced(header)))
 
 
 def is_unrelated(header: str) -> bool:
