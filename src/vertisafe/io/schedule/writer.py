@@ -2,7 +2,6 @@
 
 import os
 import re
-import warnings
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -11,23 +10,23 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import NDArray
 
-from vertisafe.io import InputWarning
 from vertisafe.io.output import TYPED_SUFFIXES, csv_text, write_columns
 from vertisafe.io.schedule.arrivals import move_arrivals
-from vertisafe.io.schedule.withdrawn import cancelled_status, new_status_header, withdrawn_note
+from vertisafe.io.schedule.unflown_rows import put_back, warn_of_loss
+from vertisafe.io.schedule.withdrawn import withdrawn_note
 from vertisafe.io.times.durations import duration_like
 from vertisafe.model.codes import Code
 from vertisafe.model.network import Route
-from vertisafe.model.problems import Problem, refusal
+from vertisafe.model.problems import refusal
 from vertisafe.model.schedule import OWN_TIMES, UNSET, Schedule
-from vertisafe.model.time import ISO_DATE, NEVER, format_minutes
+from vertisafe.model.time import ISO_DATE, MONTHS, NAMED_DATE, NEVER, format_minutes
 
 if TYPE_CHECKING:
     from vertisafe.io.schedule.flown import Source
-    from vertisafe.io.tables.table import Table
 
 _Layout = tuple[Sequence[str], list[Sequence[object]], str]
 _DATE_AND_TIME = re.compile(r"(?<=[0-9])[T ](?=[0-9]{1,2}:)")
+_NUMERIC_DATE = re.compile(r"^\s*([0-9]{1,2})[-/.]([0-9]{1,2})[-/.]([0-9]{2,4})\b")
 # Numbers that a number cell gives back digit for digit.
 _PLAIN_NUMBER = re.compile(r"(0|[1-9][0-9]{0,7})(\.[0-9]{0,3}[1-9])?")
 
@@ -57,18 +56,21 @@ def save_schedule(
             raise refusal(
                 Code.CANNOT_WRITE, f"{first} and {name} need a file each, not both {os.fspath(other)}"
             )
-    _write_flights(schedule, os.fspath(path))
+    held = _write_flights(schedule, os.fspath(path))
     if outages is not None:
         _write(outages, *_outage_layout(schedule))
-    elif schedule.outages:
-        _warn(f"{os.fspath(path)} does not hold the outages; give them again with --outages when reading it")
+    elif schedule.outages and "outages" not in held:
+        warn_of_loss(
+            f"{os.fspath(path)} does not hold the outages; give them again with --outages when reading it"
+        )
     if events is not None:
         _write(events, *_event_layout(schedule))
-    else:
+    elif "events" not in held:
         _warn_of_reports(schedule, os.fspath(path))
 
 
-def _write_flights(schedule: Schedule, file: str) -> None:
+def _write_flights(schedule: Schedule, file: str) -> set[str | None]:
+    """Returns the day's other tables that the file holds too, being a copy of their workbook."""
     if file.lower().endswith(".xlsx") and (source := _source(schedule)):
         from vertisafe.io.schedule.workbook import fits_workbook, save_changes
 
@@ -76,13 +78,16 @@ def _write_flights(schedule: Schedule, file: str) -> None:
             # A workbook keeps the row of every dropped flight, so none is added for a withdrawn aircraft.
             _, columns, _ = _own_table(schedule, replace(source, withdrawn=()))
             save_changes(schedule, source, columns, file)
-            return
+            read = [sheet for sheet in schedule.reading.sheets if sheet.read]
+            copied = {sheet.identity for sheet in read if sheet.holds in ("schedule", "demand")}
+            return {sheet.holds for sheet in read if sheet.identity in copied}
     _write(file, *_layout(schedule))
+    return set()
 
 
 def _warn_of_reports(schedule: Schedule, where: str) -> None:
     if schedule.live and len(schedule.live.events):
-        _warn(f"{where} is written without now and the reports; give them again when reading it")
+        warn_of_loss(f"{where} is written without now and the reports; give them again when reading it")
 
 
 def _event_layout(schedule: Schedule) -> _Layout:
@@ -118,7 +123,7 @@ def _outage_layout(schedule: Schedule) -> _Layout:
 
 def schedule_text(schedule: Schedule) -> str:
     if schedule.outages:
-        _warn("the table does not hold the outages; give them again with --outages when reading it")
+        warn_of_loss("the table does not hold the outages; give them again with --outages when reading it")
     _warn_of_reports(schedule, "the table")
     return csv_text(*_layout(schedule))
 
@@ -186,7 +191,7 @@ def _layout(schedule: Schedule) -> _Layout:
     if source := _source(schedule):
         return _own_table(schedule, source)
     if getattr(schedule.source, "cancelled", None) or getattr(schedule.source, "other_days", None):
-        _warn("the flights have changed, so the table's cancelled rows and other days are not written")
+        warn_of_loss("the flights have changed, so the table's cancelled rows and other days are not written")
     return _standard_layout(schedule)
 
 
@@ -195,10 +200,6 @@ def _standard_layout(schedule: Schedule) -> _Layout:
     if schedule.parked:
         columns["status"] = [None] * len(schedule) + ["cancelled"] * len(schedule.parked)
     return list(columns), list(columns.values()), ","
-
-
-def _warn(message: str) -> None:
-    warnings.warn(InputWarning(Problem(message, code=Code.LOST_IN_COPY)), stacklevel=2)
 
 
 def _with_parked(schedule: Schedule) -> Schedule:
@@ -274,82 +275,21 @@ def _own_table(schedule: Schedule, source: "Source") -> _Layout:
         ]
     move_arrivals(schedule, source, columns)
     headers = list(source.table.headers)
-    _put_back(schedule, source, headers, columns)
+    put_back(schedule, source, headers, columns)
+    if notation.spell_unclear and notation.date_order and _to_rewrite(schedule, source).any():
+        for cells in (departures, dates or []):  # The rows that were put back need their month's name too.
+            cells[:] = [_with_month_name(text, notation.date_order) for text in cells]
     return headers, list(columns), ";" if source.table.separator == ";" else ","
 
 
-def _put_back(schedule: Schedule, source: "Source", headers: list[str], columns: list[list[str]]) -> None:
-    """Add the rows that do not fly today to `columns`, each in its old place."""
-    from vertisafe.io.schedule.columns import CALENDAR_FIELDS
-
-    changed = not source.whole or not np.array_equal(schedule.departure, source.read.departure)
-    if changed and schedule.notation.origin is None and source.positions.keys() & set(CALENDAR_FIELDS):
-        _warn("a row that was moved or dropped for this day is so on every day on which it operates")
-    rows = [source.table.rows]
-    for table in (source.cancelled and source.cancelled[0], source.other_days, _withdrawn_rows(source)):
-        if table is not None:
-            rows.append(table.rows)
-            for column, cells in zip(columns, table.columns, strict=True):
-                column += cells.to_list()
-    if changed and source.cancelled:
-        _keep_cancelled(schedule, source, source.cancelled[1], columns)
-    if source.withdrawn:
-        _mark_withdrawn(source, headers, columns)
-    if len(rows) > 1:
-        order = np.argsort(np.concatenate(rows), kind="stable").tolist()
-        columns[:] = [[column[row] for row in order] for column in columns]
-
-
-def _withdrawn_rows(source: "Source") -> "Table | None":
-    if source.original is None or not source.withdrawn:
-        return None
-    table = source.original.table
-    return table.take(np.flatnonzero(np.isin(table.rows, source.withdrawn)))
-
-
-def _mark_withdrawn(source: "Source", headers: list[str], columns: list[list[str]]) -> None:
-    """Cancel the last rows of `columns`, which are those kept for withdrawn aircraft."""
-    names = columns[source.positions["aircraft"]]
-    status = source.positions.get("status", source.positions.get("cancelled"))
-    if status is None:
-        status = len(headers)
-        headers.append(new_status_header(headers))
-        columns.append([""] * len(names))
-    for row in range(len(names) - len(source.withdrawn), len(names)):
-        columns[status][row] = cancelled_status(names[row].strip(), withdrawn=True)
-        names[row] = ""
-
-
-def _keep_cancelled(schedule: Schedule, source: "Source", lost: Schedule, columns: list[list[str]]) -> None:
-    """Make the `lost` rows, which follow the flights in `columns`, mean the same beside changed flights."""
-    from vertisafe.io.schedule.statuses import is_cancelled
-
-    marks = {
-        field: columns[source.positions[field]]
-        for field in ("status", "cancelled")
-        if field in source.positions
-    }
-    starts = {one.aircraft: (NEVER, one.vertiport) for one in schedule.parked}
-    for flight in np.argsort(schedule.departure, kind="stable").tolist():
-        if name := schedule.aircraft_id(flight):
-            starts.setdefault(
-                name, (schedule.departure[flight], schedule.routes[schedule.route[flight]].stops[0])
-            )
-    placed = {one.aircraft for one in schedule.parked}
-    for flight in np.argsort(lost.departure, kind="stable").tolist():
-        row, name = len(schedule) + flight, lost.aircraft_id(flight)
-        if not any(is_cancelled(cells[row].strip(), field) for field, cells in marks.items()):
-            field = next(iter(marks))
-            marks[field][row] = "cancelled" if field == "status" else "1"
-        if name is None or name in placed:
-            continue
-        # An aircraft starts its day where its first row does, so that row must not now be a wrong one.
-        first, origin = starts.get(name, (NEVER, None))
-        if first < lost.departure[flight] or origin == lost.routes[lost.route[flight]].stops[0]:
-            placed.add(name)
-        else:
-            columns[source.positions["aircraft"]][row] = ""
-            _warn(f"{name} is taken off a cancelled row, which would now put it on the wrong pad")
+def _with_month_name(text: str, date_order: str) -> str:
+    """`text` with a date such as 03/04/2026 spelled out, if it could be read in either order."""
+    if not (found := _NUMERIC_DATE.match(text)):
+        return text
+    day, month = map(int, found.group(1, 2) if date_order == "dmy" else found.group(2, 1))
+    if day == month or day > 12 or not 1 <= month <= 12:
+        return text
+    return NAMED_DATE.format(d=day, month=MONTHS[month - 1][:3], y=found[3]) + text[found.end() :]
 
 
 def _to_rewrite(schedule: Schedule, source: "Source") -> NDArray[np.bool_]:

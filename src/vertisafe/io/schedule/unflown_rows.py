@@ -1,0 +1,96 @@
+"""The rows of a written table that do not fly: cancelled, of other days, or of a withdrawn aircraft."""
+
+import warnings
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from vertisafe.io import InputWarning
+from vertisafe.io.schedule.withdrawn import cancelled_status, new_status_header
+from vertisafe.model.codes import Code
+from vertisafe.model.problems import Problem
+from vertisafe.model.schedule import Schedule
+from vertisafe.model.time import NEVER
+
+if TYPE_CHECKING:
+    from vertisafe.io.schedule.flown import Source
+    from vertisafe.io.tables.table import Table
+
+
+def warn_of_loss(message: str) -> None:
+    warnings.warn(InputWarning(Problem(message, code=Code.LOST_IN_COPY)), stacklevel=2)
+
+
+def put_back(schedule: Schedule, source: "Source", headers: list[str], columns: list[list[str]]) -> None:
+    """Add the rows that do not fly today to `columns`, each in its old place."""
+    from vertisafe.io.schedule.columns import CALENDAR_FIELDS
+
+    changed = not source.whole or not np.array_equal(schedule.departure, source.read.departure)
+    if changed and schedule.notation.origin is None and source.positions.keys() & set(CALENDAR_FIELDS):
+        warn_of_loss("a row that was moved or dropped for this day is so on every day on which it operates")
+    rows = [source.table.rows]
+    for table in (source.cancelled and source.cancelled[0], source.other_days, _withdrawn_rows(source)):
+        if table is not None:
+            rows.append(table.rows)
+            for column, cells in zip(columns, table.columns, strict=True):
+                column += cells.to_list()
+    if changed and source.cancelled:
+        _keep_cancelled(schedule, source, source.cancelled[1], columns)
+    if source.withdrawn:
+        _mark_withdrawn(source, headers, columns)
+    if len(rows) > 1:
+        order = np.argsort(np.concatenate(rows), kind="stable").tolist()
+        for column in columns:
+            column[:] = [column[row] for row in order]
+
+
+def _withdrawn_rows(source: "Source") -> "Table | None":
+    if source.original is None or not source.withdrawn:
+        return None
+    table = source.original.table
+    return table.take(np.flatnonzero(np.isin(table.rows, source.withdrawn)))
+
+
+def _mark_withdrawn(source: "Source", headers: list[str], columns: list[list[str]]) -> None:
+    """Cancel the last rows of `columns`, which are those kept for withdrawn aircraft."""
+    names = columns[source.positions["aircraft"]]
+    status = source.positions.get("status", source.positions.get("cancelled"))
+    if status is None:
+        status = len(headers)
+        headers.append(new_status_header(headers))
+        columns.append([""] * len(names))
+    for row in range(len(names) - len(source.withdrawn), len(names)):
+        columns[status][row] = cancelled_status(names[row].strip(), withdrawn=True)
+        names[row] = ""
+
+
+def _keep_cancelled(schedule: Schedule, source: "Source", lost: Schedule, columns: list[list[str]]) -> None:
+    """Make the `lost` rows, which follow the flights in `columns`, mean the same beside changed flights."""
+    from vertisafe.io.schedule.statuses import is_cancelled
+
+    marks = {
+        field: columns[source.positions[field]]
+        for field in ("status", "cancelled")
+        if field in source.positions
+    }
+    starts = {one.aircraft: (NEVER, one.vertiport) for one in schedule.parked}
+    for flight in np.argsort(schedule.departure, kind="stable").tolist():
+        if name := schedule.aircraft_id(flight):
+            starts.setdefault(
+                name, (schedule.departure[flight], schedule.routes[schedule.route[flight]].stops[0])
+            )
+    placed = {one.aircraft for one in schedule.parked}
+    for flight in np.argsort(lost.departure, kind="stable").tolist():
+        row, name = len(schedule) + flight, lost.aircraft_id(flight)
+        if not any(is_cancelled(cells[row].strip(), field) for field, cells in marks.items()):
+            field = next(iter(marks))
+            marks[field][row] = "cancelled" if field == "status" else "1"
+        if name is None or name in placed:
+            continue
+        # An aircraft starts its day where its first row does, so that row must not now be a wrong one.
+        first, origin = starts.get(name, (NEVER, None))
+        if first < lost.departure[flight] or origin == lost.routes[lost.route[flight]].stops[0]:
+            placed.add(name)
+        else:
+            columns[source.positions["aircraft"]][row] = ""
+            warn_of_loss(f"{name} is taken off a cancelled row, which would now put it on the wrong pad")
