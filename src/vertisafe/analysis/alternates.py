@@ -5,8 +5,9 @@ from typing import Any, NamedTuple
 
 from vertisafe.analysis.bridge import Result
 from vertisafe.analysis.question import Question, ask
+from vertisafe.model.codes import Code
 from vertisafe.model.network import Link, Network
-from vertisafe.model.problems import InputError, is_whole
+from vertisafe.model.problems import is_whole, refusal
 from vertisafe.model.schedule import Schedule
 from vertisafe.model.time import NEVER, to_minutes
 from vertisafe.rules.outcomes import diverts_during, in_reach_until
@@ -155,7 +156,7 @@ alternates = find_alternates
 def alternates_for(question: Question, at_least: int | None = None) -> Alternates:
     if at_least is not None:
         if isinstance(at_least, bool) or not is_whole(at_least) or at_least < 1:
-            raise InputError(f"at_least must be a whole number from 1, not {at_least!r}")
+            raise refusal(Code.BAD_OPTION, f"at_least must be a whole number from 1, not {at_least!r}")
         at_least = int(at_least)
     schedule, itinerary, legs = question.schedule, question.timeline.itinerary, []
     routes, stops = itinerary.routes, itinerary.stops

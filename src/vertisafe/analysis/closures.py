@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping
 
 from vertisafe.io.names import Names
 from vertisafe.model.closure import Closure
+from vertisafe.model.codes import Code
 from vertisafe.model.network import Network
 from vertisafe.model.notices import Notices
 from vertisafe.model.problems import is_whole
@@ -12,30 +13,44 @@ OneClosure = str | Mapping[str, int]
 Close = OneClosure | Iterable[OneClosure] | None
 
 
-def read_closures(network: Network, close: Close, problems: Notices) -> list[Closure]:
+def read_closures(network: Network, close: Close, notices: Notices) -> list[Closure]:
     asked = [close] if isinstance(close, str | Mapping) or not isinstance(close, Iterable) else list(close)
     if not asked:
-        problems.add("names no closure; leave it out to check every vertiport", field="close")
+        notices.error(
+            Code.BAD_OPTION, "names no closure; leave it out to check every vertiport", field="close"
+        )
     names = Names.of_vertiports(network)
-    return [_read_closure(network, names, one, problems) for one in asked]
+    return [_read_closure(network, names, one, notices) for one in asked]
 
 
-def _read_closure(network: Network, names: Names, asked: object, problems: Notices) -> Closure:
+def _read_closure(network: Network, names: Names, asked: object, notices: Notices) -> Closure:
     if not asked or not isinstance(asked, str | Mapping):
-        problems.add("must be text such as 'A', 'A+B' or 'A=2', or a dict", field="close", value=repr(asked))
+        notices.error(
+            Code.BAD_OPTION,
+            "must be text such as 'A', 'A+B' or 'A=2', or a dict",
+            field="close",
+            value=repr(asked),
+        )
         return Closure()
     closure: dict[str, int] = {}
     for name, left in _split(names, asked) if isinstance(asked, str) else asked.items():
         port = names.find(str(name))
         if port is None:
             message, hint = names.unknown(str(name)), names.near(str(name))
-            problems.add(message, field="close", value=name, suggestion=hint)
+            notices.error(Code.UNKNOWN_ID, message, field="close", value=name, suggestion=hint)
         elif port in closure:
-            problems.add(f"names {port} twice", field="close", value=asked)
+            notices.error(Code.BAD_OPTION, f"names {port} twice", field="close", value=asked)
         elif not is_whole(left):
-            problems.add(f"the pads left at {port} must be a whole number from 0", field="close", value=left)
+            notices.error(
+                Code.BAD_OPTION,
+                f"the pads left at {port} must be a whole number from 0",
+                field="close",
+                value=left,
+            )
         elif (pads := network.vertiport(port).pads) is not None and int(left) > pads:
-            problems.add(f"cannot leave {left} pads at {port}, which has {pads}", field="close")
+            notices.error(
+                Code.BAD_OPTION, f"cannot leave {left} pads at {port}, which has {pads}", field="close"
+            )
         else:
             closure[port] = int(left)
     return Closure(closure)

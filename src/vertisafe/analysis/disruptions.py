@@ -8,17 +8,21 @@ import numpy as np
 
 from vertisafe.analysis.bridge import say
 from vertisafe.model.closure import Closure
+from vertisafe.model.codes import Code
 from vertisafe.model.network import Network
 from vertisafe.model.notices import Notices
+from vertisafe.model.spelling import Fix
 
 MOST_SETS = 1_000_000
 
 
-def areas(network: Network, closures: Sequence[Closure], km: float, problems: Notices) -> list[Closure]:
+def areas(network: Network, closures: Sequence[Closure], km: float, notices: Notices) -> list[Closure]:
     """Each closure with everything within `km` of one of its vertiports shut as well."""
     if missing := [port.id for port in network.vertiports if port.lat is None or port.lon is None]:
-        problems.add(
-            f"needs lat and lon, which are missing for {say('phrases.listing', missing, 50)}", field="area"
+        notices.error(
+            Code.MISSING_VALUE,
+            f"needs lat and lon, which are missing for {say('phrases.listing', missing, 50)}",
+            field="area",
         )
         return []
     from vertisafe.model.geography import within
@@ -32,7 +36,7 @@ def areas(network: Network, closures: Sequence[Closure], km: float, problems: No
     return found
 
 
-def sets(closures: Sequence[Closure], most: int, problems: Notices) -> list[Closure]:
+def sets(closures: Sequence[Closure], most: int, notices: Notices) -> list[Closure]:
     """Every union of up to `most` of the closures, the smaller sets first.
 
     None is pruned. A larger set can be safe where a smaller one is not, as it cancels more flights.
@@ -45,7 +49,11 @@ def sets(closures: Sequence[Closure], most: int, problems: Notices) -> list[Clos
     if total > MOST_SETS:
         shown = f"{total:,}" if total < 10**24 else f"about 10^{math.log10(total):.0f}"
         message = f"up to {most} of {len(closures):,} make {shown} sets, and the limit is {MOST_SETS:,}"
-        problems.add(f"{message}; name the candidates with --close, or use --area", field="together")
+        notices.error(
+            Code.TOO_LARGE,
+            f"{message}; name the candidates with {Fix('close')}, or use {Fix('area')}",
+            field="together",
+        )
         return []
     return [_union(group) for size in sizes for group in combinations(closures, size)]
 

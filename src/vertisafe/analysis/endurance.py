@@ -2,16 +2,17 @@
 
 import numpy as np
 
+from vertisafe.model.codes import Code
 from vertisafe.model.network import Network
-from vertisafe.model.problems import Problem
+from vertisafe.model.notices import Notices
 from vertisafe.model.schedule import Schedule
 from vertisafe.model.time import format_minutes
 
 
-def endurance_doubts(network: Network, schedule: Schedule) -> list[Problem]:
+def doubt_endurance(network: Network, schedule: Schedule, notices: Notices) -> None:
     """The model lets a flight reach an open destination, whatever its reach there. So say if it may not."""
     if not any(link.reach for link in network.links):
-        return []
+        return
     own = np.zeros(len(schedule), np.int64) if schedule.own_times is None else schedule.own_times["max_time"]
     slowest = np.zeros(len(schedule.routes), np.int64)
     np.maximum.at(slowest, schedule.route, own)
@@ -25,5 +26,5 @@ def endurance_doubts(network: Network, schedule: Schedule) -> list[Problem]:
                     f"{link.destination}, which is in reach for only {format_minutes(reach)} min; "
                     "it is taken to arrive all the same, so correct its times or the link's reach"
                 )
-                return [Problem(message, field="max_time")]
-    return []
+                notices.doubt(Code.NOT_MODELLED, message, field="max_time")
+                return

@@ -20,9 +20,10 @@ from vertisafe.analysis.results import (
 from vertisafe.analysis.shortage import Shortage, find_shortage
 from vertisafe.engine import Pulse, intervals, preferred_plan, verdicts
 from vertisafe.model.closure import Closure
+from vertisafe.model.codes import Code
 from vertisafe.model.network import Network
 from vertisafe.model.options import Case, Rules, shared
-from vertisafe.model.problems import InputError
+from vertisafe.model.problems import refusal
 from vertisafe.model.schedule import Schedule
 from vertisafe.model.time import to_minutes
 from vertisafe.rules.consequences import planned_orders
@@ -235,7 +236,7 @@ def plan_for(question: Question, pulse: Pulse | None = None) -> Plan | Playbook:
 
 def only_closure(question: Question) -> Closure:
     if len(question.closures) != 1:
-        raise InputError("give exactly one closure; 'A+B' closes two vertiports together")
+        raise refusal(Code.BAD_OPTION, "give exactly one closure; 'A+B' closes two vertiports together")
     return question.closures[0]
 
 

@@ -9,20 +9,22 @@ import numpy as np
 
 from vertisafe.analysis.bridge import say_all
 from vertisafe.analysis.disruptions import areas, sets
-from vertisafe.analysis.endurance import endurance_doubts
+from vertisafe.analysis.endurance import doubt_endurance
 from vertisafe.analysis.inputs import Inputs
 from vertisafe.analysis.lateness import KnockOn, find_knock_on
 from vertisafe.analysis.overdue import Overdue, find_overdue
 from vertisafe.analysis.read_options import read_options
-from vertisafe.io.doubts import doubting
+from vertisafe.io.doubts import warn_of_doubts
 from vertisafe.io.times.parsing import instant_doubt
 from vertisafe.model.closure import Closure
+from vertisafe.model.codes import Code
 from vertisafe.model.network import Network
 from vertisafe.model.notices import Notices
 from vertisafe.model.options import Method, Options
-from vertisafe.model.problems import InputError, Problem
+from vertisafe.model.problems import Problem, refusal
 from vertisafe.model.rotations import check_rotations
 from vertisafe.model.schedule import Schedule
+from vertisafe.model.spelling import Fix
 from vertisafe.model.time import NEVER, to_minutes
 from vertisafe.rules.feasibility import overloaded_resources
 from vertisafe.rules.rulebook import Rulebook
@@ -120,49 +122,55 @@ def ask(network: Network, schedule: Schedule, *, late_rotations: bool = False, *
     `late_rotations` lets through a flight that is to leave before its aircraft can be ready.
     """
     if not isinstance(network, Network) or not isinstance(schedule, Schedule):
-        raise InputError("pass a network from load_network and then a schedule from load_schedule")
-    problems = Notices()
-    options = read_options(given, network, schedule.notation, problems)
+        raise refusal(
+            Code.BAD_OPTION, "pass a network from load_network and then a schedule from load_schedule"
+        )
+    notices = Notices()
+    options = read_options(given, network, schedule.notation, notices)
     if options.ignore_aircraft:
         schedule = schedule.without_aircraft()
     if options.max_late is not None:
         network = replace(network, max_late=options.max_late)
     if options.at is not None and options.at < schedule.now:
-        problems.add(
-            f"is before now, {schedule.notation.format(schedule.now)}", field="at", value=given["at"]
+        notices.error(
+            Code.BAD_OPTION,
+            f"is before now, {schedule.notation.format(schedule.now)}",
+            field="at",
+            value=given["at"],
         )
     closures = list(options.close or (Closure({port.id: 0}) for port in network.vertiports))
     if options.area is not None:
-        closures = areas(network, closures, options.area, problems)
+        closures = areas(network, closures, options.area, notices)
     if options.together is not None:
-        closures = sets(closures, options.together, problems)
-    with doubting() as doubts:
-        doubts += endurance_doubts(network, schedule)
-        if options.at is not None:
-            doubts += filter(None, [instant_doubt(given["at"], schedule.notation, schedule.departure)])
+        closures = sets(closures, options.together, notices)
+    doubt_endurance(network, schedule, notices)
+    if options.at is not None:
+        notices.doubts += filter(None, [instant_doubt(given["at"], schedule.notation, schedule.departure)])
+    warn_of_doubts(notices)
 
-    question = Question(network, schedule, closures, options, Inputs.of(network, schedule, tuple(doubts)))
+    inputs = Inputs.of(network, schedule, tuple(notices.doubts))
+    question = Question(network, schedule, closures, options, inputs)
     if options.rules == "published":
-        _check_papers_setting(question, problems)
-    problems.raise_if_any()
+        _check_papers_setting(question, notices)
+    notices.raise_if_any()
     # The schedule may have been loaded with another network, whose travel times its rotations fitted.
     if question.timeline.itinerary.named:
-        check_rotations(network, schedule, problems, late_rotations=late_rotations)
-        problems.raise_if_any()
+        check_rotations(network, schedule, notices, late_rotations=late_rotations)
+        notices.raise_if_any()
     return question
 
 
-def _check_papers_setting(question: Question, problems: Notices) -> None:
+def _check_papers_setting(question: Question, notices: Notices) -> None:
     schedule, beyond = question.schedule, []
     if odd := next((c for c in question.closures if len(c) > 1 or any(c.values())), None):
         beyond.append(f"one vertiport fully closed, not {odd.name}")
     if question.options.horizon is not None:
         beyond.append("no horizon")
     if schedule.names_aircraft:
-        beyond.append("no named aircraft; --ignore-aircraft gives that view")
+        beyond.append(f"no named aircraft; {Fix('ignore_aircraft', True)} gives that view")
     flown = [schedule.routes[number] for number in np.flatnonzero(np.bincount(schedule.route))]
     if question.network.max_late:
-        beyond.append("no lateness; --max-late 0 gives that view")
+        beyond.append(f"no lateness; {Fix('max_late', 0)} gives that view")
     if schedule.own_times is not None or any(route.legs for route in flown):
         beyond.append("no flight or route with times of its own")
     if question.network.types:
@@ -180,4 +188,8 @@ def _check_papers_setting(question: Question, problems: Notices) -> None:
     if looping := next((route for route in flown if len(set(route.stops)) < len(route.stops)), None):
         beyond.append(f"no route that visits a vertiport twice, as {looping.id} does")
     for limit in beyond:
-        problems.add(f"the published rules are defined only for the paper's setting: {limit}", field="rules")
+        notices.error(
+            Code.NOT_SUPPORTED,
+            f"the published rules are defined only for the paper's setting: {limit}",
+            field="rules",
+        )

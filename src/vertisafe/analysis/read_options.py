@@ -8,6 +8,7 @@ from typing import Any, get_args
 
 from vertisafe.analysis.closures import read_closures
 from vertisafe.io.times.parsing import parse_instant, parse_minutes
+from vertisafe.model.codes import Code
 from vertisafe.model.network import Network
 from vertisafe.model.notices import Notices
 from vertisafe.model.options import Closures, Count, Distance, Duration, Instant, Options, Seconds
@@ -15,13 +16,11 @@ from vertisafe.model.problems import InputError, is_whole, nearest
 from vertisafe.model.time import Notation
 
 
-def read_options(
-    given: Mapping[str, Any], network: Network, notation: Notation, problems: Notices
-) -> Options:
+def read_options(given: Mapping[str, Any], network: Network, notation: Notation, notices: Notices) -> Options:
     """Each value is read by the type of its field. One that has a problem is left at its default."""
     readers: dict[Any, Callable[[Any], Any]] = {
         bool: bool,
-        Closures: lambda close: tuple(read_closures(network, close, problems)),
+        Closures: lambda close: tuple(read_closures(network, close, notices)),
         Count: _count,
         Distance: _distance,
         Duration: lambda minutes: parse_minutes(str(minutes).strip()),
@@ -34,10 +33,10 @@ def read_options(
         given["rules"] = "published" if papers else "standard"
     elif papers and given["rules"] == "standard":
         message = f"{given['method']} is the paper's algorithm, which knows only the published rules"
-        problems.add(message, field="method")
+        notices.error(Code.BAD_OPTION, message, field="method")
 
     if given.get("recover") and given.get("case") == "best":
-        problems.add("is defined only for the worst case", field="recover")
+        notices.error(Code.BAD_OPTION, "is defined only for the worst case", field="recover")
 
     types = {field.name: field.type for field in fields(Options)}
     for name, value in given.items():
@@ -47,14 +46,20 @@ def read_options(
                 read[name] = value
             else:
                 hint = nearest(str(value), choices)
-                problems.add(f"must be {' or '.join(choices)}", field=name, value=value, suggestion=hint)
+                notices.error(
+                    Code.BAD_OPTION,
+                    f"must be {' or '.join(choices)}",
+                    field=name,
+                    value=value,
+                    suggestion=hint,
+                )
         elif value is not None:
             try:
                 read[name] = readers[types[name]](value)
             except InputError as error:
-                problems.absorb(error)
+                notices.absorb(error)
             except ValueError as error:
-                problems.add(str(error), field=name, value=value)
+                notices.error(Code.BAD_OPTION, str(error), field=name, value=value)
     return Options(**read)
 
 

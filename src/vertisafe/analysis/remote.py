@@ -22,7 +22,9 @@ from vertisafe._threads import cores
 from vertisafe.analysis.examine import Progress, Sweep, examine
 from vertisafe.analysis.question import Question
 from vertisafe.model.closure import Closure
-from vertisafe.model.problems import InputError
+from vertisafe.model.codes import Code
+from vertisafe.model.problems import InputError, refusal
+from vertisafe.model.spelling import Fix
 
 PATIENCE = 30.0
 """Seconds to wait for a cluster that has no worker, or whose scheduler does not answer."""
@@ -83,7 +85,9 @@ def examine_on(executor: Any, question: Question, progress: Progress) -> list[Sw
         return _on_executor(executor, key, job, question.closures, progress)
     if hasattr(executor, "scheduler_info"):
         return _on_dask(executor, key, job, question.closures, progress)
-    raise InputError("the executor must be a concurrent.futures.Executor or a distributed.Client")
+    raise refusal(
+        Code.BAD_OPTION, "the executor must be a concurrent.futures.Executor or a distributed.Client"
+    )
 
 
 def _batches(closures: list[Closure], workers: int) -> list[list[Closure]]:
@@ -186,14 +190,16 @@ def _gather(client: Any, futures: list[Any], report: Callable[[list[int]], None]
 def cluster(address: str) -> Iterator[Any]:
     """A client of the dask scheduler at `address`."""
     if not address.strip():
-        raise ClusterError("--cluster needs the scheduler's address, such as tcp://127.0.0.1:8786")
+        raise ClusterError(
+            f"{Fix('cluster').name} needs the scheduler's address, such as tcp://127.0.0.1:8786"
+        )
     # Dask logs its retries as tracebacks; the error below says all there is to know.
     os.environ.setdefault("DASK_LOGGING__DISTRIBUTED", "critical")
     try:
         from distributed import Client
     except ImportError:
         raise ClusterError(
-            "--cluster needs dask; in vertisafe's checkout, run pip install '.[cluster]'"
+            f"{Fix('cluster').name} needs dask; in vertisafe's checkout, run pip install '.[cluster]'"
         ) from None
     connecting = _in_background(lambda: Client(address, timeout=CONNECT_SECONDS, set_as_default=False))
     try:

@@ -15,18 +15,27 @@ from vertisafe.analysis.lateness import own_max_late
 from vertisafe.analysis.overloads import find_overloads
 from vertisafe.analysis.question import Question
 from vertisafe.analysis.results import Limit, Tolerance, Verification
+from vertisafe.model.codes import Code
 from vertisafe.model.notices import Notices
 from vertisafe.model.time import MINUTE, NEVER
 
 
 def check_tolerance(question: Question) -> None:
     """Raise `InputError` unless the question is one that has a tolerance."""
-    problems = Notices()
+    notices = Notices()
     if question.options.case != "worst":
-        problems.add("is for the worst case only, as lateness gives the best more choice", field="tolerance")
+        notices.error(
+            Code.BAD_OPTION,
+            "is for the worst case only, as lateness gives the best more choice",
+            field="tolerance",
+        )
     if question.options.rules != "standard":
-        problems.add("needs the standard rules, as the published ones know no lateness", field="tolerance")
-    problems.raise_if_any()
+        notices.error(
+            Code.BAD_OPTION,
+            "needs the standard rules, as the published ones know no lateness",
+            field="tolerance",
+        )
+    notices.raise_if_any()
 
 
 def find_tolerance(question: Question, answer: Callable[[Question], Verification]) -> Tolerance:

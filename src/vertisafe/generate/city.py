@@ -8,8 +8,9 @@ from dataclasses import replace
 import numpy as np
 
 from vertisafe.io.times.parsing import parse_minutes
+from vertisafe.model.codes import Code
 from vertisafe.model.network import Link, Network, Route, Vertiport
-from vertisafe.model.problems import InputError, Problem
+from vertisafe.model.problems import refusal
 from vertisafe.model.time import MINUTE
 
 _CENTRE = (47.0, 8.0)
@@ -47,12 +48,14 @@ def generate_city(
         InputError: If a number is out of range.
     """
     if not 2 <= vertiports <= _MOST:
-        raise InputError(f"a city has from 2 to {_MOST:,} vertiports, not {vertiports}")
+        raise refusal(Code.BAD_OPTION, f"a city has from 2 to {_MOST:,} vertiports, not {vertiports}")
     if not 0 <= pads[0] <= pads[1]:
-        raise InputError(f"the pads must run from a least to a most, both 0 or more, not {pads}")
+        raise refusal(
+            Code.BAD_OPTION, f"the pads must run from a least to a most, both 0 or more, not {pads}"
+        )
     types = tuple(name.strip() for name in ([types] if isinstance(types, str) else types))
     if not all(types) or len({name.casefold() for name in types}) < len(types):
-        raise InputError("each aircraft type needs a name of its own")
+        raise refusal(Code.DUPLICATE, "each aircraft type needs a name of its own")
     late, rng = read_max_late(max_late), random.Random(seed)
     ids = [f"V{number + 1:0{len(str(vertiports))}}" for number in range(vertiports)]
     # A sunflower's seeds lie evenly in a disc, each next to an earlier one.
@@ -90,7 +93,7 @@ def read_max_late(minutes: float | str) -> int:
     try:
         return parse_minutes(str(minutes).strip())
     except ValueError as error:
-        raise InputError([Problem(str(error), field="max_late", value=str(minutes))]) from None
+        raise refusal(Code.BAD_OPTION, str(error), field="max_late", value=str(minutes)) from None
 
 
 def _slower(link: Link, type: str, by: int) -> Link:

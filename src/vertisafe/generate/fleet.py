@@ -5,8 +5,9 @@ import random
 from collections.abc import Sequence
 
 from vertisafe.generate.pads import PadDiary, Spells, Stay, landing_diary, landings
+from vertisafe.model.codes import Code
 from vertisafe.model.network import Network, Route
-from vertisafe.model.problems import InputError
+from vertisafe.model.problems import refusal
 from vertisafe.model.time import MINUTE, NEVER
 
 _PATIENCE = 200
@@ -48,9 +49,10 @@ def rotations(
     refusals = 0
     while len(flown) < flights:
         if not ready or refusals > _PATIENCE * aircraft:
-            raise InputError(
+            raise refusal(
+                Code.CONTRADICTION,
                 f"{aircraft:,} aircraft are stuck after {len(flown):,} of {flights:,} flights: "
-                "they need routes onward from where they land, and free pads and landings there"
+                "they need routes onward from where they land, and free pads and landings there",
             )
         time, craft = heapq.heappop(ready)
         here = places[craft]
@@ -92,8 +94,9 @@ def _stands(
     for port in room.keys() & spells.keys():
         room[port] = min(spell.left for spell in spells[port])
     if sum(room.values()) < aircraft:
-        raise InputError(
-            f"{aircraft:,} aircraft cannot park on the {sum(room.values()):,} pads where routes start"
+        raise refusal(
+            Code.CONTRADICTION,
+            f"{aircraft:,} aircraft cannot park on the {sum(room.values()):,} pads where routes start",
         )
     slots = [
         ((pad + rng.random()) / pads, port)

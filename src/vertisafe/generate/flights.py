@@ -14,8 +14,9 @@ from vertisafe.generate.pads import PadDiary, Spells, Stay, landing_diary, landi
 from vertisafe.io.doubts import doubting
 from vertisafe.io.options import ReadOptions
 from vertisafe.io.schedule.outages import with_outages
+from vertisafe.model.codes import Code
 from vertisafe.model.network import Network, Route
-from vertisafe.model.problems import InputError
+from vertisafe.model.problems import InputError, refusal
 from vertisafe.model.schedule import UNNAMED, Schedule
 from vertisafe.model.time import HOUR, LONGEST, MINUTE, NEVER, Notation, to_ticks
 
@@ -57,11 +58,15 @@ def generate_schedule(
         InputError: If a number is out of range, or the network has no room for the flights.
     """
     if not 0 < flights <= _MOST or seed < 0:
-        raise InputError(f"the flights must number from 1 to {_MOST:,}, and the seed must not be negative")
+        raise refusal(
+            Code.BAD_OPTION, f"the flights must number from 1 to {_MOST:,}, and the seed must not be negative"
+        )
     if duration is not None and not 0 <= duration * MINUTE <= LONGEST:
-        raise InputError(f"the duration must be from 0 minutes to 100 years, not {duration}")
+        raise refusal(Code.BAD_OPTION, f"the duration must be from 0 minutes to 100 years, not {duration}")
     if aircraft is not None and not 0 < aircraft <= flights:
-        raise InputError(f"the aircraft must number from 1 to the {flights:,} flights, not {aircraft}")
+        raise refusal(
+            Code.BAD_OPTION, f"the aircraft must number from 1 to the {flights:,} flights, not {aircraft}"
+        )
     if max_late is not None:
         network = replace(network, max_late=read_max_late(max_late))
     notation = Notation("clock" if clock else "minutes")
@@ -73,10 +78,15 @@ def generate_schedule(
             empty = with_outages(empty, outages, network, ReadOptions(pairs=[]), None, doubts)
     reduced = spells(network, empty.outages)
     if short := [port for port, some in reduced.items() if any(spell.left < 0 for spell in some)]:
-        raise InputError(f"no schedule is feasible: the outages take more pads than {short[0]} has")
+        raise refusal(
+            Code.CONTRADICTION, f"no schedule is feasible: the outages take more pads than {short[0]} has"
+        )
     routes, needs = _routes_and_needs(network, reduced)
     if not needs:
-        raise InputError("no flight is possible: the network has no link or route with pads at all its stops")
+        raise refusal(
+            Code.CONTRADICTION,
+            "no flight is possible: the network has no link or route with pads at all its stops",
+        )
 
     start, step = (6 * HOUR, MINUTE) if clock else (0, MINUTE // 10)
     span = None if duration is None else to_ticks(duration)
@@ -106,7 +116,7 @@ def generate_schedule(
         departure, route, craft = np.array(flown).T
         craft = np.unique(craft, return_inverse=True)[1]
     if departure.max() > LONGEST:
-        raise InputError(f"{flights:,} flights would take more than 100 years on this network")
+        raise refusal(Code.TOO_LARGE, f"{flights:,} flights would take more than 100 years on this network")
     order = np.argsort(departure, kind="stable")
     names = tuple(f"N{number + 1}" for number in range(craft.max() + 1))
     columns = route[order].astype(np.int32), departure[order], craft[order].astype(np.int32)

@@ -27,5 +27,9 @@ def noticing(file: str | None = None) -> Iterator[Notices]:
     try:
         yield notices
     finally:
-        for doubt in dict.fromkeys(notices.doubts):
-            warnings.warn(InputWarning(doubt), stacklevel=4)
+        warn_of_doubts(notices, stacklevel=5)
+
+
+def warn_of_doubts(notices: Notices, stacklevel: int = 3) -> None:
+    for doubt in dict.fromkeys(notices.doubts):
+        warnings.warn(InputWarning(doubt), stacklevel=stacklevel)

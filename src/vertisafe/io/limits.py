@@ -8,7 +8,8 @@ import zlib
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from vertisafe.model.problems import InputError, Problem
+from vertisafe.model.codes import Code
+from vertisafe.model.problems import refusal
 
 if TYPE_CHECKING:
     from zipfile import ZipFile
@@ -40,7 +41,7 @@ if sys.platform == "linux":
 
 def check(amount: int, most: int, what: str, file: str | None) -> None:
     if amount > most:
-        raise _refusal(f"too large: more than the limit of {most:,} {what}", file)
+        raise refusal(Code.TOO_LARGE, f"too large: more than the limit of {most:,} {what}", file)
 
 
 def check_shape(rows: int, columns: int, file: str | None) -> None:
@@ -59,9 +60,11 @@ def open_zip(path: str | os.PathLike[str], data: bytes | None = None) -> "ZipFil
     try:
         archive = ZipFile(file if data is None else io.BytesIO(data))
     except OSError as error:
-        raise _refusal(f"cannot read the file: {error.strerror or error}", file) from None
+        raise refusal(
+            Code.UNREADABLE_FILE, f"cannot read the file: {error.strerror or error}", file
+        ) from None
     except (BadZipFile, ValueError, NotImplementedError, EOFError, OverflowError):
-        raise _refusal("not a zip archive, or a damaged one", file) from None
+        raise refusal(Code.BAD_FORMAT, "not a zip archive, or a damaged one", file) from None
     archive.filename = file
     if len(archive.filelist) > MOST_MEMBERS:
         archive.close()
@@ -80,15 +83,21 @@ def check_member(archive: "ZipFile", name: str) -> None:
     try:
         member = archive.getinfo(name)
     except KeyError:
-        raise _refusal(f"the archive has no {name}", file) from None
+        raise refusal(Code.BAD_FORMAT, f"the archive has no {name}", file) from None
     if member.flag_bits & 1:
-        raise _refusal(f"{name} is encrypted; save it without a password", file)
+        raise refusal(Code.BAD_FORMAT, f"{name} is encrypted; save it without a password", file)
     # Only for these two does zipfile stop expanding at the size that the archive declares.
     if member.compress_type not in (ZIP_STORED, ZIP_DEFLATED):
-        raise _refusal(f"{name} has an unusual compression; unpack it, or zip it again with deflate", file)
+        raise refusal(
+            Code.BAD_FORMAT,
+            f"{name} has an unusual compression; unpack it, or zip it again with deflate",
+            file,
+        )
     check(member.file_size, MOST_BYTES, f"bytes in {name} once expanded", file)
     if member.file_size > max(_HARMLESS_BYTES, MOST_EXPANSION * member.compress_size):
-        raise _refusal(f"too large: {name} expands more than the limit of {MOST_EXPANSION} times", file)
+        raise refusal(
+            Code.TOO_LARGE, f"too large: {name} expands more than the limit of {MOST_EXPANSION} times", file
+        )
 
 
 def member_chunks(archive: "ZipFile", name: str) -> Iterator[bytes]:
@@ -100,11 +109,7 @@ def member_chunks(archive: "ZipFile", name: str) -> Iterator[bytes]:
             while chunk := stream.read(2**20):
                 yield chunk
     except (BadZipFile, zlib.error, EOFError, OSError, ValueError, NotImplementedError, OverflowError):
-        raise _refusal(f"{name} is damaged", archive.filename) from None
-
-
-def _refusal(message: str, file: str | None) -> InputError:
-    return InputError([Problem(message, file)])
+        raise refusal(Code.BAD_FORMAT, f"{name} is damaged", archive.filename) from None
 
 
 def run_decoder(program: str, data: bytes, **settings: str) -> bytes | None:

@@ -14,10 +14,12 @@ from pathlib import Path
 from typing import BinaryIO
 
 from vertisafe.io import limits
+from vertisafe.model import problems
 from vertisafe.model.codes import Code
 from vertisafe.model.network import fold_id
 from vertisafe.model.notices import Notices
 from vertisafe.model.problems import InputError, Problem, nearest
+from vertisafe.model.spelling import Fix
 
 ZIP = b"PK\x03\x04"
 _COMPOUND_FILE = b"\xd0\xcf\x11\xe0"
@@ -38,7 +40,6 @@ _MARKS = {
 _WINDOWS = [f"cp{page}" for page in (1252, 1250, 1251, *range(1253, 1259), 874, 932, 936, 949, 950)]
 _OTHERS = ["mac_roman", "cp850", "cp852", "cp866", "iso8859_2", "iso8859_15", "koi8_r", "euc_jp"]
 _WORD = re.compile(r"[^\s,;|\"'>\[\]{}]+")
-_REMEDY = "name the encoding with --encoding, or save the file as UTF-8"
 
 
 @dataclass(frozen=True)
@@ -78,16 +79,20 @@ def read_bytes(path: str | os.PathLike[str], most: int = limits.MOST_BYTES) -> b
                 limits.check(os.fstat(stream.fileno()).st_size, most, "bytes", file)
                 return _read_at_most(stream, most, file)
         if sys.stdin is None or sys.stdin.isatty():
-            raise refusal("nothing is piped in", file)
+            raise problems.refusal(Code.UNREADABLE_FILE, "nothing is piped in", file)
         if not hasattr(sys.stdin, "buffer"):
             return sys.stdin.read().encode()
         return _read_at_most(sys.stdin.buffer, most, file)
     except InputError:
         raise
     except FileNotFoundError:
-        raise InputError([Problem("no such file", file, suggestion=_similar_file(Path(path)))]) from None
+        raise problems.refusal(
+            Code.UNREADABLE_FILE, "no such file", file, suggestion=_similar_file(Path(path))
+        ) from None
     except (OSError, ValueError) as error:
-        raise refusal(f"cannot read the file: {getattr(error, 'strerror', None) or error}", file) from None
+        raise problems.refusal(
+            Code.UNREADABLE_FILE, f"cannot read the file: {getattr(error, 'strerror', None) or error}", file
+        ) from None
 
 
 def _read_at_most(stream: BinaryIO, most: int, file: str | None) -> bytes:
@@ -105,10 +110,10 @@ def as_text(data: bytes, notices: Notices, encoding: str | None = None, known: I
     file = notices.file
     for mark, kind in _NOT_TEXT.items():
         if data.startswith(mark):
-            raise refusal(f"the file is {kind}", file)
+            raise problems.refusal(Code.BAD_FORMAT, f"the file is {kind}", file)
     text = _decode(data, notices, encoding, known).removesuffix("\x1a")  # DOS's end-of-file mark.
     if not text or text.isspace():
-        raise refusal("the file is empty", file)
+        raise problems.refusal(Code.EMPTY, "the file is empty", file)
     return text
 
 
@@ -139,7 +144,7 @@ def _decode(data: bytes, notices: Notices, encoding: str | None, known: Iterable
     except UnicodeError as error:
         raise _undecodable(data, name, getattr(error, "start", 0), file) from None
     if "\0" in text:
-        raise refusal("the file holds zero bytes, so is damaged or not text", file)
+        raise problems.refusal(Code.BAD_FORMAT, "the file holds zero bytes, so is damaged or not text", file)
     return text.lstrip("\ufeff")
 
 
@@ -152,7 +157,7 @@ def _check_name(encoding: str) -> None:
     except (LookupError, ValueError, TypeError):
         pass
     message = "unknown encoding; use a name such as cp1252, cp1251 or shift_jis"
-    raise InputError([Problem(message, field="encoding", value=str(encoding))])
+    raise problems.refusal(Code.BAD_OPTION, message, field="encoding", value=str(encoding))
 
 
 def _wide(data: bytes) -> str | None:
@@ -179,8 +184,8 @@ def _code_page(data: bytes, notices: Notices, known: Iterable[str]) -> str:
     if found[best]:
         if rival := next((page for page in _WINDOWS if not found[page] <= found[best]), None):
             one, other = min(found[best] - found[rival]), min(found[rival] - found[best])
-            message = f"the text names '{one}' if it is {best}, but '{other}' if it is {rival}; {_REMEDY}"
-            raise refusal(message, notices.file)
+            message = f"the text names '{one}' if it is {best}, but '{other}' if it is {rival}; {_remedy()}"
+            raise problems.refusal(Code.ENCODING, message, notices.file)
         return best
 
     as_utf8 = sample.decode(errors="replace")
@@ -194,7 +199,7 @@ def _code_page(data: bytes, notices: Notices, known: Iterable[str]) -> str:
         match = from_bytes(sample, cp_isolation=[*_WINDOWS, "gbk"]).best()
         page = match.encoding if match else "utf-8"
     example = min(_foreign_words(sample.decode(page, "replace")), default="")[:40]
-    message = f"the file is not UTF-8 and is read as {page}, which gives '{example}'; if wrong, {_REMEDY}"
+    message = f"the file is not UTF-8 and is read as {page}, which gives '{example}'; if wrong, {_remedy()}"
     notices.doubt(Code.ENCODING, message)
     return page
 
@@ -204,5 +209,9 @@ def _foreign_words(text: str) -> set[str]:
 
 
 def _undecodable(data: bytes, encoding: str, start: int, file: str | None) -> InputError:
-    message = f"byte 0x{data[start]:02X} is not {encoding.upper()}; {_REMEDY}"
-    return refusal(message, file, data.count(b"\n", 0, start) + 1)
+    message = f"byte 0x{data[start]:02X} is not {encoding.upper()}; {_remedy()}"
+    return problems.refusal(Code.ENCODING, message, file, row=data.count(b"\n", 0, start) + 1)
+
+
+def _remedy() -> str:
+    return f"name the encoding with {Fix('encoding', 'NAME')}, or save the file as UTF-8"

@@ -8,8 +8,9 @@ from itertools import pairwise
 from typing import Any, NamedTuple
 
 from vertisafe.model.bridge import convert
+from vertisafe.model.codes import Code
 from vertisafe.model.notices import Notices
-from vertisafe.model.problems import InputError, is_whole, nearest
+from vertisafe.model.problems import is_whole, nearest, refusal
 from vertisafe.model.reading import Reading
 
 
@@ -156,7 +157,9 @@ class Network:
         limited = [port for port in self.vertiports if port.max_landings is not None]
         windows = {port.id: port.landing_window or self.landing_window or 0 for port in limited}
         if limited and (self.divert_time is None or not all(windows.values())):
-            raise InputError("with max_landings, the network needs a landing_window and a divert_time")
+            raise refusal(
+                Code.MISSING_VALUE, "with max_landings, the network needs a landing_window and a divert_time"
+            )
         return windows
 
     def find(self, text: str) -> str | None:
@@ -172,7 +175,7 @@ class Network:
         for number, (origin, destination) in enumerate(pairwise(route.stops)):
             way = f"from '{origin}' to '{destination}'" + (f" for type '{route.type}'" if route.type else "")
             if (link := self.link_for(origin, destination, route.type)) is None:
-                raise InputError(f"no link leads {way}")
+                raise refusal(Code.UNKNOWN_ID, f"no link leads {way}")
             own = route.legs[number] if route.legs else LegTimes()
             leg = Leg(
                 link,
@@ -181,8 +184,9 @@ class Network:
                 self.vertiport(destination).ground_time if own.ground_time is None else own.ground_time,
             )
             if leg.min_time > leg.max_time:
-                raise InputError(
-                    f"on route '{route.id}', min_time is above max_time {way}; give the leg both"
+                raise refusal(
+                    Code.CONTRADICTION,
+                    f"on route '{route.id}', min_time is above max_time {way}; give the leg both",
                 )
             legs.append(leg)
         return legs
@@ -202,9 +206,9 @@ class Network:
 
     def with_pads(self, pads: Mapping[str, int | None]) -> "Network":
         """A copy in which the given vertiports have the given pads. None is unlimited."""
-        problems, wanted = Notices(), "a whole number from 0, or None"
-        given = by_vertiport(self, pads, "pads", wanted, lambda x: x is None or is_whole(x), problems)
-        problems.raise_if_any()
+        notices, wanted = Notices(), "a whole number from 0, or None"
+        given = by_vertiport(self, pads, "pads", wanted, lambda x: x is None or is_whole(x), notices)
+        notices.raise_if_any()
         changed = {id: None if number is None else int(number) for id, number in given.items()}
         ports = tuple(replace(port, pads=changed.get(port.id, port.pads)) for port in self.vertiports)
         return replace(self, vertiports=ports)
@@ -216,16 +220,18 @@ def by_vertiport(
     field: str,
     wanted: str,
     is_good: Callable[[Any], bool],
-    problems: Notices,
+    notices: Notices,
 ) -> dict[str, Any]:
     """The good values of a caller's mapping, by id. The others become problems."""
     found = {}
     for name, value in given.items():
         if (port := network.find(str(name))) is None:
             hint = nearest(str(name), network.index)
-            problems.add(f"unknown vertiport '{name}'", field=field, value=name, suggestion=hint)
+            notices.error(
+                Code.UNKNOWN_ID, f"unknown vertiport '{name}'", field=field, value=name, suggestion=hint
+            )
         elif isinstance(value, bool) or not is_good(value):
-            problems.add(f"that of {port} must be {wanted}", field=field, value=value)
+            notices.error(Code.BAD_OPTION, f"that of {port} must be {wanted}", field=field, value=value)
         else:
             found[port] = value
     return found

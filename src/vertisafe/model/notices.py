@@ -109,11 +109,13 @@ class Notices:
         errors = self._errors
         errors.kept.extend(error.problems[: KEPT - len(errors.kept)])
         errors.total += error.total
+        for problem in error.problems:
+            if problem.row is not None:
+                errors.rows[problem.file].append([problem.row])
         for cause in error.causes:
-            if (key := Cause.key(cause.first)) in errors.causes:
-                errors.causes[key].count += cause.count
-            else:
-                errors.causes[key] = cause
+            for problem in (cause.first, *cause.others):
+                errors.latest = joined = add_to_causes(errors.causes, problem)
+            joined.count += cause.count - 1 - len(cause.others)
 
     @property
     def kept(self) -> list[Problem]:

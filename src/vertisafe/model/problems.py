@@ -1,6 +1,7 @@
 """Bad input, as records that say where it is and how to mend it."""
 
 import difflib
+import re
 from collections.abc import Iterable
 from dataclasses import asdict, dataclass, field
 from itertools import islice
@@ -69,7 +70,8 @@ class Cause:
         if problem.row is None:
             return (problem,)
         wording = problem.message.replace(f"'{problem.value}'", "")
-        return problem.file, problem.field, problem.code, wording
+        field = re.sub(r"\[\d+\]", "", problem.field or "")  # The items of a list are its rows.
+        return problem.file, field, problem.code, wording
 
     def add(self, problem: Problem) -> None:
         self.count += 1

@@ -3,7 +3,9 @@
 Messages are written with flags. Every `Problem` passes its message through `spelled`.
 """
 
+import json
 import re
+import shlex
 import warnings
 from collections.abc import Iterable
 from contextvars import ContextVar
@@ -19,6 +21,8 @@ _RENAMED = {
     "column": "columns", "range": "range_km", "route": "routes", "route_type": "route_types",
     "cluster": "executor",
 }  # fmt: skip
+_LISTS = ("columns", "sheets", "routes", "route_types")
+_TO_CHOOSE = re.compile("[A-Z]+")
 _ALIKE = (
     *("sheet", "encoding", "decimal", "date_order", "time_format", "day", "kind", "runs", "date", "days"),
     *("speed", "overhead", "margin", "nearest", "pads", "ground_time", "max_backups", "reserve", "crs"),
@@ -59,17 +63,43 @@ class Fix:
         flag = "--" + self.option.replace("_", "-")
         return [flag] if self.value is None or self.value is True else [flag, str(self.value)]
 
-    def __str__(self) -> str:
+    @property
+    def name(self) -> str:
+        """The flag or the keyword alone, for a sentence about the option."""
         if IN_COMMAND.get():
-            return " ".join(word if _PLAIN_WORD.fullmatch(word) else f'"{word}"' for word in self.words)
-        keyword = _RENAMED.get(self.option, self.option)
-        if self.value is None:
-            return f"{keyword}="
-        if keyword == "columns":
-            return f'columns=["{self.value}"]'
-        if isinstance(self.value, str) and not re.fullmatch("[A-Z]+", self.value):
-            return f'{keyword}="{self.value}"'
-        return f"{keyword}={self.value}"
+            return self.words[0]
+        if self.option == "sheet" and "=" in str(self.value):  # TABLE=NAME
+            return "sheets"
+        return _RENAMED.get(self.option, self.option)
+
+    def __str__(self) -> str:
+        return together(self)
+
+
+def together(*fixes: Fix) -> str:
+    """Options that are given at once, as they are pasted into a command or a call."""
+    if IN_COMMAND.get():
+        return " ".join(_shell_word(word) for fix in fixes for word in fix.words)
+    values: dict[str, list[str]] = {}
+    for fix in fixes:  # A flag can repeat, but a keyword cannot.
+        values.setdefault(fix.name, []).append(_python_value(fix))
+    return ", ".join(
+        f"{name}=[{', '.join(given)}]" if name in _LISTS and any(given) else f"{name}={given[-1]}"
+        for name, given in values.items()
+    )
+
+
+def _shell_word(word: str) -> str:
+    if _PLAIN_WORD.fullmatch(word):
+        return word
+    return shlex.quote(word) if re.search(r'["$`\\!]', word) else f'"{word}"'
+
+
+def _python_value(fix: Fix) -> str:
+    takes_a_name = fix.option in ("sheet", "route", "encoding", "crs")  # A name may be in capitals too.
+    if isinstance(fix.value, str) and (takes_a_name or not _TO_CHOOSE.fullmatch(fix.value)):
+        return json.dumps(fix.value, ensure_ascii=False)
+    return "" if fix.value is None else str(fix.value)
 
 
 def spelled(message: str, value: str | None = None) -> str:
@@ -104,5 +134,5 @@ def _quoted(text: str) -> str:
 def warn_unused(options: Iterable[str], where: str) -> None:
     """Warn that `options` have no effect `where`. It is no doubt about the input, so `--strict` passes."""
     for name in options:
-        shown = f"--{name.replace('_', '-')}" if IN_COMMAND.get() else name
+        shown = Fix(name).name
         warnings.warn(f"{shown} has no effect {where}", stacklevel=3)

@@ -15,12 +15,14 @@ from vertisafe.analysis.results import Verification
 from vertisafe.analysis.verify import answer
 from vertisafe.io.schedule.writer import rescheduled
 from vertisafe.io.times.parsing import parse_minutes
+from vertisafe.model.codes import Code
 from vertisafe.model.durations import durations
 from vertisafe.model.notices import Notices
 from vertisafe.model.options import shared
-from vertisafe.model.problems import InputError
+from vertisafe.model.problems import refusal
 from vertisafe.model.rotations import check_rotations
 from vertisafe.model.schedule import UNNAMED, Schedule
+from vertisafe.model.spelling import Fix
 from vertisafe.model.time import NEVER
 from vertisafe.remedies.booking.ledger import Ledger
 from vertisafe.remedies.booking.trips import Trip, trips_of
@@ -41,38 +43,40 @@ def decided(question: Question) -> Verification:
 
 def confirm(question: Question) -> Verification:
     """Run the ordinary verifier on a remedy. None is ever shown that has not passed it."""
-    problems = Notices()
-    check_rotations(question.network, question.schedule, problems)
+    notices = Notices()
+    check_rotations(question.network, question.schedule, notices)
     result = decided(question)
-    if problems.total or not result.safe:
-        raise RuntimeError(f"the remedy failed its own check: {problems.kept or result.headline()}")
+    if notices.total or not result.safe:
+        raise RuntimeError(f"the remedy failed its own check: {notices.kept or result.headline()}")
     return result
 
 
-def seconds(time_limit: object, problems: Notices) -> float:
+def seconds(time_limit: object, notices: Notices) -> float:
     if time_limit is None:
         return math.inf
     if isinstance(time_limit, bool) or not isinstance(time_limit, Real) or not float(time_limit) >= 0:
-        problems.add("must be seconds, 0 or more", field="time_limit", value=time_limit)
+        notices.error(Code.BAD_OPTION, "must be seconds, 0 or more", field="time_limit", value=time_limit)
         return 0
     return float(time_limit)
 
 
-def duration(minutes: object, field: str, problems: Notices, least: int = 0) -> int:
+def duration(minutes: object, field: str, notices: Notices, least: int = 0) -> int:
     """Minutes as ticks; `least` where there is a problem."""
     try:
         if (ticks := parse_minutes(str(minutes).strip())) >= least:
             return ticks
-        problems.add("must be above 0", field=field, value=minutes)
+        notices.error(Code.BAD_OPTION, "must be above 0", field=field, value=minutes)
     except ValueError as error:
-        problems.add(str(error), field=field, value=minutes)
+        notices.error(Code.BAD_OPTION, str(error), field=field, value=minutes)
     return least
 
 
 def refuse_aircraft(schedule: Schedule) -> None:
     if schedule.names_aircraft:
-        raise InputError(
-            "requests have no rotations; --ignore-aircraft drops the names, and repair keeps them"
+        raise refusal(
+            Code.NOT_SUPPORTED,
+            f"requests have no rotations; {Fix('ignore_aircraft', True)} drops the names, "
+            "and repair keeps them",
         )
 
 

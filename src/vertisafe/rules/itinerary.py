@@ -8,8 +8,9 @@ from numpy.typing import NDArray
 
 from vertisafe._jit import inlined, kernel, record
 from vertisafe.engine import sort_times
+from vertisafe.model.codes import Code
 from vertisafe.model.live import EVENT
-from vertisafe.model.problems import InputError
+from vertisafe.model.problems import refusal
 from vertisafe.model.schedule import OWN_TIMES, UNNAMED, UNSET, Schedule
 from vertisafe.rules.reports import REPORT, as_reported, reports_of
 from vertisafe.rules.routes import FlownRoutes
@@ -70,7 +71,9 @@ def build_itinerary(schedule: Schedule, routes: FlownRoutes) -> Itinerary:
     per_route = np.bincount(schedule.route, minlength=len(routes.routes))
     size = int(per_route @ routes.sizes)
     if (landings := size - len(schedule)) > MOST_LANDINGS:
-        raise InputError(f"the schedule has {landings:,} landings; the limit is {MOST_LANDINGS:,}")
+        raise refusal(
+            Code.TOO_LARGE, f"the schedule has {landings:,} landings; the limit is {MOST_LANDINGS:,}"
+        )
     _, order = sort_times(schedule.departure.copy())
     if schedule.aircraft_ids:
         order = order[np.argsort(schedule.aircraft[order], kind="stable")]

@@ -7,6 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from vertisafe._jit import record
+from vertisafe.model.codes import Code
 from vertisafe.model.network import Link, Network, Route, StopTimes
 from vertisafe.model.notices import Notices
 from vertisafe.rules.resources import Resources
@@ -29,7 +30,7 @@ class FlownRoutes:
         """The routes that touch each vertiport."""
         self.links_of: dict[int, list[int]] = {}
         """Per route, its legs' positions in `links`."""
-        problems, own = Notices(), {route.id: route for route in network.routes}
+        notices, own = Notices(), {route.id: route for route in network.routes}
         links: dict[Link, int] = {}
         legs: list[tuple[int, ...]] = []
         self.sizes = np.zeros(len(routes), np.int64)
@@ -37,7 +38,10 @@ class FlownRoutes:
             route = routes[number]
             fits = all(network.link_for(*ends, route.type) for ends in pairwise(route.stops))
             if not fits or replace(own.get(route.id, route), type=route.type) != route:
-                problems.add(f"route '{route.id}' differs in this network; load the schedule again with it")
+                notices.error(
+                    Code.CONTRADICTION,
+                    f"route '{route.id}' differs in this network; load the schedule again with it",
+                )
                 continue
             stops = self.stops[number] = [network.index[stop] for stop in route.stops]
             self.times[number], self.links_of[number] = network.stop_times(route), []
@@ -48,7 +52,7 @@ class FlownRoutes:
                 self.links_of[number].append(links.setdefault(link, len(links)))
                 legs.append((port, links[link], *times))
             self.sizes[number] = len(stops)
-        problems.raise_if_any()
+        notices.raise_if_any()
 
         self.links = list(links)
         self.legs = np.array(legs, LEG)

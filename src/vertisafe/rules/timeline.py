@@ -16,8 +16,9 @@ from numpy.typing import NDArray
 from vertisafe._jit import inlined, kernel, record
 from vertisafe._threads import run_all
 from vertisafe.engine import FOREVER, NONE, PERIODS, sort_times
+from vertisafe.model.codes import Code
 from vertisafe.model.network import Network
-from vertisafe.model.problems import InputError
+from vertisafe.model.problems import refusal
 from vertisafe.model.schedule import UNNAMED, Outage, Schedule
 from vertisafe.model.time import NEVER
 from vertisafe.rules.itinerary import Itinerary, build_itinerary, follows
@@ -127,7 +128,10 @@ def _fixed_windows(network: Network, schedule: Schedule) -> NDArray[Any]:
     if not taken:
         return np.empty(0, _FIXED)
     if lost := next((one for one in taken if one.vertiport not in network.index), None):
-        raise InputError(f"the schedule takes pads at '{lost.vertiport}', which this network does not have")
+        raise refusal(
+            Code.UNKNOWN_ID,
+            f"the schedule takes pads at '{lost.vertiport}', which this network does not have",
+        )
     fixed = np.array([(network.index[one.vertiport], one.start, one.end) for one in taken], _FIXED)
     return fixed.repeat([one.pads for one in taken])
 

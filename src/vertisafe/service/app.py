@@ -9,7 +9,8 @@ from fastapi.responses import HTMLResponse
 
 import vertisafe
 from vertisafe.io.schedule.flight_routes import RouteFinder
-from vertisafe.model.problems import InputError
+from vertisafe.model.codes import Code
+from vertisafe.model.problems import refusal
 from vertisafe.model.time import to_ticks
 from vertisafe.service import bodies, queries
 from vertisafe.service.day import Day, Snapshot
@@ -136,7 +137,7 @@ def _way(day: Day, body: bodies.NewFlight) -> str | list[str]:
         stops = RouteFinder(day.network).route(body.route).stops
         for given, stop in ((body.origin, stops[0]), (body.destination, stops[-1])):
             if given and day.network.find(given) != stop:
-                raise InputError(f"route {body.route} runs from {stops[0]} to {stops[-1]}")
+                raise refusal(Code.CONTRADICTION, f"route {body.route} runs from {stops[0]} to {stops[-1]}")
     return body.route
 
 

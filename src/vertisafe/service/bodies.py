@@ -143,6 +143,11 @@ class Cancelled(Answer):
     cancelled: list[str]
 
 
+class Option(BaseModel):
+    option: str
+    value: str | float | bool | None
+
+
 class Fault(BaseModel):
     message: str
     file: str | None
@@ -150,6 +155,8 @@ class Fault(BaseModel):
     field: str | None
     value: str | None
     suggestion: str | None
+    code: Annotated[str, Field(description="The kind of fault. Branch on it, and not on the message.")]
+    fixes: Annotated[list[Option], Field(description="Options that, together, are likely to settle it.")]
 
 
 class Failure(BaseModel):

@@ -9,10 +9,11 @@ from typing import Any
 
 from vertisafe.analysis.question import ask
 from vertisafe.io.times.parsing import parse_instant
+from vertisafe.model.codes import Code
 from vertisafe.model.live import Live
 from vertisafe.model.network import Network
 from vertisafe.model.notices import Notices
-from vertisafe.model.problems import InputError, Problem
+from vertisafe.model.problems import InputError, Problem, refusal
 from vertisafe.model.schedule import Schedule
 from vertisafe.model.time import HOUR, NEVER, to_minutes, to_ticks
 from vertisafe.remedies.booking.bookings import Bookings, Refused
@@ -144,13 +145,13 @@ class Day:
 
     def report(self, events: Sequence[Mapping[str, Any]]) -> Snapshot:
         """Take all of the reports or none. Unless now follows the clock, it moves on to the latest."""
-        problems, rows = Notices(), []
+        notices, rows = Notices(), []
         for number, event in enumerate(events, 1):
             try:
                 rows.append({**event, "time": self._minutes(event["time"], "time")})
             except InputError as error:
-                problems.absorb(InputError(replace(problem, row=number) for problem in error.problems))
-        problems.raise_if_any()
+                notices.absorb(InputError(replace(problem, row=number) for problem in error.problems))
+        notices.raise_if_any()
         self._refuse_leaps(rows)
         if not rows:
             return self.snapshot()
@@ -166,14 +167,14 @@ class Day:
                 return self._snapshot
             if state["now"] is not None and change["now"] < state["now"]:
                 message = f"cannot go back from {state['now_text']}"
-                raise InputError([Problem(message, field="now", value=str(now))])
+                raise refusal(Code.BAD_TIME, message, field="now", value=str(now))
             trial = self._bookings.copy()
             _apply(trial, change, checked=True)
             return self._commit(trial, change)
 
     def _refuse_leaps(self, rows: list[dict[str, Any]]) -> None:
         """Now never goes back, so one mistyped time would spoil the rest of the day."""
-        schedule, problems = self.snapshot().schedule, Notices()
+        schedule, notices = self.snapshot().schedule, Notices()
         far = [row for row in rows if to_ticks(row["time"]) > schedule.now + _SUSPECT]
         if far and not self._clock:
             departures = dict(
@@ -184,8 +185,13 @@ class Day:
                     message = (
                         "is over two hours after now and after the departure; if it is right, post now first"
                     )
-                    problems.add(message, field="time", value=self._notation.format(to_ticks(row["time"])))
-        problems.raise_if_any()
+                    notices.error(
+                        Code.BAD_TIME,
+                        message,
+                        field="time",
+                        value=self._notation.format(to_ticks(row["time"])),
+                    )
+        notices.raise_if_any()
 
     def _add_reports(self, rows: list[dict[str, Any]], now: int) -> Snapshot:
         with self._turn:
@@ -223,7 +229,7 @@ class Day:
                 _apply(self._bookings, change, checked=False)
             except InputError as error:
                 where = f"change {version} of the store {self._store.path}"
-                raise InputError(f"{where} does not fit the day: {error}") from None
+                raise refusal(Code.CONTRADICTION, f"{where} does not fit the day: {error}") from None
             self._remember(change)
         return Snapshot(version, self._bookings.schedule)
 
@@ -243,7 +249,7 @@ class Day:
             earlier = self._keys[key]
             if flight in (None, earlier["flight"]) and request.items() <= earlier.items():
                 return earlier
-            raise InputError([Problem("was used for a different booking", field="Idempotency-Key")])
+            raise refusal(Code.DUPLICATE, "was used for a different booking", field="Idempotency-Key")
         if flight is None or flight not in self._bookings:
             return None
         if request.items() <= self._requests.get(flight, {}).items():
@@ -256,7 +262,9 @@ class Day:
 
     def _require(self, flight: str) -> None:
         if flight not in self._bookings:
-            raise UnknownFlight([Problem("no such flight is booked", field="flight", value=flight)])
+            raise UnknownFlight(
+                [Problem("no such flight is booked", field="flight", value=flight, code=Code.UNKNOWN_ID)]
+            )
 
     def _minutes(self, time: Time, field: str) -> float:
         try:
@@ -296,4 +304,4 @@ def _apply(bookings: Bookings, change: Change, *, checked: bool) -> None:
         case "now":
             bookings.advance(change["now"])
         case unknown:
-            raise InputError(f"unknown kind of change '{unknown}'")
+            raise refusal(Code.BAD_FORMAT, f"unknown kind of change '{unknown}'")

@@ -6,6 +6,7 @@ from typing import Any
 from vertisafe.analysis.plan import plan
 from vertisafe.analysis.results import Verification
 from vertisafe.analysis.verify import verify
+from vertisafe.model.codes import Code
 from vertisafe.model.notices import Notices
 from vertisafe.model.time import to_minutes
 from vertisafe.service import bodies
@@ -17,19 +18,21 @@ _SEARCH_FOR_ORDERS = 0.8
 
 def verdict(day: Day, snapshot: Snapshot, query: bodies.VerdictQuery) -> Verification:
     options = _options(day, snapshot, query)
-    problems = Notices()
+    notices = Notices()
     singles = len(options.get("close") or day.network.vertiports)
     if query.together or query.close:
         sets = sum(math.comb(singles, size) for size in range(1, options.get("together", 1) + 1))
         if sets > bodies.MOST_CLOSURES:
             message = f"makes {sets:,} sets of closures; the service checks up to {bodies.MOST_CLOSURES:,}"
-            problems.add(message, field="together")
+            notices.error(Code.TOO_LARGE, message, field="together")
     if query.method in ("lp", "milp") and len(snapshot.schedule) > bodies.MOST_FLIGHTS_FOR_PROGRAMS:
         message = f"the service runs {query.method} on up to {bodies.MOST_FLIGHTS_FOR_PROGRAMS} flights"
-        problems.add(message, field="method")
+        notices.error(Code.TOO_LARGE, message, field="method")
     if query.tolerance and (options.get("recover") or options.get("together", 1) > 1):
-        problems.add("costs too much with recover or together; use the command", field="tolerance")
-    problems.raise_if_any()
+        notices.error(
+            Code.TOO_LARGE, "costs too much with recover or together; use the command", field="tolerance"
+        )
+    notices.raise_if_any()
     return verify(day.network, snapshot.schedule, **options)
 
 

@@ -8,7 +8,8 @@ from contextlib import suppress
 
 import uvicorn
 
-from vertisafe.model.problems import InputError
+from vertisafe.model.codes import Code
+from vertisafe.model.problems import refusal
 from vertisafe.model.spelling import IN_COMMAND
 from vertisafe.service.app import make_app
 from vertisafe.service.day import Day
@@ -20,7 +21,7 @@ def listen(host: str, port: int) -> socket.socket:
     try:
         listener = socket.create_server((host, port), family=family)
     except (OSError, UnicodeError) as error:
-        raise InputError(f"cannot listen on {host}, port {port}: {error}") from None
+        raise refusal(Code.BAD_OPTION, f"cannot listen on {host}, port {port}: {error}") from None
     # Connections inherit this. Without it, each answer's body would wait 40 ms behind its headers.
     listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
     return listener

@@ -7,7 +7,8 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
-from vertisafe.model.problems import InputError
+from vertisafe.model.codes import Code
+from vertisafe.model.problems import InputError, refusal
 
 SCHEMA = 1
 _APPLICATION = int.from_bytes(b"VSAF")
@@ -51,7 +52,7 @@ class Store:
             for version, text in self._db.execute("SELECT version, change FROM changes ORDER BY version"):
                 yield version, json.loads(text)
         except (sqlite3.Error, json.JSONDecodeError) as error:
-            raise InputError(f"the store {self.path} is damaged: {error}") from None
+            raise refusal(Code.BAD_FORMAT, f"the store {self.path} is damaged: {error}") from None
 
     def append(self, version: int, change: Change) -> None:
         """Returns once the change is on the disk."""
@@ -76,17 +77,19 @@ class Store:
         if not application and not db.execute("SELECT 1 FROM sqlite_master").fetchall():
             self._create(digests)
         elif application != _APPLICATION:
-            raise InputError(f"{self.path} is not a vertisafe store; give --store a new file")
+            raise refusal(Code.BAD_FORMAT, f"{self.path} is not a vertisafe store; give --store a new file")
         (schema,) = db.execute("PRAGMA user_version").fetchone()
         if schema > SCHEMA:
-            raise InputError(
-                f"the store {self.path} has schema {schema}, from a newer vertisafe; this one reads {SCHEMA}"
+            raise refusal(
+                Code.BAD_FORMAT,
+                f"the store {self.path} has schema {schema}, from a newer vertisafe; this one reads {SCHEMA}",
             )
         stored = dict(db.execute("SELECT part, digest FROM inputs"))
         if differing := [part for part, digest in stored.items() if digests.get(part) != digest]:
-            raise InputError(
+            raise refusal(
+                Code.CONTRADICTION,
                 f"the store {self.path} holds a day with different input: {', '.join(differing)}. Start with "
-                "the files and options that it was made with, or give --store a new file for a new day"
+                "the files and options that it was made with, or give --store a new file for a new day",
             )
         (created,) = db.execute("SELECT created FROM day").fetchone()
         db.execute("COMMIT")
@@ -104,7 +107,7 @@ class Store:
 
     def _unusable(self, error: sqlite3.Error) -> InputError:
         if error.sqlite_errorcode == sqlite3.SQLITE_BUSY:
-            return InputError(f"the store {self.path} is in use by another server")
+            return refusal(Code.UNREADABLE_FILE, f"the store {self.path} is in use by another server")
         if error.sqlite_errorcode == sqlite3.SQLITE_NOTADB:
-            return InputError(f"{self.path} is not a vertisafe store; give --store a new file")
-        return InputError(f"cannot use the store {self.path}: {error}")
+            return refusal(Code.BAD_FORMAT, f"{self.path} is not a vertisafe store; give --store a new file")
+        return refusal(Code.UNREADABLE_FILE, f"cannot use the store {self.path}: {error}")

@@ -21,12 +21,13 @@ from vertisafe.io.playbook import Page, read_playbook
 from vertisafe.io.tables.headers import Columns
 from vertisafe.io.text import source_name
 from vertisafe.model.closure import Closure
+from vertisafe.model.codes import Code
 from vertisafe.model.network import Network
 from vertisafe.model.notices import Notices
 from vertisafe.model.options import Case, Rules, shared
 from vertisafe.model.problems import Problem, is_whole
 from vertisafe.model.schedule import Schedule
-from vertisafe.model.spelling import warn_unused
+from vertisafe.model.spelling import Fix, warn_unused
 from vertisafe.simulation.replay.day import Day
 from vertisafe.simulation.replay.orders import Briefing, Spans
 from vertisafe.simulation.replay.runs import Run, edit_times, fair_runs, moments, sharp_runs, within
@@ -119,17 +120,18 @@ def simulate(
 
 
 def _check(runs: object, seed: object, case: Case) -> None:
-    problems = Notices()
+    notices = Notices()
     for field, value, least in (("runs", 1 if runs is None else runs, 1), ("seed", seed, 0)):
         if not is_whole(value, least):
-            problems.add(f"must be a whole number from {least}", field=field, value=value)
+            notices.error(Code.BAD_OPTION, f"must be a whole number from {least}", field=field, value=value)
     if case == "best":
-        problems.add(
+        notices.error(
+            Code.NOT_SUPPORTED,
             "the best case cannot be replayed: its plan holds only for the luckiest travel times, and a "
             "replay samples them all. Leave it out to see how often pads run out",
             field="case",
         )
-    problems.raise_if_any()
+    notices.raise_if_any()
 
 
 @contextmanager
@@ -165,7 +167,7 @@ def _pages(
 
     if isinstance(source, Playbook):
         source = source.to_dict()
-    closures, problems = question.closures, Notices(source_name(source))
+    closures, notices = question.closures, Notices(source_name(source))
     default = closures[0] if asked and len(closures) == 1 else None
     pages = read_playbook(
         source, question.network, question.schedule, closure_of,
@@ -173,14 +175,14 @@ def _pages(
     )  # fmt: skip
     if not asked:
         if not pages:
-            problems.add("has no rows, so say which closure it is for, with --close")
-        problems.raise_if_any()
+            notices.error(Code.EMPTY, f"has no rows, so say which closure it is for, with {Fix('close')}")
+        notices.raise_if_any()
         return pages
     if pages and not any(page.closure in closures for page in pages):
         has = say("phrases.listing", [page.closure.name for page in pages])
         wanted = say("phrases.listing", [closure.name for closure in closures], 8, "or")
-        problems.add(f"is a playbook for closing {has}, not {wanted}", field="closure")
-    problems.raise_if_any()
+        notices.error(Code.CONTRADICTION, f"is a playbook for closing {has}, not {wanted}", field="closure")
+    notices.raise_if_any()
     return [next((page for page in pages if page.closure == c), Page(c)) for c in closures]
 
 

@@ -2,7 +2,7 @@
 
 from vertisafe.analysis.plan import Plan, Playbook
 from vertisafe.analysis.results import Verification
-from vertisafe.model.spelling import IN_COMMAND
+from vertisafe.model.spelling import Fix
 from vertisafe.views.phrases import count, listing
 from vertisafe.views.shortage import overbooking
 
@@ -21,10 +21,7 @@ def recovery_may_help(result: Verification | Plan | Playbook) -> bool:
 
 def advice(result: Verification | Plan | Playbook) -> list[str]:
     """The option to try next, and why."""
-    if IN_COMMAND.get():
-        recover, time_limit, at = "--recover", "--time-limit", "--at T"
-    else:
-        recover, time_limit, at = "recover=True", "time_limit", "at="
+    recover, time_limit, at = Fix("recover", True), Fix("time_limit").name, Fix("at", "T")
     if recovery_may_help(result):
         return [
             f"Try {recover} first. This answer lets every flight that touches no closed vertiport take off, "

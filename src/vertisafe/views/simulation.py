@@ -1,7 +1,7 @@
 """A replay for a terminal: the outcome, the counts, the stories, and what was assumed."""
 
 from vertisafe.model.durations import durations
-from vertisafe.model.spelling import spelled
+from vertisafe.model.spelling import Fix
 from vertisafe.model.time import format_minutes
 from vertisafe.simulation.result import Replay, Simulation
 from vertisafe.views.layout import more, paragraph, table
@@ -84,9 +84,9 @@ def _recovery(result: Simulation) -> str:
     if result.edited:
         note += " Only the playbook's ground rows ground a flight."
     elif result.question.at is None:
-        note += spelled(
+        note += (
             " The plan replayed is a quick one that may ground more than the fewest; to audit the one from "
-            "plan, give it with --playbook."
+            f"plan, give it with {Fix('playbook')}."
         )
     if not result.verification.safe:
         note += " The dispatcher grounds nothing."
@@ -128,8 +128,7 @@ def assumptions(result: Simulation) -> list[str]:
         notes.append(_recovery(result))
     if untried := sum(replay.untried for replay in result.closures):
         notes.append(
-            spelled(
-                f"{count(untried, 'closure time')} in the edits went untried; ask for more with --runs N."
-            )
+            f"{count(untried, 'closure time')} in the edits went untried; "
+            f"ask for more with {Fix('runs', 'N')}."
         )
     return notes

@@ -5,8 +5,10 @@ from collections.abc import Mapping
 import polars as pl
 
 from vertisafe.io.tables.table import Table
+from vertisafe.model.codes import Code
 from vertisafe.model.notices import Notices
-from vertisafe.model.problems import InputError, Problem
+from vertisafe.model.problems import refusal
+from vertisafe.model.spelling import Fix
 
 _NAMES = {"point": ".", "comma": ","}
 
@@ -33,14 +35,14 @@ def plain_digits(column: pl.Series) -> pl.Series:
 
 
 def settle_decimals(
-    table: Table, numbers: Mapping[str, pl.Series], decimal: str | None, problems: Notices
+    table: Table, numbers: Mapping[str, pl.Series], decimal: str | None, notices: Notices
 ) -> tuple[dict[str, pl.Series], bool]:
     """The columns without thousands marks, and whether the file may use a decimal comma.
 
     If so, any comma that is left in a number is one.
     """
     if decimal is not None and decimal not in _NAMES:
-        raise InputError([Problem("must be point or comma", field="decimal", value=str(decimal))])
+        raise refusal(Code.BAD_OPTION, "must be point or comma", field="decimal", value=str(decimal))
     numbers = {field: plain_digits(column) for field, column in numbers.items()}
     commas = any(column.str.contains(",", literal=True).any() for column in numbers.values())
     if not commas and decimal != "comma" and table.separator != ";":
@@ -58,7 +60,7 @@ def settle_decimals(
                 column = (column + "0").zip_with(column.str.contains(_either_way(mark)), column)
                 continue
             if decimal is None:
-                _refuse_either_way(table, field, column, mark, problems)
+                _refuse_either_way(table, field, column, mark, notices)
             grouped = column.str.contains(rf"^[1-9][0-9]{{0,2}}([{mark}][0-9]{{3}})+$")
             column = column.str.replace_all(mark, "", literal=True).zip_with(grouped, column)
         settled[field] = column
@@ -70,13 +72,13 @@ def _shows(column: pl.Series, mark: str) -> bool:
     return bool((decimals & ~column.str.contains(_either_way(mark))).any())
 
 
-def _refuse_either_way(table: Table, field: str, column: pl.Series, mark: str, problems: Notices) -> None:
+def _refuse_either_way(table: Table, field: str, column: pl.Series, mark: str, notices: Notices) -> None:
     def add(position: int, row: int) -> None:
         text = column[position]
         message = (
-            f"'{text}' could be {float(text.replace(',', '.')):g} or {text.replace(mark, '')}; "
-            "name the decimal mark with --decimal point or --decimal comma"
+            f"'{text}' could have decimals or thousands; "
+            f"name the decimal mark with {Fix('decimal', 'point')} or {Fix('decimal', 'comma')}"
         )
-        problems.add(message, row=row, field=field, value=text)
+        notices.error(Code.AMBIGUOUS_NUMBER, message, row=row, field=field, value=text)
 
-    table.report(column.str.contains(_either_way(mark)).to_numpy(), problems, add)
+    table.report(column.str.contains(_either_way(mark)).to_numpy(), notices, add)

@@ -10,29 +10,29 @@ import polars as pl
 
 from vertisafe.io import limits
 from vertisafe.io.tables.table import Table
-from vertisafe.io.text import refusal
+from vertisafe.model.codes import Code
 from vertisafe.model.notices import Notices
-from vertisafe.model.problems import InputError
+from vertisafe.model.problems import refusal
 
 _MICROSECOND = timedelta(microseconds=1)
 _EXCEL_ZERO = datetime(1899, 12, 31)
 
 
-def from_records(records: Iterable[object], problems: Notices) -> Table:
+def from_records(records: Iterable[object], notices: Notices) -> Table:
     if isinstance(records, Sequence):
-        limits.check_shape(len(records), 1, problems.file)
+        limits.check_shape(len(records), 1, notices.file)
     kept: list[Mapping[object, object]] = []
     rows = []
     for row, record in enumerate(records, 1):
         if row > limits.MOST_ROWS:
-            limits.check(row, limits.MOST_ROWS, "rows", problems.file)
+            limits.check(row, limits.MOST_ROWS, "rows", notices.file)
         if isinstance(record, Mapping):
             kept.append(record)
             rows.append(row)
         else:
-            problems.add(f"a row must be a dict, not {type(record).__name__}", row=row)
+            notices.error(Code.BAD_ROW, f"a row must be a dict, not {type(record).__name__}", row=row)
     keys = dict.fromkeys(key for record in kept for key in record)
-    limits.check_shape(len(kept), len(keys), problems.file)
+    limits.check_shape(len(kept), len(keys), notices.file)
     columns = tuple(text_column(record.get(key) for record in kept) for key in keys)
     return Table(tuple(text_column(keys)), columns, np.array(rows, np.int64)).without_empty_rows()
 
@@ -42,7 +42,9 @@ def from_polars(frame: pl.DataFrame, file: str | None) -> Table:
     try:
         columns = tuple(map(_as_text, frame))
     except (pl.exceptions.PolarsError, pl.exceptions.PanicException, OverflowError) as error:
-        raise refusal(f"a column cannot be read: {str(error).splitlines()[0]}", file) from None
+        raise refusal(
+            Code.BAD_FORMAT, f"a column cannot be read: {str(error).splitlines()[0]}", file
+        ) from None
     return Table(tuple(frame.columns), columns, np.arange(1, frame.height + 1)).without_empty_rows()
 
 
@@ -99,7 +101,7 @@ def strings(cells: list[str]) -> pl.Series:
     try:
         return pl.Series(cells, dtype=pl.String)
     except UnicodeError:
-        raise InputError("the table holds text that is not valid Unicode") from None
+        raise refusal(Code.ENCODING, "the table holds text that is not valid Unicode") from None
 
 
 def _excel_times(cells: list[object]) -> list[object]:

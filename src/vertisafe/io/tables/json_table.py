@@ -8,13 +8,14 @@ from typing import Any
 from vertisafe.io import limits
 from vertisafe.io.tables.frames import from_records
 from vertisafe.io.tables.table import Table
-from vertisafe.io.text import refusal
+from vertisafe.model.codes import Code
 from vertisafe.model.notices import Notices
+from vertisafe.model.problems import refusal
 
 _CONTENT = re.compile(r"\S")
 
 
-def read_json(text: str, file: str, problems: Notices, unpack: Callable[[Any], Any] | None = None) -> Table:
+def read_json(text: str, file: str, notices: Notices, unpack: Callable[[Any], Any] | None = None) -> Table:
     limits.check_shape(max(text.count("{"), text.count("[")), 1, file)
     limits.check(text.count(","), limits.MOST_JSON_VALUES, "values", file)
 
@@ -22,7 +23,7 @@ def read_json(text: str, file: str, problems: Notices, unpack: Callable[[Any], A
         if len(entries := dict(pairs)) < len(pairs):
             keys = sorted(key for key, _ in pairs)
             twice = next(key for number, key in enumerate(keys[1:]) if key == keys[number])
-            raise refusal(f"the key '{twice}' is given twice in one object", file)
+            raise refusal(Code.DUPLICATE, f"the key '{twice}' is given twice in one object", file)
         return entries
 
     # Numbers keep their digits, since only the field knows whether 1.10 is one.
@@ -37,11 +38,13 @@ def read_json(text: str, file: str, problems: Notices, unpack: Callable[[Any], A
         if unpack and len(documents) == 1:
             documents = [unpack(documents[0])]
         records = documents if len(documents) > 1 else _records(documents[0], file)
-        return from_records(records, problems)
+        return from_records(records, notices)
     except json.JSONDecodeError as error:
-        raise refusal(f"not valid JSON: {error.msg} (column {error.colno})", file, error.lineno) from None
+        raise refusal(
+            Code.BAD_FORMAT, f"not valid JSON: {error.msg} (column {error.colno})", file, row=error.lineno
+        ) from None
     except RecursionError:
-        raise refusal("lists and objects are nested too deep", file) from None
+        raise refusal(Code.TOO_LARGE, "lists and objects are nested too deep", file) from None
 
 
 def _records(data: Any, file: str) -> list[Any]:
@@ -55,10 +58,12 @@ def _records(data: Any, file: str) -> list[Any]:
     if len(chosen := named or tables) == 1:
         return list(data[chosen[0]])
     if chosen:
-        raise refusal(f"the file holds several tables ({', '.join(chosen[:5])}); keep one", file)
+        raise refusal(
+            Code.AMBIGUOUS_TABLE, f"the file holds several tables ({', '.join(chosen[:5])}); keep one", file
+        )
     if lists and len(lists) == len(data):
         if len({len(column) for column in data.values()}) > 1:
-            raise refusal("the columns differ in length", file)
+            raise refusal(Code.BAD_FORMAT, "the columns differ in length", file)
         return _zipped(list(data), [list(row) for row in zip(*data.values(), strict=True)], file)
     if data and all(isinstance(column, dict) for column in data.values()):
         labels = dict.fromkeys(label for column in data.values() for label in column)
@@ -70,8 +75,10 @@ def _records(data: Any, file: str) -> list[Any]:
 def _zipped(headers: list[Any], rows: list[Any], file: str) -> list[Any]:
     keys = list(map(str, headers))
     if len(set(keys)) < len(keys):
-        raise refusal("two columns have the same header", file)
+        raise refusal(Code.AMBIGUOUS_COLUMN, "two columns have the same header", file)
     for number, row in enumerate(rows, 1):
         if not isinstance(row, list) or len(row) != len(keys):
-            raise refusal(f"must be a list of {len(keys)} values, like the header", file, number)
+            raise refusal(
+                Code.BAD_ROW, f"must be a list of {len(keys)} values, like the header", file, row=number
+            )
     return [dict(zip(keys, row, strict=True)) for row in rows]

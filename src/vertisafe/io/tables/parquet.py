@@ -12,8 +12,8 @@ from vertisafe.io import limits
 from vertisafe.io.limits import run_decoder
 from vertisafe.io.tables.frames import from_polars
 from vertisafe.io.tables.table import Table
-from vertisafe.io.text import refusal
-from vertisafe.model.problems import InputError
+from vertisafe.model.codes import Code
+from vertisafe.model.problems import InputError, refusal
 
 # Field numbers in the format's FileMetaData, RowGroup, ColumnChunk and ColumnMetaData.
 _ROWS, _GROUPS, _CHUNKS, _METADATA, _VALUES, _EXPANDED = 3, 4, 1, 3, 5, 6
@@ -43,13 +43,13 @@ def read_parquet(data: bytes, file: str) -> Table:
     except InputError:
         raise
     except (*_DAMAGED, pl.exceptions.PolarsError, pl.exceptions.PanicException):
-        raise refusal("the Parquet file is damaged or encrypted", file) from None
+        raise refusal(Code.BAD_FORMAT, "the Parquet file is damaged or encrypted", file) from None
 
 
 def _decode(data: bytes, file: str) -> pl.DataFrame:
     result = run_decoder(_DECODER, data, POLARS_MAX_THREADS="4", POLARS_IGNORE_TIMEZONE_PARSE_ERROR="1")
     if result is None:
-        raise refusal("the Parquet file is damaged, or too large to expand", file)
+        raise refusal(Code.BAD_FORMAT, "the Parquet file is damaged, or too large to expand", file)
     return pl.read_ipc(io.BytesIO(result))
 
 

@@ -13,10 +13,11 @@ from vertisafe.analysis.closures import Close
 from vertisafe.analysis.question import ask
 from vertisafe.io.names import Names
 from vertisafe.io.times.parsing import parse_instant
+from vertisafe.model.codes import Code
 from vertisafe.model.network import Network
 from vertisafe.model.notices import Notices
 from vertisafe.model.options import Case, Method, Rules, shared
-from vertisafe.model.problems import InputError
+from vertisafe.model.problems import InputError, refusal
 from vertisafe.model.schedule import Schedule
 from vertisafe.model.spelling import warn_unused
 from vertisafe.model.time import LONGEST, to_minutes
@@ -87,9 +88,10 @@ class Bookings:
         if question.method != "sweep":
             warn_unused(["method"], "on booking, except that it selects the published rules")
         if not allow_unsafe and not (result := decided(question)):
-            raise InputError(
+            raise refusal(
+                Code.CONTRADICTION,
                 "the schedule must be safe to start with; repair it first. "
-                + say("reasons.why_unsafe", result)
+                + say("reasons.why_unsafe", result),
             )
         self._day = Day(question, allow_unsafe=allow_unsafe)
 
@@ -155,11 +157,13 @@ class Bookings:
         unsafe, or with named aircraft, it also gives None once `max_checks` departures have failed a check.
         """
         trip = self._trip(route, type, max_late, min_time, max_time, ground_time)
-        problems, latest = Notices(), LONGEST
-        tick = duration(step, "step", problems, least=1)
+        notices, latest = Notices(), LONGEST
+        tick = duration(step, "step", notices, least=1)
         if max_checks is not None and (not isinstance(max_checks, int) or max_checks < 1):
-            problems.add("must be a whole number above 0", field="max_checks", value=max_checks)
-        problems.raise_if_any()
+            notices.error(
+                Code.BAD_OPTION, "must be a whole number above 0", field="max_checks", value=max_checks
+            )
+        notices.raise_if_any()
         if arrive_by is not None:
             latest = self._time(arrive_by, "arrive_by") - self._day.takes(trip)
         since, name = self._time(not_before, "not_before"), self._aircraft(aircraft)
@@ -182,7 +186,9 @@ class Bookings:
     ) -> None:
         """Book a flight under a new id, or raise `Refused`. `checked=False` replays an earlier booking."""
         if not isinstance(flight, str) or not flight.strip() or flight in self:
-            raise InputError(f"a flight needs an id of its own, as text, and {flight!r} is not one")
+            raise refusal(
+                Code.BAD_VALUE, f"a flight needs an id of its own, as text, and {flight!r} is not one"
+            )
         trip = self._trip(route, type, max_late, min_time, max_time, ground_time)
         ticks, name = self._time(departure, "departure"), self._aircraft(aircraft)
         if checked and (reason := self._day.against_adding(trip, ticks, name)):
@@ -218,12 +224,12 @@ class Bookings:
 
         day = self._day.schedule
         if self._question.options.rules == "published":
-            raise InputError("the published rules allow no live day")
+            raise refusal(Code.NOT_SUPPORTED, "the published rules allow no live day")
         if now is None and day.live is None:
-            raise InputError("the first reports need now")
+            raise refusal(Code.MISSING_VALUE, "the first reports need now")
         ticks = day.now if now is None else self._time(now, "now")
         if ticks < day.now:
-            raise InputError(f"now cannot go back from {day.notation.format(day.now)}")
+            raise refusal(Code.CONTRADICTION, f"now cannot go back from {day.notation.format(day.now)}")
         now = to_minutes(ticks) if now is None else now
         self._day.go_live(with_events(day, events, self._question.network, now=now))
 
@@ -248,16 +254,16 @@ class Bookings:
 
     def _row(self, flight: str) -> int:
         if flight not in self:
-            raise InputError(f"no flight {flight!r} is booked")
+            raise refusal(Code.UNKNOWN_ID, f"no flight {flight!r} is booked")
         return self._day.rows[flight]
 
     def _aircraft(self, given: object) -> str | None:
         if given is None or self._question.options.ignore_aircraft:
             return None
         if not isinstance(given, str) or not given.strip():
-            raise InputError(f"an aircraft needs a name, as text, and {given!r} is not one")
+            raise refusal(Code.BAD_VALUE, f"an aircraft needs a name, as text, and {given!r} is not one")
         if self._question.options.rules == "published":
-            raise InputError("the published rules allow no named aircraft")
+            raise refusal(Code.NOT_SUPPORTED, "the published rules allow no named aircraft")
         known = Names({name: number for number, name in enumerate(self._day.schedule.aircraft_ids)})
         return known.find(given.strip()) or given.strip()
 
@@ -267,7 +273,7 @@ class Bookings:
                 return ticks
         except InputError as error:
             raise InputError(replace(problem, field=field) for problem in error.problems) from None
-        raise InputError(f"{field} must not be more than 100 years")
+        raise refusal(Code.BAD_TIME, f"{field} must not be more than 100 years")
 
     def _trip(self, way: Way, type: str | None, *own_minutes: float | None) -> Trip:
         network, route = self._question.network, self._day.finder.route(way)
@@ -277,11 +283,14 @@ class Bookings:
         own = read_own_times(network, route, dict(zip(OwnTimes._fields, own_minutes, strict=True)))
         if self._question.options.rules == "published":
             if len(set(route.stops)) < len(route.stops):
-                raise InputError(
-                    f"the published rules allow no route that visits a vertiport twice, as {route.id} does"
+                raise refusal(
+                    Code.NOT_SUPPORTED,
+                    f"the published rules allow no route that visits a vertiport twice, as {route.id} does",
                 )
             if route.legs or own != NO_OWN_TIMES:
-                raise InputError("the published rules allow no flight or route with times of its own")
+                raise refusal(
+                    Code.NOT_SUPPORTED, "the published rules allow no flight or route with times of its own"
+                )
         return Trip(number, own)
 
     def _type(self, given: object) -> str:
@@ -290,4 +299,4 @@ class Bookings:
         if found := names.find(str(given)):
             return found
         known = f"the network has {', '.join(types)}" if types else "the network lists no types"
-        raise InputError(f"unknown type '{given}'; {known}")
+        raise refusal(Code.UNKNOWN_ID, f"unknown type '{given}'; {known}")

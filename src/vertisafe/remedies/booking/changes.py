@@ -72,11 +72,11 @@ def misfit(network: Network, before: Schedule, after: Schedule, row: int) -> Obs
     stands_at = _first_stand(before, aircraft)
     if stands_at not in (None, own.routes[own.route[0]].stops[0]):
         return Obstacle(f"aircraft {aircraft} is at {stands_at}.", to_next)
-    problems = Notices()
-    check_rotations(network, own, problems)
-    if not problems.total:
+    notices = Notices()
+    check_rotations(network, own, notices)
+    if not notices.total:
         return None
-    reason = f"{problems.kept[0].message}."
+    reason = f"{notices.kept[0].message}."
     if turn and own.live is None:
         ready = int(own.departure[turn - 1] + durations(network, own).soonest_ready[turn - 1])
         if departure < ready:

@@ -12,11 +12,12 @@ from vertisafe.analysis.examine import Progress
 from vertisafe.analysis.question import Question, ask
 from vertisafe.analysis.results import Checked, Verification
 from vertisafe.io.schedule.writer import rescheduled
+from vertisafe.model.codes import Code
 from vertisafe.model.durations import durations
 from vertisafe.model.network import Network
 from vertisafe.model.notices import Notices
 from vertisafe.model.options import Case, Method, Rules
-from vertisafe.model.problems import InputError
+from vertisafe.model.problems import refusal
 from vertisafe.model.schedule import Demand, Schedule
 from vertisafe.model.spelling import warn_unused
 from vertisafe.model.time import LONGEST, NEVER, to_minutes
@@ -102,7 +103,7 @@ def schedule_demand(
         InputError: If an argument is not valid, or the requests name aircraft.
     """
     if not isinstance(demand, Demand):
-        raise InputError("pass a network from load_network and then requests from load_demand")
+        raise refusal(Code.BAD_OPTION, "pass a network from load_network and then requests from load_demand")
     return timetable_for(ask(network, demand.requests, **terms(locals())), demand, step, time_limit)
 
 
@@ -113,16 +114,18 @@ def timetable_for(
     time_limit: float | None = None,
     progress: Progress | None = None,
 ) -> Timetable:
-    wanted, routes, problems = question.schedule, question.timeline.itinerary.routes, Notices()
+    wanted, routes, notices = question.schedule, question.timeline.itinerary.routes, Notices()
     refuse_aircraft(wanted)
     if wanted.live and len(wanted.live.events):
-        raise InputError("a request cannot have left yet; repair takes a schedule with reports")
+        raise refusal(
+            Code.NOT_SUPPORTED, "a request cannot have left yet; repair takes a schedule with reports"
+        )
     if question.method != "sweep":
         warn_unused(["method"], "on booking, except that it selects the published rules")
-    limit, tick = seconds(time_limit, problems), duration(step, "step", problems, least=1)
-    problems.raise_if_any()
+    limit, tick = seconds(time_limit, notices), duration(step, "step", notices, least=1)
+    notices.raise_if_any()
     if wanted.outages and not (unflown := without_flights(question)):
-        raise InputError(say("reasons.outages_do_not_fit", unflown))
+        raise refusal(Code.CONTRADICTION, say("reasons.outages_do_not_fit", unflown))
     checker = Checker(question.network, wanted.routes, routes.stops, question.closures, question.options)
     outages = tuple(replace(o, start=max(o.start, wanted.now)) for o in wanted.outages if o.end > wanted.now)
     ledger, hopeless = Ledger(checker, question.times, outages), hopeless_flights(question, checker)

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from vertisafe.io.times.parsing import parse_minutes
+from vertisafe.model.codes import Code
 from vertisafe.model.network import Network, Route, StopTimes
 from vertisafe.model.notices import Notices
 from vertisafe.model.schedule import UNSET, Schedule
@@ -71,31 +72,36 @@ def landing_aftermath(network: Network) -> int:
 
 def read_own_times(network: Network, route: Route, given: Mapping[str, object]) -> OwnTimes:
     """From a caller's minutes, where None is not given. Raises `InputError` if they do not fit the route."""
-    problems, ticks = Notices(), {}
+    notices, ticks = Notices(), {}
     for field, minutes in given.items():
         if minutes is None:
             continue
         try:
             ticks[field] = parse_minutes(str(minutes).strip())
         except ValueError as error:
-            problems.add(str(error), field=field, value=minutes)
+            notices.error(Code.BAD_VALUE, str(error), field=field, value=minutes)
             continue
         if ticks[field] > LONGEST:
-            problems.add("must not be more than 100 years", field=field, value=minutes)
+            notices.error(Code.BAD_VALUE, "must not be more than 100 years", field=field, value=minutes)
         elif ticks[field] == 0 and field != "max_late":
-            problems.add("must be above 0", field=field, value=minutes)
+            notices.error(Code.BAD_VALUE, "must be above 0", field=field, value=minutes)
         elif field in ("min_time", "max_time") and len(route.stops) > 2:
-            problems.add(f"is for a flight of one leg; give route '{route.id}' its own legs", field=field)
-    problems.raise_if_any()
+            notices.error(
+                Code.CONTRADICTION,
+                f"is for a flight of one leg; give route '{route.id}' its own legs",
+                field=field,
+            )
+    notices.raise_if_any()
     own = OwnTimes(**ticks)
     if own.min_time != UNSET or own.max_time != UNSET:
         (leg,) = network.legs(route)
         fastest, slowest = _nearest(own.min_time, leg.min_time), _nearest(own.max_time, leg.max_time)
         if fastest > slowest:
-            problems.add(
-                f"min_time {format_minutes(fastest)} is above max_time {format_minutes(slowest)}; give both"
+            notices.error(
+                Code.CONTRADICTION,
+                f"min_time {format_minutes(fastest)} is above max_time {format_minutes(slowest)}; give both",
             )
-        problems.raise_if_any()
+        notices.raise_if_any()
     return own
 
 

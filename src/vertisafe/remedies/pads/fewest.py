@@ -13,6 +13,7 @@ from vertisafe.analysis.examine import Progress
 from vertisafe.analysis.question import Question, ask
 from vertisafe.analysis.results import Checked, Verification
 from vertisafe.analysis.verify import answer
+from vertisafe.model.codes import Code
 from vertisafe.model.network import Network, by_vertiport
 from vertisafe.model.notices import Notices
 from vertisafe.model.options import Case, Rules
@@ -119,27 +120,29 @@ def pads_for(
     open_cost: object = None,
 ) -> Pads:
     """`network` is the question's as it was given, before an option took the place of its `max_late`."""
-    problems = Notices()
-    deadline = clock() + seconds(time_limit, problems)
+    notices = Notices()
+    deadline = clock() + seconds(time_limit, notices)
     has = {
         port.id: 0 if from_zero else port.pads or 0
         for port in network.vertiports
         if from_zero or port.pads is not None
     }
-    costs = by_vertiport(network, cost, "cost", "a number above 0 and below 1e15", _is_cost, problems)
+    costs = by_vertiport(network, cost, "cost", "a number above 0 and below 1e15", _is_cost, notices)
     costs = {port: costs.get(port, 1) for port in has}
-    open_costs = _open_costs(network, has, open_cost, problems)
-    prices, open_prices = _prices(costs, open_costs, problems)
-    most = by_vertiport(network, ceiling, "ceiling", "a whole number from 0", is_whole, problems)
+    open_costs = _open_costs(network, has, open_cost, notices)
+    prices, open_prices = _prices(costs, open_costs, notices)
+    most = by_vertiport(network, ceiling, "ceiling", "a whole number from 0", is_whole, notices)
     for port, limit in most.items():
         if limit < has.get(port, math.inf):
-            problems.add(
-                f"{port} already has more than {say('phrases.count', limit, 'pad')}", field="ceiling"
+            notices.error(
+                Code.BAD_OPTION,
+                f"{port} already has more than {say('phrases.count', limit, 'pad')}",
+                field="ceiling",
             )
     least = dict(has)
     for closure in question.closures:
         least |= {port: max(least[port], left) for port, left in closure.items() if port in least}
-    problems.raise_if_any()
+    notices.raise_if_any()
 
     enough = _most_useful(question.schedule)
     most = {port: min(most.get(port, math.inf), least[port] + enough) for port in has}
@@ -171,7 +174,7 @@ def pads_for(
 
 
 def _open_costs(
-    network: Network, has: Mapping[str, int], given: object, problems: Notices
+    network: Network, has: Mapping[str, int], given: object, notices: Notices
 ) -> dict[str, float]:
     """By vertiport, for those that cost anything to open."""
     wanted = "a number from 0 and below 1e15"
@@ -181,14 +184,14 @@ def _open_costs(
 
     found: dict[str, Any] = {}
     if isinstance(given, Mapping):
-        found = by_vertiport(network, given, "open_cost", wanted, is_good, problems)
+        found = by_vertiport(network, given, "open_cost", wanted, is_good, notices)
         for port in found:
             if has.get(port) != 0:
-                problems.add(f"{port} has pads, so it is open already", field="open_cost")
+                notices.error(Code.BAD_OPTION, f"{port} has pads, so it is open already", field="open_cost")
     elif is_good(given):
         found = dict.fromkeys(has, given)
     elif given is not None:
-        problems.add(f"must be {wanted}", field="open_cost", value=given)
+        notices.error(Code.BAD_OPTION, f"must be {wanted}", field="open_cost", value=given)
     return {port: cost for port, cost in found.items() if cost and has.get(port) == 0}
 
 
@@ -205,7 +208,7 @@ def _is_cost(value: object) -> bool:
 
 
 def _prices(
-    costs: Mapping[str, float], open_costs: Mapping[str, float], problems: Notices
+    costs: Mapping[str, float], open_costs: Mapping[str, float], notices: Notices
 ) -> tuple[dict[str, int], dict[str, int]]:
     """Both kinds of cost as whole numbers on one scale."""
     prices = whole_prices(
@@ -215,7 +218,8 @@ def _prices(
     if prices:
         cheap, dear = min(prices, key=prices.__getitem__), max(prices, key=prices.__getitem__)
         if prices[dear] > WIDEST_RATIO * prices[cheap]:
-            problems.add(
+            notices.error(
+                Code.BAD_OPTION,
                 f"{dear} costs more than {WIDEST_RATIO:.0e} times as much as {cheap}, which is too "
                 "wide a range to solve exactly; to forbid pads at a vertiport, give it a ceiling",
                 field="cost",

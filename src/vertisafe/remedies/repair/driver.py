@@ -16,6 +16,7 @@ from vertisafe.analysis.results import Checked, Verification
 from vertisafe.analysis.verify import answer
 from vertisafe.io.names import Names
 from vertisafe.io.schedule.writer import rescheduled
+from vertisafe.model.codes import Code
 from vertisafe.model.durations import durations
 from vertisafe.model.network import Network
 from vertisafe.model.notices import Notices
@@ -152,11 +153,11 @@ def repair_for(
     time_limit: float | None,
     progress: Progress | None = None,
 ) -> Repair:
-    schedule, problems = question.schedule, Notices()
-    limit, tick = seconds(time_limit, problems), duration(step, "step", problems, least=1)
-    longest = LONGEST if max_delay is None else duration(max_delay, "max_delay", problems)
-    movable = _movable(schedule, fixed, problems)
-    problems.raise_if_any()
+    schedule, notices = question.schedule, Notices()
+    limit, tick = seconds(time_limit, notices), duration(step, "step", notices, least=1)
+    longest = LONGEST if max_delay is None else duration(max_delay, "max_delay", notices)
+    movable = _movable(schedule, fixed, notices)
+    notices.raise_if_any()
     given, nothing = answer(question), np.zeros(len(schedule), np.int64)
     late = late_rotation(question)
     if given.safe and not late:
@@ -187,7 +188,7 @@ def repair_for(
     return Repair("proven" if search.proven else "found", checked, None, schedule, search.best)
 
 
-def _movable(schedule: Schedule, fixed: Iterable[str], problems: Notices) -> NDArray[np.bool_]:
+def _movable(schedule: Schedule, fixed: Iterable[str], notices: Notices) -> NDArray[np.bool_]:
     movable = ~departed(schedule)
     if fixed := [fixed] if isinstance(fixed, str) else list(fixed):
         rows = {schedule.flight_id(row): row for row in range(len(schedule))}
@@ -197,17 +198,21 @@ def _movable(schedule: Schedule, fixed: Iterable[str], problems: Notices) -> NDA
                 if flight := names.find(name.strip()):
                     movable[rows[flight]] = False
                 else:
-                    problems.add(
-                        f"unknown flight '{name}'", field="fixed", value=name, suggestion=names.near(name)
+                    notices.error(
+                        Code.UNKNOWN_ID,
+                        f"unknown flight '{name}'",
+                        field="fixed",
+                        value=name,
+                        suggestion=names.near(name),
                     )
     return movable
 
 
 def late_rotation(question: Question) -> str | None:
     """Of one flight that is to leave before its aircraft can be ready, if there is any, why."""
-    problems = Notices()
-    check_rotations(question.network, question.schedule, problems)
-    return problems.kept[0].message if problems.total else None
+    notices = Notices()
+    check_rotations(question.network, question.schedule, notices)
+    return notices.kept[0].message if notices.total else None
 
 
 def _last_useful(question: Question, step: int) -> int:

@@ -11,9 +11,10 @@ from vertisafe.analysis.outlook import outlooks
 from vertisafe.analysis.question import Question
 from vertisafe.analysis.survey import survey
 from vertisafe.io import InputWarning
+from vertisafe.model.codes import Code
 from vertisafe.model.notices import Notices
 from vertisafe.model.problems import nearest
-from vertisafe.model.spelling import warn_unused
+from vertisafe.model.spelling import Fix, warn_unused
 from vertisafe.views.charts import series, tables
 
 if TYPE_CHECKING:
@@ -82,7 +83,7 @@ def make_figure(
         return Figure(kind, question, series.strips(question, progress))
 
     (outlook,) = outlooks(question, question.closures)
-    found, problems = survey(question, question.closures[0], outlook), Notices()
+    found, notices = survey(question, question.closures[0], outlook), Notices()
     for port in picked:
         if port not in found.usage and port not in found.landings:
             is_limited = question.network.vertiport(port).pads is not None
@@ -91,28 +92,41 @@ def make_figure(
                 if is_limited or port in question.network.landing_windows
                 else "has unlimited pads"
             )
-            problems.add(
-                f"{why} in this closure; --kind occupancy shows its bookings", field="vertiport", value=port
+            notices.error(
+                Code.BAD_OPTION,
+                f"{why} in this closure; {Fix('kind', 'occupancy')} shows its bookings",
+                field="vertiport",
+                value=port,
             )
-    problems.raise_if_any()
+    notices.raise_if_any()
     return Figure(kind, question, series.closure_panels(question, found, kind, picked))
 
 
 def _check(question: Question, kind: str, vertiports: Sequence[str], single: bool) -> list[str]:
     """The ids that `vertiports` spell."""
-    problems, kinds, picked = Notices(), get_args(Kind), []
+    notices, kinds, picked = Notices(), get_args(Kind), []
     if kind not in kinds:
         hint = nearest(str(kind), kinds)
-        problems.add(f"must be one of {', '.join(kinds)}", field="kind", value=kind, suggestion=hint)
+        notices.error(
+            Code.BAD_OPTION, f"must be one of {', '.join(kinds)}", field="kind", value=kind, suggestion=hint
+        )
     if kind in _OF_A_CLOSURE and not single:
-        problems.add(f"the {kind} figure needs exactly one closure, as in --close V", field="close")
+        notices.error(
+            Code.BAD_OPTION,
+            f"the {kind} figure needs exactly one closure, as in {Fix('close', 'V')}",
+            field="close",
+        )
     if vertiports and kind in ("timeline", "network", "links"):
-        problems.add(f"the {kind} figure shows no single vertiport's pads", field="vertiport")
+        notices.error(
+            Code.BAD_OPTION, f"the {kind} figure shows no single vertiport's pads", field="vertiport"
+        )
     for text in map(str, vertiports):
         if (port := question.network.find(text)) is None:
             hint = nearest(text, list(question.network.index))
-            problems.add("is not in the network", field="vertiport", value=text, suggestion=hint)
+            notices.error(
+                Code.UNKNOWN_ID, "is not in the network", field="vertiport", value=text, suggestion=hint
+            )
         elif port not in picked:
             picked.append(port)
-    problems.raise_if_any()
+    notices.raise_if_any()
     return picked

@@ -4,7 +4,8 @@ import os
 
 from vertisafe.analysis.results import Verification
 from vertisafe.io.output import write_text
-from vertisafe.model.problems import InputError
+from vertisafe.model.codes import Code
+from vertisafe.model.problems import refusal
 from vertisafe.views.report.page import render
 
 __all__ = ["report"]
@@ -22,5 +23,5 @@ def report(result: Verification, path: str | os.PathLike[str], *, remedy_time: f
         InputError: If an argument is not valid, or the file cannot be written.
     """
     if not isinstance(result, Verification):
-        raise InputError("pass the result of verify, and then a path")
+        raise refusal(Code.BAD_OPTION, "pass the result of verify, and then a path")
     write_text(path, render(result, remedy_time=remedy_time))

@@ -16,8 +16,9 @@ import vertisafe
 from vertisafe.analysis.examine import Progress
 from vertisafe.analysis.inputs import Inputs
 from vertisafe.analysis.results import Verification
+from vertisafe.model.codes import Code
 from vertisafe.model.network import Network
-from vertisafe.model.problems import InputError
+from vertisafe.model.problems import refusal
 from vertisafe.model.time import HOUR, MINUTE
 from vertisafe.views.basis import basis, remarks, summary
 from vertisafe.views.phrases import closing, count, listing
@@ -63,7 +64,9 @@ def render(
     remedy_time: float = 0,
 ) -> str:
     if isinstance(remedy_time, bool) or not isinstance(remedy_time, int | float) or not remedy_time >= 0:
-        raise InputError(f"the time for remedies must be seconds, 0 or more, not {remedy_time!r}")
+        raise refusal(
+            Code.BAD_OPTION, f"the time for remedies must be seconds, 0 or more, not {remedy_time!r}"
+        )
     question, origin, omitted = result.question, origin or Origin(), list[str]()
     rows, day, wording = timeline_rows(result, omitted), operating_day(question), Wording(question)
     opens = max(min([day.start, *(row.focus for row in rows)]) // HOUR * HOUR, question.schedule.now)
