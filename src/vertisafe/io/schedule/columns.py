@@ -64,7 +64,7 @@ SCHEDULE = Schema(
     one_of=[("route",), ("origin", "destination")],
     qualified=False,
 )
-DEMAND = SCHEDULE.changed(
+REQUESTS = SCHEDULE.changed(
     replace(SCHEDULE.columns["flight"], prefer="request requestid requestno"),
     replace(SCHEDULE.columns["departure"], prefer=" ".join(terms.EARLIEST.spellings)),
     Column(terms.DEADLINE),

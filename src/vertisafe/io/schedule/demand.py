@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from vertisafe.io import vocabulary as terms
 from vertisafe.io.doubts import noticing
 from vertisafe.io.options import ReadOptions
-from vertisafe.io.schedule.columns import DEMAND
+from vertisafe.io.schedule.columns import REQUESTS
 from vertisafe.io.schedule.flight_table import FlightTable, open_flights
 from vertisafe.io.schedule.flown import Source
 from vertisafe.io.schedule.one_day import choose_day
@@ -67,7 +67,7 @@ def load_demand(
     )  # fmt: skip
     check_network_type(network)
     with noticing(source_name(source)) as notices:
-        flights = open_flights(source, DEMAND, options, notices, network)
+        flights = open_flights(source, REQUESTS, options, notices, network)
         demand = skipping_bad_rows(flights, lambda flights: _read(flights, network))
         requests = with_side_tables(demand.requests, flights, network, outages, None, now, None)
     return replace(demand, requests=requests)

@@ -27,8 +27,6 @@ from vertisafe.model.network import Network
 from vertisafe.model.notices import Notices
 from vertisafe.model.problems import InputError, Problem, refusal
 
-_ALSO_IN_OTHER_TABLES = ("status", "cancelled", "type", "takeoff", "landing", *CALENDAR_FIELDS, *OWN_FIELDS)
-
 
 @dataclass(frozen=True, eq=False)
 class FlightTable:
@@ -112,11 +110,9 @@ def open_flights(
     """Read `source`, and find the columns of `schema` in it. A missing one is an error in `notices`."""
     day = None if options.day is None else parse_day(options.day, options.date_order)
     known = Known() if network is None else _ids_of(network)
-    # Only the columns that say where and when show which row is the header, and which sheet is meant.
-    telling = schema.changed(without=_ALSO_IN_OTHER_TABLES)
     misshapen = notices.apart()
     table = read_table(
-        source, misshapen, expected=telling.headers(options.pairs), encoding=options.encoding,
+        source, misshapen, expected=_telling_headers(schema, options), encoding=options.encoding,
         sheet=options.sheet, known=chain(*(names.ids for names in known.ids.values()), *options.pairs),
     )  # fmt: skip
     if not (options.skip_bad_rows and len(misshapen.bad_rows())):
@@ -131,6 +127,12 @@ def open_flights(
     match = match_columns(table, schema, options, notices, known)
     foot = np.arange(len(match.table), len(table))
     return FlightTable(match, options, day, misshapen, table.take(foot) if len(foot) else None)
+
+
+def _telling_headers(schema: Schema, options: ReadOptions) -> set[str]:
+    """Those that show which row is the header and which sheet is meant, as other tables do not have them."""
+    common = ("status", "cancelled", "type", *CALENDAR_FIELDS, *OWN_FIELDS)
+    return schema.changed(without=common).headers(options.pairs) - {"start", "end"}
 
 
 def _ids_of(network: Network) -> Known:

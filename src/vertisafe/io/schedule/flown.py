@@ -21,6 +21,7 @@ from vertisafe.model.notices import Notices
 from vertisafe.model.rotations import follow_cancellations
 from vertisafe.model.schedule import UNNAMED, Schedule
 from vertisafe.model.spelling import Fix
+from vertisafe.model.time import Notation
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,6 +43,10 @@ class Source:
     """The rows that are no part of the day: those of other days, totals, and skipped ones."""
     misshapen: tuple[int, ...] = ()
     """The skipped rows that do not fit the header, so that no table holds them."""
+    stranded: tuple[int, ...] = ()
+    """The rows among `cancelled` that do not say so, as only their aircraft is elsewhere."""
+    clock: Notation | None = None
+    """The table's notation, if it has clock times without dates."""
     original: "Source | None" = None
     """As it was before any flights were dropped."""
     withdrawn: tuple[int, ...] = ()
@@ -89,20 +94,18 @@ def _withdrawn(table: Table, positions: Mapping[str, int], cancelled: Mask) -> l
 def flown(flights: FlightTable, rows: FlightRows) -> Source:
     """The table with ids for its flights, and with the rows that do not fly today set aside."""
     table, notices, positions = flights.table, flights.notices, flights.positions
-    schedule, cancelled, timeless, today = (
-        rows.schedule,
-        rows.cancelled,
-        rows.timeless,
-        np.flatnonzero(rows.today),
-    )
+    schedule, cancelled, timeless = rows.schedule, rows.cancelled, rows.timeless
+    today = np.flatnonzero(rows.today)
     others = [part for part in (flights.total, flights.skipped) if part is not None]
     if not rows.today.all():
         others.append(table.take(np.flatnonzero(~rows.today)))
         table, schedule = table.take(today), schedule.take(today, None)
         cancelled, timeless = cancelled[today], timeless[today]
+    written = rows.as_written.notation
     source = Source(
         table, notices.file, positions, schedule, other_days=joined(others) if others else None,
         misshapen=tuple(flights.misshapen.bad_rows().tolist()),
+        clock=written if written.kind == "clock" else None,
     )  # fmt: skip
     if rows.flying.all() and "flight" not in positions and not len(flights.skipped_rows):
         return source
@@ -122,7 +125,8 @@ def flown(flights: FlightTable, rows: FlightRows) -> Source:
         if withdrawn := _withdrawn(table, positions, cancelled):
             notices.note(withdrawn_note(withdrawn))
         flown, lost = np.flatnonzero(flies), np.flatnonzero(~flies)
-        source = replace(source, cancelled=(table.take(lost), schedule.take(lost, None)))
+        stranded = tuple(table.rows[~flies & ~cancelled].tolist())
+        source = replace(source, cancelled=(table.take(lost), schedule.take(lost, None)), stranded=stranded)
         table, schedule = table.take(flown), schedule.take(flown, TextColumn(ids.gather(flown)))
     return replace(source, table=table, read=schedule)
 

@@ -13,7 +13,6 @@ from vertisafe.io.doubts import noticing
 from vertisafe.io.options import ReadOptions
 from vertisafe.io.plausibility import check_schedule
 from vertisafe.io.schedule.columns import CALENDAR_FIELDS, SCHEDULE
-from vertisafe.io.schedule.concerns import account_flights
 from vertisafe.io.schedule.events import KINDS, read_live
 from vertisafe.io.schedule.flight_routes import UNKNOWN
 from vertisafe.io.schedule.flight_table import FlightTable, open_flights
@@ -22,6 +21,7 @@ from vertisafe.io.schedule.one_day import choose_day
 from vertisafe.io.schedule.outages import with_outages
 from vertisafe.io.schedule.rows import FlightRows, read_rows
 from vertisafe.io.schedule.skipping import skipping_bad_rows, without_broken_aircraft
+from vertisafe.io.schedule.unread import account_flights
 from vertisafe.io.tables.headers import Columns, column_pairs
 from vertisafe.io.text import source_name
 from vertisafe.io.times.column import UNREAD

@@ -76,21 +76,36 @@ def without_broken_aircraft(schedule: Schedule, flights: FlightTable) -> Schedul
 
     Nothing says where such an aircraft is in the gap. Its other flights still fly, each on its own.
     """
-    if not len(flights.skipped_rows) or not schedule.names_aircraft:
+    if (
+        not len(flights.skipped_rows)
+        or "aircraft" not in flights.positions
+        or flights.options.ignore_aircraft
+    ):
         return schedule
-    broken = with_gaps(schedule).tolist()
-    if flights.skipped is not None and not flights.misshapen.total:  # A misshapen row may be anyone's.
-        cells = flights.skipped.columns[flights.positions["aircraft"]]
-        skipped = set(map(fold_id, cells.unique()))
-        broken = [number for number in broken if fold_id(schedule.aircraft_ids[number]) in skipped]
+    skipped: dict[str, str] = {}
+    if flights.skipped is not None:
+        cells = flights.skipped.columns[flights.positions["aircraft"]].str.strip_chars()
+        skipped = {fold_id(name): name for name in cells.unique(maintain_order=True) if name}
+    # A row that does not fit the header may be any aircraft's.
+    broken = {
+        number: name
+        for number in with_gaps(schedule).tolist()
+        if fold_id(name := schedule.aircraft_ids[number]) in skipped or flights.misshapen.total
+    }
+    unbroken = skipped.keys() - set(map(fold_id, broken.values()))
+    if names := [name for key, name in skipped.items() if key in unbroken]:
+        message = (
+            f"without the skipped rows, {listing(names, len(names))} may be on other pads than are counted"
+        )
+        flights.notices.doubt(Code.SKIPPED_ROWS, message, field="aircraft")
     if not broken:
         return schedule
-    names = listing((schedule.aircraft_ids[number] for number in broken), len(broken))
     flights.notices.doubt(
         Code.SKIPPED_ROWS,
-        f"without the skipped rows, the flights of {names} do not join up, so each is taken as an aircraft "
-        "of its own, which keeps no pad until the next; mend those rows",
+        f"without the skipped rows, the flights of {listing(broken.values(), len(broken))} do not join up, "
+        "so each is taken as an aircraft of its own, which keeps no pad until the next; mend those rows",
         field="aircraft",
     )
-    aircraft = np.where(np.isin(schedule.aircraft, broken), UNNAMED, schedule.aircraft).astype(np.int32)
+    unnamed = np.isin(schedule.aircraft, list(broken))
+    aircraft = np.where(unnamed, UNNAMED, schedule.aircraft).astype(np.int32)
     return replace(schedule, aircraft=aircraft).take(np.arange(len(schedule)), schedule.flight_ids)

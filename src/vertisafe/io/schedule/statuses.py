@@ -35,7 +35,7 @@ def read_cancelled(flights: FlightTable) -> Mask:
 
 
 def _meanings(flights: FlightTable, field: str, texts: list[str]) -> list[bool | None]:
-    meanings = [is_cancelled(text, field) for text in texts]
+    meanings = [_is_cancelled(text, field) for text in texts]
     if None not in meanings:
         return meanings
     reasons = field == "cancelled" and re.search(
@@ -67,7 +67,7 @@ def _doubt_unclear(flights: FlightTable, field: str, rows: Mask) -> None:
     )
 
 
-def is_cancelled(text: str, field: str) -> bool | None:
+def _is_cancelled(text: str, field: str) -> bool | None:
     """What a cell of `field` says for sure, or None."""
     key = word_key(text)
     if not text.strip("-"):

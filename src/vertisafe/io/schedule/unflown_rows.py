@@ -1,4 +1,4 @@
-"""The rows of a written table that do not fly: cancelled, of other days, or of a withdrawn aircraft."""
+"""Written rows that do not fly: cancelled, skipped, of other days, or of a withdrawn aircraft."""
 
 import warnings
 from typing import TYPE_CHECKING
@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from vertisafe.io import InputWarning
+from vertisafe.io.names import listing
 from vertisafe.io.schedule.withdrawn import cancelled_status, new_status_header
 from vertisafe.model.codes import Code
 from vertisafe.model.problems import Problem
@@ -26,8 +27,12 @@ def put_back(schedule: Schedule, source: "Source", headers: list[str], columns: 
     from vertisafe.io.schedule.columns import CALENDAR_FIELDS
 
     changed = not source.whole or not np.array_equal(schedule.departure, source.read.departure)
-    if changed and schedule.notation.origin is None and source.positions.keys() & set(CALENDAR_FIELDS):
+    undated = schedule.notation.origin is None or source.clock is not None
+    if changed and undated and source.positions.keys() & set(CALENDAR_FIELDS):
         warn_of_loss("a row that was moved or dropped for this day is so on every day on which it operates")
+    if lost := source.misshapen:
+        which = listing((f"row {row}" for row in lost), len(lost))
+        warn_of_loss(f"skipped rows that do not fit the header are not written; {source.file} has {which}")
     rows = [source.table.rows]
     for table in (source.cancelled and source.cancelled[0], source.other_days, _withdrawn_rows(source)):
         if table is not None:
@@ -66,13 +71,8 @@ def _mark_withdrawn(source: "Source", headers: list[str], columns: list[list[str
 
 def _keep_cancelled(schedule: Schedule, source: "Source", lost: Schedule, columns: list[list[str]]) -> None:
     """Make the `lost` rows, which follow the flights in `columns`, mean the same beside changed flights."""
-    from vertisafe.io.schedule.statuses import is_cancelled
-
-    marks = {
-        field: columns[source.positions[field]]
-        for field in ("status", "cancelled")
-        if field in source.positions
-    }
+    assert source.cancelled is not None
+    stranded = np.isin(source.cancelled[0].rows, source.stranded)
     starts = {one.aircraft: (NEVER, one.vertiport) for one in schedule.parked}
     for flight in np.argsort(schedule.departure, kind="stable").tolist():
         if name := schedule.aircraft_id(flight):
@@ -82,9 +82,10 @@ def _keep_cancelled(schedule: Schedule, source: "Source", lost: Schedule, column
     placed = {one.aircraft for one in schedule.parked}
     for flight in np.argsort(lost.departure, kind="stable").tolist():
         row, name = len(schedule) + flight, lost.aircraft_id(flight)
-        if not any(is_cancelled(cells[row].strip(), field) for field, cells in marks.items()):
-            field = next(iter(marks))
-            marks[field][row] = "cancelled" if field == "status" else "1"
+        if stranded[flight] and "status" in source.positions:
+            columns[source.positions["status"]][row] = "cancelled"
+        elif stranded[flight]:
+            columns[source.positions["cancelled"]][row] = "1"
         if name is None or name in placed:
             continue
         # An aircraft starts its day where its first row does, so that row must not now be a wrong one.

@@ -4,6 +4,7 @@ import os
 import re
 from collections.abc import Sequence
 from dataclasses import replace
+from datetime import timedelta
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -19,7 +20,7 @@ from vertisafe.model.codes import Code
 from vertisafe.model.network import Route
 from vertisafe.model.problems import refusal
 from vertisafe.model.schedule import OWN_TIMES, UNSET, Schedule
-from vertisafe.model.time import ISO_DATE, MONTHS, NAMED_DATE, NEVER, format_minutes
+from vertisafe.model.time import ISO_DATE, MONTHS, NAMED_DATE, NEVER, Notation, format_minutes
 
 if TYPE_CHECKING:
     from vertisafe.io.schedule.flown import Source
@@ -191,7 +192,9 @@ def _layout(schedule: Schedule) -> _Layout:
     if source := _source(schedule):
         return _own_table(schedule, source)
     if getattr(schedule.source, "cancelled", None) or getattr(schedule.source, "other_days", None):
-        warn_of_loss("the flights have changed, so the table's cancelled rows and other days are not written")
+        warn_of_loss(
+            "as the flights have changed, cancelled rows, skipped rows and other days are not written"
+        )
     return _standard_layout(schedule)
 
 
@@ -261,7 +264,9 @@ def _own_table(schedule: Schedule, source: "Source") -> _Layout:
     dates = fields.get("date") if notation.kind == "dated" else None
     for flight in np.flatnonzero(_to_rewrite(schedule, source)).tolist():
         text = notation.format(schedule.departure[flight])
-        if dates is not None and dates[flight].strip():
+        if source.clock is not None and source.read.notation.origin is not None:
+            text = _on_the_clock(notation, int(schedule.departure[flight]), source.clock)
+        elif dates is not None and dates[flight].strip():
             dates[flight], time = _DATE_AND_TIME.split(text, maxsplit=1)
             if not re.search(r"[0-9]{4}.*[T ][0-9]|[-/.][0-9]+[T ]+[0-9]", departures[flight]):
                 text = time  # The cell had no date of its own.
@@ -280,6 +285,15 @@ def _own_table(schedule: Schedule, source: "Source") -> _Layout:
         for cells in (departures, dates or []):  # The rows that were put back need their month's name too.
             cells[:] = [_with_month_name(text, notation.date_order) for text in cells]
     return headers, list(columns), ";" if source.table.separator == ";" else ","
+
+
+def _on_the_clock(notation: Notation, ticks: int, clock: Notation) -> str:
+    """A time of an undated table, for the day on which the clocks change."""
+    moment = notation.moment(ticks)
+    if moment.fold:
+        warn_of_loss(f"{notation.format(ticks)} is written without its offset, so reads as an hour earlier")
+    wall = moment.replace(tzinfo=None) - notation.moment(0).replace(tzinfo=None)
+    return clock.format(wall // timedelta(microseconds=1))
 
 
 def _with_month_name(text: str, date_order: str) -> str:
