@@ -73,7 +73,7 @@ def test_no_plan_does_not_hand_a_safe_time_to_the_dispatcher(example, edited):
 @pytest.mark.parametrize(
     ("new", "field", "words", "suggestion"),
     [
-        ("v5,14,25,F02x,3,v4,v5,v3,divert", "flight", "no flight 'F02x'", "F02"),
+        ("v5,14,25,F02x,3,v4,v5,v3,divert", "flight", "unknown flight 'F02x'", "F02"),
         ("v5,14,25,F02,9,v4,v5,v3,divert", "leg", "from 1 to 4", "3"),
         ("v5,14,25,F02,2,v4,v5,v3,divert", "leg", "is from v2 to v4", "3"),
         ("v5,14,25,F02,2,,,v3,divert", "leg", "leaves open", None),

@@ -11,7 +11,7 @@ import numpy as np
 from vertisafe.generate.city import read_max_late
 from vertisafe.generate.fleet import rotations
 from vertisafe.generate.pads import PadDiary, Spells, Stay, landing_diary, landings, spells, stays
-from vertisafe.io.doubts import doubting
+from vertisafe.io.doubts import noticing
 from vertisafe.io.options import ReadOptions
 from vertisafe.io.schedule.outages import with_outages
 from vertisafe.model.codes import Code
@@ -74,8 +74,9 @@ def generate_schedule(
         (), np.empty(0, np.int32), np.empty(0, np.int64), np.empty(0, np.int32), (), notation=notation
     )
     if outages is not None:
-        with doubting() as doubts:
-            empty = with_outages(empty, outages, network, ReadOptions(pairs=[]), None, doubts)
+        with noticing() as notices:
+            empty = with_outages(empty, outages, network, ReadOptions(pairs=[]), None, notices)
+        empty = replace(empty, reading=notices.reading())
     reduced = spells(network, empty.outages)
     if short := [port for port, some in reduced.items() if any(spell.left < 0 for spell in some)]:
         raise refusal(

@@ -1,35 +1,46 @@
 """Read the table or JSON that `plan -o` writes, as a user may have edited it."""
 
 import re
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
-from itertools import chain
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
-import polars as pl
+import numpy as np
 
-from vertisafe.io.doubts import doubting
-from vertisafe.io.names import Names
+from vertisafe.io import vocabulary as terms
+from vertisafe.io.doubts import noticing
 from vertisafe.io.options import ReadOptions
 from vertisafe.io.playbook_json import is_result, result_rows
-from vertisafe.io.schedule.side_table import SideTable
-from vertisafe.io.tables.headers import Columns, column_pairs, header_key
-from vertisafe.io.tables.table import Table
-from vertisafe.io.text import refusal
+from vertisafe.io.schedule.side_table import FlightNames, read_side_table, span_of
+from vertisafe.io.tables.headers import Columns, column_pairs
+from vertisafe.io.tables.match import Match, Row
+from vertisafe.io.tables.schema import Column, Schema
+from vertisafe.io.tables.unread import Unread, account, harmless
+from vertisafe.io.text import source_name
+from vertisafe.io.values import Choice, Content, Text
+from vertisafe.io.words import spaced, word_key
 from vertisafe.model.closure import Closure, closure_name
-from vertisafe.model.network import Network, fold_id
+from vertisafe.model.codes import Code
+from vertisafe.model.network import Network
 from vertisafe.model.notices import Notices
-from vertisafe.model.problems import InputError, nearest
+from vertisafe.model.problems import InputError, nearest, refusal
 from vertisafe.model.schedule import Schedule
+from vertisafe.model.spelling import Fix
 
-_LOOK_ALIKES = {
-    "alternate": "(alternate|backup|divertto|override)[0-9]*$",
-    "closure": "^(clos(ed?|ing)|closures)",
-    "action": "action|^status",
-    "start": "(new|revised|actual)start",
-    "end": "(new|revised|actual)end",
-}
-_ACTIONS = ("divert", "ground", "no plan", "undecided", "infeasible")
+_ACTIONS = ("ground", "undecided", "infeasible", "divert", "no plan")
+PLAYBOOK = Schema(
+    "playbook",
+    Column(terms.CLOSURE),
+    Column(terms.START, required=True),
+    Column(terms.END, required=True),
+    Column(terms.FLIGHT, required=True),
+    Column(terms.LEG, required=True, may_be_empty=True),
+    Column(terms.ALTERNATE, required=True, may_be_empty=True, kind=Text(Content.VERTIPORTS)),
+    Column(terms.ORIGIN, name="from"),
+    Column(terms.DESTINATION, name="to"),
+    Column(terms.ACTION, kind=Choice({word_key(action): action for action in _ACTIONS})),
+)
+_LOOK_ALIKES = {terms.BACKUPS: "alternate", terms.ALTERNATE: "alternate", terms.STATUS: "action"}
 
 
 class Entry(NamedTuple):
@@ -70,156 +81,162 @@ def read_playbook(
 ) -> list[Page]:
     """One page for each closure in the table. `default` is the closure of rows that name none."""
     options = ReadOptions(pairs=column_pairs(columns), encoding=encoding, decimal=decimal)
-    reader = _Reader(source, network, schedule, closure_of, default)
-    with doubting() as doubts:
-        for cells in reader.rows(options, chain(network.index, reader.flights), [_overrides], doubts):
-            reader.read(cells)
+    named: list[str] = []
+
+    def unpack(data: Any) -> Any:
+        if not is_result(data):
+            return data
+        closures, rows = result_rows(data, replace(schedule.notation, decimal_mark=None), source_name(source))
+        named.extend(closures)
+        return rows
+
+    with noticing() as notices:
+        flights = FlightNames(schedule)
+        match = read_side_table(
+            PLAYBOOK, unpack(source), network, schedule, options, notices, flights=flights, unpack=unpack
+        )
+        if not match.complete:
+            _refuse_single_plan(match)
+            match.notices.raise_if_any()
+        reader = _Reader(match, network, schedule, flights, closure_of, default)
+        for closure in named:  # A playbook with no rows still says what closes.
+            reader.page(closure, None)
+        reader.read()
         for page in reader.pages.values():
-            _check_overlaps(page.entries, network, schedule, reader.problems)
-        reader.problems.raise_if_any()
+            _check_overlaps(page.entries, network, schedule, match.notices)
+        # What else a flight is said to be changes no instruction.
+        judges = {
+            **dict.fromkeys(_LOOK_ALIKES, _overrides),
+            terms.AIRCRAFT: harmless,
+            Content.AIRCRAFT: harmless,
+        }
+        account(match, judges, always=[_overrides])
+        match.notices.raise_if_any()
     return list(reader.pages.values())
 
 
-def _overrides(header: str, cells: pl.Series) -> str | None:
+def _refuse_single_plan(match: Match) -> None:
+    if "action" in match and "flight" in match and "start" not in match and "end" not in match:
+        message = (
+            "has no column 'start' or 'end', like a plan for one closure time; "
+            f"a playbook is what plan writes without {Fix('at')}"
+        )
+        raise refusal(Code.MISSING_COLUMN, message, match.notices.file)
+
+
+def _overrides(column: Unread) -> str | None:
     """A column such as `new alternate`, added by an editor who expects it to count."""
-    key = header_key(header)
-    for name, pattern in _LOOK_ALIKES.items():
-        if re.search(pattern, key):
-            return f"it may be meant as the {name}, which is read only from a column called {name}"
+    match = column.match
+    meant = [_LOOK_ALIKES[term] for term, _ in terms.terms_meant(column.header) if term in _LOOK_ALIKES]
+    meant += re.findall(r"\b(?:new|revised|actual)?(closure|action|start|end)s?\b", spaced(column.header))
+    for name in meant:
+        if name not in match.settled and column.differs_from(match.texts(name), match.kind(name)).any():
+            return f"it may be meant as the {name}{column.advice(name)}"
     return None
 
 
-class _Reader(SideTable):
-    name, required, times = "playbook", ("start", "end", "flight", "leg", "alternate"), ("start", "end")
-    fields = (*required, "closure", "from", "to", "action")
-    hint = "a playbook is what plan -o writes without --at"
-
+class _Reader:
     def __init__(
-        self, source: object, network: Network, schedule: Schedule, closure_of: Callable[[str], Closure],
-        default: Closure | None,
+        self, match: Match, network: Network, schedule: Schedule, flights: FlightNames,
+        closure_of: Callable[[str], Closure], default: Closure | None,
     ) -> None:  # fmt: skip
-        super().__init__(source, schedule)
-        self.network, self.closure_of, self.default = network, closure_of, default
-        ids = schedule.flight_ids or map(schedule.flight_id, range(len(schedule)))
-        self.flights = {id: number for number, id in enumerate(ids)}
-        self.names = Names(self.flights)
+        self.match, self.network, self.schedule, self.flights = match, network, schedule, flights.positions
+        self.closure_of, self.default = closure_of, default
         self.pages: dict[frozenset[tuple[str, int]], Page] = {}
         self.spelled: dict[str, Page] = {}
 
-    def unpack(self, data: Any) -> Any:
-        if not is_result(data):
-            return data
-        closures, rows = result_rows(data, self.notation, self.problems.file)
-        for closure in closures:
-            self.page(closure)  # A playbook with no rows still says what closes.
-        return rows
+    def read(self) -> None:
+        heads = list(self.match.rows(["action"]))
+        actions = np.array([(row["action"] or "divert") if row.ok else "" for row in heads], str)
+        pages = [self.page(row.text("closure"), row) if row.ok else None for row in heads]
 
-    def _find_columns(self, table: Table) -> dict[str, int]:
-        keys = {header_key(header) for header in table.headers}
-        if {"action", "flight"} <= keys and keys.isdisjoint(self.times):
-            message = f"has no column 'start' or 'end', like a plan for one closure time; {self.hint}"
-            raise refusal(message, self.problems.file)
-        return super()._find_columns(table)
+        def rows(action: str, *fields: str) -> Iterator[tuple[Row, Page, tuple[int, int]]]:
+            """Each action reads only the cells that it needs."""
+            for row in self.match.rows(["start", "end", *fields], actions == action):
+                page, span = pages[row.position], span_of(row)
+                if action != "divert" and row.text("alternate"):
+                    row.error(
+                        Code.CONTRADICTION, "action", f"says {action}, but the row has an alternate", "divert"
+                    )
+                elif page and span and row.ok:
+                    page.recovers |= action in ("ground", "undecided")
+                    yield row, page, span
 
-    def read(self, cells: dict[str, str]) -> None:
-        action = fold_id(cells["action"]) or "divert"
-        if action not in _ACTIONS:
-            message = "must be ground, undecided, divert or no plan"
-            self.fault("action", message, cells["action"], nearest(action, _ACTIONS))
-            return
-        page = self.page(cells["closure"])
-        if action == "infeasible":
-            return
-        span = self.span(cells)
-        if page and action in ("ground", "undecided"):
-            page.recovers = True
-        if action != "divert" and cells["alternate"]:
-            self.fault("action", f"says {action}, but the row has an alternate", suggestion="divert")
-        elif action == "ground":
-            flight = self.grounded(cells)
-            if page and span and flight is not None:
-                page.ground.append((*span, flight))
-        elif action != "divert":
-            if page and span:
-                page.no_plan.append(span)
-        elif (leg := self.leg(cells)) and page:
-            port = self.alternate(cells["alternate"], *leg, page.closure)
-            if span and port is not None:
-                page.entries.append(Entry(*span, *leg, port, self.row))
+        for row, page, span in rows("divert", "flight", "leg", "from", "to"):
+            flight = self.flights[row["flight"]]
+            if self.has_leg(row, flight) and (port := self.alternate(row, flight, page.closure)) is not None:
+                page.entries.append(Entry(*span, flight, row["leg"], port, row.number))
+        for row, page, span in rows("ground", "flight", "leg"):
+            if row["leg"] in (None, 1):
+                page.ground.append((*span, self.flights[row["flight"]]))
+            else:
+                row.error(
+                    Code.BAD_VALUE, "leg", "must be empty: a flight is grounded at its origin, as a whole"
+                )
+        for _, page, span in (*rows("no plan"), *rows("undecided")):
+            page.no_plan.append(span)
 
-    def page(self, text: str) -> Page | None:
+    def page(self, text: str, row: Row | None) -> Page | None:
         if text not in self.spelled:
+            notices, number = self.match.notices, row.number if row else None
             try:
                 closure = self.closure_of(text) if text else self.default
             except InputError as error:
-                for problem in error.problems:
-                    self.fault("closure", problem.message, text, problem.suggestion)
+                for fault in error.problems:
+                    notices.error(
+                        Code(fault.code), fault.message, row=number, field="closure", value=text,
+                        suggestion=fault.suggestion,
+                    )  # fmt: skip
                 return None
             if closure is None:
-                self.fault("closure", "is missing; fill it in, or give one --close")
+                message = f"is missing; fill it in, or give one {Fix('close')}"
+                notices.error(Code.MISSING_VALUE, message, row=number, field="closure")
                 return None
             self.spelled[text] = self.pages.setdefault(frozenset(closure.items()), Page(closure))
         return self.spelled[text]
 
-    def flight(self, text: str) -> str | None:
-        if (id := self.names.find(text)) is None:
-            message = f"the schedule has no flight '{text}'" if text else "is empty; name a flight"
-            self.fault("flight", message, text, self.names.near(text))
-        return id
-
-    def grounded(self, cells: dict[str, str]) -> int | None:
-        if (id := self.flight(cells["flight"])) is None:
-            return None
-        if not re.fullmatch(r"(1([.,]0*)?)?", cells["leg"]):
-            self.fault("leg", "must be empty: a flight is grounded at its origin, as a whole", cells["leg"])
-            return None
-        return self.flights[id]
-
-    def leg(self, cells: dict[str, str]) -> tuple[int, int] | None:
-        if (id := self.flight(cells["flight"])) is None:
-            return None
-        stops = self.stops(self.flights[id])
-        ends = {name: self.network.find(cells[name]) for name in ("from", "to") if cells[name]}
-        fitting = [
-            leg
-            for leg in range(1, len(stops))
-            if all(stops[leg - (name == "from")] == port for name, port in ends.items())
-        ]
-        hint = str(fitting[0]) if len(fitting) == 1 else None
-        number = re.fullmatch(r"([0-9]{1,9})([.,]0*)?", cells["leg"])
-        if not number or not 1 <= (leg := int(number[1])) < len(stops):
-            self.fault("leg", f"must be a leg of {id}, from 1 to {len(stops) - 1}", cells["leg"], hint)
-        elif leg not in fitting:
-            said = " ".join(f"{name} {cells[name]}" for name in ends)
-            message = f"leg {leg} of {id} is from {stops[leg - 1]} to {stops[leg]}, not {said}"
-            self.fault("leg", message, suggestion=hint)
-        else:
-            return self.flights[id], leg
-        return None
-
     def stops(self, flight: int) -> Sequence[str]:
         return self.schedule.routes[int(self.schedule.route[flight])].stops
 
-    def alternate(self, text: str, flight: int, leg: int, closure: Closure) -> int | None:
+    def has_leg(self, row: Row, flight: int) -> bool:
+        """Whether the flight has the row's leg, with the ends that the row gives it."""
+        stops, leg, id = self.stops(flight), row["leg"], row["flight"]
+        fitting = [
+            number
+            for number in range(1, len(stops))
+            if row["from"] in (None, stops[number - 1]) and row["to"] in (None, stops[number])
+        ]
+        hint = str(fitting[0]) if len(fitting) == 1 else None
+        if leg is None or leg >= len(stops):
+            row.error(Code.UNKNOWN_ID, "leg", f"must be a leg of {id}, from 1 to {len(stops) - 1}", hint)
+        elif leg not in fitting:
+            said = " ".join(f"{name} {row.text(name)}" for name in ("from", "to") if row[name])
+            message = f"leg {leg} of {id} is from {stops[leg - 1]} to {stops[leg]}, not {said}"
+            row.error(Code.CONTRADICTION, "leg", message, hint)
+        return row.ok
+
+    def alternate(self, row: Row, flight: int, closure: Closure) -> int | None:
+        text, leg = row.text("alternate"), row["leg"]
         origin, destination = self.stops(flight)[leg - 1 : leg + 1]
         if destination not in closure:
             message = f"ends at {destination}, which closing {closure_name(closure)} leaves open"
-            self.fault("leg", f"leg {leg} {message}, so no flight diverts on it")
+            row.error(Code.CONTRADICTION, "leg", f"leg {leg} {message}, so no flight diverts on it")
             return None
         route = self.schedule.routes[int(self.schedule.route[flight])]
         backups = self.network.legs(route)[leg - 1].link.alternates
-        usable, port = [name for name in backups if closure.get(name) != 0], self.network.find(text)
+        usable = [name for name in backups if closure.get(name) != 0]
+        port = self.match.known.ids[Content.VERTIPORTS].find(text)
         if port is not None and port in usable:
             return self.network.index[port]
         cause = f"'{text}' is {'closed' if port in backups else 'not a backup'}" if text else "is empty"
         way = f"from {origin} to {destination}" + (f" for type {route.type}" if route.type else "")
         message = f"{cause}; {way} the choice is {', '.join(usable) or 'none'}"
-        mistyped = port is None and not self.problems.full
-        self.fault("alternate", message, text, nearest(text, usable) if mistyped else None)
+        mistyped = port is None and not self.match.notices.full
+        row.error(Code.BAD_VALUE, "alternate", message, nearest(text, usable) if mistyped else None)
         return None
 
 
-def _check_overlaps(entries: list[Entry], network: Network, schedule: Schedule, problems: Notices) -> None:
+def _check_overlaps(entries: list[Entry], network: Network, schedule: Schedule, notices: Notices) -> None:
     running: dict[tuple[int, int], list[Entry]] = {}
     for entry in sorted(entries):
         key = entry.flight, entry.leg
@@ -227,7 +244,8 @@ def _check_overlaps(entries: list[Entry], network: Network, schedule: Schedule, 
         if other := next((other for other in running[key] if other.alternate != entry.alternate), None):
             here, there = (network.vertiports[one.alternate].id for one in (entry, other))
             when = schedule.notation.format(entry.start)
-            problems.add(
+            notices.error(
+                Code.CONTRADICTION,
                 f"sends {schedule.flight_id(entry.flight)} to {here} at {when}, but row {other.row} sends it "
                 f"to {there} then; end one row where the other starts",
                 row=entry.row,

@@ -27,7 +27,7 @@ from vertisafe.io.text import source_name
 from vertisafe.io.times.column import UNREAD
 from vertisafe.model.codes import Code
 from vertisafe.model.network import Network
-from vertisafe.model.problems import refusal
+from vertisafe.model.problems import InputError, refusal
 from vertisafe.model.rotations import check_rotations
 from vertisafe.model.schedule import Schedule
 from vertisafe.model.spelling import Fix
@@ -133,12 +133,18 @@ def with_side_tables(
 ) -> Schedule:
     """`schedule` with its outages, what has happened, and the record of the whole reading."""
     notices, options = flights.notices, flights.options
-    schedule = replace(schedule, reading=notices.reading())
     if outages is not None:
-        schedule = with_outages(schedule, outages, network, options, flights.day, notices.doubts)
+        try:
+            schedule = with_outages(schedule, outages, network, options, flights.day, notices)
+        except InputError as error:  # The reports may have faults too.
+            notices.absorb(error)
     if any(given is not None for given in (events, now, allowance, *map(flights.positions.get, KINDS))):
-        schedule = read_live(schedule, events, network, now, allowance, options, notices.doubts)
-    return schedule
+        try:
+            schedule = read_live(schedule, events, network, now, allowance, options, notices)
+        except InputError as error:
+            notices.absorb(error)
+    notices.raise_if_any()
+    return replace(schedule, reading=notices.reading())
 
 
 def _account(flights: FlightTable, network: Network, rows: FlightRows) -> None:

@@ -1,112 +1,179 @@
-"""A table that goes with a schedule, and gives its times in the schedule's notation."""
+"""What the tables that go with a schedule share: its ids, and its notation of times.
 
-from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import replace
-from typing import Any, ClassVar
+A new one is a `Schema`, and a loop over the rows of what `read_side_table` gives.
+"""
 
+from collections.abc import Callable, Collection
+from dataclasses import dataclass, replace
+from datetime import date, datetime, time
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from vertisafe.io import vocabulary as terms
+from vertisafe.io.names import Names
 from vertisafe.io.options import ReadOptions
-from vertisafe.io.tables.accounting import Concern, account
-from vertisafe.io.tables.decimals import settle_decimals
-from vertisafe.io.tables.headers import header_key
-from vertisafe.io.tables.reader import read_table
-from vertisafe.io.tables.table import Table
+from vertisafe.io.schedule.flown import Source
+from vertisafe.io.schedule.skipping import doubt_skipped
+from vertisafe.io.tables.match import Match, Row
+from vertisafe.io.tables.schema import Schema
+from vertisafe.io.tables.unread import Judges, Unread
 from vertisafe.io.text import source_name
-from vertisafe.io.times.parsing import instant_doubt, parse_instant
+from vertisafe.io.times.dates import LEADING_DATE, says_utc
+from vertisafe.io.times.doubts import check_unit
+from vertisafe.io.times.parsing import split
+from vertisafe.io.values import Content, Instant, Known
+from vertisafe.io.words import spaced
+from vertisafe.model.codes import Code
+from vertisafe.model.network import Network
 from vertisafe.model.notices import Notices
-from vertisafe.model.problems import InputError, Problem, nearest
-from vertisafe.model.reading import ColumnAccount
 from vertisafe.model.schedule import Schedule
+from vertisafe.model.time import NEVER, UNITS
 
 
-class SideTable:
-    """A subclass names its columns, and reads `rows` with `time`, `span` and `fault`."""
+class FlightNames(Names):
+    """A schedule's flights. There may be millions, so other spellings are only worked out on demand."""
 
-    name: str
-    fields: tuple[str, ...]
-    required: tuple[str, ...]
-    times: tuple[str, ...]
-    synonyms: ClassVar[Mapping[str, str]] = {}
-    """By field, other header keys, which count if no column has the field's own name."""
-    hint: str
-    """Follows the complaint about a missing column."""
+    def __init__(self, schedule: Schedule) -> None:
+        self._schedule = schedule
+        ids = schedule.flight_ids or map(schedule.flight_id, range(len(schedule)))
+        self.positions = dict(zip(ids, range(len(schedule)), strict=True))
+        self.ids = self.positions
 
-    def __init__(self, source: object, schedule: Schedule) -> None:
-        self.source, self.schedule, self.problems = source, schedule, Notices(source_name(source))
-        self.notation = replace(schedule.notation, decimal_mark=None)
-        self.row = 0
-        self.accounts: list[ColumnAccount] = []
-        self.time_doubt: Problem | None = None
-        self.ticks: dict[str, int] = {}
+    @cached_property
+    def _names(self) -> Names:
+        return Names(self.ids)
 
-    def rows(
-        self, options: ReadOptions, known: Iterable[str], concerns: Iterable[Concern], doubts: list[Problem]
-    ) -> Iterator[dict[str, str]]:
-        """Each row's cells by field, with "" for a missing column. `known` ids settle a code page."""
-        problems, keys = self.problems, (*self.fields, *" ".join(self.synonyms.values()).split())
-        problems.doubts = doubts
-        table = read_table(
-            self.unpack(self.source), problems,
-            expected=keys, encoding=options.encoding, known=known, unpack=self.unpack,
-        )  # fmt: skip
-        if not table.headers and not len(table):
-            return
-        table = table.without_empty_rows()
-        positions = self._find_columns(table)
-        self.accounts.append(
-            account(self.name, table, problems.file, positions, options.pairs, concerns, doubts)
-        )
-        texts = table.texts(positions)
-        times = {name: texts[name] for name in self.times if name in texts}
-        times, comma = settle_decimals(table, times, options.decimal, problems)
-        for name, column in times.items():
-            texts[name] = column.str.replace(r"([0-9]),([0-9]+)$", "${1}.${2}") if comma else column
-        for row, *cells in zip(table.rows.tolist(), *(c.to_list() for c in texts.values()), strict=True):
-            self.row = row
-            yield defaultdict(str, zip(texts, cells, strict=True))
-        if self.time_doubt:
-            doubts.append(self.time_doubt)
+    @cached_property
+    def _cancelled(self) -> set[str]:
+        source, ids = self._schedule.source, {one.flight for one in self._schedule.parked}
+        if isinstance(source, Source) and source.cancelled and "flight" in source.positions:
+            ids.update(source.cancelled[0].texts(source.positions)["flight"])
+        return ids
 
-    def unpack(self, data: Any) -> Any:
-        """The rows of a document in a layout that only the subclass knows. Other data stays as it is."""
-        return data
+    def find(self, text: str) -> str | None:
+        return text if text in self.ids else self._names.find(text)
 
-    def _find_columns(self, table: Table) -> dict[str, int]:
-        keys, faults = [header_key(header) for header in table.headers], Notices(self.problems.file)
-        wanted = {header_key(name): name for name in self.fields}
-        for name, synonyms in self.synonyms.items():
-            if header_key(name) not in keys:
-                keys = [header_key(name) if key in synonyms.split() else key for key in keys]
-        others = [header for header in table.headers if header_key(header) not in wanted]
-        for key, name in wanted.items():
-            if keys.count(key) > 1:
-                faults.add(f"has {keys.count(key)} columns called {name}", row=table.header_row)
-            elif name in self.required and key not in keys:
-                message = f"has no column '{name}'; {self.hint}"
-                faults.add(message, row=table.header_row, suggestion=nearest(name, others))
-        faults.raise_if_any()
-        return {name: keys.index(key) for key, name in wanted.items() if key in keys}
+    def unknown(self, text: str, noun: str = "flight") -> str:
+        return f"flight '{text}' is cancelled" if text in self._cancelled else f"unknown flight '{text}'"
 
-    def fault(self, field: str, message: str, value: str = "", suggestion: str | None = None) -> None:
-        self.problems.add(message, row=self.row, field=field, value=value or None, suggestion=suggestion)
+    def near(self, text: str) -> str | None:
+        return None if text in self._cancelled else self._names.near(text)
 
-    def time(self, name: str, text: str, *, signed: bool = False) -> int:
-        if text not in self.ticks:
-            self.ticks[text] = parse_instant(text, self.notation, signed=signed)
-            if not self.time_doubt and (doubt := instant_doubt(text, self.notation, self.schedule.departure)):
-                self.time_doubt = replace(doubt, file=self.problems.file, row=self.row, field=name)
-        return self.ticks[text]
 
-    def span(self, cells: dict[str, str]) -> tuple[int, int] | None:
-        times = []
-        for name in ("start", "end"):
-            try:
-                times.append(self.time(name, cells[name]))
-            except InputError as error:
-                self.fault(name, error.problems[0].message, cells[name])
-        if len(times) < 2:
+def read_side_table(
+    schema: Schema,
+    source: object,
+    network: Network,
+    schedule: Schedule,
+    options: ReadOptions,
+    notices: Notices,
+    *,
+    flights: FlightNames | None = None,
+    day: date | None = None,
+    unpack: Callable[[Any], Any] | None = None,
+) -> Match:
+    """The table, whose `notices` have errors of their own. `day` dates a schedule that has no dates."""
+    ids = {Content.VERTIPORTS: Names.of_vertiports(network), Content.AIRCRAFT: Names(schedule.aircraft_ids)}
+    if flights is not None:
+        ids[Content.FLIGHTS] = flights
+    known = Known(ids, schedule.notation, schedule.departure)
+    match = schema.read(source, notices.apart().within(source_name(source)), options, known, unpack)
+    match.table = match.table.without_empty_rows()
+    settle_times(match, schedule, day)
+    return match
+
+
+def stop_at_faults(match: Match, options: ReadOptions) -> None:
+    """Raise the table's errors, unless each is a row's, and the user asks to leave such rows out."""
+    errors, header = match.notices, match.table.header_row or 0
+    only_rows = match.complete and all((fault.row or 0) > header for fault in errors.kept)
+    any_left = not np.isin(match.table.rows, errors.bad_rows()).all()
+    if not (options.skip_bad_rows and only_rows and any_left):
+        errors.raise_if_any()
+    doubt_skipped(errors, errors)
+
+
+def settle_times(match: Match, schedule: Schedule, day: date | None = None) -> None:
+    """Let each column of times heed its header, and take its dates from the column `date`."""
+    notation, notices, header_row = schedule.notation, match.notices, match.table.header_row
+    has_zone = notation.origin is not None and notation.origin.tzinfo is not None
+    cells = list(match.table.columns)
+    for field, position in match.positions.items():
+        column, header = match.schema.columns[field], match.header(field)
+        if not isinstance(kind := column.kind or column.term.kind, Instant):
+            continue
+        check_unit(header, notation, header_row, notices, field)
+        if says_utc(header) and not has_zone and not _departs_in_utc(schedule):
+            message = f"'{header}' is read on the schedule's clock; for UTC, that needs dates and a timezone"
+            notices.doubt(Code.AMBIGUOUS_TIME, message, row=header_row, field=field)
+        own = _Time(kind.signed, day=day, in_utc=has_zone and says_utc(header))
+        match.schema = match.schema.changed(replace(column, kind=own))
+        if "date" in match:
+            cells[position] = _with_dates(cells[position], cells[match.positions["date"]])
+    match.table = replace(match.table, columns=tuple(cells))
+    match.take(np.arange(len(match.table)))  # So that it forgets the old cells.
+
+
+def _departs_in_utc(schedule: Schedule) -> bool:
+    source = schedule.source
+    if not isinstance(source, Source) or "departure" not in source.positions:
+        return False
+    return says_utc(source.table.headers[source.positions["departure"]])
+
+
+def _with_dates(times: pl.Series, dates: pl.Series) -> pl.Series:
+    times, dates = times.str.strip_chars(), dates.str.strip_chars()
+    days = dates.str.extract(f"({LEADING_DATE})").str.strip_chars_end("T, ").fill_null(dates)
+    undated = (times != "") & (days != "") & ~times.str.contains(LEADING_DATE)
+    return (days + " " + times).zip_with(undated, times)
+
+
+@dataclass(frozen=True)
+class _Time(Instant):
+    day: date | None = None
+    in_utc: bool = False
+
+    def parse(self, text: str) -> int:
+        parts, notation = split(text), self.known.notation
+        if self.day is not None and notation.origin is None and parts.day:
+            dated = replace(notation, kind="dated", origin=datetime.combine(self.day, time()))
+            return Instant(self.signed, Known(notation=dated)).parse(text)
+        if self.in_utc and not parts.offset and notation.time_format not in UNITS:
+            text = "".join(parts._replace(offset="Z"))
+        return super().parse(text)
+
+
+def span_of(row: Row) -> tuple[int, int] | None:
+    """The row's `start` and `end`, unless they are faulty. An empty end is for good."""
+    start, end = row["start"], NEVER if row["end"] is None else row["end"]
+    if start is None or "end" in row.faulty:
+        return None
+    if end <= start:
+        wraps = end < start and ":" in row.text("end")
+        hint = "; on the next day, write it as in 02:00+1" if wraps else ""
+        row.error(Code.CONTRADICTION, "end", f"must be after the start{hint}")
+        return None
+    return start, end
+
+
+def any_other_column(subject: str, labels: Collection[str] = ()) -> Judges:
+    """For a table with so few columns that any other may be meant to count, as `repeat: daily` is.
+
+    Remarks, labels such as `outage id`, and columns that repeat one that is read are harmless.
+    """
+
+    def judge(column: Unread) -> str | None:
+        match, last_word = column.match, spaced(column.header).rpartition(" ")[2]
+        if terms.is_aside(column.header) or last_word in ("", "id", "no", "nr", *labels):
             return None
-        if times[1] <= times[0]:
-            self.fault("end", f"must be after the start, {cells['start']}", cells["end"])
+        if not all(
+            column.differs_from(match.texts(name), match.kind(name)).any() for name in match.positions
+        ):
             return None
-        return times[0], times[1]
+        return f"{subject} is read only from {', '.join(match.schema.columns)}"
+
+    named = (terms.DATE, terms.DAYS, terms.BLOCK_TIME)
+    return dict.fromkeys((*named, Content.DATES, Content.WEEKDAYS, Content.NUMBERS, Content.TEXT), judge)

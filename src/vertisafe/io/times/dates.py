@@ -104,6 +104,11 @@ def parse_date(text: str) -> WrittenDate:
     return WrittenDate(readings, "", separator, len(first) == len(second) == 2)
 
 
+def says_utc(header: str) -> bool:
+    """Whether the times under `header` are in UTC unless they have an offset."""
+    return re.search(r"(?i)(utc|gmt|zulu)[\W_]*$", header) is not None
+
+
 def parse_offset(text: str) -> int:
     """A match of `TRAILING_OFFSET`, as ticks ahead of UTC."""
     signed = text.upper().lstrip(" ZUTCGM")
