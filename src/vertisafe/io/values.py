@@ -286,15 +286,23 @@ class Degrees(Kind[float]):
         return -degrees if negative else degrees
 
 
+_OFFSET = re.compile(r"(?i)(?:utc|gmt)? ?([+-]?)(1[0-4]|0?[0-9])(?::?([0-5][0-9])(?::00)?|([.,][0-9]{1,2}))?")
+
+
 @dataclass(frozen=True)
 class Zone(Kind[str]):
     """The IANA name of a time zone."""
 
     content = Content.ZONES
+    offsets: bool = False
+    """Whether an offset from UTC will do, such as `-5` or `UTC+5:30`. It is given as `+05:30`."""
 
     def parse(self, text: str) -> str:
         from zoneinfo import ZoneInfo, available_timezones
 
+        if self.offsets and (found := _OFFSET.fullmatch(text)):
+            minutes = int(found[3] or 0) + round(60 * float((found[4] or "0").replace(",", ".")))
+            return f"{found[1] or '+'}{int(found[2]):02}:{minutes:02}"
         try:
             if text != "localtime":  # The machine's own zone would make the verdict depend on the machine.
                 return ZoneInfo(text).key

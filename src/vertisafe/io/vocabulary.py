@@ -111,7 +111,7 @@ def terms_meant(header: str) -> Iterator[tuple[Term, bool]]:
         yield term, ranks[term] < VAGUE
     if not is_unrelated(header):
         yield from ((term, False) for term in TERMS if term.is_suspect(header))
-        yield from ((term, True) for term in TERMS if term.matters and term.is_misspelt(header))
+        yield from ((term, True) for term in TERMS if term.is_misspelt(header))
 
 
 def _each(stems: str, *endings: str) -> str:
@@ -148,7 +148,7 @@ REPEATS = Term(
 )
 DAY_SHIFT = Term(
     "day_offset", Text(Content.NUMBERS), suspects=r"day ?(offset|change|shift)|next ?day|^plus ?(1|one|day)"
-    r"|^(d 1|1 d|1 day)$",
+    r"|^(d 1|1|1 d|1 day)$",
     matters="another day: write the day in the time, as in 00:30+1",
 )
 IN_USE = Term(
@@ -241,6 +241,15 @@ CANDIDATE = Term("candidate", Flag(), "iscandidate")
 TIMEZONE = Term(
     "timezone", Zone(), "tz tzone tzname ianatimezone stoptimezone",
     suspects=r"time ?zone|\btz\b|(utc|gmt) ?offset|zeitzone", matters="time zones, which are not applied",
+)
+_ZONES = ("timezone", "tz", "tzone", "utcoffset", "gmtoffset", "tzoffset", "timezoneoffset")
+ORIGIN_ZONE = Term(
+    "origin_timezone", Zone(offsets=True), _each("origin orig from departure dep", *_ZONES),
+    matters=TIMEZONE.matters,
+)
+DESTINATION_ZONE = Term(
+    "destination_timezone", Zone(offsets=True), _each("destination dest to arrival arr", *_ZONES),
+    matters=TIMEZONE.matters,
 )
 
 # Links and routes
@@ -375,6 +384,8 @@ CANNOT_USE = Term("cannot_use", Refs(_VERTIPORT), "excluded excludedsites exclud
 # Settings
 KEY = Term("key", Text(), "setting name parameter option")
 VALUE = Term("value", Text())
+UNIT = Term("unit", Text(), "units einheit unité")
+ASSUMPTIONS = Term("assumptions", Text(), "assumption")
 
 TABLES = {
     "vertiports": "ports sites stations heliports airports aerodromes vertistops locations nodes helipads",

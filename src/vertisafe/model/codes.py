@@ -57,3 +57,9 @@ class Code(StrEnum):
     IMPLAUSIBLE = "implausible", "what was read is valid, but unlikely to be meant"
     ASSUMED = "assumed", "something that the input does not say was assumed"
     NOT_MODELLED = "not-modelled", "the input says something that the verdict does not take into account"
+
+    # The booking service
+    UNSAFE = "unsafe", "the day is not safe, or would not be after the change"
+    NOT_ALLOWED = "not-allowed", "the service does not let the request in"
+    BAD_REQUEST = "bad-request", "the service has no such route, or the body does not have its shape"
+    UNAVAILABLE = "unavailable", "the service cannot answer, and nothing has changed"

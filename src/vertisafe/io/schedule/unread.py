@@ -76,7 +76,8 @@ class _Flights:
             **dict.fromkeys((terms.ARRIVAL, terms.LANDING), self._arrivals),
             **dict.fromkeys((terms.BLOCK_TIME, Content.DURATIONS), self._flight_times),
             **dict.fromkeys((terms.DATE, Content.DATES), self._dates),
-            **dict.fromkeys((terms.TIMEZONE, Content.ZONES), self._zones),
+            **dict.fromkeys((terms.TIMEZONE, terms.ORIGIN_ZONE, Content.ZONES), self._zones),
+            terms.DESTINATION_ZONE: self._zones if "arrival" in self.match else harmless,
             **dict.fromkeys((terms.AIRCRAFT, Content.AIRCRAFT), self._aircraft),
             **dict.fromkeys((terms.TYPE, Content.TYPES), self._types),
             # A request's limits stay in the schedule that is made from it.
@@ -183,10 +184,12 @@ class _Flights:
         return self._day_shift(column) if column.sample.mostly(r"^\+1$") else None
 
     def _day_shift(self, column: Unread) -> str | None:
-        if terms.ARRIVAL.is_suspect(column.header) or re.search(r"utc|gmt|zone|tz", column.header.lower()):
+        if re.search(r"utc|gmt|zone|tz", column.header.lower()):
+            return self._zones(column)
+        if terms.ARRIVAL.is_suspect(column.header) and "arrival" not in self.match:
             return None
         rows = column.where(column.affirms)
-        return rows and f"it may move {rows} to another day: write the day in the departure, as in 00:30+1"
+        return rows and f"it may move {rows} to another day: write the day in the time, as in 00:30+1"
 
     def _zones(self, column: Unread) -> str | None:
         notation, zones = self.schedule.notation, column.cells.filter(column.filled).unique()
@@ -236,6 +239,8 @@ class _Flights:
     def _arrivals(self, column: Unread) -> str | None:
         if "deadline" in self.match.schema.columns or self._is_label(column):
             return None
+        if "arrival" in self.match and re.search(r"\bdays?\b", words.spaced(column.header)):
+            return self._day_shift(column)
         return self._outside(column, *self._after(column.cells), "arrivals")
 
     def _times(self, column: Unread) -> str | None:

@@ -51,6 +51,8 @@ class Column:
     """Of two equally good headers: an error, the left one, the one first in the vocabulary, or none."""
     vague_if: Callable[[pl.Series], bool] | None = None
     """Whether stripped cells under a vague name are the field. By default, if they can be of its kind."""
+    unique: bool = False
+    """Whether it labels the rows, so that a column of distinct texts can be proposed for it."""
     wary: bool = False
     """Whether any name but its own counts only if every cell parses."""
 
@@ -277,7 +279,8 @@ class _Matcher:
         free.sort(key=lambda at: any(term.is_suspect(headers[at]) for term in (TAKEOFF, LANDING)))
 
         def slip(column: Column, at: int) -> bool:
-            return column.term.is_misspelt(headers[at])
+            others = (self.schema.columns[name] for name in names if name != column.field)
+            return column.term.is_misspelt(headers[at]) and not any(hinted(one, at) for one in others)
 
         def hinted(column: Column, at: int) -> bool:
             named = column.term.is_suspect(headers[at]) or word_key(headers[at]) in column.ranks
@@ -289,10 +292,19 @@ class _Matcher:
             bare = column.content == Content.DURATIONS and sample(at).shows(Content.NUMBERS)
             return bare or sample(at).shows(column.content)
 
+        def labels(column: Column, at: int) -> bool:
+            cells = self.match.cells(at)
+            distinct = column.unique and (cells != "").all() and cells.is_unique().all()
+            return distinct and not sample(at).shows(Content.NUMBERS)
+
+        optional_texts = [
+            at for name, at in self.match.positions.items()
+            if self.schema.columns[name].content == Content.TEXT and not self.schema.columns[name].required
+        ]  # fmt: skip
         proposed: dict[str, int] = {}
-        for likely in (slip,) if self.schema.exact else (slip, hinted, shown):
+        for likely in (slip,) if self.schema.exact else (slip, hinted, shown, labels):
             for name in (name for name in names if name not in proposed):
-                for position in free:
+                for position in free + optional_texts if likely is labels else free:
                     if position not in proposed.values() and likely(self.schema.columns[name], position):
                         proposed[name] = position
                         break

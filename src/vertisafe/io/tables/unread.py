@@ -145,6 +145,8 @@ def _judge(column: Unread, judges: Judges, used: Mapping[str, int]) -> str | Non
             return judges[term](column)
         if term.matters and (sure or not _is_about_something_else(header, term)):
             return _by_name(column, term, used)
+        if term is vocabulary.FLIGHT and "flight" not in used and term.is_misspelt(header):
+            return f"it is like a field (did you mean 'flight'?){column.advice('flight')}"
         hinted = hinted or term.kind.holds in _MODELLED
     contents: Sequence[Content] = (*_MODELLED, Content.CLOSINGS, Content.NUMBERS, Content.TEXT)
     if is_remark(header) and not is_unrelated(header):
