@@ -42,9 +42,9 @@ def test_spellings_of_one_file(file, network, text):
 def test_dicts_and_frames(network, make):
     rows = [
         {"route": "back", "departure": 0.1, "aircraft": 7},
-        {"route": "R1", "departure": 9.0, "aircraft": None},
+        {"route": "back", "departure": 9.0, "aircraft": None},
     ]
-    assert flights(load_schedule(make(rows), network)) == [("F1", "back", 0.1, "7"), ("F2", "R1", 9, None)]
+    assert flights(load_schedule(make(rows), network)) == [("F1", "back", 0.1, "7"), ("F2", "back", 9, None)]
 
 
 def test_frame_with_time_and_nested_columns(network):

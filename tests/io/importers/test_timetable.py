@@ -28,7 +28,9 @@ def minutes(imported, name="slowest"):
 
 def assert_reads_back(imported, folder):
     network_file, schedule_file = imported.save(folder)
-    schedule = vertisafe.load_schedule(schedule_file, vertisafe.load_network(network_file))
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore" if doubts(imported) else "error")
+        schedule = vertisafe.load_schedule(schedule_file, vertisafe.load_network(network_file))
     assert schedule.departure.tolist() == imported.schedule.departure.tolist()
     assert schedule.own_times.tolist() == imported.schedule.own_times.tolist()
 
@@ -112,6 +114,132 @@ def test_local_times_go_on_one_clock(lines, options, tmp_path):
     assert minutes(imported) == [180, 150]
     assert (imported.schedule.departure / MINUTE).tolist() == [8 * 60, 12 * 60]
     assert_reads_back(imported, tmp_path)
+
+
+@pytest.mark.parametrize(
+    ("head", "zones"),
+    [
+        ("departure_timezone,arrival_timezone", "Europe/Stockholm,Europe/Helsinki"),
+        ("Origin TZ,Dest TZ", "Europe/Stockholm,+03:00"),
+        ("dep_utc_offset,arr_utc_offset", "+02:00,+03:00"),
+        ("dep_utc_offset,arr_utc_offset", "2,3"),
+        ("dep_utc_offset,arr_utc_offset", "UTC-5,UTC-4"),
+        ("dep_utc_offset,arr_utc_offset", "5.5,+0630"),
+    ],
+)
+def test_a_row_may_give_its_zones(head, zones, tmp_path):
+    imported = read(f"date,{HEAD},{head}", f"2026-05-04,WEST,EAST,09:00,10:30,{zones}")
+    assert (minutes(imported), doubts(imported)) == ([30], "")
+    assert_reads_back(imported, tmp_path)
+
+
+def test_offsets_need_no_date_and_a_place_keeps_its_zone():
+    imported = read(f"{HEAD},dep_utc_offset", "WEST,EAST,09:00,10:30,+2", "EAST,WEST,11:00,10:30,+3")
+    assert (minutes(imported), doubts(imported)) == ([30, 30], "")
+    assert (imported.schedule.departure / MINUTE).tolist() == [10 * 60, 11 * 60]
+
+
+@pytest.mark.parametrize(
+    ("head", "zones"),
+    [("Zone Abflug,Zone Ziel", "Europe/Stockholm,Europe/Helsinki"), ("dep_tz", "Europe/Stockholm")],
+)
+def test_zones_that_are_not_applied_are_a_doubt(head, zones):
+    assert "not applied" in doubts(read(f"date,{HEAD},{head}", f"2026-05-04,WEST,EAST,09:00,10:30,{zones}"))
+
+
+def test_an_arrival_on_the_day_before():
+    sites = [{"id": "EAST", "tz": "Europe/Helsinki"}, {"id": "WEST", "tz": "Europe/Stockholm"}]
+    row = "2026-05-04,EAST,WEST,00:10,23:40"
+    imported = read(f"date,{HEAD},arrival_date", f"{row},2026-05-03", sites=sites)
+    assert (minutes(imported), doubts(imported)) == ([30], "")
+    assert "a day or more" in doubts(read(f"date,{HEAD}", row, sites=sites))
+
+
+@pytest.mark.parametrize(
+    ("rows", "cause"),
+    [
+        (("A,C,08:00,08:30,15", "B,C,08:00,08:30,30"), "no whole hour"),
+        (("A,C,08:00,08:30,15", "A,C,09:00,09:30,15"), "no whole hour"),
+        (("A,C,08:00,09:30,30", "A,B,08:00,08:30,30", "C,D,08:00,08:30,30"), "no other row"),
+        (("A,C,08:00,09:30,30", "C,A,11:00,10:30,30"), None),
+        (("A,C,08:00,09:30,30", "C,B,11:00,10:30,30", "B,A,11:00,11:30,30"), None),
+    ],
+)
+def test_a_guessed_zone_needs_whole_hours_and_a_second_row(rows, cause):
+    found = doubts(read(f"{HEAD},Flight time", *rows))
+    assert cause in found if cause else not found
+
+
+@pytest.mark.parametrize("times", ["09:00,--:--,", "09:00,NaN,NaN", "NA,NA,NA", "09:00,CNL,0", "tbd,?,x"])
+def test_a_cancelled_row_needs_no_time(times):
+    imported = read(f"{HEAD},duration,status", f"A,B,{times},Cancelled", "A,B,09:30,09:50,20,Scheduled")
+    assert (minutes(imported), doubts(imported)) == ([20], "")
+
+
+@pytest.mark.parametrize(
+    ("when", "row", "day", "taken"),
+    [
+        ("days", "01:45,03:15,daily", "2026-03-29", 30),
+        ("days", "01:45,03:15,daily", "2026-03-30", 90),
+        ("days", "23:30,03:30+1,daily", "2026-10-24", 300),
+        ("days", "23:30,03:30,daily", "2026-10-24", 300),
+        ("date", "23:30,03:30,2026-10-24", None, 300),
+        ("date", "23:30,03:30,2026-10-25", None, 240),
+        ("date", "23:30,03:30,2026-03-28", None, 180),
+    ],
+)
+def test_a_flight_while_the_clocks_change(when, row, day, taken, tmp_path):
+    imported = read(f"{HEAD},{when}", f"A,B,{row}", timezone="Europe/Berlin", day=day)
+    assert minutes(imported) == [taken]
+    assert_reads_back(imported, tmp_path)
+
+
+def test_departures_either_side_of_a_change_of_the_clocks():
+    rows = ("A,B,01:40,01:50,daily", "A,B,03:00,03:10,daily")
+    imported = read(f"{HEAD},days", *rows, timezone="Europe/Berlin", day="2026-03-29")
+    first, second = imported.schedule.departure.tolist()
+    assert second - first == 20 * MINUTE
+
+
+@pytest.mark.parametrize(
+    ("lines", "proposed"),
+    [
+        (
+            ("dpt_airport,arr_airport,dpt_time,arr_time", "A,B,09:00,09:20"),
+            {"origin=dpt_airport", "destination=arr_airport", "departure=dpt_time"},
+        ),
+        (
+            (
+                "From,To,Gate Departure (Actual),Gate Departure (Scheduled),Gate Arrival (Scheduled)",
+                "A,B,09:07,09:00,09:20",
+            ),
+            {"departure=Gate Departure (Scheduled)", "arrival=Gate Arrival (Scheduled)"},
+        ),
+    ],
+)
+def test_missing_columns_are_proposed(lines, proposed):
+    with pytest.raises(InputError) as caught:
+        read(*lines)
+    assert {fix.value for problem in caught.value.problems for fix in problem.fixes} == proposed
+    assert minutes(read(*lines, columns=list(proposed))) == [20]
+
+
+def test_scheduled_times_go_before_actual_ones():
+    head = "origin,dest,DEP_TIME,CRS_DEP_TIME,ARR_TIME,CRS_ARR_TIME,AIR_TIME"
+    imported = read(head, "A,B,08:05,08:00,08:35,08:40,22", timezone="UTC")
+    assert minutes(imported) == [40]
+
+
+def test_a_site_is_known_by_its_name_too():
+    sites = [{"id": "A", "name": "Harbour"}, {"id": "B", "name": "Hill"}]
+    assert list(read(HEAD, "Harbour,B,08:00,08:10", sites=sites).network.index) == ["A", "B"]
+
+
+def test_bad_rows_may_be_skipped():
+    rows = ("A,B,08:00,08:10", "A,B,09:00,soon", "A,,10:00,10:10", "A,B,11:00,")
+    imported = read(HEAD, *rows, skip_bad_rows=True)
+    assert minutes(imported) == [10]
+    assert any("3 rows cannot be read" in line for line in imported.network.assumptions)
 
 
 def test_local_times_without_zones_are_a_doubt():

@@ -1,28 +1,38 @@
 """A table of origins, destinations, departures and arrivals as a network and a schedule."""
 
 import datetime
+from collections import Counter, defaultdict
 from dataclasses import replace
 from typing import Any
+
+import numpy as np
 
 from vertisafe.io.doubts import noticing
 from vertisafe.io.importers.backups import add_backups
 from vertisafe.io.importers.columns import ImportJob
 from vertisafe.io.importers.pads import pads_file, read_pads
 from vertisafe.io.importers.result import Imported, on_aircraft, paths, with_reading
-from vertisafe.io.importers.settings import GivenPads, ImportSettings, Number, setting
-from vertisafe.io.importers.timetable_reader import TimetableReader
-from vertisafe.io.importers.timetable_sites import Sites, parse_zone, read_timetable_sites
-from vertisafe.io.importers.timetable_times import fit_links, pads_in_use, with_own_times
+from vertisafe.io.importers.settings import GivenPads, ImportSettings, Number, listed, setting
+from vertisafe.io.importers.timetable_reader import open_timetable, read_timetable
+from vertisafe.io.importers.timetable_sites import Sites, read_timetable_sites
 from vertisafe.io.options import ReadOptions
 from vertisafe.io.schedule.reader import TableSource
-from vertisafe.io.tables.headers import Columns, column_pairs, header_key
-from vertisafe.model.network import Network, Vertiport
-from vertisafe.model.problems import InputError
+from vertisafe.io.schedule.skipping import skipping_bad_rows
+from vertisafe.io.tables.headers import Columns, column_pairs, pairs_for
+from vertisafe.io.text import source_name
+from vertisafe.io.times.column import Ticks
+from vertisafe.io.values import Zone
+from vertisafe.model.codes import Code
+from vertisafe.model.durations import durations
+from vertisafe.model.network import Link, Network, Vertiport
+from vertisafe.model.problems import refusal
 from vertisafe.model.rotations import check_rotations
-from vertisafe.model.schedule import Schedule
-from vertisafe.model.time import Notation
+from vertisafe.model.schedule import OWN_TIMES, UNNAMED, UNSET, Schedule
+from vertisafe.model.spelling import Fix
+from vertisafe.model.time import MINUTE, NEVER, Notation, format_minutes
 
-_SITES = "sites."
+_STEP = MINUTE // 100
+"""Times are rounded outward to this, which keeps the files readable."""
 
 
 def import_timetable(
@@ -47,6 +57,7 @@ def import_timetable(
     date_order: str | None = None,
     time_format: str | None = None,
     day: str | datetime.date | None = None,
+    skip_bad_rows: bool = False,
 ) -> Imported:
     """Import a flight for each row of a timetable, with its own travel time.
 
@@ -61,7 +72,8 @@ def import_timetable(
         speed, overhead: Of a diversion, with `endurance`. The default speed is each link's slowest.
         timezone: The zone of all the times, such as `"Europe/Paris"`, whatever those of the sites.
         columns: Headers by field. The fields of `sites` are called `sites.id` and so on.
-        ignore_aircraft, sheet, encoding, decimal, date_order, time_format, day: As in `load_schedule`.
+        ignore_aircraft, sheet, encoding, decimal, date_order, time_format, day, skip_bad_rows: As in
+            `load_schedule`.
 
     Returns:
         The `network`, whose `assumptions` say what was assumed, the `schedule`, `notes` and `save(folder)`.
@@ -70,9 +82,7 @@ def import_timetable(
         InputError: A keyword or a table is at fault, no flight is left, or a rotation cannot be flown.
     """
     pairs = column_pairs(columns)
-    for_sites = [(field.removeprefix(_SITES), header) for field, header in pairs if field.startswith(_SITES)]
-    pairs = [pair for pair in pairs if not pair[0].startswith(_SITES)]
-    for_sites += [pair for pair in pairs if header_key(pair[0]) == "ignore"]
+    for_sites = pairs_for("sites", pairs, qualified=True)
     settings = ImportSettings(
         pads=pads, ground_time=ground_time, margin=margin, reserve=reserve, max_backups=max_backups,
         endurance=endurance, speed=speed, overhead=overhead, timetabled=True,
@@ -80,28 +90,32 @@ def import_timetable(
     )  # fmt: skip
     options = ReadOptions(
         pairs=pairs, sheet=sheet, encoding=encoding, decimal=decimal, date_order=date_order,
-        time_format=time_format, day=day, ignore_aircraft=ignore_aircraft,
+        time_format=time_format, day=day, ignore_aircraft=ignore_aircraft, skip_bad_rows=skip_bad_rows,
     )  # fmt: skip
-    zone = None if timezone is None else setting("--timezone", timezone, parse_zone)
-    if sites is None and endurance is not None:
-        raise InputError("--endurance needs coordinates; give a table of them with --sites")
-    if sites is None and (reserve is not None or crs is not None):
-        raise InputError("--reserve and --crs need coordinates; give a table of them with --sites")
+    zone = None if timezone is None else setting("--timezone", timezone, Zone().parse)
+    for option, value in {"endurance": endurance, "reserve": reserve, "crs": crs}.items():
+        if sites is None and value is not None:
+            message = f"{Fix(option)} needs coordinates; give a table of them with {Fix('sites')}"
+            raise refusal(Code.BAD_OPTION, message)
 
     with noticing() as notices:
         job = ImportJob(settings, notices)
         known = Sites() if sites is None else read_timetable_sites(job, sites, crs)
-        reader = TimetableReader(timetable, options, job, known, zone)
-        read, rows, taken = reader.read_flights()
-        job.notices.accounts[:0] = read.reading.columns
-        job.notices.notes += read.reading.notes
+        flights = open_timetable(timetable, options, notices.apart(source_name(timetable)))
+        read = skipping_bad_rows(flights, lambda kept: read_timetable(kept, known, zone, settings))
+        notices.accounts.insert(0, notices.accounts.pop())  # The timetable's goes before the sites'.
+        job.caveats.extend(read.on_clocks)
 
-        network = Network(_ports(read, known, job), (), timezone=reader.zone)
-        schedule = with_own_times(network, _in_plain_notation(read), taken, job)
-        network = replace(network, links=fit_links(schedule))
-        remedy = "--ignore-aircraft drops the names; for times local to each place, give zones with --sites"
-        check_rotations(network, schedule, reader.problems, lambda flight: int(rows[flight]), remedy)
-        reader.problems.raise_if_any()
+        network = Network(_ports(read.schedule, known, job), (), timezone=read.zone)
+        schedule = replace(_in_plain_notation(read.schedule), reading=notices.reading())
+        schedule = _with_own_times(network, schedule, read.taken, job)
+        network = replace(network, links=_fit_links(schedule))
+        remedy = (
+            f"{Fix('ignore_aircraft', True)} drops the names; "
+            f"for times local to each place, give zones with {Fix('sites')}"
+        )
+        check_rotations(network, schedule, flights.notices, lambda flight: int(read.rows[flight]), remedy)
+        flights.notices.raise_if_any()
         network, on_pads = _with_pads(network, schedule, known, job)
         links, on_backups = add_backups(network.vertiports, network.links, settings, known.distances(network))
 
@@ -113,7 +127,7 @@ def import_timetable(
         assumptions.append("Each aircraft is parked before its first flight and after its last.")
     assumptions += [*on_aircraft(schedule), *job.caveats]
     if sites is None:
-        job.notices.notes.append("For backups, give coordinates with --sites and a range with --reserve.")
+        notices.note(f"For backups, give coordinates with {Fix('sites')} and a range with {Fix('reserve')}.")
     network = with_reading(replace(network, links=links, assumptions=tuple(assumptions)), job)
     return Imported(
         network, schedule, tuple(job.notices.notes), inputs=paths(timetable, sites, pads_file(pads))
@@ -146,15 +160,15 @@ def _with_pads(
     unknown = [port for port in network.index if port not in sites.counted]
     if not unknown:
         if job.settings.pads is not None:
-            job.notices.notes.append("--pads is not used, as the table gives every site its own.")
+            job.notices.note(f"{Fix('pads')} is not used, as the table gives every site its own.")
         return network, []
     if job.settings.pads is None:
         # One number for all would make every hub infeasible, or flatter every outstation.
-        needed = pads_in_use(network, schedule)
+        needed = _pads_in_use(network, schedule)
         counts: dict[str, int | None] = {port: max(needed[port], 1) for port in unknown}
         sentence = "Pads are the fewest that the timetable needs with nothing closed (default)."
         job.notices.notes += [
-            "With no pad to spare, expect UNSAFE: give the real pads with --pads.",
+            f"With no pad to spare, expect UNSAFE: give the real pads with {Fix('pads')}.",
             "If they are not known, `vertisafe pads` says how many more make the day safe.",
         ]
     else:
@@ -165,3 +179,95 @@ def _with_pads(
 
 def _where_not_given(sentence: str, partly: bool) -> str:
     return f"{sentence[:-1]}, where the sites give none." if partly else sentence
+
+
+def _with_own_times(network: Network, schedule: Schedule, taken: Ticks, job: ImportJob) -> Schedule:
+    """`schedule` with the times `taken`, widened by the margin. Those that the table gives stay."""
+    own = (
+        np.full(len(schedule), UNSET, OWN_TIMES) if schedule.own_times is None else schedule.own_times.copy()
+    )
+    margin = job.settings.margin
+    least, most = taken.copy(), taken.copy()
+    if margin:
+        spellings, codes = np.unique(taken, return_inverse=True)
+        least = np.array([one * (1 - margin) // _STEP * _STEP for one in spellings.tolist()])[codes]
+        most = np.array([-(-one * (1 + margin) // _STEP) * _STEP for one in spellings.tolist()])[codes]
+
+    order = np.lexsort((schedule.departure, schedule.aircraft))
+    order = order[schedule.aircraft[order] != UNNAMED]
+    follows = schedule.aircraft[order[:-1]] == schedule.aircraft[order[1:]]
+    before, after = order[:-1][follows], order[1:][follows]
+    layover = schedule.departure[after] - schedule.departure[before] - taken[before]
+    ends = [schedule.routes[number].stops[-1] for number in schedule.route[before].tolist()]
+    usual = np.array([network.vertiport(end).ground_time for end in ends], np.int64)
+    short = (layover >= 0) & (layover < usual) & (own["ground_time"][before] == UNSET)
+    if short.any():
+        flights, layover = before[short], layover[short]
+        own["ground_time"][flights] = np.maximum(layover, _STEP)
+        # A ground time is above 0, so with no layover the aircraft must be able to land a moment early.
+        in_time = taken[flights] + layover - own["ground_time"][flights]
+        least[flights] = np.clip(in_time, 0, least[flights])
+        names = listed([schedule.flight_id(flight) for flight in np.sort(flights).tolist()], "flight")
+        shortest = format_minutes(int(own["ground_time"][flights].min()))
+        job.caveats.append(
+            f"After {names}, the layover is shorter than the ground time and replaces it, "
+            f"down to {shortest} min."
+        )
+    own["min_time"] = np.where(own["min_time"] == UNSET, least, own["min_time"])
+    own["max_time"] = np.where(own["max_time"] == UNSET, most, own["max_time"])
+    own["min_time"] = np.minimum(own["min_time"], own["max_time"])
+    return replace(schedule, own_times=own)
+
+
+def _fit_links(schedule: Schedule) -> tuple[Link, ...]:
+    """A link for each pair that is flown, wide enough for all its flights, for those that are added later."""
+    own = schedule.own_times
+    assert own is not None
+    least, most = np.full(len(schedule.routes), NEVER), np.zeros(len(schedule.routes), np.int64)
+    np.minimum.at(least, schedule.route, own["min_time"])
+    np.maximum.at(most, schedule.route, own["max_time"])
+    times = {
+        schedule.routes[number].stops: (int(least[number]), int(most[number]))
+        for number in np.flatnonzero(most).tolist()
+    }
+    # A parked aircraft's cancelled flight needs a link too, and may have no times.
+    widest = int(least.min()), int(most.max())
+    for one in schedule.parked:
+        times.setdefault(one.route.stops, times.get(one.route.stops[::-1], widest))
+    return tuple(Link(stops[0], stops[1], *span) for stops, span in times.items())
+
+
+def _pads_in_use(network: Network, schedule: Schedule) -> Counter[str]:
+    """The most aircraft that can be at each vertiport at once, with nothing closed."""
+    changes: defaultdict[str, list[tuple[int, int]]] = defaultdict(list)
+    for port, start, end in _stays(network, schedule):
+        changes[port] += [(start, 1), (end, -1)]
+    return Counter(
+        {port: int(np.cumsum([step for _, step in sorted(steps)]).max()) for port, steps in changes.items()}
+    )
+
+
+def _stays(network: Network, schedule: Schedule) -> list[tuple[str, int, int]]:
+    """When each aircraft may be at each vertiport. The stays of one aircraft there do not overlap."""
+    late, fastest, slowest, ground = (column.tolist() for column in durations(network, schedule))
+    departure = schedule.departure.tolist()
+    stays = [(one.vertiport, 0, NEVER) for one in schedule.parked]
+    rotations = defaultdict(list)
+    for flight in np.argsort(schedule.departure, kind="stable").tolist():
+        if (aircraft := int(schedule.aircraft[flight])) != UNNAMED:
+            rotations[aircraft].append(flight)
+        else:
+            end = departure[flight] + late[flight] + slowest[flight] + ground[flight]
+            port = schedule.routes[schedule.route[flight]].stops[-1]
+            stays.append((port, departure[flight] + fastest[flight], end))
+    for flights in rotations.values():
+        landed = ready = 0
+        left: dict[str, int] = {}
+        for flight in flights:
+            origin, port = schedule.routes[schedule.route[flight]].stops
+            leaves = max(departure[flight] + late[flight], ready)
+            stays.append((origin, max(landed, left.get(origin, 0)), leaves))
+            left[origin] = leaves
+            landed, ready = departure[flight] + fastest[flight], leaves + slowest[flight] + ground[flight]
+        stays.append((port, max(landed, left.get(port, 0)), NEVER))
+    return stays
