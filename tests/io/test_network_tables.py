@@ -91,7 +91,11 @@ def test_lists(folder, stops):
 @pytest.mark.parametrize(
     ("name", "text", "words"),
     [
-        ("vertiports.csv", "id,pads,ground_tme\n7,1,1", "did you mean 'ground_time'"),
+        (
+            "vertiports.csv",
+            'id,pads,ground_tme\n7,1,1\n007,1,1\n"Łódź, Nord",1,1',
+            "did you mean 'ground_time'",
+        ),
         ("routes.csv", "id,stops,\nR,007,7", "column 3 has values but no header"),
         ("routes.csv", "id,stops\n\nR,007;8", "routes.csv, row 3, stops: unknown vertiport '8'"),
         ("routes.csv", "id\nR", "no 'stops' column"),

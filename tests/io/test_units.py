@@ -58,9 +58,9 @@ def test_a_deadline_must_be_in_the_unit_of_the_departures(network):
 
 
 def test_travel_times_in_seconds(data):
-    data["links"] = pd.DataFrame(data["links"]).rename(columns={"max_time": "slowest_s"})
-    with pytest.raises(InputError, match="max_time: the header says seconds"):
-        load_network(data, columns={"links.max_time": "slowest_s"})
+    expected, links = load_network(data), pd.DataFrame(data["links"])
+    data["links"] = links.assign(worst_s=links["max_time"] * 60).drop(columns="max_time")
+    assert load_network(data, columns={"links.max_time": "worst_s"}) == expected
 
 
 def test_durations_exported_as_milliseconds(network, file):

@@ -1,329 +1,199 @@
-"""A network's tables as the document that its YAML would give, so that one reader checks both."""
+"""A network's tables as the records that its YAML would give, so that one builder checks both."""
 
-import os
 import re
-from collections.abc import Collection, Iterable, Mapping
-from dataclasses import dataclass, field
-from functools import partial
-from pathlib import Path
+from dataclasses import dataclass, field, replace
 from typing import Any
 
-from vertisafe.io import limits
-from vertisafe.io.names import Names
-from vertisafe.io.network.alternates import reach_cell
-from vertisafe.io.network.document import Node, from_python, put
-from vertisafe.io.network.extra_columns import concern, misspelt_key
-from vertisafe.io.network.keys import KEYS, LEG_PLACE, TEXT, Key, Kind
-from vertisafe.io.network.leg_table import add_legs
-from vertisafe.io.options import ReadOptions
-from vertisafe.io.tables.accounting import account
-from vertisafe.io.tables.decimals import plain_digits, settle_decimals
-from vertisafe.io.tables.headers import (
-    NETWORK_TABLES,
-    column_option,
-    dismissed_columns,
-    header_key,
-    header_unit,
-    mapped_columns,
-    network_table,
-)
-from vertisafe.io.tables.reader import read_table
-from vertisafe.io.tables.table import Table
-from vertisafe.io.text import refusal
-from vertisafe.model.notices import Notices
-from vertisafe.model.problems import Problem, nearest
-from vertisafe.model.reading import ColumnAccount
+import numpy as np
 
-_COLUMNS = KEYS | {
-    "routes": {name: key for name, key in KEYS["routes"].items() if name != "legs"},
-    "route_legs": LEG_PLACE | KEYS["legs"],
-    # A setting's value may be a number, so its decimal mark is settled like theirs.
-    "settings": {
-        "key": Key("key", TEXT, "setting name", True),
-        "value": Key("value", Kind("count"), "", True),
-    },
+from vertisafe.io import limits
+from vertisafe.io import vocabulary as terms
+from vertisafe.io.names import Names
+from vertisafe.io.network.document import Node, put
+from vertisafe.io.network.keys import KEYS, SETTINGS, TOP_KEYS, Key
+from vertisafe.io.network.records import Record, Records
+from vertisafe.io.network.schemas import OF_THE_DAY, SCHEMAS, setting_called
+from vertisafe.io.network.sources import Sources
+from vertisafe.io.options import ReadOptions
+from vertisafe.io.tables import unread
+from vertisafe.io.tables.headers import column_pairs, table_of
+from vertisafe.io.tables.match import Match, Row
+from vertisafe.io.values import Content, Known, Ref, Refs
+from vertisafe.io.words import TIME_UNITS, word_key
+from vertisafe.model.codes import Code
+from vertisafe.model.network import Network
+from vertisafe.model.notices import Notices
+from vertisafe.model.problems import InputError, refusal
+from vertisafe.model.reading import Reading
+
+_REACH_ENTRY = re.compile(r"(.+?)[:=]\s*(0?0:[0-5][0-9](?::[0-9.]+)?|[0-9]:[0-5][0-9]|[^:=]*)", re.DOTALL)
+_JUDGES: unread.Judges = {
+    Content.NUMBERS: unread.saying("its numbers may be times or pads"),
+    Content.CLOSINGS: unread.saying(
+        "it says that something is out of use, and every row is taken to be in use"
+    ),
 }
-_UNIT = re.compile("(in)?(minutes|mins?|seconds|secs?|s|hours|hrs?|h)$")
-_SETTINGS = {
-    "groundtime": "ground_time",
-    "maxlate": "max_late",
-    "timezone": "timezone",
-    "landingwindow": "landing_window",
-    "diverttime": "divert_time",
-}
-_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".xlsb", ".ods", ".json", ".parquet")
-_LIST_MARKS = (r"\s*[;\n]\s*", r"\s*\|\s*", r"\s*(?:-?>|→)\s*", r"\s*,\s*", r"\s+")
 
 
 @dataclass
 class NetworkTables:
-    problems: Notices
-    doubts: list[Problem]
+    sources: Sources
     options: ReadOptions
-    accounts: list[ColumnAccount] = field(default_factory=list)
-    vertiports: tuple[Table, dict[str, int]] | None = None
-    """That table, and the position of each key in it."""
-    in_workbook: bool = False
-    _top: dict[str, Node] = field(default_factory=dict)
-    _ports: Names = field(default_factory=lambda: Names(()))
+    notices: Notices
+    _of_the_day: dict[str, str] = field(default_factory=dict)
+    _vertiports: Match | None = None
 
-    def from_folder(self, folder: str | os.PathLike[str]) -> Node:
-        try:
-            files = sorted(path for path in Path(folder).iterdir() if path.suffix.lower() in _SUFFIXES)
-        except OSError as error:
-            raise refusal(f"cannot read the folder: {error.strerror}", self.problems.file) from None
-        for kind, name in self._choose({path.name: path.stem for path in files}, "file").items():
-            self._read(kind, Path(folder, name), os.path.join(folder, name))
-        return Node(self._top)
-
-    def from_workbook(self, data: bytes) -> Node:
-        from vertisafe.io.tables.workbooks.sheets import open_workbook, read_sheet
-
-        self.in_workbook = True
-        book = open_workbook(data, self.problems.file or "")
-        for kind, sheet in self._choose({name: name for name in book.sheets}, "sheet").items():
-            faults = Notices(f"{book.file}, sheet {sheet}")
-            faults.doubts = self.doubts
-            self._add(kind, read_sheet(book, sheet, self._expected(kind), faults, data), faults)
-        return Node(self._top)
-
-    def from_frames(self, source: Mapping[str, Any]) -> Node:
-        frames = [kind for kind in NETWORK_TABLES[:-1] if hasattr(source.get(kind), "columns")]
-        rest = from_python({key: value for key, value in source.items() if key not in frames}, self.problems)
-        assert isinstance(rest.value, dict)
-        self._top = rest.value
-        self._note_ports()
-        for kind in frames:
-            self._read(kind, source[kind], kind)
-        return Node(self._top)
-
-    def _choose(self, stems: Mapping[str, str], noun: str) -> dict[str, str]:
-        chosen = {}
-        for kind in NETWORK_TABLES:
-            names = [name for name, stem in stems.items() if header_key(kind) in _with_plural(stem)]
-            if not names:
-                names = [name for name, stem in stems.items() if network_table(stem) == kind]
-            if len(names) > 1:
-                raise refusal(f"both {names[0]} and {names[1]} hold the {kind}; keep one", self.problems.file)
-            if names:
-                chosen[kind] = names[0]
-            elif kind in ("vertiports", "links"):
-                message = f"no {noun} is called '{kind}'; a network has vertiports, links and maybe routes"
-                raise refusal(f"{message} (found: {', '.join(stems)[:200] or 'none'})", self.problems.file)
-            elif (near := nearest(kind, stems.values())) and _misspells(near, kind):
-                self.doubts.append(
-                    Problem(f"{noun} '{near}' is ignored", self.problems.file, suggestion=kind)
-                )
-        for name, stem in stems.items():
-            kinds = [kind for kind in NETWORK_TABLES if header_key(kind) in header_key(stem)]
-            if header_key(stem) == "legs":
-                kinds = ["route_legs"]
-            if kinds and name not in chosen.values():
-                message = f"{noun} '{name}' is ignored; only one called '{kinds[0]}' is read"
-                self.doubts.append(
-                    Problem(f"{message}, so move its rows there, or rename it", self.problems.file)
-                )
-        # The settings come first, as they name the types that the links use.
-        return dict(sorted(chosen.items(), key=lambda item: item[0] != "settings"))
-
-    def _pairs(self, kind: str) -> list[tuple[str, str]]:
-        prefix = re.compile(rf"^{kind}\.", re.IGNORECASE)
-        pairs = []
+    def __post_init__(self) -> None:
         for pair in self.options.pairs:
-            if header_key(pair[0]) == "ignore":
-                pairs.append(pair)
-            elif not any(side.lower().partition(".")[0] in NETWORK_TABLES for side in pair):
-                raise refusal(f"the column '{pair[0]}' must name its table, as in links.min_time", None)
-            pairs += [(prefix.sub("", one), other) for one, other in (pair, pair[::-1]) if prefix.match(one)]
-        return pairs
+            if table_of(pair)[0] is None and word_key(pair[0]) != "ignore":
+                raise refusal(
+                    Code.BAD_OPTION, f"the column '{pair[0]}' must name its table, as in links.min_time"
+                )
 
-    def _expected(self, kind: str) -> set[str]:
-        fields = _fields(kind)
-        with_unit = (header + unit for header in fields for unit in ("min", "mins", "minutes"))
-        return {*fields, *with_unit, *(header_key(header) for _, header in self._pairs(kind))}
+    def top(self, document: Node) -> Record:
+        """What the `document` gives beside the tables, with the settings."""
+        assert isinstance(document.value, dict)
+        match, whole = self._match("settings", Known())
+        for row in match.rows() if match and match.complete else ():
+            self._add_setting(row, document.value)
+        top = Record(document, "", TOP_KEYS, self.notices)
+        if "settings" in self.sources.chosen and not whole:
+            top.excused = (*top.excused, *SETTINGS)
+        return top
 
-    def _read(self, kind: str, source: object, file: str) -> None:
-        faults = Notices(file)
-        faults.doubts = self.doubts
-        expected, encoding = self._expected(kind), self.options.encoding
-        table = read_table(source, faults, expected=expected, encoding=encoding, known=self._ports.ids)
-        self._add(kind, table, faults)
+    def rows(self, table: str, known: Known) -> Records | None:
+        """None if there is no such table, and none is needed."""
+        if table not in self.sources.chosen:
+            if table not in ("vertiports", "links") or self.sources.noun == "frame":
+                return None
+            self.sources.refuse_missing(table, self.notices, self.options, known)
+        match, whole = self._match(table, known)
+        if match is None:
+            return Records([], whole=False)
+        if table == "vertiports":
+            self._vertiports = match
+        return Records(_records(match), whole)
 
-    def _add(self, kind: str, table: Table, faults: Notices) -> None:
-        if kind == "vertiports":
-            limits.check(len(table), limits.MOST_VERTIPORTS, kind, faults.file)
-        limits.check(len(table) * len(table.headers), limits.MOST_NETWORK_VALUES, "values", faults.file)
-        positions = self._positions(kind, table, faults) if table.headers else {}
-        faults.raise_if_any()
-        concerns = [partial(concern, kind, self._ports)]
-        self.accounts.append(
-            account(
-                kind,
-                table,
-                faults.file,
-                positions,
-                self._pairs(kind),
-                concerns,
-                self.doubts,
-                f"{kind}.ignore",
-            )
-        )
-        if kind == "vertiports":
-            self.vertiports = table, positions
-        texts = table.texts(positions)
-        kinds = {key: _COLUMNS[kind][key].kind.name for key in texts}
-        numbers = {key: texts[key] for key in texts if kinds[key] in ("minutes", "count")}
-        numbers, comma = settle_decimals(table, numbers, self.options.decimal, faults)
-        faults.raise_if_any()
-        for key, column in numbers.items():
-            texts[key] = column.str.replace(r"^([0-9]*),([0-9]+)$", "${1}.${2}") if comma else column
-        for key in (key for key in kinds if kinds[key] == "degrees"):  # Degrees have no thousands.
-            texts[key] = plain_digits(texts[key]).str.replace(",", ".", literal=True)
+    def reading(self, network: Network) -> Reading:
+        reading, ports = replace(self.notices.reading(), settings=self._of_the_day), self._vertiports
+        if ports is None or self.sources.noun != "sheet" or ports.table.sheet is None:
+            return reading
+        from vertisafe.io.network.workbook import WorkbookReading
 
-        records = []
-        for row, *cells in zip(table.rows.tolist(), *texts.values(), strict=True):
-            entries = {
-                key: self._cell(kinds[key], text, row) for key, text in zip(texts, cells, strict=True) if text
-            }
-            records.append(Node(entries, row, file=faults.file))
-        if kind == "settings":
-            self._add_settings(records)
-        elif kind == "route_legs":
-            add_legs(self._top.get("routes"), records, self.problems)
+        return WorkbookReading(**vars(reading), table=ports.table, positions=ports.positions, read=network)
+
+    def _match(self, table: str, known: Known) -> tuple[Match | None, bool]:
+        """The table if it can be read, and whether that is with all its rows and needed columns."""
+        if (source := self.sources.chosen.get(table)) is None:
+            return None, False
+        notices, earlier = self.notices.within(source.file), len(self.notices.kept)
+        before = notices.total
+        try:
+            match = source.match(SCHEMAS[table], notices, self.options, known)
+        except InputError as error:
+            notices.absorb(error)
+            return None, False
+        if table == "vertiports":
+            limits.check(len(match.table), limits.MOST_VERTIPORTS, table, source.file)
+        cells = len(match.table) * len(match.table.headers)
+        limits.check(cells, limits.MOST_NETWORK_VALUES, "values", source.file)
+
+        errors = notices.kept[earlier:]
+        # Go on with the columns that the errors propose, to find what else is wrong.
+        if proposed := [str(fix.value) for error in errors for fix in error.fixes if fix.option == "column"]:
+            pairs = [*self.options.pairs, *column_pairs(proposed)]
+            match = match.schema.match(match.table, Notices(), pairs, known, self.options.decimal)
+            match.notices = notices
+        _refuse_overflow(match)
+        all_rows = notices.total - before == sum(error.row == match.table.header_row for error in errors)
+        if match.complete:
+            unread.account(match, _JUDGES)
+        return match, match.complete and all_rows
+
+    def _add_setting(self, row: Row, top: dict[str, Node]) -> None:
+        if not (key := row["key"]):
+            return
+        term, text, file = setting_called(key), row.text("value"), row.match.notices.file
+        node = Node(text, row.number, null=not text, file=file)
+        if term and term.name in ("types", "assumptions"):
+            texts = Refs(Ref(Content.TYPES)).split(text) if term is terms.TYPES else [text]
+            items = top.setdefault(term.name, replace(node, value=[], null=False)).value
+            if isinstance(items, list):
+                items += [replace(node, value=item) for item in texts if item]
+                return
+        if term and term.kind.numeric and text:
+            node.value, node.unit = row["value"], _unit(row) or term.unit(key)
+        if term and term in OF_THE_DAY:
+            if term.name in self._of_the_day:
+                row.error(Code.DUPLICATE, "key", f"the key '{key}' is given twice")
+            elif text:
+                bare = node.unit and re.fullmatch("[0-9.]+", str(node.value))
+                self._of_the_day[term.name] = f"{node.value} {node.unit}" if bare else str(node.value)
         else:
-            self._top[kind] = Node(records)
-            self._note_ports()
+            put(top, term.name if term else key, node, row.number, row.match.notices)
 
-    def _positions(self, kind: str, table: Table, faults: Notices) -> dict[str, int]:
-        keys, fields = _COLUMNS[kind], _fields(kind)
-        mapped = mapped_columns(self._pairs(kind), keys, table.headers, faults.file)
-        found = {key: position for key, position in mapped.items() if position is not None}
-        dismissed = dismissed_columns(self._pairs(kind), table.headers)
-        hinted = set()
-        for position, header in enumerate(table.headers):
-            key = _key_of(header, kind)
-            if position in mapped.values() or (key in mapped and key not in found):
+
+def _unit(setting: Row) -> str | None:
+    """What the column `unit` says of a duration."""
+    key = word_key(setting.text("unit"))
+    if key not in TIME_UNITS and key not in ("", "-", "hhmm", "hmm", "hhmmss"):
+        setting.error(Code.BAD_VALUE, "unit", "must be a unit of time, such as min or s")
+    return TIME_UNITS.get(key)
+
+
+def _refuse_overflow(match: Match) -> None:
+    """Leave out rows with cells under no header: mostly the rest of a list, split by the file's separator."""
+    for position in match.unread():
+        if position > 0 and not match.table.headers[position].strip():
+            filled = (match.cells(position) != "").to_numpy()
+            message = f"column {position + 1} has values but no header"
+            match.notices.error(Code.BAD_ROW, message, rows=match.table.rows[filled])
+            match.take(np.flatnonzero(~filled))
+
+
+def _records(match: Match) -> list[Record]:
+    """The schema reads single values. Lists become nodes, so that each item can have its own error."""
+    columns, name = match.schema.columns, match.schema.name
+    keys = KEYS.get(name) or {field: Key(field, column.term) for field, column in columns.items()}
+    kinds = {field: match.kind(field) for field in match.positions}
+    texts = {field: match.texts(field).to_list() for field in match.positions}
+    single = [field for field, kind in kinds.items() if field != "reach" and not isinstance(kind, Refs)]
+    excused = () if match.complete else [field for field in columns if field not in match]
+    unit, ports = terms.REACH.unit(match.header("reach")), match.known.ids.get(Content.VERTIPORTS)
+    records = []
+    for row in match.rows(single):
+        nodes, number = {}, row.number
+        for field_, kind in kinds.items():
+            if not (text := texts[field_][row.position]):
                 continue
-            if position in dismissed:
-                continue
-            if (
-                key in ("id", "name")
-                and key in found
-                and header_key(header) != header_key(table.headers[found[key]])
-            ):
-                # Labels such as `Code` and `ICAO` often stand side by side: the more usual one is taken.
-                if key not in mapped and _rank(header, fields) < _rank(table.headers[found[key]], fields):
-                    found[key] = position
-            elif key in found:
-                message = f"two columns give '{key}': '{table.headers[found[key]]}' and '{header}'"
-                message += f"; {column_option(f'{kind}.ignore', header)} leaves the second out"
-                faults.add(message, row=table.header_row)
-            elif key:
-                found[key] = position
-            elif near := misspelt_key(header, fields):
-                hinted.add(near)
-                message = (
-                    f"unknown column '{header}'; the columns are {', '.join(keys)}, "
-                    f"--column {kind}.FIELD=HEADER maps another name, "
-                    f"and {column_option(f'{kind}.ignore', header)} leaves it out"
-                )
-                faults.add(message, row=table.header_row, value=header, suggestion=near)
-            elif not header.strip() and (table.columns[position].str.strip_chars() != "").any():
-                faults.add(f"column {position + 1} has values but no header", row=table.header_row)
-        for key, position in found.items():
-            if keys[key].kind.name in ("minutes", "reach") and (
-                unit := header_unit(header := table.headers[position])
-            ):
-                message = f"the header says {unit}, but durations are minutes; convert and rename the column"
-                faults.add(message, row=table.header_row, field=key, value=header)
-        for key in keys:
-            if keys[key].required and key not in found and key not in hinted:
-                faults.add(
-                    f"no '{key}' column; name it with --column {kind}.{key}=HEADER", row=table.header_row
-                )
-        return found
-
-    def _cell(self, kind: str, text: str, row: int) -> Node:
-        if kind == "ports":
-            return Node([Node(item, row) for item in _items(text, self._ports)], row)
-        if kind == "types":
-            return Node([Node(item, row) for item in _items(text, self._types())], row)
-        if kind == "reach":
-            return reach_cell(text, row, self._ports)
-        if kind == "flag":
-            text = {"1": "true", "y": "true", "0": "false", "n": "false"}.get(text.lower(), text)
-        return Node(text, row)
-
-    def _add_settings(self, records: Iterable[Node]) -> None:
-        assumptions = []
-        types: list[Node] = []
-        for record in records:
-            assert isinstance(record.value, dict)
-            name, value = (record.value.get(key, Node("", record.row, True)) for key in ("key", "value"))
-            value.file, key = record.file, header_key(str(name.value))
-            if key in ("assumption", "assumptions"):
-                assumptions.append(value)
-            elif key in ("type", "types"):
-                # A type may have a space in its name, such as `Joby S4`.
-                names = re.split(r"[;,|\n]", str(value.value).strip("[]"))
-                types += [Node(name, record.row) for name in names if name.strip()]
-                self._top["types"] = Node(types, record.row, file=record.file)
-            else:
-                put(self._top, _SETTINGS.get(key, str(name.value)), value, record.row, self.problems)
-        if assumptions:
-            self._top["assumptions"] = Node(assumptions)
-
-    def _types(self) -> Names:
-        types = self._top.get("types", Node(None)).value
-        return Names(str(node.value).strip() for node in (types if isinstance(types, list) else ()))
-
-    def _note_ports(self) -> None:
-        ports = self._top.get("vertiports", Node(None)).value
-        entries = [port.value for port in ports] if isinstance(ports, list) else []
-        self._ports = Names(str(e["id"].value) for e in entries if isinstance(e, dict) and "id" in e)
+            value: Any = text
+            if isinstance(kind, Refs):
+                value = [Node(item, number) for item in kind.split(text)]
+            elif field_ == "reach":
+                value = _reach_cell(text, number, unit, ports)
+            nodes[field_] = Node(value, number)
+        record = Record(Node(nodes, number, file=match.notices.file), "", keys, match.notices)
+        record.parsed, record.excused = row.values, excused
+        records.append(record)
+    return records
 
 
-def _with_plural(stem: str) -> tuple[str, str]:
-    return header_key(stem), header_key(stem) + "s"
-
-
-def _misspells(name: str, kind: str) -> bool:
-    return header_key(kind) not in header_key(name) and len(set(name.lower()) ^ set(kind)) < 2
-
-
-def _fields(kind: str) -> dict[str, str]:
-    keys = _COLUMNS[kind]
-    return {header: name for name in keys for header in (header_key(name), *keys[name].synonyms.split())}
-
-
-def _rank(header: str, fields: Mapping[str, str]) -> int:
-    return list(fields).index(header_key(header))
-
-
-def _key_of(header: str, kind: str) -> str | None:
-    """The key that a header gives. That of a duration may end in a unit, as in `Turnaround (min)`."""
-    fields, word = _fields(kind), header_key(header)
-    if word in fields:
-        return fields[word]
-    for end in range(len(word) - 1, 0, -1):
-        key = fields.get(word[:end])
-        if key and _UNIT.fullmatch(word[end:]) and _COLUMNS[kind][key].kind.name in ("minutes", "reach"):
-            return key if "min" in word[end:] or header_unit(header) else None
-    return None
-
-
-def _items(text: str, ports: Names) -> Collection[str]:
-    """The ids in a cell. As an id may itself hold a comma or a space, the first split that fits is taken."""
-    if ports.find(text):
-        return [text]
-    bracketed = text.startswith("[") and text.endswith("]")
-    splits = [
-        [
-            item.strip("'\"" * bracketed)
-            for item in re.split(mark, text[1:-1].strip() if bracketed else text)
-            if item
-        ]
-        for mark in _LIST_MARKS
-    ]
-    fitting = (items for items in splits if all(map(ports.find, items)))
-    return next(fitting, next((items for items in splits if len(items) > 1), [text]))
+def _reach_cell(text: str, row: int, unit: str | None, ports: Names | None) -> dict[str, Node] | str:
+    """`A: 6; D: 4` as a mapping. An id may hold a separator, so the first split that fits is taken."""
+    inner = text[1:-1].strip() if text.startswith("{") and text.endswith("}") else text
+    splits = []
+    for mark in (r"[;|\n]", ",", r"\s+"):
+        found = [_REACH_ENTRY.fullmatch(item.strip()) for item in re.split(mark, inner) if item.strip()]
+        entries = [(match[1].strip().strip("'\""), match[2].strip()) for match in found if match]
+        if len(entries) == len(found):
+            splits.append(entries)
+    if not splits:
+        return text
+    fitting = (entries for entries in splits if ports and all(ports.find(port) for port, _ in entries))
+    mapping: dict[str, Node] = {}
+    for port, length in next(fitting, max(splits, key=len)):
+        while port in mapping:  # Both entries are kept, so that the builder refuses the second.
+            port += " "
+        # With three decimals, the comma could mark thousands, and is left to be refused.
+        mapping[port] = Node(re.sub(r"^([0-9]+),([0-9]{1,2})$", r"\1.\2", length), row, unit=unit)
+    return mapping

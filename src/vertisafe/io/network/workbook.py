@@ -3,7 +3,6 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
-from vertisafe.io.network.keys import PADS
 from vertisafe.io.tables.table import Table
 from vertisafe.io.tables.workbooks.editing import WorkbookCopy
 from vertisafe.model.codes import Code
@@ -30,7 +29,7 @@ def save_pads(network: Network, file: str) -> None:
     copy = WorkbookCopy(reading.table, reading.positions.values(), max(rows), file)
     for row, port, before in zip(rows, network.vertiports, reading.read.vertiports, strict=True):
         if port.pads != before.pads:
-            copy.change(row, position, PADS.show(port.pads))
+            copy.change(row, position, "unlimited" if port.pads is None else int(port.pads))
     copy.save()
 
 

@@ -8,11 +8,13 @@ from dataclasses import fields, replace
 from functools import lru_cache
 from typing import Any
 
-from vertisafe.io.network.keys import ABOVE_ZERO, KEYS, LEGS, MINUTES
+from vertisafe.io.network.keys import KEYS, Key
 from vertisafe.io.output import json_value, write_text
+from vertisafe.io.values import Count, Flag, Length
 from vertisafe.model.codes import Code
 from vertisafe.model.network import LegTimes, Link, Network, Route, Vertiport
 from vertisafe.model.problems import refusal
+from vertisafe.model.time import format_minutes, to_minutes, to_ticks
 
 _PLAIN = re.compile(r"[^\W\d][\w./-]*( [\w./-]+)*")
 # We would read these as text, but other programs would not.
@@ -24,10 +26,10 @@ def network_to_dict(network: Network) -> dict[str, Any]:
     ((usual, _),) = Counter(port.ground_time for port in network.vertiports).most_common(1)
     data = {
         "assumptions": list(network.assumptions) or None,
-        "ground_time": ABOVE_ZERO.show(usual),
-        "max_late": MINUTES.show(network.max_late) if network.max_late else None,
-        "landing_window": None if network.landing_window is None else MINUTES.show(network.landing_window),
-        "divert_time": None if network.divert_time is None else MINUTES.show(network.divert_time),
+        "ground_time": _minutes(usual),
+        "max_late": _minutes(network.max_late) if network.max_late else None,
+        "landing_window": None if network.landing_window is None else _minutes(network.landing_window),
+        "divert_time": None if network.divert_time is None else _minutes(network.divert_time),
         "types": list(network.types) or None,
         "timezone": network.timezone,
         "vertiports": [_record("vertiports", port, ground_time=usual) for port in network.vertiports],
@@ -67,10 +69,32 @@ def _record(table: str, item: Vertiport | Link | Route | LegTimes, **usual: obje
     """The keys whose value is not the `usual` one, or else the model's default."""
     defaults = {field.name: field.default for field in fields(item)} | usual
     return {
-        name: [_record("legs", leg) for leg in value] if key.kind is LEGS else key.kind.show(value)
+        name: _shown(key, value)
         for name, key in KEYS[table].items()
         if (value := getattr(item, key.attribute)) != defaults[key.attribute]
     }
+
+
+def _shown(key: Key, value: Any) -> object:
+    if key.attribute == "legs":
+        return [_record("legs", leg) for leg in value]
+    if key.attribute == "reach":
+        return {port: _minutes(ticks) for port, ticks in value}
+    if isinstance(key.kind, Length):
+        return _minutes(value)
+    if isinstance(key.kind, Count):
+        return "unlimited" if value is None else int(value)
+    if isinstance(key.kind, Flag):
+        return bool(value)
+    return list(value) if isinstance(value, tuple) else value
+
+
+@lru_cache(maxsize=16_384)  # A city has a reach for each of some 400,000 backups, and few distinct ones.
+def _minutes(ticks: int) -> float:
+    text = format_minutes(ticks)
+    if "." not in text:
+        return int(text)
+    return float(text) if to_ticks(float(text)) == ticks else to_minutes(ticks)
 
 
 def _without_barred_origin(link: Link) -> Link:

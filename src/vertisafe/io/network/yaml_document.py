@@ -8,9 +8,9 @@ from ruamel.yaml.error import YAMLError
 
 from vertisafe.io import limits
 from vertisafe.io.network.document import DEEPEST, TOO_DEEP, Node, put
-from vertisafe.io.text import refusal
+from vertisafe.model.codes import Code
 from vertisafe.model.notices import Notices
-from vertisafe.model.problems import InputError
+from vertisafe.model.problems import InputError, refusal
 
 _NULLS = {"", "~", "null", "Null", "NULL"}
 _MOST_REPEATED = 2_000_000
@@ -18,10 +18,10 @@ _ONLY_IN_1_2 = ("found unexpected ':'", "found incompatible YAML document")
 _SHORT = 100_000  # Characters that the slow parser reads in about a second.
 
 
-def from_yaml(text: str, problems: Notices) -> Node:
-    limits.check(text.count(",") + text.count("\n"), limits.MOST_NETWORK_VALUES, "values", problems.file)
+def from_yaml(text: str, notices: Notices) -> Node:
+    limits.check(text.count(",") + text.count("\n"), limits.MOST_NETWORK_VALUES, "values", notices.file)
     try:
-        return _parse(text, problems)
+        return _parse(text, notices)
     except InputError:
         raise
     except (YAMLError, AssertionError, ValueError, OverflowError) as error:  # ruamel raises all of these
@@ -29,26 +29,28 @@ def from_yaml(text: str, problems: Notices) -> Node:
         reason = getattr(error, "problem", None) or str(error).partition("\n")[0]
         if mark and context and context.line != mark.line:
             reason += f" (in what starts on line {context.line + 1})"
-        raise refusal(f"not valid YAML: {reason}", problems.file, mark.line + 1 if mark else None) from None
+        raise refusal(
+            Code.BAD_FORMAT, f"not valid YAML: {reason}", notices.file, row=mark.line + 1 if mark else None
+        ) from None
 
 
-def _parse(text: str, problems: Notices) -> Node:
+def _parse(text: str, notices: Notices) -> Node:
     """The fast parser knows only YAML 1.1, so what it refuses goes to the slow one, which knows 1.2."""
-    found = Notices(problems.file)
+    found = Notices(notices.file)
     try:
         root = _Builder(YAML(typ="base").parse(text), found).document()
     except YAMLError as error:
         if len(text) > _SHORT and getattr(error, "problem", None) not in _ONLY_IN_1_2:
             raise
-        return _Builder(YAML(typ="base", pure=True).parse(text), problems).document()
-    problems.absorb(InputError(found.kept, found.total))
+        return _Builder(YAML(typ="base", pure=True).parse(text), notices).document()
+    notices.absorb(InputError(found.kept, found.total))
     return root
 
 
 class _Builder:
-    def __init__(self, stream: Iterator[Any], problems: Notices) -> None:
+    def __init__(self, stream: Iterator[Any], notices: Notices) -> None:
         self.stream = stream
-        self.problems = problems
+        self.notices = notices
         self.anchors: dict[str, tuple[Node, int]] = {}
         self.written = 0
         self.repeated = 0
@@ -61,16 +63,21 @@ class _Builder:
                 if node.null:
                     continue
                 if root is not None:
-                    raise refusal("the file holds a second YAML document", self.problems.file, node.row)
+                    raise refusal(
+                        Code.BAD_FORMAT,
+                        "the file holds a second YAML document",
+                        self.notices.file,
+                        row=node.row,
+                    )
                 root = node
         if root is None:
-            raise refusal("the file is empty", self.problems.file)
+            raise refusal(Code.EMPTY, "the file is empty", self.notices.file)
         return root
 
     def node(self, event: Any, depth: int) -> Node:
         row = event.start_mark.line + 1
         if depth > DEEPEST:
-            raise refusal(TOO_DEEP, self.problems.file, row)
+            raise refusal(Code.TOO_LARGE, TOO_DEEP, self.notices.file, row=row)
         if isinstance(event, events.AliasEvent):
             return self.alias(event.anchor, row)
         before = self.written + self.repeated
@@ -96,22 +103,32 @@ class _Builder:
         for key in children:
             value = next(children)
             if isinstance(key.value, str):
-                put(own, key.value, value, key.row, self.problems)
+                put(own, key.value, value, key.row, self.notices)
             else:
-                self.problems.add("a key must be a word", row=key.row)
+                self.notices.error(Code.BAD_FORMAT, "a key must be a word", row=key.row)
         if merged := own.pop("<<", None):
             for part in merged.value if isinstance(merged.value, list) else [merged]:
                 if isinstance(part.value, dict):
                     own = part.value | own
                 else:
-                    self.problems.add("'<<' can only merge mappings", row=merged.row)
+                    self.notices.error(Code.BAD_FORMAT, "'<<' can only merge mappings", row=merged.row)
         return own
 
     def alias(self, anchor: str, row: int) -> Node:
         if anchor not in self.anchors:
-            raise refusal(f"the alias *{anchor} has no complete anchor before it", self.problems.file, row)
+            raise refusal(
+                Code.BAD_FORMAT,
+                f"the alias *{anchor} has no complete anchor before it",
+                self.notices.file,
+                row=row,
+            )
         node, size = self.anchors[anchor]
         self.repeated += size
         if self.repeated > _MOST_REPEATED:
-            raise refusal(f"aliases repeat more than {_MOST_REPEATED:,} values", self.problems.file, row)
+            raise refusal(
+                Code.TOO_LARGE,
+                f"aliases repeat more than {_MOST_REPEATED:,} values",
+                self.notices.file,
+                row=row,
+            )
         return Node(node.value, row, node.null)

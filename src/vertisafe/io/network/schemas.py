@@ -1,0 +1,60 @@
+"""A network's tables."""
+
+from dataclasses import dataclass, replace
+
+from vertisafe.io import vocabulary as terms
+from vertisafe.io.network.keys import KEYS, SETTINGS
+from vertisafe.io.tables.schema import Column, Schema
+from vertisafe.io.values import Text
+from vertisafe.io.vocabulary import Term
+
+OF_THE_DAY = (terms.NOW, terms.ALLOWANCE)
+"""Settings that a table may have, and that are left to the schedule."""
+
+
+@dataclass(frozen=True)
+class _Setting(Text):
+    """Its kind depends on its key, but it may be a number."""
+
+    numeric = True
+
+
+def setting_called(key: str) -> Term | None:
+    settings = (*(setting.term for setting in SETTINGS.values()), *OF_THE_DAY)
+    return next((term for term in settings if term and term.rank(key) is not None), None)
+
+
+def _columns(table: str) -> list[Column]:
+    columns = []
+    for name, key in KEYS[table].items():
+        if key.term is None:
+            continue
+        column = Column(key.term, name=name, required=key.required, kind=key.kind)
+        if name in ("id", "name"):  # Labels such as `Code` and `ICAO` often stand side by side.
+            column = replace(column, ties="listed")
+        elif name in ("min_time", "max_time"):  # Among a link's columns, `Min` and `Max (min)` are plain.
+            bounds = ("min", "minimum") if name == "min_time" else ("max", "maximum")
+            endings = ("", *key.term.endings.split())
+            column = replace(column, also=" ".join(bound + end for bound in bounds for end in endings))
+        columns.append(column)
+    return columns
+
+
+SCHEMAS = {
+    name: Schema(name, *columns, refuse_slips=True)
+    for name, columns in {
+        "vertiports": _columns("vertiports"),
+        "links": _columns("links"),
+        "routes": _columns("routes"),
+        "route_legs": [
+            Column(terms.ROUTE, required=True),
+            Column(terms.LEG, required=True),
+            *_columns("legs"),
+        ],
+        "settings": [
+            Column(terms.KEY, required=True),
+            Column(terms.VALUE, required=True, may_be_empty=True, kind=_Setting()),
+            Column(Term("unit", Text(), "units einheit")),
+        ],
+    }.items()
+}
