@@ -99,7 +99,7 @@ def check_area(places: Mapping[str, Point], crs: str, bounds: Sequence[float], n
     if outside:
         message = (
             f"{_some(outside)} far outside the area of {crs}, as at {_degrees(places[outside[0]])}; "
-            f"check {Fix('crs')}, the unit, and whether x and y are swapped"
+            f"check {Fix('crs').name}, the unit, and whether x and y are swapped"
         )
         notices.doubt(Code.IMPLAUSIBLE, message)
 

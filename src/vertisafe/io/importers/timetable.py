@@ -95,7 +95,7 @@ def import_timetable(
     zone = None if timezone is None else setting("--timezone", timezone, Zone().parse)
     for option, value in {"endurance": endurance, "reserve": reserve, "crs": crs}.items():
         if sites is None and value is not None:
-            message = f"{Fix(option)} needs coordinates; give a table of them with {Fix('sites')}"
+            message = f"{Fix(option).name} needs coordinates; give a table of them with {Fix('sites').name}"
             raise refusal(Code.BAD_OPTION, message)
 
     with noticing() as notices:
@@ -112,7 +112,7 @@ def import_timetable(
         network = replace(network, links=_fit_links(schedule))
         remedy = (
             f"{Fix('ignore_aircraft', True)} drops the names; "
-            f"for times local to each place, give zones with {Fix('sites')}"
+            f"for times local to each place, give zones with {Fix('sites').name}"
         )
         check_rotations(network, schedule, flights.notices, lambda flight: int(read.rows[flight]), remedy)
         flights.notices.raise_if_any()
@@ -127,7 +127,9 @@ def import_timetable(
         assumptions.append("Each aircraft is parked before its first flight and after its last.")
     assumptions += [*on_aircraft(schedule), *job.caveats]
     if sites is None:
-        notices.note(f"For backups, give coordinates with {Fix('sites')} and a range with {Fix('reserve')}.")
+        notices.note(
+            f"For backups, give coordinates with {Fix('sites').name} and a range with {Fix('reserve').name}."
+        )
     network = with_reading(replace(network, links=links, assumptions=tuple(assumptions)), job)
     return Imported(
         network, schedule, tuple(job.notices.notes), inputs=paths(timetable, sites, pads_file(pads))
@@ -160,7 +162,7 @@ def _with_pads(
     unknown = [port for port in network.index if port not in sites.counted]
     if not unknown:
         if job.settings.pads is not None:
-            job.notices.note(f"{Fix('pads')} is not used, as the table gives every site its own.")
+            job.notices.note(f"{Fix('pads').name} is not used, as the table gives every site its own.")
         return network, []
     if job.settings.pads is None:
         # One number for all would make every hub infeasible, or flatter every outstation.
@@ -168,7 +170,7 @@ def _with_pads(
         counts: dict[str, int | None] = {port: max(needed[port], 1) for port in unknown}
         sentence = "Pads are the fewest that the timetable needs with nothing closed (default)."
         job.notices.notes += [
-            f"With no pad to spare, expect UNSAFE: give the real pads with {Fix('pads')}.",
+            f"With no pad to spare, expect UNSAFE: give the real pads with {Fix('pads').name}.",
             "If they are not known, `vertisafe pads` says how many more make the day safe.",
         ]
     else:

@@ -23,6 +23,7 @@ from vertisafe.io.times.dates import (
     fixed_zone,
     offsets_at,
     parse_offset,
+    says_utc,
     utc_ticks,
     wall_midnight,
 )
@@ -67,13 +68,9 @@ def _tzinfo(zone: str) -> tzinfo:
 
 def _give_zones() -> str:
     return (
-        f"give each place's zone in a column `timezone` of {Fix('sites')}, "
-        f"or the one zone of all times with {Fix('timezone')}"
+        f"give each place's zone in a column `timezone` of {Fix('sites').name}, "
+        f"or the one zone of all times with {Fix('timezone').name}"
     )
-
-
-def _is_utc(header: str) -> bool:
-    return word_key(header).endswith(("utc", "gmt", "zulu"))
 
 
 class TravelTimes:
@@ -90,7 +87,9 @@ class TravelTimes:
         self.offsets: Ticks | None = None
         """How far ahead each departure's clock is, if the clocks differ."""
         notation = every.notation
-        self.absolute = notation.offsets or notation.kind == "minutes" or _is_utc(flights.header("departure"))
+        self.absolute = (
+            notation.offsets or notation.kind == "minutes" or says_utc(flights.header("departure"))
+        )
         self.clocks_known = self.absolute or bool(clocks.zone or clocks.leaves)
 
     def read(self, flying: Mask) -> None:
@@ -138,13 +137,13 @@ class TravelTimes:
         errors.doubts = []
         numbers, comma = settle_decimals(table, {"arrival": cells}, flights.options.decimal, errors)
         ticks, own = read_departures(
-            table, numbers["arrival"], errors, "arrival", zone=self.clocks.zone, in_utc=_is_utc(header),
+            table, numbers["arrival"], errors, "arrival", zone=self.clocks.zone, in_utc=says_utc(header),
             date_order=notation.date_order, time_format=notation.time_format, dates=dates,
             decimal_comma=comma,
         )  # fmt: skip
         check_unit(header, own, table.header_row, errors, "arrival")
-        departures = notation.kind, notation.offsets, _is_utc(flights.header("departure"))
-        if (own.kind, own.offsets, _is_utc(header)) != departures and errors.total == before:
+        departures = notation.kind, notation.offsets, says_utc(flights.header("departure"))
+        if (own.kind, own.offsets, says_utc(header)) != departures and errors.total == before:
             message = "must be written like the departures: both with dates or UTC offsets, or neither"
             errors.error(Code.BAD_TIME, message, rows=table.rows, field="arrival", value=cells[0])
         elif own.origin is not None and notation.origin is not None:
@@ -187,7 +186,7 @@ class TravelTimes:
             )
         longer = np.zeros(len(arrival), np.int64)
         by_clock = overnight & ~matches(self.flights.fields["arrival"], TRAILING_OFFSET)
-        if _is_utc(self.flights.header("arrival")) or not by_clock.any():
+        if says_utc(self.flights.header("arrival")) or not by_clock.any():
             return longer
         shown = [notation.moment(ticks).replace(tzinfo=None) for ticks in arrival[by_clock].tolist()]
         wall, zones = np.array(list(map(utc_ticks, shown))), [zone] * len(shown)

@@ -23,7 +23,7 @@ from vertisafe.io.tables.contents import is_blank
 from vertisafe.io.tables.match import Match
 from vertisafe.io.tables.schema import Column
 from vertisafe.io.times.column import Ticks
-from vertisafe.io.values import BadValue, Content, Length, Zone
+from vertisafe.io.values import BadValue, Content, Length
 from vertisafe.io.vocabulary import Term
 from vertisafe.io.words import word_key
 from vertisafe.model.codes import Code
@@ -52,22 +52,6 @@ def _planned(term: Term) -> str:
     return " ".join(key for key in term.spellings if re.match("crs|sched|planned|st[ad](?!rt)|sibt", key))
 
 
-class _ZoneOrOffset(Zone):
-    def parse(self, text: str) -> str:
-        offset = r"(?i)(?:utc|gmt)? ?([+-]?)(1[0-4]|0?[0-9])(?::?([0-5][0-9])(?::00)?|([.,][0-9]+))?"
-        if not (found := re.fullmatch(offset, text)):
-            return super().parse(text)
-        minutes = int(found[3] or 0) + round(60 * float((found[4] or "0").replace(",", ".")))
-        return f"{found[1] or '+'}{int(found[2]):02}:{minutes:02}"
-
-
-def _zone_term(name: str, ends: str) -> Term:
-    nouns = ("timezone", "tz", "utcoffset", "gmtoffset", "tzoffset")
-    return Term(name, _ZoneOrOffset(), " ".join(end + noun for end in ends.split() for noun in nouns))
-
-
-_ORIGIN_ZONE = _zone_term("origin_timezone", "origin orig from departure dep")
-_DESTINATION_ZONE = _zone_term("destination_timezone", "destination dest to arrival arr")
 _AIR_TIME = "airtime"
 _ZONE_FIELDS = ("origin_timezone", "destination_timezone")
 TIMETABLE = SCHEDULE.changed(
@@ -81,8 +65,8 @@ TIMETABLE = SCHEDULE.changed(
         terms.BLOCK_TIME, kind=_BlockTime(above_zero=True), prefer=_planned(terms.BLOCK_TIME), also=_AIR_TIME
     ),
     Column(terms.ARRIVAL_DATE),
-    Column(_ORIGIN_ZONE, ties="listed", wary=True),
-    Column(_DESTINATION_ZONE, ties="listed", wary=True),
+    Column(terms.ORIGIN_ZONE, ties="listed", wary=True),
+    Column(terms.DESTINATION_ZONE, ties="listed", wary=True),
     name="timetable",
     one_of=[("arrival",), ("block_time",)],
 )
@@ -184,8 +168,8 @@ def _read_pairs(flights: FlightTable, sites: Sites) -> list[Pair]:
             else:
                 flights.notices.error(
                     Code.UNKNOWN_ID,
-                    f"'{text}' is not an open site of {Fix('sites')}; add it there, or name the column of "
-                    f"the sites that has such ids with {Fix.column('sites.id', 'HEADER')}",
+                    f"'{text}' is not an open site of {Fix('sites').name}; add it there, or name the column "
+                    f"of the sites that has such ids with {Fix.column('sites.id', 'HEADER')}",
                     rows=flights.table.rows[(cells == text).to_numpy()], field=field, value=text,
                     suggestion=names.near(text),
                 )  # fmt: skip
@@ -224,7 +208,7 @@ def _read_clocks(flights: FlightTable, pairs: Sequence[Pair], sites: Sites, zone
     if lacking := [place for place in served if place not in by_place]:
         message = f"no timezone is given for {listed(lacking, 'site', 10)}"
         if of_sites:
-            raise refusal(Code.MISSING_VALUE, f"{message} in {Fix('sites')}", file=flights.notices.file)
+            raise refusal(Code.MISSING_VALUE, f"{message} in {Fix('sites').name}", file=flights.notices.file)
         flights.notices.doubt(Code.UNREAD_COLUMN, f"{message}, so the other zones are not applied")
         return Clocks(None)
     leaves, lands = (

@@ -115,10 +115,11 @@ def keep_flown(flights: FlightTable, network: Network, rows: FlightRows) -> Sche
     if flights.options.skip_bad_rows:
         notices.raise_if_any()  # Those rows go before a rotation is judged.
         source = replace(source, read=without_broken_aircraft(source.read, flights))
+    if not notices.total:  # Before the rotations, as a blank tail explains a gap in one.
+        check_schedule(network, source.read, source.table.rows, notices)
     if flights.options.skip_bad_rows or not flights.misshapen.total:
         _check_readable_rotations(flights, network, source)
     notices.raise_if_any()
-    check_schedule(network, source.read, source.table.rows, notices)
     return replace(source.read, source=source)
 
 
