@@ -147,7 +147,7 @@ REPEATS = Term(
     matters="a number of flights or aircraft, and a row is read as one",
 )
 DAY_SHIFT = Term(
-    "day_offset", Text(Content.NUMBERS), suspects=r"day ?(offset|change|shift)|next ?day|^plus ?(1|one|day)"
+    "day_offset", Text(), suspects=r"day ?(offset|change|shift)|next ?day|^plus ?(1|one|day)"
     r"|^(d 1|1|1 d|1 day)$",
     matters="another day: write the day in the time, as in 00:30+1",
 )

@@ -69,7 +69,9 @@ class Cause:
     def key(problem: Problem) -> tuple[object, ...]:
         if problem.row is None:
             return (problem,)
-        wording = problem.message.replace(f"'{problem.value}'", "")
+        wording = re.sub(r"\brow \d+", "", problem.message.replace(f"'{problem.value}'", ""))
+        if problem.code == Code.BROKEN_ROTATION:  # Each names its own flights and times.
+            wording = ""
         field = re.sub(r"\[\d+\]", "", problem.field or "")  # The items of a list are its rows.
         return problem.file, field, problem.code, wording
 

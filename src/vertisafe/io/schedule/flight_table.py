@@ -114,6 +114,7 @@ def open_flights(
     table = read_table(
         source, misshapen, expected=_telling_headers(schema, options), encoding=options.encoding,
         sheet=options.sheet, known=chain(*(names.ids for names in known.ids.values()), *options.pairs),
+        wanted=schema,
     )  # fmt: skip
     if not (options.skip_bad_rows and len(misshapen.bad_rows())):
         try:

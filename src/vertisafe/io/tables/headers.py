@@ -15,6 +15,8 @@ Columns = Mapping[str, str | None] | Iterable[str]
 """Headers by field, or `FIELD=HEADER` texts. Either may be the other way round."""
 SEARCHED_ROWS = 50
 NETWORK_TABLES = ("vertiports", "links", "routes", "route_legs", "settings")
+SIDE_TABLES = ("outages", "events")
+"""Those that go with a schedule."""
 header_key = word_key
 
 

@@ -11,7 +11,7 @@ import polars as pl
 from vertisafe.io.tables.delimited import read_delimited
 from vertisafe.io.tables.frames import from_pandas, from_polars, from_records
 from vertisafe.io.tables.headers import header_key
-from vertisafe.io.tables.table import Table
+from vertisafe.io.tables.table import Table, Wanted
 from vertisafe.io.text import SheetOf, as_text, is_workbook, read_bytes, source_name
 from vertisafe.model.codes import Code
 from vertisafe.model.notices import Notices
@@ -33,6 +33,7 @@ def read_table(
     sheet: str | None = None,
     known: Iterable[str] = (),
     unpack: Callable[[Any], Any] | None = None,
+    wanted: Wanted | None = None,
 ) -> Table:
     """Read a path, `-` for standard input, a `SheetOf`, a list of dicts, or a polars or pandas frame.
 
@@ -52,7 +53,7 @@ def read_table(
     if isinstance(source, str | os.PathLike):
         return read_table_bytes(
             read_bytes(source), notices.within(source_name(source)), expected=expected, encoding=encoding,
-            sheet=sheet, known=known, unpack=unpack,
+            sheet=sheet, known=known, unpack=unpack, wanted=wanted,
         )  # fmt: skip
     if isinstance(source, pl.DataFrame | pl.LazyFrame):
         return from_polars(source.lazy().collect(), notices.file)
@@ -74,6 +75,7 @@ def read_table_bytes(
     sheet: str | None = None,
     known: Iterable[str] = (),
     unpack: Callable[[Any], Any] | None = None,
+    wanted: Wanted | None = None,
 ) -> Table:
     """`read_table` for the content of the file that `notices` is about."""
     name, keys = notices.file or "", _keys(expected)
@@ -81,7 +83,7 @@ def read_table_bytes(
         from vertisafe.io.tables.workbooks.sheets import choose_sheet, open_workbook, read_sheet
 
         book = open_workbook(data, name)
-        chosen = choose_sheet(book, sheet, keys)
+        chosen = choose_sheet(book, sheet, keys, wanted)
         others = tuple(other for other in book.sheets if other != chosen)
         return replace(read_sheet(book, chosen, keys, notices, data), other_sheets=others)
     if sheet is not None:

@@ -133,7 +133,7 @@ class Schema:
         ids = chain(*(names.ids for names in known.ids.values()), *options.pairs)
         table = read_table(
             source, notices, expected=self.headers(options.pairs), encoding=options.encoding,
-            sheet=None if self.qualified else options.sheet, known=ids, unpack=unpack,
+            sheet=None if self.qualified else options.sheet, known=ids, unpack=unpack, wanted=self,
         )  # fmt: skip
         return self.match(table, notices, options.pairs, known, options.decimal)
 
@@ -212,6 +212,8 @@ class _Matcher:
             return all(kind.takes(text) for text in texts if text)
         if rank < VAGUE:
             return True
+        if any(self.schema.ranks(column).get(word_key(other), VAGUE) < VAGUE for other in self.table.headers):
+            return False
         if column.vague_if:
             return column.vague_if(self.match.cells(position))
         return self.match.sample(position).allows(column.content)

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import overload
+from typing import Protocol, overload
 
 import numpy as np
 import polars as pl
@@ -62,6 +62,14 @@ class Table:
             add(int(position), int(self.rows[position]))
         if len(positions) > KEPT:
             problems.count_more(self.rows[positions[KEPT:]])
+
+
+class Wanted(Protocol):
+    """The table that is looked for among a workbook's sheets."""
+
+    name: str
+
+    def fits(self, table: Table) -> bool: ...
 
 
 class TextColumn(Sequence[str]):

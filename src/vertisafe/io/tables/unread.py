@@ -149,10 +149,10 @@ def _judge(column: Unread, judges: Judges, used: Mapping[str, int]) -> str | Non
             return f"it is like a field (did you mean 'flight'?){column.advice('flight')}"
         hinted = hinted or term.kind.holds in _MODELLED
     contents: Sequence[Content] = (*_MODELLED, Content.CLOSINGS, Content.NUMBERS, Content.TEXT)
-    if is_remark(header) and not is_unrelated(header):
-        contents = (Content.VERTIPORTS, Content.AIRCRAFT, Content.CLOSINGS)
-    elif is_aside(header) and not hinted:
-        contents = (Content.AIRCRAFT, Content.CLOSINGS) if not is_unrelated(header) else ()
+    if is_unrelated(header):
+        contents = ()
+    elif is_remark(header) or (is_aside(header) and not hinted):
+        contents = (Content.AIRCRAFT, Content.CLOSINGS)
     for content in contents:
         if content in judges and sample.shows(content):
             return judges[content](column)

@@ -12,13 +12,14 @@ from vertisafe.io.tables.frames import strings
 from vertisafe.io.tables.headers import (
     NETWORK_TABLES,
     SEARCHED_ROWS,
+    SIDE_TABLES,
     doubt_titles,
     header_key,
     header_position,
     header_score,
-    network_table,
+    table_called,
 )
-from vertisafe.io.tables.table import Sheet, Table
+from vertisafe.io.tables.table import Sheet, Table, Wanted
 from vertisafe.io.tables.workbooks.calamine import CalamineReader, open_ods, open_xls, open_xlsb
 from vertisafe.io.tables.workbooks.formats import with_midnight
 from vertisafe.io.tables.workbooks.notes import Notes, Span, doubt_sheet
@@ -26,9 +27,10 @@ from vertisafe.io.tables.workbooks.package import Package
 from vertisafe.io.tables.workbooks.typed_times import doubt_typed_times
 from vertisafe.io.tables.workbooks.xlsx import XlsxReader
 from vertisafe.io.text import ZIP
+from vertisafe.io.words import word_key
 from vertisafe.model.codes import Code
 from vertisafe.model.notices import Notices
-from vertisafe.model.problems import refusal
+from vertisafe.model.problems import InputError, refusal
 
 Workbook = XlsxReader | CalamineReader
 """Has `file`, `sheets` and `hidden`. `rows` gives those that are not empty, and fills in the notes."""
@@ -53,7 +55,9 @@ def _reader(data: bytes, file: str) -> Workbook:
     raise refusal(Code.BAD_FORMAT, "the file is a zip archive but no workbook; save it as .xlsx or CSV", file)
 
 
-def choose_sheet(book: Workbook, asked: str | None, expected: Collection[str]) -> str:
+def choose_sheet(
+    book: Workbook, asked: str | None, expected: Collection[str], wanted: Wanted | None = None
+) -> str:
     """The sheet asked for by name or number, else the only one that looks like the table."""
     names = list(book.sheets)
     if asked is not None:
@@ -84,12 +88,25 @@ def choose_sheet(book: Workbook, asked: str | None, expected: Collection[str]) -
     if not scores:
         raise refusal(Code.EMPTY, "the workbook is empty", book.file)
     likely = [name for name, score in scores.items() if score >= 2] or list(scores)
-    likely = [name for name in likely if header_key(name) not in map(header_key, NETWORK_TABLES)] or likely
-    likely = [name for name in likely if network_table(name) is None] or likely
+    own = wanted.name if wanted else None
+    others = [table for table in (*NETWORK_TABLES, *SIDE_TABLES) if table != own]
+    likely = [name for name in likely if word_key(name) not in map(word_key, others)] or likely
+    likely = [name for name in likely if table_called(name, others) is None] or likely
+    if wanted and len(likely) > 1:
+        likely = [name for name in likely if _fits(book, name, expected, wanted)] or likely
+    if own in SIDE_TABLES:
+        likely = [name for name in likely if table_called(name, [own])] or likely
     if len(likely) > 1:
         message = f"{len(likely)} sheets could hold the table ({', '.join(likely)}); choose one with --sheet"
         raise refusal(Code.AMBIGUOUS_TABLE, message, book.file)
     return likely[0]
+
+
+def _fits(book: Workbook, sheet: str, expected: Collection[str], wanted: Wanted) -> bool:
+    try:
+        return wanted.fits(read_sheet(book, sheet, expected, Notices(book.file)))
+    except InputError:
+        return True  # It may be the table, with a fault.
 
 
 def read_sheet(
