@@ -82,7 +82,9 @@ def test_no_message_outside_the_command_has_a_literal_flag():
 
 def test_every_option_that_is_named_is_a_keyword_of_the_library():
     public = (getattr(vertisafe, name) for name in vertisafe.__all__)
-    keywords = {name for one in public if inspect.isfunction(one) for name in inspect.signature(one).parameters}
+    keywords = {
+        name for one in public if inspect.isfunction(one) for name in inspect.signature(one).parameters
+    }
     named = {
         Fix(node.args[0].value).name
         for _, tree in modules()
