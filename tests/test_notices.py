@@ -72,6 +72,16 @@ def test_ambiguous_numbers_share_a_cause(example, tmp_path):
     assert [(cause.first.code, cause.count) for cause in caught.value.causes] == [("ambiguous-number", 300)]
 
 
+def test_broken_rotations_share_a_line_for_each_cause(example):
+    network = example[0]
+    route = network.routes[0].id
+    rows = [{"route": route, "departure": 100 * n, "aircraft": "N1"} for n in range(301)]
+    with pytest.raises(InputError) as caught:
+        load_schedule(rows, network)
+    (line,) = str(caught.value).splitlines()
+    assert "[300 rows; " in line
+
+
 def test_codes_and_fixes_reach_json_and_other_processes():
     notices = Notices("day.csv")
     notices.error(Code.AMBIGUOUS_TIME, "is unclear", rows=range(2, 302), fixes=[Fix("time_format", "hhmm")])

@@ -70,7 +70,13 @@ def modules():
 
 def test_no_message_outside_the_command_has_a_literal_flag():
     # These quote a whole command, or show in what only the command prints or starts.
-    allowed = ("views/layout.py", "views/report/page.py", "service/guard.py", "io/starter.py")
+    allowed = (
+        "views/layout.py",
+        "views/remedies.py",
+        "views/report/page.py",
+        "service/guard.py",
+        "io/starter.py",
+    )
     found = []
     for name, tree in modules():
         docstrings = {node.value for node in ast.walk(tree) if isinstance(node, ast.Expr)}
@@ -93,4 +99,4 @@ def test_every_option_that_is_named_is_a_keyword_of_the_library():
         if isinstance(node.args[0], ast.Constant)
     }
     assert "time_format" in named
-    assert named - keywords <= {"force"}  # An argument of a method.
+    assert named - keywords <= {"force", "store"}  # A method's argument, and the server's option.

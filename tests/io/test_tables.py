@@ -106,7 +106,7 @@ def test_settled(file, network, text, options, expected):
 @pytest.mark.parametrize(
     ("text", "options", "words"),
     [
-        ("route;departure\nR1;1.500", {}, "could have decimals or thousands; name the decimal mark with --decimal"),
+        ("route;departure\nR1;1.500", {}, "or thousands; name the decimal mark with --decimal"),
         ("route\tdeparture\nR1\t1,500", {}, "--decimal"),
         ("route,departure,aircraft\nR1,12,5,", {}, "4 cells"),
         ("route,STD,ETD\nR1,5,6", {}, "--column departure=STD"),

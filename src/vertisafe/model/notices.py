@@ -28,6 +28,7 @@ class Place(TypedDict, total=False):
     value: object
     suggestion: str | None
     fixes: Iterable[Fix]
+    cause: str | None
 
 
 @dataclass
@@ -79,14 +80,15 @@ class Notices:
     def count_more(self, rows: Rows) -> None:
         """Count `rows` as having the cause of the latest error."""
         errors = self._errors
-        errors.total += len(rows)
         errors.rows[errors.latest.first.file if errors.latest else self.file].append(rows)
-        if errors.latest:
-            errors.latest.count += len(rows)
+        self.count_unlisted(len(rows))
 
-    def count_unlisted(self, errors: int) -> None:
-        """Count further errors that are not worth describing."""
-        self._errors.total += errors
+    def count_unlisted(self, count: int) -> None:
+        """Count errors like the latest, without naming their rows."""
+        errors = self._errors
+        errors.total += count
+        if errors.latest and errors.latest.first.row is not None:
+            errors.latest.count += count
 
     def doubt(self, code: Code, message: str, *, rows: Rows | None = None, **place: Unpack[Place]) -> None:
         """With `rows`, one doubt for them all, at the first. Without any, none."""
@@ -162,7 +164,8 @@ class Notices:
     def _problem(self, code: Code, message: str, place: Place) -> Problem:
         file, row, fixes = place.get("file") or self.file, place.get("row"), tuple(place.get("fixes", ()))
         value = None if place.get("value") is None else str(place["value"])
-        return Problem(message, file, row, place.get("field"), value, place.get("suggestion"), code, fixes)
+        field, suggestion = place.get("field"), place.get("suggestion")
+        return Problem(message, file, row, field, value, suggestion, code, fixes, place.get("cause"))
 
     def _keep(self, problem: Problem) -> None:
         errors = self._errors

@@ -36,6 +36,8 @@ class Problem:
     """The kind of fault, for programs."""
     fixes: tuple[Fix, ...] = ()
     """Options that, given together, are likely to settle it."""
+    cause: str | None = None
+    """What it shares with faults in other rows, if its message is about its own row only."""
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "message", spelled(self.message, self.value))
@@ -53,7 +55,9 @@ class Problem:
         return printable(text)
 
     def to_dict(self) -> dict[str, Any]:
-        return asdict(self) | {"code": str(self.code), "fixes": [asdict(fix) for fix in self.fixes]}
+        record = asdict(self) | {"code": str(self.code), "fixes": [asdict(fix) for fix in self.fixes]}
+        del record["cause"]
+        return record
 
 
 @dataclass
@@ -69,9 +73,7 @@ class Cause:
     def key(problem: Problem) -> tuple[object, ...]:
         if problem.row is None:
             return (problem,)
-        wording = re.sub(r"\brow \d+", "", problem.message.replace(f"'{problem.value}'", ""))
-        if problem.code == Code.BROKEN_ROTATION:  # Each names its own flights and times.
-            wording = ""
+        wording = problem.cause or re.sub(r"\brow \d+", "", problem.message.replace(f"'{problem.value}'", ""))
         field = re.sub(r"\[\d+\]", "", problem.field or "")  # The items of a list are its rows.
         return problem.file, field, problem.code, wording
 

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from vertisafe.model.codes import Code
 from vertisafe.model.durations import durations
 from vertisafe.model.network import Network
-from vertisafe.model.notices import Notices
+from vertisafe.model.notices import KEPT, Notices
 from vertisafe.model.schedule import UNNAMED, Parked, Schedule
 
 
@@ -101,10 +101,8 @@ def check_rotations(
     elsewhere = _starts_elsewhere(schedule, before, after)
     too_soon = (schedule.departure[after] < ready) & (not late_rotations and schedule.live is None)
     broken = np.flatnonzero(elsewhere | too_soon)
-    for done, pair in enumerate(broken):
-        if notices.full:
-            notices.count_unlisted(len(broken) - done)
-            break
+
+    def report(pair: int) -> None:
         first, second = int(before[pair]), int(after[pair])
         name, show = schedule.aircraft_id(second), schedule.notation.format
         if elsewhere[pair]:
@@ -116,10 +114,21 @@ def check_rotations(
                 f"the second leaves at {show(schedule.departure[second])}, "
                 f"but the aircraft cannot be ready until {show(ready[pair])}"
             )
-            if remedy and done == 0:
+            if remedy and pair == broken[0]:
                 reason += "; repair finds the least delay that mends this"
-        if remedy and done == 0:
+        if remedy and pair == broken[0]:
             reason += f" ({remedy})"
         flights = f"{schedule.flight_id(first)} and then {schedule.flight_id(second)}"
         message = f"aircraft {name} cannot fly {flights}: {reason}"
-        notices.error(Code.BROKEN_ROTATION, message, row=row_of(second), field="aircraft", value=name)
+        cause = "starts elsewhere" if elsewhere[pair] else "leaves too soon"
+        notices.error(
+            Code.BROKEN_ROTATION, message, row=row_of(second), field="aircraft", value=name, cause=cause
+        )
+
+    for pair in broken[:KEPT]:
+        report(pair)
+    rest = broken[KEPT:]
+    for alike in (rest[elsewhere[rest]], rest[~elsewhere[rest]]):
+        if len(alike):
+            report(alike[0])
+            notices.count_unlisted(len(alike) - 1)

@@ -33,8 +33,8 @@ class UnknownFlight(InputError):
 class Conflict(InputError):
     """A well-formed request that the day cannot take. `details` go into the answer."""
 
-    def __init__(self, reason: str, **details: Any) -> None:
-        super().__init__(reason)
+    def __init__(self, code: Code, reason: str, **details: Any) -> None:
+        super().__init__([Problem(reason, code=code)])
         self.details = {"reason": reason, **details}
 
 
@@ -109,8 +109,8 @@ class Day:
             trial = self._trial(change)
             try:
                 _apply(trial, change, checked=True)
-            except Refused as refusal:
-                reason, snapshot = refusal.reason, self.snapshot()
+            except Refused as refused:
+                reason, snapshot = refused.reason, self.snapshot()
             else:
                 return change, self._commit(trial, change)
         # The search may be long, and needs only the copy.
@@ -118,7 +118,11 @@ class Day:
         earliest = trial.earliest_departure(route, since, **own)
         text = None if earliest is None else self._notation.format(to_ticks(earliest))
         raise Conflict(
-            reason, earliest_departure=earliest, earliest_departure_text=text, state=snapshot.state
+            Code.UNSAFE,
+            reason,
+            earliest_departure=earliest,
+            earliest_departure_text=text,
+            state=snapshot.state,
         )
 
     def retime(self, flight: str, departure: Time) -> tuple[Change, Snapshot]:
@@ -128,8 +132,8 @@ class Day:
             trial = self._trial(change)
             try:
                 _apply(trial, change, checked=True)
-            except Refused as refusal:
-                raise Conflict(refusal.reason, state=self.snapshot().state) from None
+            except Refused as refused:
+                raise Conflict(Code.UNSAFE, refused.reason, state=self.snapshot().state) from None
             return change, self._commit(trial, change)
 
     def cancel(self, flight: str) -> tuple[list[str], Snapshot]:
@@ -159,7 +163,7 @@ class Day:
 
     def advance(self, now: Time) -> Snapshot:
         if self._clock:
-            raise Conflict("now follows the clock on this server, so it cannot be set")
+            raise Conflict(Code.NOT_SUPPORTED, "now follows the clock on this server, so it cannot be set")
         change = {"kind": "now", "now": self._minutes(now, "now")}
         with self._turn:
             state = self._snapshot.state
@@ -254,7 +258,7 @@ class Day:
             return None
         if request.items() <= self._requests.get(flight, {}).items():
             return self._requests[flight]
-        raise Conflict(f"another flight has the id {flight}", earliest_departure=None)
+        raise Conflict(Code.DUPLICATE, f"another flight has the id {flight}", earliest_departure=None)
 
     def _new_id(self) -> str:
         names = (f"B{number}" for number in itertools.count(self._snapshot.version + 1))

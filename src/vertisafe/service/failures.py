@@ -8,6 +8,7 @@ from fastapi import FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
 from starlette.exceptions import HTTPException
 
+from vertisafe.model.codes import Code
 from vertisafe.model.problems import InputError, Problem
 from vertisafe.service.day import Conflict, Day, UnknownFlight
 from vertisafe.service.guard import json_response
@@ -36,24 +37,36 @@ def answer_failures(app: FastAPI, day: Day) -> None:
 
     @app.exception_handler(HTTPException)
     async def bad_request(_: Request, error: HTTPException) -> Response:
-        return failure(error.status_code, [Problem(error.detail)], error.headers)
+        code = Code.UNAVAILABLE if error.status_code >= 500 else Code.BAD_REQUEST
+        return failure(error.status_code, [Problem(error.detail, code=code)], error.headers)
 
     @app.exception_handler(WriteFailed)
     async def not_stored(_: Request, error: WriteFailed) -> Response:
         logging.getLogger("uvicorn.error").error("%s", error)
-        return failure(507 if error.full else 503, [Problem(str(error))], {"retry-after": "5"})
+        return failure(
+            507 if error.full else 503, [Problem(str(error), code=Code.UNAVAILABLE)], {"retry-after": "5"}
+        )
 
     @app.exception_handler(Exception)
     async def own_fault(_: Request, error: Exception) -> Response:
-        return failure(500, [Problem("vertisafe itself failed; please report this with the server's log")])
+        return failure(
+            500,
+            [
+                Problem(
+                    "vertisafe itself failed; please report this with the server's log", code=Code.UNAVAILABLE
+                )
+            ],
+        )
 
 
 def _problem(fault: Mapping[str, Any]) -> Problem:
     if fault["type"] == "json_invalid":
-        return Problem(f"the body is not JSON: {fault['ctx']['error']}")
+        return Problem(f"the body is not JSON: {fault['ctx']['error']}", code=Code.BAD_REQUEST)
     where, *path = fault["loc"]
     row = path[0] + 1 if path and isinstance(path[0], int) else None
     field = next((part for part in path if isinstance(part, str)), where)
     given = fault.get("input")
     value = str(given)[:80] if isinstance(given, str | int | float) else None
-    return Problem(fault["msg"].removeprefix("Value error, "), row=row, field=field, value=value)
+    return Problem(
+        fault["msg"].removeprefix("Value error, "), row=row, field=field, value=value, code=Code.BAD_REQUEST
+    )

@@ -12,6 +12,7 @@ from starlette.datastructures import Headers, MutableHeaders
 from starlette.responses import Response
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
+from vertisafe.model.codes import Code
 from vertisafe.model.problems import Problem
 
 LARGEST_BODY = 1 << 20
@@ -109,4 +110,5 @@ def _offered_token(authorization: str) -> bytes:
 
 
 def _refuse(status: int, message: str, headers: Mapping[str, str] | None = None) -> Response:
-    return json_response({"problems": [Problem(message).to_dict()]}, status, headers)
+    code = Code.TOO_LARGE if status == 413 else Code.NOT_ALLOWED
+    return json_response({"problems": [Problem(message, code=code).to_dict()]}, status, headers)

@@ -9,6 +9,7 @@ from typing import Any
 
 from vertisafe.model.codes import Code
 from vertisafe.model.problems import InputError, refusal
+from vertisafe.model.spelling import Fix
 
 SCHEMA = 1
 _APPLICATION = int.from_bytes(b"VSAF")
@@ -77,7 +78,9 @@ class Store:
         if not application and not db.execute("SELECT 1 FROM sqlite_master").fetchall():
             self._create(digests)
         elif application != _APPLICATION:
-            raise refusal(Code.BAD_FORMAT, f"{self.path} is not a vertisafe store; give --store a new file")
+            raise refusal(
+                Code.BAD_FORMAT, f"{self.path} is not a vertisafe store; give {Fix('store').name} a new file"
+            )
         (schema,) = db.execute("PRAGMA user_version").fetchone()
         if schema > SCHEMA:
             raise refusal(
@@ -89,7 +92,8 @@ class Store:
             raise refusal(
                 Code.CONTRADICTION,
                 f"the store {self.path} holds a day with different input: {', '.join(differing)}. Start with "
-                "the files and options that it was made with, or give --store a new file for a new day",
+                "the files and options that it was made with, "
+                f"or give {Fix('store').name} a new file for a new day",
             )
         (created,) = db.execute("SELECT created FROM day").fetchone()
         db.execute("COMMIT")
@@ -109,5 +113,7 @@ class Store:
         if error.sqlite_errorcode == sqlite3.SQLITE_BUSY:
             return refusal(Code.UNREADABLE_FILE, f"the store {self.path} is in use by another server")
         if error.sqlite_errorcode == sqlite3.SQLITE_NOTADB:
-            return refusal(Code.BAD_FORMAT, f"{self.path} is not a vertisafe store; give --store a new file")
+            return refusal(
+                Code.BAD_FORMAT, f"{self.path} is not a vertisafe store; give {Fix('store').name} a new file"
+            )
         return refusal(Code.UNREADABLE_FILE, f"cannot use the store {self.path}: {error}")

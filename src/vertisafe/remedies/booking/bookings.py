@@ -89,7 +89,7 @@ class Bookings:
             warn_unused(["method"], "on booking, except that it selects the published rules")
         if not allow_unsafe and not (result := decided(question)):
             raise refusal(
-                Code.CONTRADICTION,
+                Code.UNSAFE,
                 "the schedule must be safe to start with; repair it first. "
                 + say("reasons.why_unsafe", result),
             )

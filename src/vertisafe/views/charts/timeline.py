@@ -5,6 +5,7 @@ import numpy as np
 
 from vertisafe.analysis.outlook import Outlook
 from vertisafe.analysis.question import Question
+from vertisafe.model.spelling import Fix
 from vertisafe.model.time import MINUTE, NEVER
 from vertisafe.views.charts.clock import WIDTH, clock_for
 from vertisafe.views.charts.series import Ints, Strip, Strips
@@ -108,7 +109,9 @@ def draw(question: Question, strips: Strips) -> alt.VConcatChart:
         if any(len(strip.outlook.grounding) for strip in strips):
             title += ", if flights are grounded"
     if question.options.recover:
-        notes.append("A closure costs the flights that it cancels and those grounded. --close V draws both.")
+        notes.append(
+            f"A closure costs the flights that it cancels and those grounded. {Fix('close', 'V')} draws both."
+        )
     if any(strip.outlook.recovered and len(strip.outlook.recovered.unproven) for strip in strips):
         notes.append("“At most” marks a closure for which a plan that grounds fewer was not ruled out.")
     return page(question, title, notes, [chart])
