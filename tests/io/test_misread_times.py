@@ -135,5 +135,6 @@ def test_a_network_carries_its_doubts(data):
 def test_a_playbook_column_that_overrides_is_doubted(network):
     schedule = load_schedule([{"origin": "A", "destination": "B", "departure": 0}], network)
     row = {"start": 0, "end": 3, "flight": "F1", "leg": 1, "alternate": "A", "new alternate": "B"}
-    with pytest.warns(InputWarning, match="new alternate"):
-        read_playbook([row], network, schedule, dict, default={"B": 0})
+    notices = Notices()
+    read_playbook([row], network, schedule, dict, notices, default={"B": 0})
+    assert [(doubt.code, doubt.value) for doubt in notices.doubts] == [("unread-column", "new alternate")]

@@ -8,7 +8,6 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from vertisafe.io import vocabulary as terms
-from vertisafe.io.doubts import noticing
 from vertisafe.io.options import ReadOptions
 from vertisafe.io.playbook_json import is_result, result_rows
 from vertisafe.io.schedule.side_table import FlightNames, read_side_table, span_of
@@ -73,6 +72,7 @@ def read_playbook(
     network: Network,
     schedule: Schedule,
     closure_of: Callable[[str], Closure],
+    notices: Notices,
     *,
     default: Closure | None = None,
     columns: Columns | None = None,
@@ -90,28 +90,27 @@ def read_playbook(
         named.extend(closures)
         return rows
 
-    with noticing() as notices:
-        flights = FlightNames(schedule)
-        match = read_side_table(
-            PLAYBOOK, unpack(source), network, schedule, options, notices, flights=flights, unpack=unpack
-        )
-        if not match.complete:
-            _refuse_single_plan(match)
-            match.notices.raise_if_any()
-        reader = _Reader(match, network, schedule, flights, closure_of, default)
-        for closure in named:  # A playbook with no rows still says what closes.
-            reader.page(closure, None)
-        reader.read()
-        for page in reader.pages.values():
-            _check_overlaps(page.entries, network, schedule, match.notices)
-        # What else a flight is said to be changes no instruction.
-        judges = {
-            **dict.fromkeys(_LOOK_ALIKES, _overrides),
-            terms.AIRCRAFT: harmless,
-            Content.AIRCRAFT: harmless,
-        }
-        account(match, judges, always=[_overrides])
+    flights = FlightNames(schedule)
+    match = read_side_table(
+        PLAYBOOK, unpack(source), network, schedule, options, notices, flights=flights, unpack=unpack
+    )
+    if not match.complete:
+        _refuse_single_plan(match)
         match.notices.raise_if_any()
+    reader = _Reader(match, network, schedule, flights, closure_of, default)
+    for closure in named:  # A playbook with no rows still says what closes.
+        reader.page(closure, None)
+    reader.read()
+    for page in reader.pages.values():
+        _check_overlaps(page.entries, network, schedule, match.notices)
+    # What else a flight is said to be changes no instruction.
+    judges = {
+        **dict.fromkeys(_LOOK_ALIKES, _overrides),
+        terms.AIRCRAFT: harmless,
+        Content.AIRCRAFT: harmless,
+    }
+    account(match, judges, always=[_overrides])
+    match.notices.raise_if_any()
     return list(reader.pages.values())
 
 

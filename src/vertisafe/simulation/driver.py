@@ -1,8 +1,6 @@
 """Replay closures with sampled times: an audit of the verdict, and how often pads really run out."""
 
-import warnings
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Sequence
 from random import Random
 from typing import Any
 
@@ -16,7 +14,7 @@ from vertisafe.analysis.question import Question, ask
 from vertisafe.analysis.recovery import find_groundings
 from vertisafe.analysis.results import ClosureResult
 from vertisafe.analysis.verify import answer
-from vertisafe.io import InputWarning
+from vertisafe.io.doubts import noticing
 from vertisafe.io.playbook import Page, read_playbook
 from vertisafe.io.tables.headers import Columns
 from vertisafe.io.text import source_name
@@ -25,7 +23,7 @@ from vertisafe.model.codes import Code
 from vertisafe.model.network import Network
 from vertisafe.model.notices import Notices
 from vertisafe.model.options import Case, Rules, shared
-from vertisafe.model.problems import Problem, is_whole
+from vertisafe.model.problems import is_whole
 from vertisafe.model.schedule import Schedule
 from vertisafe.model.spelling import Fix, warn_unused
 from vertisafe.simulation.replay.day import Day
@@ -92,13 +90,13 @@ def simulate(
     pages: Sequence[Page | None] = [None] * len(question.closures)
     if playbook is not None:
         asked = close is not None or together is not None or area is not None
-        with _overheard() as doubts:
-            pages = found = _pages(playbook, question, asked, encoding, decimal, columns)
+        with noticing(source_name(playbook)) as notices:
+            pages = found = _pages(playbook, question, asked, encoding, decimal, columns, notices)
         if not asked:
             options["close"] = [page.closure for page in found]
         if any(page.recovers for page in found):
             options["recover"] = True
-        question = ask(network, schedule, **options).with_doubts(doubts)
+        question = ask(network, schedule, **options).with_doubts(notices.doubts)
     total = len(question.closures)
     runs = int(runs or max(_FEWEST_RUNS, min(_MOST_RUNS, _ALL_RUNS // total // 10 * 10)))
 
@@ -134,21 +132,6 @@ def _check(runs: object, seed: object, case: Case) -> None:
     notices.raise_if_any()
 
 
-@contextmanager
-def _overheard() -> Iterator[list[Problem]]:
-    """Gives a list that holds, after the block, the doubts warned of in it. The warnings still go out."""
-    doubts: list[Problem] = []
-    try:
-        with warnings.catch_warnings(record=True) as heard:
-            warnings.simplefilter("always", InputWarning)
-            yield doubts
-    finally:
-        for warning in heard:
-            if isinstance(warning.message, InputWarning):
-                doubts.append(warning.message.problem)
-            warnings.warn(warning.message, stacklevel=4)
-
-
 def _pages(
     source: Any,
     question: Question,
@@ -156,6 +139,7 @@ def _pages(
     encoding: str | None,
     decimal: str | None,
     columns: Columns | None,
+    notices: Notices,
 ) -> list[Page]:
     """The playbook's page for each closure asked about, or else all its pages."""
 
@@ -167,10 +151,10 @@ def _pages(
 
     if isinstance(source, Playbook):
         source = source.to_dict()
-    closures, notices = question.closures, Notices(source_name(source))
+    closures = question.closures
     default = closures[0] if asked and len(closures) == 1 else None
     pages = read_playbook(
-        source, question.network, question.schedule, closure_of,
+        source, question.network, question.schedule, closure_of, notices,
         default=default, columns=columns, encoding=encoding, decimal=decimal,
     )  # fmt: skip
     if not asked:
