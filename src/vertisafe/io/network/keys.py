@@ -18,14 +18,14 @@ class Key(NamedTuple):
     def kind(self) -> Kind[Any] | None:
         if self.attribute == "id":  # It gives the id that the term refers to elsewhere.
             return Text()
-        return self.term and self.term.kind
+        return self.term.kind if self.term else None
 
 
 SETTINGS = {
     term.name: Key(term.name, term)
     for term in (
         *(terms.GROUND_TIME, terms.MAX_LATE, terms.TYPES, terms.LANDING_WINDOW, terms.DIVERT_TIME),
-        *(terms.TIMEZONE, Term("assumptions", Text(), "assumption")),
+        *(terms.TIMEZONE, terms.ASSUMPTIONS),
     )
 }
 TOP_KEYS = SETTINGS | {name: Key(name) for name in ("vertiports", "links", "routes")}

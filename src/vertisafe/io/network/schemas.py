@@ -31,7 +31,7 @@ def _columns(table: str) -> list[Column]:
             continue
         column = Column(key.term, name=name, required=key.required, kind=key.kind)
         if name in ("id", "name"):  # Labels such as `Code` and `ICAO` often stand side by side.
-            column = replace(column, ties="listed")
+            column = replace(column, ties="listed", unique=name == "id")
         elif name in ("min_time", "max_time"):  # Among a link's columns, `Min` and `Max (min)` are plain.
             bounds = ("min", "minimum") if name == "min_time" else ("max", "maximum")
             endings = ("", *key.term.endings.split())
@@ -52,9 +52,9 @@ SCHEMAS = {
             *_columns("legs"),
         ],
         "settings": [
-            Column(terms.KEY, required=True),
+            Column(terms.KEY, required=True, unique=True),
             Column(terms.VALUE, required=True, may_be_empty=True, kind=_Setting()),
-            Column(Term("unit", Text(), "units einheit")),
+            Column(terms.UNIT),
         ],
     }.items()
 }
