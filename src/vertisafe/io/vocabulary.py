@@ -156,9 +156,12 @@ IN_USE = Term(
     "operational", "available", "inservice"), matters="what is not in use, and every row is taken to be",
 )
 OPENING_HOURS = Term(
-    "opening_hours", Text(), "closed isclosed inactive curfew",
+    "opening_hours", Text(), "closed isclosed inactive curfew outofservice outofuse unavailable",
     suspects=r"\b(opens?|opening|closes?|closing|closed|curfew)\b|operating hours|^hours$|öffnungszeit",
     matters="when something is closed, and all is taken as always open",
+)
+RESTRICTION = Term(
+    "restriction", Text(), suspects=r"restrict|\blimit|mtow|max\w* (weight|mass)|\breserve\b|einschränkung"
 )
 
 # Durations
