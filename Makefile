@@ -3,8 +3,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 READY := $(VENV)/.installed
 READY_FOR_TESTS := $(VENV)/.installed-dev
-# One workbook holds both the network and the schedule.
-DAY := examples/tomorrow.xlsx examples/tomorrow.xlsx
+DAY := examples/tomorrow.xlsx
 
 .PHONY: demo test lint bench
 

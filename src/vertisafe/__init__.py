@@ -31,6 +31,7 @@ if TYPE_CHECKING:
     from vertisafe.generate.city import generate_city as generate_city
     from vertisafe.generate.flights import generate_schedule as generate_schedule
     from vertisafe.io import InputWarning as InputWarning
+    from vertisafe.io.day import load_day as load_day
     from vertisafe.io.importers.gtfs.convert import import_gtfs as import_gtfs
     from vertisafe.io.importers.sites import build_network as build_network
     from vertisafe.io.importers.timetable import import_timetable as import_timetable
@@ -109,6 +110,7 @@ _HOMES = {
     "import_gtfs": "io.importers.gtfs.convert",
     "import_timetable": "io.importers.timetable",
     "import_vertisim": "io.importers.vertisim",
+    "load_day": "io.day",
     "load_demand": "io.schedule.demand",
     "load_network": "io.network.reader",
     "load_schedule": "io.schedule.reader",

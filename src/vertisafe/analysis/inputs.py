@@ -6,7 +6,7 @@ from typing import Any
 from vertisafe.analysis.bridge import say
 from vertisafe.model.network import Network
 from vertisafe.model.problems import Problem
-from vertisafe.model.reading import Reading
+from vertisafe.model.reading import Reading, SheetAccount
 from vertisafe.model.schedule import Schedule
 from vertisafe.model.time import Notation, to_minutes
 
@@ -42,6 +42,11 @@ class Inputs:
     def notes(self) -> list[str]:
         return [*self.network.notes, *self.schedule.notes]
 
+    @property
+    def unread(self) -> list[SheetAccount]:
+        """The sheets, and the files in a network's folder, that no reader took."""
+        return [sheet for sheet in self.schedule.sheets or self.network.sheets if not sheet.read]
+
     def to_dict(self) -> dict[str, Any]:
         first, last = map(to_minutes, self.departures) if self.departures else (None, None)
         return {
@@ -52,5 +57,6 @@ class Inputs:
                 {"table": a.table, "file": a.file, "used": dict(a.used), "ignored": list(a.ignored)}
                 for a in (*self.network.columns, *self.schedule.columns)
             ],
+            "unread": [{"file": s.file, "name": s.name, "table": s.holds} for s in self.unread],
             "notes": self.notes,
         }

@@ -41,7 +41,7 @@ _DIVERTING: o.Group = {
     "speed": o.option(str, "Cruise speed of a diversion, with --endurance. Default: as timetabled.", "KM/H"),
     "overhead": o.option(str, "Added to a diversion, with --endurance. Default 0.", "MINUTES"),
 }
-_READING = ("ignore_aircraft", "sheet", "decimal", "date_order", "time_format", "day")
+_READING = ("ignore_aircraft", "sheet", "decimal", "date_order", "time_format", "day", "skip_bad_rows")
 _FORCE: o.Group = {"force": o.flag("--force", "Replace what an earlier run wrote."), **o.STRICT, **o.JSON}
 _IGNORE: o.Group = {
     "column": o.option(list[str], "Say that a column may be ignored; repeat for more.", "ignore=HEADER")
@@ -69,6 +69,7 @@ _FOLDER: o.Group = {
         )
     },
     {name: o.READING[name] for name in (*_READING, "column")},
+    {"sheet": o.option(str, "The timetable's sheet in a workbook.", "NAME")},
     _FOLDER,
     _FORCE,
     file=o.file("FILE", "Origins, destinations, departures, and arrivals or block times."),

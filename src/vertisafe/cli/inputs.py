@@ -4,7 +4,7 @@ from collections.abc import Callable
 from contextlib import AbstractContextManager, nullcontext
 from typing import TYPE_CHECKING, Any, TypeVar
 
-from vertisafe.cli.options import READING, Given
+from vertisafe.cli.options import FILES, READING, Given
 from vertisafe.cli.shell import refuse_doubts
 from vertisafe.io.quoting import shell_line
 from vertisafe.model.codes import Code
@@ -12,6 +12,7 @@ from vertisafe.model.options import SHARED, Options, shared
 from vertisafe.model.problems import printable, refusal
 
 if TYPE_CHECKING:
+    from vertisafe.analysis.inputs import Inputs
     from vertisafe.analysis.question import Question
     from vertisafe.model.network import Network
     from vertisafe.model.schedule import Schedule
@@ -23,7 +24,6 @@ _NOT_CARRIED = (*CLOSURES, "method", "time_limit")
 _CARRIED = tuple(dict.fromkeys(name for name in (*SHARED, *READING) if name not in _NOT_CARRIED))
 _Flights = TypeVar("_Flights")
 _INPUTS = ("network", "schedule", "outages", "events", "playbook")
-_TABLES = ("vertiports.", "links.", "routes.")
 
 
 def load(given: Given) -> tuple["Network", "Schedule"]:
@@ -33,31 +33,55 @@ def load(given: Given) -> tuple["Network", "Schedule"]:
 
 
 def load_with(reader: Callable[..., _Flights], given: Given) -> tuple["Network", _Flights]:
+    from vertisafe.io.day import read_day
+    from vertisafe.io.survey import SheetNames
+
     if str(given["network"]) == str(given["schedule"]) == "-":
-        raise refusal(
-            Code.BAD_OPTION, "only one of the network and the schedule can come from standard input"
-        )
+        message = "only one of the network and the schedule can come from standard input"
+        raise refusal(Code.BAD_OPTION, message)
     if [str(path) for path in map(given.get, _INPUTS)].count("-") > 1:
         raise refusal(Code.BAD_OPTION, "only one file can come from standard input")
-    network = network_from(given)
-    keywords = READING.keys() - {"column", "strict"}
-    options = {name: given[name] for name in keywords if given.get(name) is not None}
-    columns = [pair for pair in given.get("column") or () if not _for_network(pair)]
-    return network, reader(given["schedule"], network, columns=columns, **options)
+    keywords = READING.keys() - {"column", "sheet", "strict"}
+    options = {name: given[name] for name in keywords if given.get(name) not in (None, False)}
+    sheets = given.get("sheet") or ()
+    plain = [text for text in sheets if not SheetNames.is_pair(text)]
+    options["columns"] = given.get("column")
+    options["sheets"] = [text for text in sheets if text not in plain]
+    options["sheet"] = plain[-1] if plain else None
+    return read_day(reader, given["network"], given["schedule"], options)
 
 
-def network_from(given: Given) -> "Network":
-    from vertisafe.io.network.reader import load_network
+def with_output(given: Given, replaces: str, inputs: "Inputs") -> Given:
+    """The same day, with the file just written in place of the `network` or the `schedule`."""
+    from vertisafe.io.survey import FLIGHTS, SIDE, survey
 
-    columns = [pair for pair in given.get("column") or () if _for_network(pair)]
-    return load_network(
-        given["network"], columns=columns, encoding=given.get("encoding"), decimal=given.get("decimal")
-    )
+    output, day = given["output"], given["network"]
+    written = survey(output) if output.suffix.lower() == ".xlsx" else None
+    is_copy = written is not None and len(written.found) > 1
+    if given["schedule"] is not None:
+        if is_copy and replaces == "network" and given["schedule"] == day:
+            return {**given, "network": output, "schedule": output}
+        return {**given, replaces: output}
 
+    own = {sheet.identity for sheet in inputs.network.sheets}
+    read = [sheet for sheet in inputs.schedule.sheets if sheet.read and sheet.identity in own]
+    flights = next(sheet for sheet in read if sheet.holds in FLIGHTS)
+    sheets = list(given["sheet"] or ())
+    rivals = [sheet for sheet in inputs.schedule.sheets if sheet.holds in FLIGHTS and not sheet.read]
+    keeps_sheet = not flights.in_folder and (is_copy or replaces == "network")
+    if keeps_sheet and rivals and flights.name not in sheets:
+        sheets.append(flights.name)
+    if is_copy and not flights.in_folder:
+        return {**given, "network": output, "sheet": sheets}
 
-def _for_network(pair: str) -> bool:
-    """Whether a --column names its table, as in links.min_time=Fastest."""
-    return any(side.strip().lower().startswith(_TABLES) for side in pair.split("=", 1))
+    # With two files, the rest of the day has to be named.
+    spelled: dict[str, Any] = {"schedule": day / flights.name if flights.in_folder else day, replaces: output}
+    for sheet in read:
+        if sheet.holds in SIDE and given.get(sheet.holds) is None:
+            spelled[sheet.holds] = day / sheet.name if sheet.in_folder else day
+    spelled |= {key: text for key, text in inputs.network.settings.items() if given.get(key, "") is None}
+    spelled["sheet"] = [text for text in sheets if keeps_sheet or "=" in text]
+    return {**given, **spelled}
 
 
 def question_from(given: Given) -> "Question":
@@ -86,7 +110,7 @@ def executor_from(given: Given) -> AbstractContextManager[Any]:
 
 def command_line(command: str, given: Given, *extra: str, keep: tuple[str, ...] = ()) -> str:
     """A command on the same files and terms, quoted for a shell. `keep` names further options to carry."""
-    words = ["vertisafe", command, str(given["network"]), str(given["schedule"])]
+    words = ["vertisafe", command, *(str(given[name]) for name in FILES if given[name] is not None)]
     if given.get("method", "sweep") != "sweep":
         given = {**given, "rules": "published"}
     for name in (*_CARRIED, *keep):

@@ -29,6 +29,11 @@ def file(metavar: str, help: str) -> tuple[Any, Any]:
     return Annotated[Path, Argument(metavar=metavar, help=help)], _REQUIRED
 
 
+def second_file(metavar: str, help: str) -> tuple[Any, Any]:
+    """It is left out if the first holds the whole day."""
+    return Annotated[Path | None, Argument(metavar=f"[{metavar}]", help=help)], None
+
+
 def takes(*groups: Group, **own: tuple[Any, Any]) -> Callable[[Callable[[Given], int]], Callable[..., int]]:
     """Give a function of one `Given` the signature from which typer makes a command."""
 
@@ -50,9 +55,16 @@ def takes(*groups: Group, **own: tuple[Any, Any]) -> Callable[[Callable[[Given],
 
 
 NETWORK: Group = {"network": file("NETWORK", "The network: YAML, JSON, a workbook or a folder of tables.")}
+DAY: Group = {
+    "network": file(
+        "NETWORK", "The network: YAML, JSON, a workbook or a folder of tables. Given alone, the whole day."
+    )
+}
 FILES: Group = {
-    **NETWORK,
-    "schedule": file("SCHEDULE", "The flights: CSV, a workbook, JSON or Parquet; - for standard input."),
+    **DAY,
+    "schedule": second_file(
+        "SCHEDULE", "The flights: CSV, a workbook, JSON or Parquet; - for standard input."
+    ),
 }
 STRICT: Group = {"strict": flag("--strict", "Exit 2 on a doubt about the input, or if there are no flights.")}
 """A command that takes it calls `shell.refuse_doubts` once it has read, and before it writes."""
@@ -77,7 +89,12 @@ READING: Group = {
         "--ignore-aircraft", "The paper's view: no rotations, and parked aircraft do not count."
     ),
     "column": option(list[str], "Read a field from this column; repeat for more.", "FIELD=HEADER"),
-    "sheet": option(str, "The schedule's sheet in a workbook.", "NAME"),
+    "sheet": option(
+        list[str],
+        "The schedule's sheet, or another table's, as in links=Sectors; repeat for more. "
+        "ignore=NAME says that a sheet does not matter.",
+        "[TABLE=]NAME",
+    ),
     "encoding": option(str, "The encoding of files that are not Unicode, such as cp1250.", "NAME"),
     "decimal": option(str, "The decimal mark, where 1,500 could be read two ways.", "point|comma"),
     "date_order": option(str, "Whether 03/04/2026 starts with the day or the month.", "dmy|mdy"),
@@ -87,9 +104,10 @@ READING: Group = {
         "FORMAT",
     ),
     "day": option(str, "Take only this day of a longer table, applying its days of operation.", "DATE"),
+    "skip_bad_rows": flag("--skip-bad-rows", "Leave out the flights that cannot be read, with a doubt."),
     **STRICT,
 }
-"""Each but `strict` is a keyword of `load_schedule`, where `column` is `columns`."""
+"""Each but `strict` is a keyword of `load_schedule`, which has `columns`, and `sheets` besides `sheet`."""
 READING_DEMAND: Group = {name: parameter for name, parameter in READING.items() if name not in REPORTS}
 """No request has flown yet."""
 TERMS: Group = {

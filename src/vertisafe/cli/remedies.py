@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from vertisafe.cli import options as o
-from vertisafe.cli.inputs import CLOSURES, command_line, load, load_with, question_about
+from vertisafe.cli.inputs import CLOSURES, command_line, load, load_with, question_about, with_output
 from vertisafe.cli.shell import DONE, UNSAFE, check_output, refuse_doubts, report, tell, working
 from vertisafe.model.options import shared
 from vertisafe.model.problems import InputError
@@ -53,7 +53,9 @@ def pads(given: o.Given) -> int:
         result = pads_for(
             question, network, cost, ceiling, given["from_zero"], given["time_limit"], progress, open_cost
         )
-    after = _write(given, "network", (lambda path: save_network(result.network, path)) if result else None)
+    after = _write(
+        given, question, "network", (lambda path: save_network(result.network, path)) if result else None
+    )
     as_given = None if given["from_zero"] else question
     _show("pads", given, result, as_given, lambda: pads_text(result) + (after if result.extra else []))
     return DONE if result else UNSAFE
@@ -114,7 +116,9 @@ def repair(given: o.Given) -> int:
         refuse_doubts(given, len(flights))
         result = repair_for(question, *limits, progress)
     mended = result.schedule
-    after = _write(given, "schedule", None if mended is None else lambda path: save_schedule(mended, path))
+    after = _write(
+        given, question, "schedule", None if mended is None else lambda path: save_schedule(mended, path)
+    )
     if not result:
         after = _what_to_try(given, result)
     elif not result.changes():
@@ -149,7 +153,9 @@ def _what_to_try(given: o.Given, result: "Repair") -> list[str]:
     ]
 
 
-_DEMAND: o.Group = {"schedule": o.file("DEMAND", "The requests: a table with route, earliest and deadline.")}
+_DEMAND: o.Group = {
+    "schedule": o.second_file("DEMAND", "The requests: a table with route, earliest and deadline.")
+}
 _SCHEDULE: o.Group = {
     **_STEP,
     "time_limit": o.option(float, "After this long, leave the remaining requests unserved.", "SECONDS"),
@@ -157,7 +163,7 @@ _SCHEDULE: o.Group = {
 _OWN = {"pads": _PADS, "repair": _REPAIR, "schedule": _SCHEDULE}
 
 
-@o.takes(o.NETWORK, _DEMAND, _SCHEDULE, *_ASKED, o.output("Write the schedule."), o.READING_DEMAND)
+@o.takes(o.DAY, _DEMAND, _SCHEDULE, *_ASKED, o.output("Write the schedule."), o.READING_DEMAND)
 def schedule(given: o.Given) -> int:
     """Turn requests into a safe schedule. Exits 1 if some cannot be served."""
     check_output(given)
@@ -170,7 +176,7 @@ def schedule(given: o.Given) -> int:
         network, demand = load_with(load_demand, given)
         question = question_about(network, demand.requests, _terms(given))
         result = timetable_for(question, demand, given["step"], given["time_limit"], progress)
-    after = _write(given, "schedule", lambda path: save_schedule(result.schedule, path))
+    after = _write(given, question, "schedule", lambda path: save_schedule(result.schedule, path))
     _show("schedule", given, result, None, lambda: timetable_text(result) + after)
     return DONE if result else UNSAFE
 
@@ -218,7 +224,9 @@ def _advice(
     return [*recovery_advice(already_safe, replaced), "  " + line, ""]
 
 
-def _write(given: o.Given, replaces: str, save: Callable[[Path], None] | None) -> list[str]:
+def _write(
+    given: o.Given, question: "Question", replaces: str, save: Callable[[Path], None] | None
+) -> list[str]:
     """Save the answer if there is one and it is wanted. Returns the lines that say what to do next."""
     if save is None or not given["output"]:
         if given["output"]:
@@ -226,15 +234,5 @@ def _write(given: o.Given, replaces: str, save: Callable[[Path], None] | None) -
         return [] if save is None else [f"It has passed verify. Add -o FILE to write the {replaces}.", ""]
     save(given["output"])
     tell(f"Wrote {given['output']}")
-    files = {replaces: given["output"]}
-    if (
-        given["network"] == given["schedule"]
-        and given["output"].suffix.lower() == ".xlsx"
-        and replaces == "network"
-    ):
-        files["schedule"] = given["output"]  # The copy of the workbook holds both.
-    return [
-        "It has passed this check:",
-        "  " + command_line("verify", {**given, **files}, keep=CLOSURES),
-        "",
-    ]
+    line = command_line("verify", with_output(given, replaces, question.inputs), keep=CLOSURES)
+    return ["It has passed this check:", f"  {line}", ""]

@@ -2,18 +2,23 @@
 
 import os
 from contextlib import closing
+from functools import wraps
 from importlib.util import find_spec
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
 from vertisafe.cli import options as o
-from vertisafe.cli.inputs import load, question_about
+from vertisafe.cli.inputs import load_with, question_about
 from vertisafe.cli.shell import DONE, tell, working
 from vertisafe.model.codes import Code
 from vertisafe.model.options import shared
 from vertisafe.model.problems import refusal
+
+if TYPE_CHECKING:
+    from vertisafe.model.network import Network
+    from vertisafe.model.schedule import Schedule
 
 TOKEN_VARIABLE = "VERTISAFE_TOKEN"
 _SERVING: o.Group = {
@@ -51,11 +56,9 @@ def serve(given: o.Given) -> int:
         )
     if given["follow_clock"] and given.get("now") is not None:
         raise refusal(Code.BAD_OPTION, "give --now or --follow-clock, not both")
-    if given.get("allowance") is not None and given.get("now") is None and given.get("events") is None:
-        given = {**given, "now": "0"}  # Only a day that has begun keeps an allowance.
     terms = {name: value for name, value in shared(given).items() if value is not None}
     with working():
-        network, schedule = load(given)
+        network, schedule = _load(given)
         question_about(network, schedule, given)
     with (
         server.listen(host, given["port"]) as listener,
@@ -66,6 +69,19 @@ def serve(given: o.Given) -> int:
         tell(f"Serving {len(snapshot.schedule):,} flights, version {snapshot.version}, at {url}")
         server.run(day, listener, token, [host, *(given["allow_host"] or ())])
     return DONE
+
+
+def _load(given: o.Given) -> tuple["Network", "Schedule"]:
+    from vertisafe.io.schedule.reader import load_schedule
+
+    @wraps(load_schedule)
+    def read(source: Any, network: "Network", **options: Any) -> "Schedule":
+        now, events, allowance = map(options.get, ("now", "events", "allowance"))
+        if allowance is not None and now is None and events is None:
+            options["now"] = "0"  # Only a day that has begun keeps an allowance.
+        return load_schedule(source, network, **options)
+
+    return load_with(read, given)
 
 
 def _token(file: Path | None) -> str | None:

@@ -15,11 +15,8 @@ def init(given: o.Given) -> int:
     path = given["path"]
     if str(path).startswith("-"):  # The next command would take it for an option.
         path = path.absolute()
-    if is_workbook(path):
-        flights, guide = path, "Its sheet 'Read me'"
-    else:
-        flights, guide = path / "flights.csv", "Its README.txt"
-    command = command_line("verify", {"network": path, "schedule": flights})
+    guide = "Its sheet 'Read me'" if is_workbook(path) else "Its README.txt"
+    command = command_line("verify", {"network": path, "schedule": None})
     write_starter(path, command)
     wrote = printable(f"Wrote {path}: a made-up morning to type your own day over.")
     show_lines([wrote, f"{guide} explains the columns.", "", "Next:", f"  {command}"])

@@ -39,6 +39,7 @@ _TABLES = (
         ],
     ),
     Sheet("settings", [("key", "value"), ("ground_time", 5), ("max_late", 2)]),
+    Sheet("outages", [("vertiport", "start", "end", "pads")]),
 )
 _ABOUT = (
     "These tables hold a made-up morning. Type your own day over it, and keep the headers. vertisafe then "
@@ -67,6 +68,11 @@ _MEANINGS = {
     "settings: for the whole day": {
         "ground_time": "The minutes that an aircraft stays on its pad after landing, before it can leave.",
         "max_late": "The minutes by which any flight may leave late. The verdict covers every such delay.",
+    },
+    "outages: a row for each, if any": {
+        "vertiport": "The id of a vertiport that has pads out of use for a while.",
+        "start, end": "From when and until when, such as 09:00 and 11:30. Leave the end empty for good.",
+        "pads": "How many pads are out of use.",
     },
 }
 
@@ -107,7 +113,7 @@ def write_starter(path: Path, command: str) -> None:
 def _csv(table: Sheet) -> str:
     header, *body = table.rows
     rows = [[f"{cell:%H:%M}" if isinstance(cell, time) else cell for cell in row] for row in body]
-    return csv_text(map(str, header), zip(*rows, strict=True))
+    return csv_text(map(str, header), [[row[number] for row in rows] for number in range(len(header))])
 
 
 def _text(guide: list[tuple[str, str | None]]) -> str:

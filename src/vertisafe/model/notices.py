@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from vertisafe.model.codes import Code
 from vertisafe.model.problems import Cause, InputError, Problem, add_to_causes
-from vertisafe.model.reading import ColumnAccount, Reading
+from vertisafe.model.reading import ColumnAccount, Reading, SheetAccount
 from vertisafe.model.spelling import Fix
 
 KEPT = 200
@@ -52,6 +52,9 @@ class Notices:
         self.doubts: list[Problem] = []
         self.notes: list[str] = []
         self.accounts: list[ColumnAccount] = []
+        self.sheets: list[SheetAccount] = []
+        self.opened: list[tuple[bytes, str, str]] = []
+        """The workbook, its file and the name of each sheet that was read."""
         self._errors = _Errors()
 
     def within(self, file: str | None) -> "Notices":
@@ -159,6 +162,7 @@ class Notices:
             columns=(*before.columns, *self.accounts),
             doubts=tuple(dict.fromkeys((*before.doubts, *self.doubts))),
             notes=(*before.notes, *self.notes),
+            sheets=tuple(self.sheets) or before.sheets,
         )
 
     def _problem(self, code: Code, message: str, place: Place) -> Problem:

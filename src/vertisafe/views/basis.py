@@ -20,6 +20,7 @@ _VERDICT = re.compile(r"[A-Z]{2,}(?: [A-Z]{2,})*")
 _MOST_BESIDE = 3
 _MOST_OVERDUE = 12
 _MOST_IGNORED = 5
+_MOST_UNREAD = 40
 _LONGEST_HEADER = 24
 
 
@@ -160,6 +161,11 @@ def summary(inputs: Inputs) -> str:
     for account in (*others, *inputs.network.columns):
         if account.ignored:
             parts.append(f"{_ignored(account)} ignored in {account.table}")
+    for noun, in_folder in (("sheet", False), ("file", True)):
+        if names := list(dict.fromkeys(s.name for s in inputs.unread if s.in_folder == in_folder)):
+            quoted = ", ".join(f"'{name}'" for name in names[:_MOST_UNREAD])
+            more = f" and {len(names) - _MOST_UNREAD:,} more" if len(names) > _MOST_UNREAD else ""
+            parts.append(f"{noun}{'s' if len(names) > 1 else ''} {quoted}{more} not read")
     return f"Read: {'; '.join(parts)}."
 
 

@@ -58,6 +58,10 @@ def load_network(
         top = tables.top(root) if tables else _top(root, notices)
         network = build_network(top, tables.rows if tables else lambda name, known: None)
         check_network(network, notices)
+        if tables and not isinstance(source, Mapping):
+            from vertisafe.io.unread_sheets import account_for_network
+
+            account_for_network(source, notices, sheets)
         for sentence in network.assumptions:
             if sentence.startswith(IN_DOUBT):
                 kept = sentence.removeprefix(IN_DOUBT).rstrip(".")

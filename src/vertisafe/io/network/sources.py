@@ -90,7 +90,7 @@ def find_tables(
 ) -> Sources:
     """Those of a folder, or of a `workbook`. `asked` has the user's pairs of a table and a name."""
     noun = "file" if workbook is None else "sheet"
-    every = _files(path, notices) if workbook is None else _sheets(workbook, notices)
+    every = _files(path) if workbook is None else _sheets(workbook, notices)
     sources = Sources({}, noun, names=[one.name for one in every])
     free = list(every)
     for table, name in asked:
@@ -123,16 +123,20 @@ def _only(found: Sequence[Source], table: str, notices: Notices) -> Source | Non
     return found[0] if len(found) == 1 else None
 
 
-def _files(folder: str | os.PathLike[str], notices: Notices) -> list[Source]:
+def table_files(folder: str | os.PathLike[str]) -> list[Path]:
+    """The files in a folder that may hold a table."""
     try:
         paths = sorted(path for path in Path(folder).iterdir() if path.suffix.lower() in _SUFFIXES)
     except OSError as error:
         message = f"cannot read the folder: {error.strerror}"
-        raise refusal(Code.UNREADABLE_FILE, message, notices.file) from None
+        raise refusal(Code.UNREADABLE_FILE, message, os.fsdecode(folder)) from None
+    return [path for path in paths if not path.name.startswith((".", "~$"))]  # A spreadsheet's lock files.
+
+
+def _files(folder: str | os.PathLike[str]) -> list[Source]:
     return [
         Source(path.name, path.stem, os.path.join(folder, path.name), partial(_as_it_is, path))
-        for path in paths
-        if not path.name.startswith((".", "~$"))  # A spreadsheet's lock files.
+        for path in table_files(folder)
     ]
 
 

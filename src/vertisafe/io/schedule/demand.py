@@ -1,6 +1,7 @@
 """Read requests for flights: a schedule whose departures are the earliest, with optional deadlines."""
 
 import re
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from datetime import date, datetime
 
@@ -37,6 +38,7 @@ def load_demand(
     ignore_aircraft: bool = False,
     columns: Columns | None = None,
     sheet: str | None = None,
+    sheets: Mapping[str, str] | Iterable[str] | None = None,
     encoding: str | None = None,
     decimal: str | None = None,
     date_order: str | None = None,
@@ -69,7 +71,7 @@ def load_demand(
     with noticing(source_name(source)) as notices:
         flights = open_flights(source, REQUESTS, options, notices, network)
         demand = skipping_bad_rows(flights, lambda flights: _read(flights, network))
-        requests = with_side_tables(demand.requests, flights, network, outages, None, now, None)
+        requests = with_side_tables(demand.requests, flights, network, outages, None, now, None, sheets)
     return replace(demand, requests=requests)
 
 

@@ -22,9 +22,11 @@ from vertisafe.io.schedule.outages import with_outages
 from vertisafe.io.schedule.rows import FlightRows, read_rows
 from vertisafe.io.schedule.skipping import skipping_bad_rows, without_broken_aircraft
 from vertisafe.io.schedule.unread import account_flights
+from vertisafe.io.survey import SheetPairs
 from vertisafe.io.tables.headers import Columns, column_pairs
 from vertisafe.io.text import source_name
 from vertisafe.io.times.column import UNREAD
+from vertisafe.io.unread_sheets import account_for_schedule
 from vertisafe.model.codes import Code
 from vertisafe.model.network import Network
 from vertisafe.model.problems import InputError, refusal
@@ -42,6 +44,7 @@ def load_schedule(
     ignore_aircraft: bool = False,
     columns: Columns | None = None,
     sheet: str | None = None,
+    sheets: Mapping[str, str] | Iterable[str] | None = None,
     encoding: str | None = None,
     decimal: str | None = None,
     date_order: str | None = None,
@@ -63,6 +66,7 @@ def load_schedule(
         ignore_aircraft: Make every flight an aircraft of its own.
         columns: Headers by field, as in `{"departure": "Off blocks"}`.
         sheet: The name or number of a workbook's sheet.
+        sheets: `["ignore=NAME"]` says that an unread sheet does not matter.
         encoding: Of text that is not Unicode.
         decimal: The decimal mark, "point" or "comma".
         date_order: "dmy" or "mdy".
@@ -96,7 +100,7 @@ def load_schedule(
     with noticing(source_name(source)) as notices:
         flights = open_flights(source, SCHEDULE, options, notices, network)
         schedule = skipping_bad_rows(flights, read)
-        return with_side_tables(schedule, flights, network, outages, events, now, allowance)
+        return with_side_tables(schedule, flights, network, outages, events, now, allowance, sheets)
 
 
 def check_network_type(network: object) -> None:
@@ -131,6 +135,7 @@ def with_side_tables(
     events: object,
     now: Any,
     allowance: Any,
+    sheets: SheetPairs | None,
 ) -> Schedule:
     """`schedule` with its outages, what has happened, and the record of the whole reading."""
     notices, options = flights.notices, flights.options
@@ -145,6 +150,7 @@ def with_side_tables(
         except InputError as error:
             notices.absorb(error)
     notices.raise_if_any()
+    account_for_schedule(flights, network, notices, sheets, {"now": now, "allowance": allowance})
     return replace(schedule, reading=notices.reading())
 
 

@@ -3,6 +3,7 @@
 import re
 from bisect import bisect_left, bisect_right
 from collections.abc import Collection
+from functools import lru_cache
 from itertools import islice
 
 import numpy as np
@@ -36,6 +37,7 @@ Workbook = XlsxReader | CalamineReader
 """Has `file`, `sheets` and `hidden`. `rows` gives those that are not empty, and fills in the notes."""
 
 
+@lru_cache(maxsize=1)  # Several readers take their tables from the day's workbook in turn.
 def open_workbook(data: bytes, file: str) -> Workbook:
     book = _reader(data, file)
     limits.check(len(book.sheets), limits.MOST_SHEETS, "sheets", file)
@@ -114,6 +116,7 @@ def read_sheet(
 ) -> Table:
     """With the workbook's `data`, the table of an XLSX sheet keeps its place there."""
     notes, file = Notes(), notices.file or book.file
+    notices.opened.append((data, book.file, sheet))
     rows: list[int] = []
     by_number: dict[int, list[str]] = {}
     size = 0

@@ -1,0 +1,165 @@
+"""The one rule for a sheet, or a file in a network's folder, that no reader takes.
+
+It is a doubt if it has a table's name, or if a table's schema fits it. The network's reader answers for the
+network's tables. The schedule's reader comes last, and answers for all others.
+"""
+
+import os
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import replace
+
+from vertisafe.io.schedule.flight_table import FlightTable
+from vertisafe.io.survey import (
+    FLIGHTS,
+    NETWORK,
+    SIDE,
+    SheetNames,
+    SheetPairs,
+    Survey,
+    naming,
+    survey,
+    survey_workbook,
+)
+from vertisafe.io.tables.reader import read_table_bytes
+from vertisafe.io.text import source_name
+from vertisafe.model.codes import Code
+from vertisafe.model.network import Network
+from vertisafe.model.notices import Notices
+from vertisafe.model.problems import InputError
+from vertisafe.model.reading import SheetAccount
+from vertisafe.model.spelling import Fix
+
+
+def account_for_network(source: object, notices: Notices, sheets: SheetPairs | None) -> None:
+    """Note what became of each sheet or file of a network, once it is read."""
+    is_folder = isinstance(source, str | os.PathLike) and os.fspath(source) != "-" and os.path.isdir(source)
+    places = [survey(str(source))] if is_folder else _workbooks(notices)[:1]
+    for place in filter(None, places):
+        notices.sheets += _accounts(place, notices)
+    unread = [sheet for sheet in notices.sheets if not sheet.read and sheet.holds in NETWORK]
+    _doubt(unread, notices.sheets, notices, SheetNames(sheets))
+
+
+def account_for_schedule(
+    flights: FlightTable,
+    network: Network,
+    notices: Notices,
+    sheets: SheetPairs | None,
+    settings: Mapping[str, object],
+) -> None:
+    """As `account_for_network`, for the network's sheets as well. `settings` are those that were used."""
+    names, workbooks = SheetNames(sheets), _workbooks(notices)
+    every = {(sheet.identity, sheet.name): sheet for sheet in network.reading.sheets}
+    for key, sheet in every.items():
+        if sheet.in_folder and (table := _read_as(os.path.join(sheet.identity, sheet.name), notices)):
+            every[key] = replace(sheet, holds=table, read=True)
+    for sheet in (sheet for place in workbooks for sheet in _accounts(place, notices)):
+        if sheet.read or (sheet.identity, sheet.name) not in every:
+            every[sheet.identity, sheet.name] = sheet
+    notices.sheets += every.values()
+
+    # Where the network or the flights come from another file, the user has chosen that one instead.
+    networks = {sheet.identity for sheet in every.values() if sheet.holds in ("vertiports", "links")}
+    networks |= {sheet.identity for sheet in network.reading.sheets}
+    with_flights = {sheet.identity for sheet in every.values() if sheet.read and sheet.holds in FLIGHTS}
+    own = {place.identity: place for place in workbooks if place.identity in with_flights}
+
+    def matters(sheet: SheetAccount) -> bool:
+        if sheet.holds in NETWORK:
+            return sheet.identity not in networks
+        if sheet.holds in FLIGHTS:
+            return sheet.identity in own and not _repeats(own[sheet.identity], sheet, flights)
+        return sheet.holds in SIDE
+
+    _doubt([one for one in every.values() if not one.read and matters(one)], notices.sheets, notices, names)
+    for key, text in network.reading.settings.items():
+        if key in settings and str(settings[key]) != text and not names.dismisses(f"settings.{key}"):
+            _doubt_setting(key, text, settings[key], network, notices)
+
+
+def _workbooks(notices: Notices) -> list[Survey]:
+    opened = dict.fromkeys((data, file) for data, file, _ in notices.opened)
+    return [survey_workbook(data, file) for data, file in opened]
+
+
+def _accounts(place: Survey, notices: Notices) -> Iterator[SheetAccount]:
+    opened = [name for data, _, name in notices.opened if data == place.data]
+    for found in place.found:
+        table = _read_as(source_name(place.source(found.name)), notices)
+        read = table is not None if place.in_folder else found.name in opened
+        if read and not table and found.name == opened[0]:  # Its reader has chosen the sheet itself.
+            table = _read_as(place.file, notices)
+        holds = table if read and table else None if found.empty else found.holds
+        yield SheetAccount(place.file, found.name, holds, read, place.identity, place.in_folder)
+
+
+def _read_as(file: str | None, notices: Notices) -> str | None:
+    """The table that was read from `file`, if any."""
+    path = os.path.realpath(file or "")
+    return next((one.table for one in notices.accounts if os.path.realpath(one.file or "") == path), None)
+
+
+def _repeats(place: Survey, sheet: SheetAccount, flights: FlightTable) -> bool:
+    """Whether a sheet, such as a roster, only lists flights as they were read."""
+    schema, quiet = FLIGHTS[sheet.holds or ""], Notices(place.file)
+    try:
+        table = read_table_bytes(place.data or b"", quiet, expected=schema.headers(), sheet=sheet.name)
+    except InputError:
+        return False
+    match = schema.match(table, quiet)
+    if not match.complete or not match.positions.keys() <= flights.positions.keys():
+        return False
+    listed = match.table.texts(match.positions)
+    read = [flights.fields[field] for field in listed]
+    return set(zip(*listed.values(), strict=True)) <= set(zip(*read, strict=True))
+
+
+def _doubt(
+    unread: Collection[SheetAccount], every: Sequence[SheetAccount], notices: Notices, names: SheetNames
+) -> None:
+    read = {sheet.holds for sheet in every if sheet.read} | {one.table for one in notices.accounts}
+    for sheet in (sheet for sheet in unread if not names.dismisses(sheet.name)):
+        table, fixes = sheet.holds or "", []
+        if table in read or table in FLIGHTS:
+            remedy = "only one such table is read, so move its rows there"
+        elif table in NETWORK and not any(one.read and one.holds == "links" for one in _beside(sheet, every)):
+            remedy = "a network is read from one file, so move its rows there"
+        else:
+            fixes = _reading_options(sheet, every)
+            remedy = f"read it with {' '.join(map(str, fixes))}"
+        noun = "file" if sheet.in_folder else "sheet"
+        notices.doubt(
+            Code.UNREAD_TABLE,
+            f"the {noun} '{sheet.name}' is not read, but seems to hold {_described(table)}; {remedy}, "
+            f"or if it does not matter, give {naming('ignore', sheet.name)}",
+            file=sheet.file, fixes=fixes,
+        )  # fmt: skip
+
+
+def _beside(sheet: SheetAccount, every: Sequence[SheetAccount]) -> list[SheetAccount]:
+    return [other for other in every if other.identity == sheet.identity and other.name != sheet.name]
+
+
+def _reading_options(sheet: SheetAccount, every: Sequence[SheetAccount]) -> list[Fix]:
+    table = sheet.holds or ""
+    if table in NETWORK:
+        return [naming(table, sheet.name)]
+    if sheet.in_folder:
+        return [Fix(table, os.path.join(sheet.file, sheet.name))]
+    return [Fix(table, sheet.file), naming(table, sheet.name)]
+
+
+def _described(table: str) -> str:
+    return "flights" if table == "schedule" else table.replace("_", " ")
+
+
+def _doubt_setting(key: str, text: str, used: object, network: Network, notices: Notices) -> None:
+    file = next((one.file for one in network.reading.columns if one.table == "settings"), None)
+    fixes = [Fix(key, text)] if used is None else []
+    cause = f"read it with {fixes[0]}, or" if fixes else f"{Fix(key, str(used))} takes its place;"
+    notices.doubt(
+        Code.UNREAD_ROW,
+        f"the setting {key}, '{text}', is not read; {cause} if it does not matter, "
+        f"give {naming('ignore', f'settings.{key}')}",
+        file=file, fixes=fixes,
+    )  # fmt: skip

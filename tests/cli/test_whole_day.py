@@ -1,0 +1,210 @@
+"""A workbook given once, the sheets that are not read, and all errors in one run."""
+
+import json
+import shlex
+from pathlib import Path
+
+import pytest
+from openpyxl import Workbook
+
+import vertisafe
+
+LINK = ["from", "to", "min_time", "max_time", "backups"]
+FLIGHT = ["flight", "origin", "destination", "departure", "aircraft"]
+NETWORK = {
+    "vertiports": [["id", "pads", "ground_time"], ["CEN", 4, 5], ["AIR", 1, 5], ["HAR", 3, 5]],
+    "links": [LINK, ["CEN", "AIR", 10, 13, "HAR"], ["AIR", "CEN", 10, 13, "HAR"]],
+}
+FLIGHTS = [FLIGHT, ["A1", "CEN", "AIR", "08:00", "N1"], ["A2", "AIR", "CEN", "08:30", "N1"]]
+DAY = {**NETWORK, "flights": FLIGHTS}
+OUTAGES = [["vertiport", "start", "end", "pads"], ["AIR", "08:00", "08:20", 1]]
+EVENTS = [["flight", "event", "time"], ["A1", "takeoff", "08:01"]]
+REQUESTS = [["origin", "destination", "earliest"], ["CEN", "AIR", "09:00"]]
+HARMLESS = {
+    "Notes": [["Call the tower before 07:00."], ["max_late", "is agreed with the airline for each season"]],
+    "Crew": [["name", "station", "start", "end", "pads"], ["Ann", "CEN", "07:00", "15:00", 1]],
+    "Duty": [["pilot", "station", "start", "end"], ["Ann", "CEN", "07:00", "15:00"]],
+    "Roster": [[*FLIGHT[:4], "captain"], ["A1", "CEN", "AIR", "08:00", "Ann"]],
+    "Fares": [["from", "to", "fare"], ["CEN", "AIR", 95]],
+    "About": [["key", "value"], ["version", 3]],
+    "Outages": OUTAGES[:1],
+}
+
+
+@pytest.fixture(autouse=True)
+def _in_tmp_path(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+def workbook(sheets, path="day.xlsx", hidden=()):
+    book = Workbook()
+    book.remove(book.active)
+    for name, rows in sheets.items():
+        sheet = book.create_sheet(name)
+        sheet.sheet_state = "hidden" if name in hidden else "visible"
+        for row in rows:
+            sheet.append(row)
+    book.save(path)
+    return path
+
+
+def folder(sheets):
+    Path("day").mkdir()
+    for name, rows in sheets.items():
+        Path("day", f"{name}.csv").write_text("".join(",".join(map(str, row)) + "\n" for row in rows))
+    return "day"
+
+
+def answer(run, *words):
+    return json.loads(run(*words, "--json").stdout)
+
+
+def last_command(text):
+    return shlex.split([line for line in text.splitlines() if line.startswith("  vertisafe ")][-1])[1:]
+
+
+@pytest.mark.parametrize("write", [workbook, folder])
+@pytest.mark.parametrize("name", ["Outages", "Pad closures"])
+def test_the_whole_day_includes_its_outages(run, write, name):
+    result = answer(run, "verify", write({**DAY, name: OUTAGES}))
+    assert (result["verdict"], result["warnings"], result["read"]["unread"]) == ("infeasible", [], [])
+
+
+def test_the_whole_day_can_be_live():
+    settings = [["key", "value"], ["now", "08:05"], ["allowance", 7]]
+    path = workbook({**DAY, "events": EVENTS, "settings": settings})
+    network, schedule = vertisafe.load_day(path)
+    assert (schedule.live.now, len(schedule.live.events)) == (485 * 60 * 10**6, 1)
+    assert (schedule.live.allowance, schedule.reading.doubts) == (7 * 60 * 10**6, ())
+    with pytest.warns(vertisafe.InputWarning, match="setting now, '08:05', is not read"):
+        assert vertisafe.load_day(path, now="08:06")[1].live.now == 486 * 60 * 10**6
+    with pytest.warns(vertisafe.InputWarning) as doubts:
+        assert vertisafe.load_schedule(path, network).live is None
+    assert len(doubts) == 3
+
+
+@pytest.mark.parametrize("command", ["verify", "plan", "alternates", "simulate", "pads", "repair", "plot"])
+def test_one_file_gives_what_two_give(run, command):
+    path, more = workbook(DAY), ["--close", "AIR"] if command == "plan" else []
+    result = answer(run, command, path, *more)
+    assert "problems" not in result
+    assert result == answer(run, command, path, path, *more)
+
+
+def test_schedule_takes_the_requests_and_doubts_the_flights(run):
+    result = answer(run, "schedule", workbook({**DAY, "Demand": REQUESTS}))
+    assert list(result["departures"].values()) == [540]
+    assert ["'flights' is not read" in doubt for doubt in result["warnings"]] == [True]
+
+
+def test_an_option_wins_over_the_sheet(run):
+    other = workbook({"outages": [OUTAGES[0], ["HAR", "20:00", "21:00", 1]]}, "other.xlsx")
+    result = answer(run, "verify", workbook({**DAY, "outages": OUTAGES}), "--outages", other)
+    assert (result["verdict"], len(result["warnings"])) == ("safe", 1)
+    assert result["read"]["unread"] == [{"file": "day.xlsx", "name": "outages", "table": "outages"}]
+
+
+@pytest.mark.parametrize(
+    ("name", "rows"),
+    [
+        ("Parameters", [["key", "value"], ["max_late", 20]]),
+        ("Annahmen", [["Was", "Wert"], ["Turnaround", 20]]),
+        ("Sheet2", [["max_late", "ground_time"], [20, 5]]),
+        ("Pad closures", OUTAGES),
+        ("Sperrungen", [["Planned works"], ["Site", "From", "Until", "Stands"], *OUTAGES[1:]]),
+        ("Outages", [["Wo", "Wann"], ["AIR", "08:00"]]),
+        ("Log", EVENTS),
+        ("Charters", [FLIGHT, ["C1", "CEN", "AIR", "08:01", "N2"]]),
+        ("Extra", [["from", "to", "Los um"], ["CEN", "AIR", "08:01"]]),
+        ("Winter", [LINK, ["CEN", "AIR", 15, 25, "HAR"]]),
+    ],
+)
+def test_an_unread_table_is_a_doubt_that_can_be_dismissed(run, name, rows):
+    words = ["verify", workbook({**DAY, name: rows}), "./day.xlsx", "--sheet", "flights", "--strict"]
+    (problem,) = answer(run, *words)["problems"]
+    assert (problem["code"], f"'{name}' is not read" in problem["message"]) == ("unread-table", True)
+    result = run(*words, "--sheet", f"ignore={name}")
+    assert result.exit_code == 0
+    assert f"sheet '{name}' not read" in " ".join(result.stdout.split())
+
+
+def test_a_sheet_of_events_is_no_rival_to_the_flights(run):
+    path = workbook({**DAY, "Log": EVENTS})
+    assert answer(run, "verify", path, path)["read"]["unread"][0]["table"] == "events"
+
+
+def test_a_hidden_sheet_is_doubted_and_not_read(run):
+    result = answer(run, "verify", workbook({**DAY, "outages": OUTAGES}, hidden=["outages"]))
+    assert (result["verdict"], len(result["warnings"])) == ("safe", 1)
+
+
+def test_a_file_in_the_networks_folder_is_read_or_doubted(run):
+    words = ["verify", folder({**DAY, "works": OUTAGES, "older": FLIGHTS}), "day/flights.csv", "--strict"]
+    assert answer(run, *last_command(run(*words).stderr))["verdict"] == "infeasible"
+
+
+@pytest.mark.parametrize("files", [1, 2])
+def test_harmless_sheets_are_named_but_not_doubted(run, files):
+    result = answer(run, "verify", *[workbook(DAY | HARMLESS)] * files, "--sheet", "flights")
+    assert (result["warnings"], [one["name"] for one in result["read"]["unread"]]) == ([], list(HARMLESS))
+
+
+@pytest.mark.parametrize("write", [workbook, folder])
+@pytest.mark.parametrize(
+    ("command", "output"),
+    [("repair", "o.xlsx"), ("repair", "o.csv"), ("pads", "o.yaml"), ("schedule", "o.xlsx")],
+)
+def test_a_remedys_check_keeps_the_whole_day(run, write, command, output):
+    settings = [["key", "value"], ["now", "07:00"]]
+    flights = {"demand": REQUESTS} if command == "schedule" else {"flights": FLIGHTS}
+    path = write({**NETWORK, **flights, "Works": OUTAGES, "settings": settings})
+    check = last_command(run(command, path, "-o", output).stdout)
+    result = answer(run, *check, "--strict")
+    assert (result["verdict"], result["now"]) == ("safe", 420)
+    assert "outages" in [table["table"] for table in result["read"]["tables"]]
+
+
+def test_a_network_alone_says_what_is_missing(run):
+    Path("network.json").write_text("{}")
+    for path, words in (
+        (workbook(NETWORK), "no sheet holds the schedule"),
+        ("network.json", "then the schedule"),
+    ):
+        (problem,) = answer(run, "verify", path)["problems"]
+        assert (problem["code"], words in problem["message"]) == ("missing-table", True)
+
+
+def test_a_broken_network_does_not_hide_the_schedules_columns(run):
+    ports = [*NETWORK["vertiports"], ["NEW", "many", 5]]
+    path = workbook({**DAY, "vertiports": ports, "flights": [row[:3] for row in FLIGHTS]})
+    for files in ([path], [path, path, "--sheet", "flights"]):
+        codes = [problem["code"] for problem in answer(run, "verify", *files)["problems"]]
+        assert codes == ["bad-value", "missing-column"]
+
+
+def test_one_run_gives_the_command_that_reads_a_strange_workbook(run):
+    sheets = {
+        "vertiports": NETWORK["vertiports"],
+        "Strecken": [["from", "to", "Kürzeste", "Längste", "backups"], *NETWORK["links"][1:]],
+        "Mein Tag": [["flight", "Woher", "Wohin", "Los um", "aircraft"], *FLIGHTS[1:]],
+    }
+    result = run("verify", workbook(sheets, "my day.xlsx"), "--strict")
+    assert result.exit_code == 2
+    assert answer(run, *last_command(result.stderr))["flights"] == 2
+
+
+def test_a_column_goes_to_any_table_of_the_network(run):
+    routes = {
+        "routes": [["id", "stops"], ["R", "CEN>AIR"]],
+        "route_legs": [["route", "leg", "Mine"], ["R", 1, 12]],
+    }
+    result = answer(run, "verify", folder(DAY | routes), "--column", "route_legs.max_time=Mine")
+    (legs,) = [table for table in result["read"]["tables"] if table["table"] == "route_legs"]
+    assert legs["used"]["max_time"] == "Mine"
+
+
+def test_skipping_bad_rows_is_carried_into_the_next_command(run):
+    path = workbook({**DAY, "flights": [*FLIGHTS, ["B1", "CEN", "XXX", "09:00", "N2"]]})
+    result = run("verify", path, "--skip-bad-rows")
+    assert (result.exit_code, "about the input" in result.stdout) == (0, True)
+    assert last_command(result.stdout)[:3] == ["plan", path, "--skip-bad-rows"]
