@@ -111,7 +111,7 @@ def terms_meant(header: str) -> Iterator[tuple[Term, bool]]:
         yield term, ranks[term] < VAGUE
     if not is_unrelated(header):
         yield from ((term, False) for term in TERMS if term.is_suspect(header))
-        yield from ((term, True) for term in TERMS if term.is_misspelt(header))
+        yield from ((term, False) for term in TERMS if term.is_misspelt(header))
 
 
 def _each(stems: str, *endings: str) -> str:

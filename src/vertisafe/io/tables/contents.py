@@ -73,8 +73,10 @@ class Sample:
             return self.mostly(r"(?i)^[+-]?[0-9]|^unlimited$")
         if content == Content.COORDINATES:
             return self.mostly(r"[0-9][^A-Za-z]*[NSEW)\]\s]*$") or self._most(Degrees("lon").takes)
-        if content in (Content.DATES, Content.WEEKDAYS, Content.FLAGS, Content.ZONES):
-            return content != Content.FLAGS or self._most(Flag().takes) or not timed
+        if content == Content.DATES:
+            return True  # A date has too many spellings to be ruled out.
+        if content == Content.ZONES:
+            return self.mostly(r"^[A-Za-z]|^[+-]?[0-9:]+([.,][0-9]{1,2})?$")
         if content in (Content.VERTIPORTS, Content.ROUTES, Content.TYPES) and content in self.known.ids:
             return self._are_ids(content)
         return not timed
