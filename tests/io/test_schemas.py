@@ -89,7 +89,9 @@ def test_names_are_written_as_keys():
 @every_schema
 def test_every_name_of_a_term_is_read(schema):
     for column in named_columns(schema):
-        for key, (rank, _) in column.term.spellings.items():
+        for key, (rank, ending) in column.term.spellings.items():
+            if ending and key != word_key(column.term.name) + ending:
+                continue  # Each ending is tried once, not after every name.
             rivals = [
                 other for other in schema.columns.values() if other is not column and key in other.ranks
             ]

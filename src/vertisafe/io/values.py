@@ -343,7 +343,7 @@ class Ref(Kind[str]):
         return self.of
 
 
-_LIST_MARKS = (r"[;\n]", r"\|", r"[;|\n]", r"-?>|→", ",", r"[;,|\n]", r"\s+")
+_LIST_MARKS = (r"[;\n]", r"\|", r"[;|\n]", r"-?>|→", r"\s[-\u2013/]\s", ",", r"[;,|\n]", r"\s+")
 
 
 @dataclass(frozen=True)
@@ -370,7 +370,10 @@ class Refs(Kind[tuple[str, ...]]):
         splits = [
             [item.strip(around) for item in re.split(mark, inner) if item.strip()] for mark in _LIST_MARKS
         ]
-        fitting = (items for items in splits if all(map(names.find, items)))
+        # An unknown `A-1` stays whole, so a bare dash parts only ids that are known.
+        fitting = (
+            items for items in (*splits, re.split(r"[-\u2013/]", inner)) if all(map(names.find, items))
+        )
         return next(fitting, next((items for items in splits if len(items) > 1), splits[0]))
 
     @property

@@ -37,6 +37,13 @@ def header_score(cells: Iterable[str], expected: Collection[str]) -> int:
 def header_position(rows: Sequence[Sequence[str]], expected: Collection[str]) -> int:
     """Which of the first rows that are not empty is the header: the first with the most expected keys."""
     scores = [header_score(row, expected) for row in rows]
+    for number, row in enumerate(rows):
+        # In `Airport,2` under `Platz,Anzahl`, the one known word is a value.
+        headers = (
+            above for above in rows[:number] if _filled(above) >= _filled(row) and not _has_number(above)
+        )
+        if scores[number] == 1 and _has_number(row) and any(headers):
+            scores[number] = 0
     if not expected or max(scores) > 0:
         return scores.index(max(scores))
     return next((number for number, row in enumerate(rows) if _filled(row) > 1), 0)
@@ -48,6 +55,10 @@ def doubt_titles(above: Iterable[tuple[int, Sequence[str]]], header: Sequence[st
         if _filled(cells) >= max(_filled(header) - 1, 2) and not any(c.strip().endswith(":") for c in cells):
             notices.doubt(Code.UNREAD_ROW, "this row is above the header, so is ignored as a title", row=row)
             return
+
+
+def _has_number(cells: Sequence[str]) -> bool:
+    return any(re.fullmatch(r"[0-9][0-9.,:]*", cell.strip()) for cell in cells)
 
 
 def _filled(cells: Sequence[str]) -> int:
