@@ -37,6 +37,7 @@ class _Builder:
         self.ids: dict[Content, Names] = {}
         """Only those that are all known."""
         self.known = Known(self.ids)
+        self.types: Names | None = None
         self.ports: dict[str, Vertiport] = {}
         self.between: dict[tuple[str, str], list[Link]] = {}
         self.unsure: set[tuple[str | None, str | None]] = set()
@@ -79,7 +80,9 @@ class _Builder:
                 self.top.fault(Code.DUPLICATE, "types", f"duplicate type '{text}'", text, row=node.row)
             types.setdefault(fold_id(text), text)
         if self.top.is_list("types") or not (self.top.has("types") or "types" in self.top.excused):
-            self.ids[Content.TYPES] = Names(types.values())
+            self.types = Names(types.values())
+            if types:
+                self.ids[Content.TYPES] = self.types
         return tuple(types.values())
 
     def _vertiports(self) -> tuple[Vertiport, ...]:
@@ -89,6 +92,7 @@ class _Builder:
         if records.whole and not records.items:
             top.fault(Code.EMPTY, "vertiports", needed)
         usual, without_ground_time = top.value("ground_time"), []
+        rows: dict[str, int | None] = {}
         for record in records.items:
             values = self._values(record, "vertiports")
             if record.has("lat") != record.has("lon"):
@@ -99,8 +103,9 @@ class _Builder:
             if not record.has("ground_time") and "ground_time" not in record.excused:
                 without_ground_time.append(id)
             if id in ports:
-                record.fault(Code.DUPLICATE, "id", f"duplicate vertiport '{id}'")
+                record.fault(Code.DUPLICATE, "id", f"duplicate vertiport '{id}'{_first(rows[id])}")
             else:
+                rows[id] = record.row
                 ports[id] = Vertiport(**{"pads": None, "ground_time": usual or 0, **values})
         if without_ground_time and not top.has("ground_time"):
             message = f"is missing, and vertiport '{without_ground_time[0]}' sets none of its own"
@@ -113,7 +118,7 @@ class _Builder:
         records, links = self._list("links", "is missing"), []
         if not records.whole or Content.VERTIPORTS not in self.ids:
             self.unsure.add((None, None))
-        seen: set[tuple[str, str, str | None]] = set()
+        rows: dict[tuple[str, str, str | None], int | None] = {}
         for record in records.items:
             values, types = self._values(record, "links"), self._link_types(record)
             origin, destination = values.get("origin"), values.get("destination")
@@ -136,10 +141,11 @@ class _Builder:
                 self.unsure |= {(origin, None), (None, origin)}
                 continue
             for type in types or [None]:
-                if (origin, destination, type) in seen:
+                if (key := (origin, destination, type)) in rows:
                     way = f"from '{origin}' to '{destination}'" + (f" for type '{type}'" if type else "")
-                    record.fault(Code.DUPLICATE, "types" if type else "to", f"duplicate link {way}")
-                seen.add((origin, destination, type))
+                    message = f"duplicate link {way}{_first(rows[key])}"
+                    record.fault(Code.DUPLICATE, "types" if type else "to", message)
+                rows.setdefault(key, record.row)
             link = Link(**{"min_time": 0, "max_time": 0, **values}, types=types)
             if record.has("reach"):
                 link = replace(link, reach=self._reach(record, link, all_backups))
@@ -148,7 +154,7 @@ class _Builder:
         return tuple(links)
 
     def _link_types(self, record: Record) -> tuple[str, ...]:
-        names, found = self.ids.get(Content.TYPES), []
+        names, found = self.types, []
         for node in record.items("types"):
             if (text := record.parse("types", node, Text())) is None:
                 continue
@@ -188,7 +194,7 @@ class _Builder:
                 record.fault(Code.BAD_VALUE, "stops", "a route needs at least two stops")
             self._check_links(record, stops)
             if id in routes:
-                record.fault(Code.DUPLICATE, "id", f"duplicate route '{id}'")
+                record.fault(Code.DUPLICATE, "id", f"duplicate route '{id}'{_first(routes[id][0].row)}")
             elif id is not None:
                 routes[id] = record, stops
         if records.whole:
@@ -281,3 +287,7 @@ class _Builder:
         if lacking and not top.has("landing_window"):
             message = f"is missing, and vertiport '{lacking[0]}' has max_landings but no window of its own"
             top.missing("landing_window", message)
+
+
+def _first(row: int | None) -> str:
+    return "" if row is None else f", first given in row {row}"

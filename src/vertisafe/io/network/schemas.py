@@ -5,8 +5,10 @@ from dataclasses import dataclass, replace
 from vertisafe.io import vocabulary as terms
 from vertisafe.io.network.keys import KEYS, SETTINGS
 from vertisafe.io.tables.schema import Column, Schema
-from vertisafe.io.values import Text
+from vertisafe.io.tables.unread import Judges, Unread, saying
+from vertisafe.io.values import Content, Text
 from vertisafe.io.vocabulary import Term
+from vertisafe.io.words import word_key
 
 OF_THE_DAY = (terms.NOW, terms.ALLOWANCE)
 """Settings that a table may have, and that are left to the schedule."""
@@ -58,3 +60,24 @@ SCHEMAS = {
         ],
     }.items()
 }
+
+
+def _numbers(column: Unread) -> str | None:
+    return None if terms.is_label(column.header) else saying("its numbers may be times or pads")(column)
+
+
+def _types(column: Unread) -> str | None:
+    if column.match.schema.name == "vertiports" and word_key(column.header) == "type":
+        return None  # Such as a rooftop.
+    return f"it may say which aircraft can use it{column.advice('types')}"
+
+
+_ALWAYS = saying("it may say when something is in use, and all is taken as always in use")
+JUDGES: Judges = {
+    Content.NUMBERS: _numbers,
+    Content.CLOSINGS: saying("it says that something is out of use, and every row is taken to be in use"),
+    terms.RESTRICTION: saying("it may give a limit, which is not applied"),
+    **dict.fromkeys((terms.TYPE, terms.TYPES), _types),
+    **dict.fromkeys((terms.VALID_FROM, terms.VALID_UNTIL, terms.DAYS), _ALWAYS),
+}
+"""What else makes an unread column of a network a doubt."""

@@ -12,7 +12,7 @@ from vertisafe.io.options import ReadOptions
 from vertisafe.io.tables.headers import table_called
 from vertisafe.io.tables.match import Match
 from vertisafe.io.tables.schema import Schema
-from vertisafe.io.values import Known
+from vertisafe.io.values import Content, Known
 from vertisafe.io.vocabulary import TABLES
 from vertisafe.io.words import word_key
 from vertisafe.model.codes import Code
@@ -64,7 +64,7 @@ class Sources:
         notices.error(Code.MISSING_TABLE, message, value=best.name, fixes=[fix])
 
 
-def _fit(source: Source, table: str, options: ReadOptions, known: Known) -> tuple[int, int, int] | None:
+def _fit(source: Source, table: str, options: ReadOptions, known: Known) -> tuple[int, ...] | None:
     """Lower is better. None unless every column that the table needs is found, or can be proposed."""
     trial = Notices(source.file)
     try:
@@ -74,7 +74,9 @@ def _fit(source: Source, table: str, options: ReadOptions, known: Known) -> tupl
     missing = [problem for problem in trial.kept if problem.code == Code.MISSING_COLUMN]
     if not len(match.table) or not all(problem.fixes for problem in missing):
         return None
-    return len(missing), -len(match.positions), len(match.table)
+    if missing and any(match.sample(position).shows(Content.TIMES) for position in match.unread()):
+        return None  # Flights, too, have ids, vertiports and numbers.
+    return len(missing), -len(match.positions), len(match.unread()), len(match.table)
 
 
 def frame_tables(frames: Mapping[str, object]) -> Sources:

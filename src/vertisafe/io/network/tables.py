@@ -12,7 +12,7 @@ from vertisafe.io.names import Names
 from vertisafe.io.network.document import Node, put
 from vertisafe.io.network.keys import KEYS, SETTINGS, TOP_KEYS, Key
 from vertisafe.io.network.records import Record, Records
-from vertisafe.io.network.schemas import OF_THE_DAY, SCHEMAS, setting_called
+from vertisafe.io.network.schemas import JUDGES, OF_THE_DAY, SCHEMAS, setting_called
 from vertisafe.io.network.sources import Sources
 from vertisafe.io.options import ReadOptions
 from vertisafe.io.tables import unread
@@ -27,12 +27,6 @@ from vertisafe.model.problems import InputError, refusal
 from vertisafe.model.reading import Reading
 
 _REACH_ENTRY = re.compile(r"(.+?)[:=]\s*(0?0:[0-5][0-9](?::[0-9.]+)?|[0-9]:[0-5][0-9]|[^:=]*)", re.DOTALL)
-_JUDGES: unread.Judges = {
-    Content.NUMBERS: unread.saying("its numbers may be times or pads"),
-    Content.CLOSINGS: unread.saying(
-        "it says that something is out of use, and every row is taken to be in use"
-    ),
-}
 
 
 @dataclass
@@ -107,7 +101,7 @@ class NetworkTables:
         _refuse_overflow(match)
         all_rows = notices.total - before == sum(error.row == match.table.header_row for error in errors)
         if match.complete:
-            unread.account(match, _JUDGES)
+            unread.account(match, JUDGES)
         return match, match.complete and all_rows
 
     def _add_setting(self, row: Row, top: dict[str, Node]) -> None:
