@@ -121,6 +121,7 @@ def gtfs(given: o.Given) -> int:
     _CRUISE,
     _ASSUMED,
     _IGNORE,
+    {"decimal": o.READING["decimal"]},
     _FOLDER,
     _FORCE,
     network=o.file("NETWORK", "VertiSim's network table, with coordinates."),
@@ -131,7 +132,7 @@ def vertisim(given: o.Given) -> int:
     """Import the VertiSim simulator's network and flights."""
     from vertisafe.io.importers.vertisim import import_vertisim
 
-    options = _pick(given, *_CRUISE, *_ASSUMED, "network", "flights", "aircraft")
+    options = _pick(given, *_CRUISE, *_ASSUMED, "network", "flights", "aircraft", "decimal")
     return _import(given, lambda: import_vertisim(columns=given["column"], **options))
 
 
@@ -149,6 +150,7 @@ def vertisim(given: o.Given) -> int:
     divert_time=o.option(str, "The longest from a closure to a diverted landing.", "MINUTES"),
     sheet=o.option(str, "The sheet of a workbook.", "NAME"),
     column=o.READING["column"],
+    decimal=o.READING["decimal"],
     crs=o.option(str, "The reference system of x and y, such as EPSG:25832, or metres.", "CRS"),
 )
 def build(given: o.Given) -> int:
@@ -170,7 +172,7 @@ def build(given: o.Given) -> int:
         raise refusal(
             Code.BAD_OPTION, "--json prints the summary, so the network needs a file: add -o network.yaml"
         )
-    options = _pick(given, *_CRUISE, *_ASSUMED, "sites", "nearest", "sheet", "crs")
+    options = _pick(given, *_CRUISE, *_ASSUMED, "sites", "nearest", "sheet", "crs", "decimal")
     options |= _pick(given, "types", "candidates", "landing_window", "divert_time")
     network = build_network(range_km=given["range"], columns=given["column"], **options)
     refuse_doubts(given)

@@ -75,7 +75,7 @@ def _too_fast(network: Network, link: Link) -> bool:
 def check_null_island(places: Mapping[str, Point], notices: Notices) -> None:
     """Exports write 0, 0 for a place that is not known. One such place among neighbours is believed."""
     unknown = [id for id, place in places.items() if place == (0, 0)]
-    if len(unknown) == 1 and all(distance_km(0, 0, *at) <= _NEIGHBOURS_KM for at in places.values()):
+    if len(unknown) == 1 and any(0 < distance_km(0, 0, *at) <= _NEIGHBOURS_KM for at in places.values()):
         return
     if unknown:
         message = (

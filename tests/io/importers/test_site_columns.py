@@ -58,6 +58,7 @@ def test_a_printed_network_reads_back_whatever_the_code_page(tmp_path, monkeypat
         ("ground_time_h", "0.1250"),
         ("dwell", "0:07:30"),
         ("turn time", "450 s"),
+        ("Turn", "7.5 min"),
     ],
 )
 def test_ground_times_with_units(header, cell):
@@ -130,10 +131,10 @@ def test_a_projection():
         (sites(lat="11 30 E"), "swapped"),
         (sites(lat="48 61 N"), "below 60"),
         (sites(lat="-48 N"), "number of degrees"),
-        (sites(turnaround="0:20"), "hours or minutes"),
+        (sites(turnaround="soon"), "ground_time: must be a number of minutes(.|\n)*ignore=turnaround"),
         ([{"id": "A", "x": 11.5, "y": 48.1}], "lon=x.*lat=y.*crs.+metres"),
         ([{"id": "A", "geom": "SRID=3857;POINT(1 2)"}], "crs.+EPSG:3857"),
-        ([{"what": "A", "lat": 1, "lon": 2}], "id=HEADER.* The headers are: what, lat, lon"),
+        ([{"what": "A", "lat": 1, "lon": 2}], "the header has: what, lat, lon.*id=what"),
     ],
 )
 def test_refusals_name_the_way_on(table, message):
@@ -144,8 +145,8 @@ def test_refusals_name_the_way_on(table, message):
 @pytest.mark.parametrize(
     ("columns", "settled", "message"),
     [
-        ({"FATOs": 1}, "pads=FATOs", "may count pads"),
-        ({"postflighttime": 9}, "ground_time=postflighttime", "may be a ground time"),
+        ({"FATOs": 1}, "pads=FATOs", "may give a number of pads"),
+        ({"postflighttime": 9}, "ground_time=postflighttime", "may give a ground time"),
         ({"turnaround": 600}, "ground_time_s=turnaround", "may be seconds"),
         ({"active": "no"}, "ignore=active", "not open"),
         ({"status": "Planned"}, "ignore=status", "taken as open"),
@@ -163,7 +164,7 @@ def test_harmless_columns_raise_no_doubt():
 
 
 def test_null_island():
-    with pytest.warns(InputWarning, match=r"2 sites \(A, B\) are 0, 0"):
+    with pytest.warns(InputWarning, match=r"'A' and 1 more are at 0, 0"):
         build_network(sites(lat=0, lon=0))
 
 
@@ -177,7 +178,7 @@ def test_strict_writes_nothing(run, tmp_path):
 
 def test_a_pads_table_is_accounted_for(tmp_path):
     (pads := tmp_path / "pads.csv").write_text("id,stands,turnaround\n*,1,20\n")
-    with pytest.warns(InputWarning, match="'turnaround' is ignored.*use .*ground.time"):
+    with pytest.warns(InputWarning, match="'turnaround' is ignored.*with .*ground.time"):
         assert build_network(sites(), pads=pads).vertiports[0].pads == 1
 
 

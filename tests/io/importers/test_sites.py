@@ -73,10 +73,10 @@ def test_a_sites_own_pads_come_first():
 @pytest.mark.parametrize(
     ("sites", "message"),
     [
-        ([*LINE, LINE[0]], "'A' is also in row 1"),
+        ([*LINE, LINE[0]], "row 4, id: 'A' is also in an earlier row"),
         ([*LINE, {"id": "D", "lat": 118, "lon": 34}], "from -90 to 90"),
         ([*LINE, {"id": "D", "lat": 1}], "lon: is empty"),
-        ([{"id": "A", "up": 1}], "no column 'lat'.*lat=HEADER.*headers are: id, up"),
+        ([{"id": "A", "up": 1}], "no 'lat' column.*header has: id, up.*lat=HEADER"),
         (LINE[:1], "two open sites"),
         ([{"id": n, "lat": 0, "lon": n / 1e4} for n in range(400)], "more than 100,000 links.*nearest.K"),
     ],

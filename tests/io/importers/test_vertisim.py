@@ -44,7 +44,7 @@ def test_tail_numbers_count_on_request(read):
     ("row", "message"),
     [
         ("A,B,5,,00:05:00", "must be in seconds"),
-        ('A,B,"1,200",,', "thousands or decimals"),
+        ('A,B,"1,200",,', "decimals or thousands"),
         ("A,B,,,00:05:00", "is empty"),
         ("C,A,0,,", "no link from 'C' to 'A'"),
         ("A,Z,0,,", "unknown vertiport 'Z'"),

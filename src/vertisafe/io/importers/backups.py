@@ -45,7 +45,8 @@ def add_backups(
         if unplaced := [port.id for port in ports if port.lat is None]:
             option = Fix("reserve" if settings.endurance is None else "endurance")
             raise refusal(
-                Code.MISSING_VALUE, f"{option} needs coordinates, and there are none for {some(unplaced, 10)}"
+                Code.MISSING_VALUE,
+                f"{option.name} needs coordinates, and there are none for {some(unplaced, 10)}",
             )
         distances = Distances([(port.lat or 0, port.lon or 0) for port in ports])
     index = {port.id: number for number, port in enumerate(ports)}
@@ -84,7 +85,7 @@ def add_backups(
                 Code.TOO_LARGE,
                 f"a reserve of {km:g} km gives the {len(links):,} links more than {MOST_BACKUPS:,} backups; "
                 f"keep the nearest with {_fewer_backups(links)}, "
-                f"or lower {Fix('reserve')}",
+                f"or lower {Fix('reserve').name}",
             )
     made = []
     for link, (one, other) in zip(links, ends, strict=True):
@@ -119,7 +120,7 @@ def _by_endurance(
         raise refusal(
             Code.CONTRADICTION,
             f"{listed(too_long, 'link')} cannot be flown on an endurance of {minutes} min "
-            f"at the slowest; check {Fix('endurance')}, {Fix('speed')} and {Fix('margin')}",
+            f"at the slowest; check {Fix('endurance').name}, {Fix('speed').name} and {Fix('margin').name}",
         )
     speed = f"{settings.speed * float(1 - settings.margin):g} km/h against the wind"
     if settings.speed_from_timetable:

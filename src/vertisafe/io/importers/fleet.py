@@ -1,26 +1,36 @@
 """A table of aircraft types: how fast and far each flies, and where it cannot land."""
 
-import re
-from collections.abc import Callable, Sequence
-from functools import partial
 from typing import Any, NamedTuple
 
-import polars as pl
-
-from vertisafe.io.importers.columns import ImportJob, SourceRow, Spellings
-from vertisafe.io.importers.settings import LONGEST_KM, ImportSettings
-from vertisafe.io.importers.site_rows import parse_span
+from vertisafe.io import vocabulary as terms
+from vertisafe.io.importers.result import ImportJob
+from vertisafe.io.importers.settings import KILOMETRES, ImportSettings
 from vertisafe.io.names import Names
-from vertisafe.io.times.parsing import parse_number
+from vertisafe.io.tables.match import Match
+from vertisafe.io.tables.schema import Column, Schema
+from vertisafe.io.tables.unread import Unread, account, harmless
+from vertisafe.io.values import Content, Known, Text
+from vertisafe.io.words import spaced
+from vertisafe.model.codes import Code
 from vertisafe.model.network import fold_id
+from vertisafe.model.spelling import Fix
 
-_TYPE: Spellings = {"type": ("type", "aircraft_type", "id", "name", "model")}
-_FIELDS: Spellings = {
-    "speed": ("speed", "speed_kmh", "speed_kph", "cruise_speed", "cruise_speed_kmh"),
-    "range": ("range", "range_km"),
-    "endurance": ("endurance", "endurance_min", "endurance_minutes"),
-    "cannot_use": ("cannot_use", "excluded", "excluded_sites", "exclude", "barred", "barred_sites"),
-}
+TYPES = Schema(
+    "types",
+    Column(
+        terms.TYPE,
+        required=True,
+        kind=Text(Content.TYPES),
+        prefer="type aircrafttype id name model",
+        also="aircraft",
+        ties="listed",
+    ),
+    Column(terms.SPEED, ties="listed"),
+    Column(terms.RANGE, kind=KILOMETRES, ties="listed"),
+    Column(terms.ENDURANCE, ties="listed"),
+    Column(terms.CANNOT_USE, ties="listed"),
+)
+_OTHER_UNITS = {"kt", "kts", "kn", "knots", "ktas", "mph", "nm", "nmi", "mi", "miles"}
 
 
 class AircraftType(NamedTuple):
@@ -31,58 +41,43 @@ class AircraftType(NamedTuple):
     barred: frozenset[str] = frozenset()
 
 
-def read_types(
-    job: ImportJob, source: Any, range_km: float, sites: Sequence[str], closed: Sequence[str]
-) -> list[AircraftType]:
-    """An empty cell takes the value of the option."""
-    table, names = job.read(source, _TYPE, _FIELDS), Names([*sites, *closed])
-    table.account("types", (_may_limit,))
+def read_types(job: ImportJob, source: Any, range_km: float, sites: Names | None) -> list[AircraftType]:
+    """An empty cell takes the value of the option. Errors are left in the job's notices."""
+    match = job.read(TYPES, source, Known({Content.VERTIPORTS: sites} if sites else {}))
+    account(match, {Content.TYPES: harmless, Content.DATES: harmless}, always=[_may_limit])
+    _refuse_other_units(match)
     types: dict[str, AircraftType] = {}
-    for row in table.rows():
-        name = row.get("type", str)
-        speed = row.amount("speed", _up_to(5000, "km/h"), required=False)
-        km = row.amount("range", _up_to(LONGEST_KM, "km"), required=False)
-        endurance = row.amount("endurance", partial(parse_span, unit=None), required=False)
-        settings = job.settings.for_type(speed, endurance)
-        if "endurance" in table.headers and not row["endurance"] and not settings.finds_backups:
-            row.fault("endurance", "is empty; fill it in, or give --endurance for such types")
+    for row in match.rows():
+        name, settings = row["type"], job.settings.for_type(row["speed"], row["endurance"])
+        if "endurance" in match and not row.text("endurance") and not settings.finds_backups:
+            message = f"is empty; fill it in, or give {Fix('endurance', 'MINUTES')} for such types"
+            row.error(Code.MISSING_VALUE, "endurance", message)
         if name and fold_id(name) in types:
-            row.fault("type", f"'{name}' is listed twice")
+            row.error(Code.DUPLICATE, "type", f"'{name}' is listed twice")
         elif name:
-            types[fold_id(name)] = AircraftType(name, settings, km or range_km, _barred(row, names))
-    if not types and not table.problems.total:
-        table.problems.add("the table lists no aircraft type")
-    table.problems.raise_if_any()
+            barred = frozenset(row["cannot_use"] or ())
+            types[fold_id(name)] = AircraftType(name, settings, row["range"] or range_km, barred)
+    if not len(match.table):
+        match.notices.error(Code.EMPTY, "the table lists no aircraft type")
     return list(types.values())
 
 
-def _up_to(most: int, unit: str) -> Callable[[str], float]:
-    def parse(text: str) -> float:
-        number = float(parse_number(text.lower().removesuffix(unit).strip()))
-        if not 0.001 <= number <= most:
-            raise ValueError(f"must be from 0.001 to {most:,} {unit}")
-        return number
-
-    return parse
+def _refuse_other_units(match: Match) -> None:
+    for field, unit in (("speed", "km/h"), ("range", "km")):
+        if _OTHER_UNITS.intersection(spaced(match.header(field)).split()):
+            message = f"is read in {unit}, but its header is '{match.header(field)}'; convert the column"
+            match.notices.error(Code.AMBIGUOUS_UNIT, message, row=match.table.header_row, field=field)
 
 
-def _barred(row: SourceRow, names: Names) -> frozenset[str]:
-    cell, barred = row["cannot_use"], set()
-    splits = [[cell], *(re.split(mark, cell) for mark in (r"[;|\n]", ",", r"\s+"))]
-    splits = [[text.strip() for text in split if text.strip()] for split in splits]
-    for text in next((split for split in splits if all(map(names.find, split))), splits[1]):
-        if id := names.find(text):
-            barred.add(id)
-        else:
-            row.fault("cannot_use", f"unknown site '{text}'", names.near(text))
-    return frozenset(barred)
-
-
-def _may_limit(header: str, cells: pl.Series) -> str | None:
-    if re.fullmatch(
-        r"(?i)\s*(notes?|remarks?|comments?|description|name|model|manufacturer|seats)\s*", header
-    ):
+def _may_limit(column: Unread) -> str | None:
+    """Any figure, yes or no, or site may be a limit, under whatever name. Other words are labels."""
+    header = column.header
+    labels = (terms.TYPE, terms.NAME, terms.PASSENGERS)
+    if terms.is_remark(header) or terms.is_unrelated(header) or "seats" in spaced(header).split():
         return None
-    return (
-        "it may limit a type; the columns read are speed (km/h), range (km), endurance (min) and cannot_use"
-    )
+    if any(term.rank(header) is not None for term in labels):
+        return None
+    sample = column.sample
+    if sample.allows(Content.NUMBERS) or sample.shows(Content.FLAGS) or sample.shows(Content.VERTIPORTS):
+        return "it may limit a type; those read are speed (km/h), range (km), endurance (min) and cannot_use"
+    return None

@@ -2,171 +2,288 @@
 
 import math
 import re
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field
+from itertools import pairwise
+from typing import TYPE_CHECKING, Literal, NamedTuple
 
-from vertisafe.io.importers.columns import SourceRow, SourceTable
-from vertisafe.io.importers.coordinates import Axis, CoordinatePair, parse_degrees, split_pair
-from vertisafe.io.importers.settings import listed
-from vertisafe.io.tables.headers import column_option
-from vertisafe.io.text import refusal
-from vertisafe.io.times.parsing import parse_number
+from vertisafe.io import vocabulary as terms
+from vertisafe.io.plausibility import check_area, check_null_island, check_same_places
+from vertisafe.io.tables.match import Match, Row
+from vertisafe.io.values import Content, Degrees, Kind, Number
+from vertisafe.io.words import spaced
+from vertisafe.model.codes import Code
 from vertisafe.model.geography import Point, distance_km
-from vertisafe.model.problems import InputError, Problem
+from vertisafe.model.problems import refusal
+from vertisafe.model.spelling import Fix, together
 
+if TYPE_CHECKING:
+    import pyproj
+
+Axis = Literal["lat", "lon"]
 ONE_CELL = ("lat_lon", "lon_lat", "coordinates")
-_PLAIN_METRES = ("metres", "meters", "m")
-_METRES_IN = {"km": 1000, "ft": 0.3048, "feet": 0.3048}
-_FARTHEST_METRES = 10**9
-_NULL_ISLAND_KM = 200
+ON_MAP = Number(-(10**9), 10**9)
+_METRES_IN = {"m": 1, "metres": 1, "meters": 1, "km": 1000, "ft": 0.3048, "feet": 0.3048}
+_NEARBY_KM = 200
+_LAT, _LON = Degrees("lat"), Degrees("lon")
+
+_WKT = re.compile(r"(?:SRID=([0-9]+);)?\s*POINT\s*(?:ZM?|M)?\s*\(\s*(\S+)\s+(\S+)(?:\s+\S+){0,2}\s*\)")
+_PAIRS = (
+    r"([^NSEW]+[NSEW])[\s,;/]*([^NSEW]+[NSEW])",
+    r"([NSEW][^NSEW]+?)[\s,;/]*([NSEW][^NSEW]+)",
+    r"([^;/]+)[;/]([^;/]+)",
+    r"(\S+?),?\s+(\S+)",
+    r"([^,]+),([^,]+)",
+)
+_LONGEST_CELL = 200
+
+
+class Halves(NamedTuple):
+    """The two coordinates of a cell, as written."""
+
+    first: str
+    second: str
+    leading: Axis | None
+    """What the first is, if the cell itself says so."""
+    srid: str | None = None
+
+    def degrees(self, leading: Axis) -> Point:
+        lat, lon = (
+            (self.first, self.second) if (self.leading or leading) == "lat" else (self.second, self.first)
+        )
+        return _LAT.parse(lat), _LON.parse(lon)
+
+
+@dataclass(frozen=True)
+class Position(Kind[Halves]):
+    """Two coordinates in one cell: `48.1, 11.5`, `48.1N 11.5E` or `POINT (11.5 48.1)`."""
+
+    content = Content.COORDINATES
+
+    def parse(self, text: str) -> Halves:
+        text = text.upper()
+        if len(text) <= _LONGEST_CELL:
+            if point := _WKT.fullmatch(text):
+                return Halves(point[2], point[3], "lon", point[1])
+            for pattern in _PAIRS:
+                found = re.fullmatch(pattern, text.strip("()[] "))
+                if found and all(re.search("[0-9]", half) for half in found.groups()):
+                    first, second = (half.strip() for half in found.groups())
+                    return Halves(first, second, _axis_named(first))
+        raise ValueError("must be two coordinates, such as 48.1, 11.5 or POINT (11.5 48.1)")
+
+
+def _axis_named(text: str) -> Axis | None:
+    if re.search("^[NS]|[NS]$", text):
+        return "lat"
+    return "lon" if re.search("^[EW]|[EW]$", text) else None
 
 
 @dataclass(frozen=True)
 class Places:
-    by_row: Mapping[int, Point]
+    points: Mapping[Row, Point] = field(default_factory=dict)
     """Latitude and longitude, or x and y in metres if `planar`. A row with a fault has none."""
     planar: bool = False
     assumption: str | None = None
 
 
-def read_places(table: SourceTable, rows: Sequence[SourceRow], crs: str | None) -> Places:
-    if "lat" in table.headers:
-        if crs is not None:
-            advice = "for projected ones add --column x=HEADER --column y=HEADER"
-            raise refusal(
-                f"--crs is given, but the coordinates are latitude and longitude; {advice}", table.file
-            )
-        return Places({row.number: place for row in rows if (place := row.place("lat", "lon"))})
-    if "x" in table.headers:
-        return _from_plane(table, rows, "x", _read_x_and_y(table, rows, crs), crs)
-    field = next(field for field in ONE_CELL if field in table.headers)
-    pairs = {row.number: pair for row in rows if (pair := row.get(field, split_pair))}
-    if crs is None:
-        if srid := next((pair.srid for pair in pairs.values() if pair.srid not in (None, "4326")), None):
-            raise refusal(f"the points are not in WGS 84 degrees; add --crs EPSG:{srid}", table.file)
-        return _from_pairs(table, rows, field, pairs)
-
-    def x_and_y(text: str) -> Point:
-        pair = split_pair(text)
-        first, second = _length(pair.first), _length(pair.second)
-        return (second, first) if field == "lat_lon" else (first, second)
-
-    points = {row.number: xy for row in rows if row.number in pairs and (xy := row.get(field, x_and_y))}
-    return _from_plane(table, rows, field, points, crs)
+def read_places(match: Match, rows: Sequence[Row], way: Sequence[str], crs: str | None) -> Places:
+    """From the fields `way`, which are the only ones of their kind that `match` has."""
+    for row in rows:
+        for name in way:
+            if not row.text(name):
+                row.error(Code.MISSING_VALUE, name, "is empty")
+    rows = [row for row in rows if all(row[name] is not None for name in way)]
+    system = None if crs is None or _METRES_IN.get(crs.lower()) == 1 else _reference_system(crs)
+    if way[0] == "lat":
+        places = _from_degrees(match, rows, crs)
+    elif way[0] == "x":
+        places = _from_map(match, _x_and_y(match, rows, crs, system), "x", crs, system)
+    else:
+        places = _from_one_cell(match, rows, way[0], crs, system)
+    if not places.planar:
+        by_id = _by_id(places.points)
+        check_null_island(by_id, match.notices)
+        if system is not None and system.area_of_use is not None:
+            check_area(by_id, str(crs), system.area_of_use.bounds, match.notices)
+        _compare_with_unread(match, places.points)
+    return places
 
 
-def doubt_null_island(places: Mapping[str, Point], table: SourceTable) -> None:
-    """Exports write 0, 0 for a place that is not known. One such site among neighbours is believed."""
-    unknown = [id for id, place in places.items() if place == (0, 0)]
-    others = (place for place in places.values() if place != (0, 0))
-    if len(unknown) > 1 or (unknown and all(distance_km(0, 0, *at) > _NULL_ISLAND_KM for at in others)):
-        table.doubt(
-            f"the coordinates of {listed(unknown, 'site')} are 0, 0, which usually "
-            "means unknown, so their travel times and backups may be wrong; give the real ones"
+def _by_id(points: Mapping[Row, Point]) -> dict[str, Point]:
+    return {row.text("id"): point for row, point in points.items()}
+
+
+def _from_degrees(match: Match, rows: Sequence[Row], crs: str | None) -> Places:
+    if crs is not None:
+        x, y = (match.schema.fix(axis, "HEADER") for axis in "xy")
+        message = (
+            f"{Fix('crs').name} is given, but the coordinates are latitude and longitude; "
+            f"for projected ones add {together(x, y)}"
         )
+        match.notices.error(Code.BAD_OPTION, message)
+    return Places({row: (row["lat"], row["lon"]) for row in rows})
 
 
-def _from_pairs(
-    table: SourceTable, rows: Sequence[SourceRow], field: str, pairs: Mapping[int, CoordinatePair]
+def _from_one_cell(
+    match: Match, rows: Sequence[Row], name: str, crs: str | None, system: "pyproj.CRS | None"
 ) -> Places:
-    header = table.headers[field]
-    leading: Axis = "lon" if field == "lon_lat" else "lat"
-    bare = [pair for pair in pairs.values() if pair.leading is None]
-    if field == "coordinates" and bare:
-        # Only a longitude can exceed 90. Where just some rows do, one of them may be mistyped.
-        firsts = [_over_90(pair.first) for pair in bare]
-        seconds = [_over_90(pair.second) for pair in bare]
-        if any(firsts) and not any(seconds):
-            leading = "lon"
-        if not any(seconds) and not all(firsts):
-            table.doubt(
-                f"column '{header}' does not say which number is the latitude, and the "
-                f"{'first' if leading == 'lat' else 'second'} is taken; {column_option('lat_lon', header)} "
-                f"or {column_option('lon_lat', header)} gives the order"
-            )
-
-    def degrees(text: str) -> Point:
-        pair = split_pair(text)
-        lat, lon = pair.first, pair.second
-        if (pair.leading or leading) == "lon":
-            lat, lon = lon, lat
-        try:
-            return parse_degrees(lat, "lat"), parse_degrees(lon, "lon")
-        except ValueError as error:
-            raise ValueError(f"{error}; projected coordinates need --crs") from None
-
-    return Places({row.number: at for row in rows if row.number in pairs and (at := row.get(field, degrees))})
-
-
-def _over_90(text: str) -> bool:
-    try:
-        return abs(parse_degrees(text, "lon")) > 90
-    except ValueError:
-        return False
-
-
-def _length(text: str) -> float:
-    number = parse_number(text.replace(",", ".").replace("\N{MINUS SIGN}", "-"))
-    if abs(number) > _FARTHEST_METRES:
-        raise ValueError(f"must be from -{_FARTHEST_METRES:,} to {_FARTHEST_METRES:,}")
-    return float(number)
-
-
-def _read_x_and_y(table: SourceTable, rows: Sequence[SourceRow], crs: str | None) -> dict[int, Point]:
+    if crs is None and (srids := {row[name].srid for row in rows} - {None, "4326"}):
+        fix = Fix("crs", f"EPSG:{min(srids)}")
+        match.notices.error(
+            Code.AMBIGUOUS_UNIT, f"the points are not in WGS 84 degrees; add {fix}", fixes=[fix]
+        )
+        return Places()
+    in_degrees = crs is None or (system is not None and system.is_geographic)
+    leading: Axis = "lat" if name == "lat_lon" else "lon"
+    if in_degrees and name == "coordinates":
+        leading = _leading(match, [row[name] for row in rows], "lat" if crs is None else "lon")
     points = {}
     for row in rows:
-        # `amount` refuses 6,020, which could be thousands or decimals.
-        x, y = (row.amount(axis, _length) if "," in row[axis] else row.get(axis, _length) for axis in "xy")
-        if x is not None and y is not None:
-            points[row.number] = (x, y)
-    units = [re.split(r"[\W_]+", table.headers[axis].lower().rstrip(")] "))[-1] for axis in "xy"]
-    has_unit = any(unit in (*_METRES_IN, *_PLAIN_METRES) for unit in units)
+        try:
+            if in_degrees:
+                north, east = row[name].degrees(leading)
+            else:
+                first, second = (_on_map(half) for half in row[name][:2])
+                north, east = (first, second) if leading == "lat" else (second, first)
+            points[row] = (north, east) if crs is None else (east, north)
+        except ValueError as error:
+            advice = f"; projected coordinates need {Fix('crs').name}" if crs is None else ""
+            row.error(Code.BAD_VALUE, name, f"{error}{advice}")
+    return Places(points) if crs is None else _from_map(match, points, name, crs, system)
+
+
+def _on_map(half: str) -> float:
+    return ON_MAP.parse(half.replace(",", ".").replace("\N{MINUS SIGN}", "-"))
+
+
+def _leading(match: Match, cells: Iterable[Halves], usual: Axis) -> Axis:
+    """What bare pairs start with. Only a longitude exceeds 90, but if just some do, they may be mistyped."""
+    bare = [cell for cell in cells if cell.leading is None]
+    firsts = [_LON.takes(cell.first) and not _LAT.takes(cell.first) for cell in bare]
+    if any(_LON.takes(cell.second) and not _LAT.takes(cell.second) for cell in bare):
+        return "lat"
+    leading: Axis = "lon" if any(firsts) else usual
+    if not all(firsts):
+        header = match.header("coordinates")
+        match.notices.doubt(
+            Code.ASSUMED,
+            f"column '{header}' does not say which number is the latitude, and the "
+            f"{'first' if leading == 'lat' else 'second'} is taken; {match.schema.fix('lat_lon', header)} "
+            f"or {match.schema.fix('lon_lat', header)} gives the order",
+        )
+    return leading
+
+
+def _x_and_y(
+    match: Match, rows: Sequence[Row], crs: str | None, system: "pyproj.CRS | None"
+) -> dict[Row, Point]:
+    """In metres, or in the unit of the `system`."""
+    named = [_METRES_IN.get(spaced(match.header(axis)).rpartition(" ")[2]) for axis in "xy"]
+    if any(named) and system is not None and system.is_geographic:
+        message = f"{crs} is in degrees, but the headers of x and y name a length; check {Fix('crs').name}"
+        match.notices.error(Code.AMBIGUOUS_UNIT, message)
+        return {}
     if (
         crs is None
-        and not has_unit
-        and points
-        and all(max(abs(x), abs(y)) <= 180 for x, y in points.values())
+        and not any(named)
+        and rows
+        and all(abs(row[axis]) <= 180 for row in rows for axis in "xy")
     ):
-        as_degrees = f"{column_option('lon', table.headers['x'])} {column_option('lat', table.headers['y'])}"
-        raise refusal(f"x and y could be degrees or metres; add {as_degrees}, or --crs metres", table.file)
-    if crs is not None and crs.lower() not in _PLAIN_METRES:
-        if "km" in units:
-            raise refusal("with --crs, x and y must be in the unit of that system, not km", table.file)
-        return points
-    across, up = (_METRES_IN.get(unit, 1) for unit in units)
-    return {number: (x * across, y * up) for number, (x, y) in points.items()}
+        lon, lat = match.schema.fix("lon", match.header("x")), match.schema.fix("lat", match.header("y"))
+        message = f"x and y could be degrees or metres; add {together(lon, lat)}, or {Fix('crs', 'metres')}"
+        match.notices.error(Code.AMBIGUOUS_UNIT, message)
+    unit = 1.0 if system is None else system.axis_info[0].unit_conversion_factor
+    # `ft` on a map in survey feet means those, which are longer by 2 in a million.
+    across, up = (
+        1 if metres is None or math.isclose(metres, unit, rel_tol=1e-4) else metres / unit for metres in named
+    )
+    return {row: (row["x"] * across, row["y"] * up) for row in rows}
 
 
-def _from_plane(
-    table: SourceTable, rows: Sequence[SourceRow], field: str, points: Mapping[int, Point], crs: str | None
+def _from_map(
+    match: Match, points: Mapping[Row, Point], name: str, crs: str | None, system: "pyproj.CRS | None"
 ) -> Places:
-    if crs is None or crs.lower() in _PLAIN_METRES:
+    if system is None:
         sentence = "x and y lie on a flat map of true scale, in metres unless their headers name a unit"
+        # The sentence is saved with the network, so it is the same for the command and the library.
         return Places(
             points, True, sentence + (" (default); --crs names a projection." if crs is None else ".")
         )
-    to_degrees, places = _projection(crs), {}
-    for row in rows:
-        if row.number in points:
-            lon, lat = to_degrees(*points[row.number])
-            if math.isfinite(lon + lat) and abs(lat) <= 90 and abs(lon) <= 180:
-                places[row.number] = (round(lat, 8), round(lon, 8))
-            else:
-                row.fault(field, f"is no place on Earth in {crs}; check --crs")
+    to_degrees, places = _to_degrees(system), {}
+    for row, point in points.items():
+        lon, lat = to_degrees.transform(*point)
+        if math.isfinite(lon + lat) and abs(lat) <= 90 and abs(lon) <= 180:
+            places[row] = (round(lat, 8), round(lon, 8))
+        else:
+            row.error(Code.BAD_VALUE, name, f"is no place on Earth in {crs}; check {Fix('crs').name}")
     return Places(places, assumption=f"Coordinates are converted from {crs}.")
 
 
-def _projection(crs: str) -> Callable[[float, float], Point]:
+def _reference_system(crs: str) -> "pyproj.CRS":
     try:
         import pyproj
     except ImportError:
-        raise InputError(f"coordinates in {crs} need pyproj: pip install 'vertisafe[planar]'") from None
-    try:
-        source = pyproj.CRS.from_user_input(crs)
-        if source.is_projected or source.is_geographic:
-            transformer = pyproj.Transformer.from_crs(source, "EPSG:4326", always_xy=True)
-            return lambda x, y: transformer.transform(x, y)
-    except pyproj.exceptions.ProjError:
-        pass
+        message = f"coordinates in {crs} need pyproj: pip install 'vertisafe[planar]'"
+        raise refusal(Code.NOT_SUPPORTED, message) from None
+    with suppress(pyproj.exceptions.ProjError):
+        system = pyproj.CRS.from_user_input(crs)
+        if system.is_projected or system.is_geographic:
+            _to_degrees(system)  # A map of another planet has no way to degrees on this one.
+            return system
     message = "must be a map's reference system, such as EPSG:25832, or 'metres'"
-    raise InputError([Problem(message, field="--crs", value=crs)])
+    raise refusal(Code.BAD_OPTION, message, field=Fix("crs").name, value=crs)
+
+
+def _to_degrees(system: "pyproj.CRS") -> "pyproj.Transformer":
+    import pyproj
+
+    return pyproj.Transformer.from_crs(system, "EPSG:4326", always_xy=True)
+
+
+def _compare_with_unread(match: Match, read: Mapping[Row, Point]) -> None:
+    """Doubt the places if unread columns put the sites elsewhere."""
+    headers, unread = match.table.headers, match.unread()
+
+    def named(term: terms.Term) -> list[int]:
+        return [at for at in unread if term.rank(headers[at]) is not None or term.is_suspect(headers[at])]
+
+    def places(columns: Sequence[int], leading: Axis) -> dict[Row, Point]:
+        found = {}
+        for row in read:
+            cells = [match.cells(at)[row.position] for at in columns]
+            with suppress(ValueError):
+                halves = Position().parse(cells[0]) if len(cells) == 1 else Halves(cells[0], cells[1], None)
+                found[row] = halves.degrees(leading)
+        return {row: place for row, place in found.items() if place != (0, 0)}
+
+    def gap(other: Mapping[Row, Point]) -> float:
+        return min((distance_km(*read[row], *place) for row, place in other.items()), default=math.inf)
+
+    lats, lons = named(terms.LAT), named(terms.LON)
+    sources: list[tuple[Sequence[int], dict[Row, Point]]] = []
+    for pair in zip(
+        (at for at in lats if at not in lons), (at for at in lons if at not in lats), strict=False
+    ):
+        sources.append((pair, places(pair, "lat")))
+    unnamed = []
+    for at in unread:
+        if not match.sample(at).shows(Content.COORDINATES):
+            continue
+        orders: list[Axis] = ["lat", "lon"]
+        if terms.LAT_LON.rank(headers[at]) is not None or terms.LON_LAT.rank(headers[at]) is not None:
+            orders = ["lat" if terms.LAT_LON.rank(headers[at]) is not None else "lon"]
+        if Degrees("lon").takes(match.sample(at).cells[0]):
+            if at not in lats and at not in lons:
+                unnamed.append(at)
+        else:
+            sources.append(((at,), min((places((at,), order) for order in orders), key=gap)))
+    # Numbers with many decimals under other names are coordinates only if they lie near the sites.
+    for pair in pairwise(unnamed):
+        if gap(nearer := min(places(pair, "lat"), places(pair, "lon"), key=gap)) <= _NEARBY_KM:
+            sources.append((pair, nearer))
+    for columns, other in sources:
+        names = " and ".join(f"'{headers[at].strip()}'" for at in columns)
+        source = f"the ignored columns {names}" if len(columns) > 1 else f"the ignored cells of {names}"
+        check_same_places(_by_id(read), _by_id(other), source, match.notices)

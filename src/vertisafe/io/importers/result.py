@@ -1,27 +1,53 @@
-"""What an import gives, its summary, and how it is saved."""
+"""One run of an importer, what it gives, and how that is saved."""
 
 import os
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from vertisafe.io.importers.columns import ImportJob
-from vertisafe.io.importers.settings import counted
+from vertisafe.io.importers.settings import ImportSettings, counted
 from vertisafe.io.network.writer import network_text
+from vertisafe.io.options import ReadOptions
 from vertisafe.io.output import write_files
 from vertisafe.io.schedule.writer import schedule_text
+from vertisafe.io.tables.match import Match
+from vertisafe.io.tables.schema import Schema
+from vertisafe.io.text import source_name
+from vertisafe.io.values import Known
 from vertisafe.model.codes import Code
 from vertisafe.model.network import Network, Route
-from vertisafe.model.problems import Problem, refusal
+from vertisafe.model.notices import Notices
+from vertisafe.model.problems import InputError, Problem, refusal
 from vertisafe.model.reading import IN_DOUBT, Reading
 from vertisafe.model.schedule import UNNAMED, Schedule
 from vertisafe.model.spelling import Fix, spelled
 from vertisafe.model.time import Notation
 
 FILES = ("network.yaml", "schedule.csv")
+
+
+@dataclass
+class ImportJob:
+    """One run of an importer: its settings, and what it has to tell about its sources."""
+
+    settings: ImportSettings
+    notices: Notices
+    caveats: list[str] = field(default_factory=list)
+    """What can change a verdict, and so stays with the network."""
+
+    def read(self, schema: Schema, source: object, known: Known | None = None) -> Match:
+        """Raises only if the source cannot be opened, and then with the errors of earlier tables too."""
+        settings, notices = self.settings, self.notices.within(source_name(source))
+        options = ReadOptions(pairs=settings.columns, encoding=settings.encoding, decimal=settings.decimal)
+        try:
+            return schema.read(source, notices, options, known or Known())
+        except InputError as error:
+            notices.absorb(error)
+            notices.raise_if_any()
+            raise
 
 
 @dataclass(frozen=True)

@@ -9,8 +9,12 @@ from fractions import Fraction
 from itertools import islice
 from typing import TypeVar
 
-from vertisafe.io.tables.headers import Columns, column_pairs, header_key
-from vertisafe.io.times.parsing import parse_minutes, parse_number
+from vertisafe.io import values
+from vertisafe.io import vocabulary as terms
+from vertisafe.io.tables.headers import Columns, column_pairs, table_of
+from vertisafe.io.times.parsing import parse_number
+from vertisafe.io.values import Kind, Length
+from vertisafe.io.words import word_key
 from vertisafe.model.codes import Code
 from vertisafe.model.problems import refusal
 from vertisafe.model.spelling import Fix
@@ -20,6 +24,7 @@ T = TypeVar("T")
 Number = float | str
 GivenPads = int | str | os.PathLike[str] | Mapping[str, int | str]
 LONGEST_KM = 5000
+KILOMETRES = values.Number(0.001, LONGEST_KM, "km")
 _STEP = MINUTE // 100
 
 
@@ -39,31 +44,36 @@ class ImportSettings:
         speed: Number | None = None,
         overhead: Number | None = None,
         endurance: Number | None = None,
+        decimal: str | None = None,
         timetabled: bool = False,
         has_types: bool = False,
     ) -> None:
         self.pads, self.encoding, self.columns = pads, encoding, column_pairs(columns)
-        self.speed = 200 if speed is None else positive("--speed", speed, "km/h", 5000)
+        self.decimal, self.given_ground_time = decimal, ground_time
+        self.speed = 200 if speed is None else setting("speed", speed, surely(terms.SPEED.kind))
         percent = _percent(margin)
         self.margin = Fraction(percent) / 100
-        self.overhead = setting("--overhead", overhead or 0, parse_minutes)
+        self.overhead = setting("overhead", overhead or 0, surely(Length()))
         self.ground_time = 5 * MINUTE
         if ground_time is not None:
-            self.ground_time = setting("--ground-time", ground_time, parse_ground_time)
-        self.max_backups = at_least_one("--max-backups", max_backups)
-        self.reserve = None if reserve is None else positive("--reserve", reserve, "km", LONGEST_KM)
-        self.endurance = None if endurance is None else setting("--endurance", endurance, parse_ground_time)
+            self.ground_time = setting("ground_time", ground_time, surely(terms.GROUND_TIME.kind))
+        self.max_backups = at_least_one("max_backups", max_backups)
+        self.reserve = None if reserve is None else setting("reserve", reserve, surely(KILOMETRES))
+        self.endurance = (
+            None if endurance is None else setting("endurance", endurance, surely(terms.ENDURANCE.kind))
+        )
         self.speed_from_timetable = timetabled and speed is None
         if reserve is not None and endurance is not None:
             raise refusal(
                 Code.BAD_OPTION,
-                f"{Fix('reserve')} and {Fix('endurance')} both choose the backups; give one of them",
+                f"{Fix('reserve').name} and {Fix('endurance').name} both choose the backups; "
+                "give one of them",
             )
         if timetabled and endurance is None and (speed is not None or overhead is not None):
             raise refusal(
                 Code.BAD_OPTION,
-                f"with a timetable, {Fix('speed')} and {Fix('overhead')} are for diversions, "
-                f"and need {Fix('endurance')}",
+                f"with a timetable, {Fix('speed').name} and {Fix('overhead').name} are for diversions, "
+                f"and need {Fix('endurance').name}",
             )
         if not has_types:
             self.check_max_backups()
@@ -82,7 +92,7 @@ class ImportSettings:
         if self.max_backups is not None and not self.finds_backups:
             raise refusal(
                 Code.BAD_OPTION,
-                f"{Fix('max_backups')} needs {Fix('reserve')} or {Fix('endurance')}, "
+                f"{Fix('max_backups').name} needs {Fix('reserve').name} or {Fix('endurance').name}, "
                 "from which the backups come",
             )
 
@@ -92,7 +102,8 @@ class ImportSettings:
         return own
 
     def require_fixed_headers(self, because: str) -> None:
-        if any("ignore" not in map(header_key, pair) for pair in self.columns):
+        named = map(table_of, self.columns)
+        if any(table != "pads" and "ignore" not in map(word_key, pair) for table, pair in named):
             raise refusal(
                 Code.BAD_OPTION, f"{because}, so only {Fix.column('ignore', 'HEADER')} can be given"
             )
@@ -107,7 +118,7 @@ class ImportSettings:
             raise refusal(
                 Code.BAD_OPTION,
                 f"{origin} to {destination} would take over a year; "
-                f"check {Fix('speed')} and {Fix('overhead')}",
+                f"check {Fix('speed').name} and {Fix('overhead').name}",
             )
         return least, most
 
@@ -116,7 +127,7 @@ def setting(option: str, value: object, parse: Callable[[str], T]) -> T:
     try:
         return parse(str(value).strip())
     except ValueError as error:
-        raise refusal(Code.BAD_OPTION, str(error), field=option, value=str(value)) from None
+        raise refusal(Code.BAD_OPTION, str(error), field=Fix(option).name, value=str(value)) from None
 
 
 def marked(given: object) -> str:
@@ -137,26 +148,24 @@ def listed(ids: Collection[str], noun: str, most: int = 3) -> str:
     return f"{counted(len(ids), noun)} ({some(ids, most)})"
 
 
-def positive(option: str, value: Number, unit: str, most: int) -> float:
-    def parse(text: str) -> float:
-        number = parse_number(text.lower().removesuffix(unit).strip())
-        if not Decimal("0.001") <= number <= most:
-            raise ValueError(f"must be from 0.001 to {most:,} {unit}")
-        return float(number)
+def surely(kind: Kind[T]) -> Callable[[str], T]:
+    """The parser of an option, which refuses what would be a doubt in a table."""
 
-    return setting(option, value, parse)
+    def parse(text: str) -> T:
+        value = kind.parse(text)
+        if doubt := kind.doubt(text):
+            raise ValueError(doubt[1])
+        return value
+
+    return parse
 
 
 def at_least_one(option: str, value: int | None) -> int | None:
     if value is not None and (not isinstance(value, int) or value < 1):
-        raise refusal(Code.BAD_OPTION, "must be a whole number from 1", field=option, value=str(value))
+        raise refusal(
+            Code.BAD_OPTION, "must be a whole number from 1", field=Fix(option).name, value=str(value)
+        )
     return value
-
-
-def parse_ground_time(text: str) -> int:
-    if ticks := parse_minutes(text):
-        return ticks
-    raise ValueError("must be above 0")
 
 
 def _percent(given: Number | None) -> Decimal:
@@ -171,4 +180,4 @@ def _percent(given: Number | None) -> Decimal:
             raise ValueError("must be from 0% to 99%")
         return round(percent, 6)
 
-    return Decimal(15) if given is None else setting("--margin", given, parse)
+    return Decimal(15) if given is None else setting("margin", given, parse)

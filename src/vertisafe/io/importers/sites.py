@@ -7,41 +7,34 @@ from typing import Any
 
 import numpy as np
 
+from vertisafe.io import vocabulary as terms
 from vertisafe.io.doubts import noticing
 from vertisafe.io.importers.backups import add_backups
-from vertisafe.io.importers.columns import ImportJob
-from vertisafe.io.importers.concerns import SITE_CONCERNS, small_numbers
 from vertisafe.io.importers.fleet import AircraftType, read_types
 from vertisafe.io.importers.pads import read_pads
-from vertisafe.io.importers.places import doubt_null_island, read_places
-from vertisafe.io.importers.result import with_reading
+from vertisafe.io.importers.result import ImportJob, with_reading
 from vertisafe.io.importers.settings import (
-    LONGEST_KM,
+    KILOMETRES,
     GivenPads,
     ImportSettings,
     Number,
     at_least_one,
     listed,
     marked,
-    positive,
+    setting,
+    surely,
 )
-from vertisafe.io.importers.site_extras import (
-    account_sites,
-    marked_candidates,
-    read_candidates,
-    with_landing_times,
-    with_own_rates,
-)
-from vertisafe.io.importers.site_rows import read_ground_times, read_sites, site_rows
-from vertisafe.io.importers.site_table import read_site_table
+from vertisafe.io.importers.site_table import CANDIDATES, MOST_SITES, Sites, read_sites
+from vertisafe.io.names import Names
 from vertisafe.io.tables.headers import Columns
 from vertisafe.model.codes import Code
 from vertisafe.model.geography import SPHERE_ERROR, Distances, Point
 from vertisafe.model.network import Link, Network, Vertiport
+from vertisafe.model.notices import Notices
 from vertisafe.model.problems import InputError, Problem, refusal
 from vertisafe.model.spelling import Fix
 
-MOST_SITES, MOST_LINKS = 10_000, 100_000
+MOST_LINKS = 100_000
 
 
 def build_network(
@@ -65,6 +58,7 @@ def build_network(
     sheet: str | None = None,
     columns: Columns | None = None,
     crs: str | None = None,
+    decimal: str | None = None,
 ) -> Network:
     """Make a network that links, both ways, the sites within range of each other.
 
@@ -88,7 +82,9 @@ def build_network(
         encoding: That of the text files, if it cannot be told.
         sheet: The sheet of a workbook.
         columns: Headers by field, such as `{"id": "code"}`. The field `ignore` dismisses a column.
+            The fields of other tables are called `types.speed`, `candidates.id`, `pads.id` and so on.
         crs: The reference system of x and y, such as `"EPSG:25832"`, or `"metres"`.
+        decimal: `"point"` or `"comma"`, where a number such as `1,500` leaves it open.
 
     Returns:
         The network. Its `assumptions` say what was assumed.
@@ -96,8 +92,8 @@ def build_network(
     Raises:
         InputError: A keyword or the table is at fault, or the range makes no links or too many.
     """
-    km = 30 if range_km is None else positive("--range", range_km, "km", LONGEST_KM)
-    at_least_one("--nearest", nearest)
+    km = 30 if range_km is None else setting("range", range_km, surely(KILOMETRES))
+    at_least_one("nearest", nearest)
     settings = ImportSettings(
         pads=pads,
         ground_time=ground_time,
@@ -106,66 +102,67 @@ def build_network(
         max_backups=max_backups,
         encoding=encoding,
         columns=columns,
+        decimal=decimal,
         speed=speed,
         endurance=endurance,
         has_types=types is not None,
         overhead=overhead,
     )
+    times = {
+        term.name: setting(term.name, given, surely(term.kind))
+        for term, given in ((terms.LANDING_WINDOW, landing_window), (terms.DIVERT_TIME, divert_time))
+        if given is not None
+    }
     with noticing() as notices:
         job = ImportJob(settings, notices)
-        table, own_crs = read_site_table(job, sites, sheet)
-        if (count := len(table.frame)) > MOST_SITES:
-            raise InputError(f"{count:,} sites are more than {MOST_SITES:,}; keep those of one region")
-        given = {field.removesuffix("_min").removesuffix("_s") for field in table.headers}
-        options = {"pads": pads, "ground_time": ground_time}
-        defaulted = [field for field, value in options.items() if value is None and field not in given]
-        account_sites(table, "sites", (*SITE_CONCERNS, small_numbers(defaulted)), divert_time)
-        rows, closed = site_rows(table)
-        places = read_places(table, rows, own_crs if crs is None else str(crs).strip())
-        own_ground = read_ground_times(table, rows)
-        unbuilt = marked_candidates(table, rows)
-        ports = with_own_rates(table, rows, read_sites(table, rows, places, own_ground), divert_time)
-        ports = [replace(port, pads=0) if port.id in unbuilt else port for port in ports]
-        points = {row["id"]: places.by_row[row.number] for row in rows}
-        if not places.planar:
-            doubt_null_island(points, table)
-
-        assumptions = [places.assumption] if places.assumption else []
-        if unknown := dict.fromkeys(
-            row["id"] for row in rows if not row["pads"] and row["id"] not in unbuilt
-        ):
-            known = {row["id"]: row["id"] for row in table.rows()}
-            counts, on_pads = read_pads(job, unknown, known)
-            ports = [replace(port, pads=counts.get(port.id, port.pads)) for port in ports]
-            assumptions.append(_unless_given(on_pads, len(unknown) < len(rows)))
-        if lacking := len(rows) - len(own_ground):
-            assumptions.append(_unless_given(settings.on_ground, lacking < len(rows)))
-
-        located = list(points.values())
+        with_rates = divert_time is not None
+        built = read_sites(job, sites, crs=crs, sheet=sheet, with_rates=with_rates)
+        more = Sites()
         if candidates is not None:
-            more, at = read_candidates(job, candidates, crs, places.planar, ports, divert_time)
-            ports, located = ports + more, located + at
-            unbuilt |= {port.id for port in more}
-            if len(ports) > MOST_SITES:
-                raise InputError(f"{len(ports):,} sites and candidates are more than {MOST_SITES:,}")
+            more = read_sites(job, candidates, CANDIDATES, crs=crs, with_rates=with_rates, taken=built.ports)
+            if more.points and built.points and more.planar != built.planar:
+                message = "the sites and the candidates must both be in degrees, or both on a flat map"
+                notices.error(Code.CONTRADICTION, message, file=more.file)
+        ports = [*built.ports.values(), *more.ports.values()]
+        if len(ports) > MOST_SITES:
+            notices.error(Code.TOO_LARGE, f"{len(ports):,} sites and candidates are more than {MOST_SITES:,}")
+        called = [(port.id, port.name) for port in ports]
         fleet = [AircraftType(None, settings, km)]
         if types is not None:
-            fleet = read_types(job, types, km, [port.id for port in ports], [row["id"] for row in closed])
-        if unbuilt and not any(type.settings.finds_backups for type in fleet):
-            raise InputError(
-                f"candidates serve as backups only, so they need {Fix('endurance')} or {Fix('reserve')}"
-            )
+            ids = [*built.ports, *more.ports, *built.closed]
+            fleet = read_types(job, types, km, Names(ids, called) if built.ports else None)
 
+        assumptions = list(built.assumptions)
+        if unknown := [id for id in built.ports if id not in built.counted]:
+            counts, on_pads = read_pads(
+                job, unknown, {id: id for id in (*built.ports, *built.closed)}, called
+            )
+            ports = [replace(port, pads=counts.get(port.id, port.pads)) for port in ports]
+            assumptions.append(_unless_given(on_pads, len(unknown) < len(built.ports)))
+        if lacking := len(built.ports) - len(built.timed):
+            assumptions.append(_unless_given(settings.on_ground, lacking < len(built.ports)))
+        unbuilt = {*built.candidates, *more.candidates}
+        if not notices.total and unbuilt and not any(type.settings.finds_backups for type in fleet):
+            needed = f"{Fix('endurance').name} or {Fix('reserve').name}"
+            notices.error(Code.BAD_OPTION, f"candidates serve as backups only, so they need {needed}")
+        if landing_window is None:
+            _require_windows(ports, notices)
+        notices.raise_if_any()
+
+        located = [*built.points.values(), *more.points.values()]
         links: list[Link] = []
         which = "" if nearest is None else f"to the nearest {nearest} "
         for type in fleet:
             type.settings.check_max_backups()
             try:
-                own, on_backups = _links_of(type, ports, located, places.planar, unbuilt, nearest)
+                own, on_backups = _links_of(type, ports, located, built.planar, unbuilt, nearest)
             except InputError as error:
                 if type.name is None:
                     raise
-                raise InputError(f"for type '{type.name}', {error}") from None
+                raise InputError(
+                    replace(problem, message=f"for type '{type.name}', {problem.message}")
+                    for problem in error.problems
+                ) from None
             links += own
             if type.name is None:
                 assumptions += [
@@ -184,20 +181,31 @@ def build_network(
             assumptions.append(
                 f"Candidates with no pads, as backups only: {listed(sorted(unbuilt), 'site')}."
             )
-        if closed:
-            assumptions.append(f"Left out as closed: {listed([row['id'] for row in closed], 'site')}.")
+        if built.closed:
+            assumptions.append(f"Left out as closed: {listed(built.closed, 'site')}.")
 
         harmless = []
-        for option, value, used in (("--pads", pads, unknown), ("--ground-time", ground_time, lacking)):
+        for option, value, used in (("pads", pads, unknown), ("ground_time", ground_time, lacking)):
             if value is not None and not used:
-                harmless.append(Problem("is not used, as the table gives every site its own", field=option))
+                message = "is not used, as the table gives every site its own"
+                harmless.append(Problem(message, field=Fix(option).name, code=Code.BAD_OPTION))
         linked = {link.origin for link in links} | unbuilt
         if alone := [port.id for port in ports if port.id not in linked]:
-            message = f"no link reaches {listed(alone, 'site')}; a longer {Fix('range')} adds links"
-            harmless.append(Problem(message, table.file))
+            message = f"no link reaches {listed(alone, 'site')}; a longer {Fix('range').name} adds links"
+            harmless.append(Problem(message, built.file, code=Code.IMPLAUSIBLE))
         names = tuple(type.name for type in fleet if type.name)
-        network = Network(tuple(ports), tuple(links), assumptions=tuple(assumptions), types=names)
-        return with_reading(with_landing_times(network, landing_window, divert_time), job, harmless)
+        network = Network(tuple(ports), tuple(links), assumptions=tuple(assumptions), types=names, **times)
+        return with_reading(network, job, harmless)
+
+
+def _require_windows(ports: Sequence[Vertiport], notices: Notices) -> None:
+    limited = [port for port in ports if port.max_landings is not None]
+    if lacking := [port.id for port in limited if port.landing_window is None]:
+        notices.error(
+            Code.MISSING_VALUE,
+            f"max_landings is given for {listed(lacking, 'site')}, but not per how long; "
+            f"add {Fix('landing_window', 'MINUTES')}",
+        )
 
 
 def _links_of(
@@ -263,12 +271,13 @@ def _linked(distances: Distances, count: int, km: float, nearest: int | None) ->
             raise refusal(
                 Code.TOO_LARGE,
                 f"{count:,} sites and a range of {km:g} km make more than {MOST_LINKS:,} links; "
-                f"lower {Fix('range')}, or link each site to a few neighbours with {Fix('nearest', 'K')}",
+                f"lower {Fix('range').name}, or link each site to a few neighbours with "
+                f"{Fix('nearest', 'K')}",
             )
     if not pairs:
         raise refusal(
             Code.EMPTY,
-            f"no two sites are within {km:g} km; raise {Fix('range')} above {closest:,.1f} to link the "
+            f"no two sites are within {km:g} km; raise {Fix('range').name} above {closest:,.1f} to link the "
             "closest two, "
             f"or to {_joining_range(distances, count)} to link every site",
         )

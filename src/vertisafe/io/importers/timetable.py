@@ -9,16 +9,15 @@ import numpy as np
 
 from vertisafe.io.doubts import noticing
 from vertisafe.io.importers.backups import add_backups
-from vertisafe.io.importers.columns import ImportJob
 from vertisafe.io.importers.pads import pads_file, read_pads
-from vertisafe.io.importers.result import Imported, on_aircraft, paths, with_reading
+from vertisafe.io.importers.result import Imported, ImportJob, on_aircraft, paths, with_reading
 from vertisafe.io.importers.settings import GivenPads, ImportSettings, Number, listed, setting
+from vertisafe.io.importers.site_table import TIMETABLE_SITES, Sites, read_sites
 from vertisafe.io.importers.timetable_reader import open_timetable, read_timetable
-from vertisafe.io.importers.timetable_sites import Sites, read_timetable_sites
 from vertisafe.io.options import ReadOptions
 from vertisafe.io.schedule.reader import TableSource
 from vertisafe.io.schedule.skipping import skipping_bad_rows
-from vertisafe.io.tables.headers import Columns, column_pairs, pairs_for
+from vertisafe.io.tables.headers import Columns, column_pairs
 from vertisafe.io.text import source_name
 from vertisafe.io.times.column import Ticks
 from vertisafe.io.values import Zone
@@ -82,17 +81,16 @@ def import_timetable(
         InputError: A keyword or a table is at fault, no flight is left, or a rotation cannot be flown.
     """
     pairs = column_pairs(columns)
-    for_sites = pairs_for("sites", pairs, qualified=True)
     settings = ImportSettings(
         pads=pads, ground_time=ground_time, margin=margin, reserve=reserve, max_backups=max_backups,
         endurance=endurance, speed=speed, overhead=overhead, timetabled=True,
-        encoding=encoding, columns=[f"{field}={header}" for field, header in for_sites],
+        encoding=encoding, columns=columns, decimal=decimal,
     )  # fmt: skip
     options = ReadOptions(
         pairs=pairs, sheet=sheet, encoding=encoding, decimal=decimal, date_order=date_order,
         time_format=time_format, day=day, ignore_aircraft=ignore_aircraft, skip_bad_rows=skip_bad_rows,
     )  # fmt: skip
-    zone = None if timezone is None else setting("--timezone", timezone, Zone().parse)
+    zone = None if timezone is None else setting("timezone", timezone, Zone().parse)
     for option, value in {"endurance": endurance, "reserve": reserve, "crs": crs}.items():
         if sites is None and value is not None:
             message = f"{Fix(option).name} needs coordinates; give a table of them with {Fix('sites').name}"
@@ -100,7 +98,9 @@ def import_timetable(
 
     with noticing() as notices:
         job = ImportJob(settings, notices)
-        known = Sites() if sites is None else read_timetable_sites(job, sites, crs)
+        known = Sites() if sites is None else read_sites(job, sites, TIMETABLE_SITES, crs=crs)
+        notices.raise_if_any()
+        job.caveats += known.assumptions
         flights = open_timetable(timetable, options, notices.apart(source_name(timetable)))
         read = skipping_bad_rows(flights, lambda kept: read_timetable(kept, known, zone, settings))
         notices.accounts.insert(0, notices.accounts.pop())  # The timetable's goes before the sites'.

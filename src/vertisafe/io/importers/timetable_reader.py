@@ -8,8 +8,8 @@ import numpy as np
 
 from vertisafe.io import vocabulary as terms
 from vertisafe.io.importers.settings import ImportSettings, listed
+from vertisafe.io.importers.site_table import Sites
 from vertisafe.io.importers.timetable_clocks import Clocks, TravelTimes
-from vertisafe.io.importers.timetable_sites import Sites
 from vertisafe.io.names import Names
 from vertisafe.io.options import ReadOptions
 from vertisafe.io.plausibility import Pair

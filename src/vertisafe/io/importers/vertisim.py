@@ -1,30 +1,59 @@
 """The network and flight schedule of the VertiSim simulator."""
 
-import re
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from typing import Any
 
+from vertisafe.io import vocabulary as terms
+from vertisafe.io import words
 from vertisafe.io.doubts import noticing
 from vertisafe.io.importers.backups import add_backups
-from vertisafe.io.importers.columns import ImportJob, SourceRow, SourceTable, exactly
-from vertisafe.io.importers.concerns import VERTISIM_CONCERNS, flight_timing
+from vertisafe.io.importers.judges import counting_pads, ground_time_by_option
 from vertisafe.io.importers.pads import pads_file, read_pads
-from vertisafe.io.importers.places import doubt_null_island
-from vertisafe.io.importers.result import Imported, make_schedule, on_aircraft, paths, with_reading
+from vertisafe.io.importers.result import Imported, ImportJob, make_schedule, on_aircraft, paths, with_reading
 from vertisafe.io.importers.settings import GivenPads, ImportSettings, Number
 from vertisafe.io.names import Names
+from vertisafe.io.plausibility import check_null_island
 from vertisafe.io.tables.headers import Columns
-from vertisafe.io.times.parsing import parse_number
-from vertisafe.model.geography import distance_km
+from vertisafe.io.tables.match import Match, Row
+from vertisafe.io.tables.schema import Column, Schema
+from vertisafe.io.tables.unread import Judges, Unread, account, harmless
+from vertisafe.io.values import Content, Known, Length, Text
+from vertisafe.io.words import word_key
+from vertisafe.model.codes import Code
+from vertisafe.model.geography import Point, distance_km
 from vertisafe.model.network import Link, Network, Route, Vertiport, fold_id
+from vertisafe.model.problems import refusal
 from vertisafe.model.rotations import check_rotations
 from vertisafe.model.schedule import Schedule
-from vertisafe.model.time import DAY, LONGEST, SECOND
+from vertisafe.model.spelling import Fix
+from vertisafe.model.time import DAY, SECOND
 
 _FROM, _TO = "origin_vertiport_id", "destination_vertiport_id"
 _SECONDS, _CLOCK, _TAIL = "aircraft_pushback_time", "aircraft_pushback_datetime", "tail_number"
 _SAME_PLACE_KM = 0.05
 _Ends = tuple[str, str]
+_ENDS = (Column(terms.ORIGIN, name=_FROM, required=True), Column(terms.DESTINATION, name=_TO, required=True))
+
+NETWORK = Schema(
+    "network",
+    *_ENDS,
+    *(
+        Column(term, name=f"{side}_vert_{term.name}", required=True)
+        for side in "od"
+        for term in (terms.LAT, terms.LON)
+    ),
+    qualified=False,
+    exact=True,
+)
+FLIGHTS = Schema(
+    "flights",
+    *_ENDS,
+    Column(terms.DEPARTURE, name=_SECONDS, required=True, kind=Length(unit="seconds")),
+    Column(terms.TIME, name=_CLOCK, kind=Text(Content.TIMES)),
+    Column(terms.AIRCRAFT, name=_TAIL),
+    qualified=False,
+    exact=True,
+)
 
 
 def import_vertisim(
@@ -42,13 +71,14 @@ def import_vertisim(
     aircraft: bool = False,
     encoding: str | None = None,
     columns: Columns | None = None,
+    decimal: str | None = None,
 ) -> Imported:
     """Import the VertiSim simulator's network, and a flight for each row of its schedule.
 
     Args:
         network: VertiSim's table of links with coordinates: a path, dicts or a data frame.
         flights: Its table of flights, with pushback times in seconds.
-        pads, ground_time, speed, margin, overhead, reserve, endurance, max_backups, encoding:
+        pads, ground_time, speed, margin, overhead, reserve, endurance, max_backups, encoding, decimal:
             As in `build_network`.
         aircraft: Take `tail_number` as the aircraft, so that parked aircraft count.
         columns: Only `"ignore=HEADER"`, which settles the doubt about a column that is not read.
@@ -67,6 +97,7 @@ def import_vertisim(
         max_backups=max_backups,
         encoding=encoding,
         columns=columns,
+        decimal=decimal,
         speed=speed,
         endurance=endurance,
         overhead=overhead,
@@ -74,97 +105,113 @@ def import_vertisim(
     settings.require_fixed_headers("VertiSim's headers are fixed")
     with noticing() as notices:
         job = ImportJob(settings, notices)
-        table = job.read(network, exactly(f"{_FROM} {_TO} o_vert_lat o_vert_lon d_vert_lat d_vert_lon"), {})
-        table.account("network", VERTISIM_CONCERNS)
-        places, pairs = _read_network(table)
-        doubt_null_island(places, table)
+        places, pairs = _read_network(job.read(NETWORK, network))
+        known = Known({Content.VERTIPORTS: Names(places)} if not notices.total else {})
+        match = job.read(FLIGHTS, flights, known)
+        if not aircraft and _TAIL in match:
+            match.dismissed.add(match.positions[_TAIL])
+        account(match, _JUDGES, unused=() if aircraft else (_TAIL,), always=[_cancels])
+        rows = _read_flights(match, pairs if not notices.total else None)
         counts, on_pads = read_pads(job, places)
+        notices.raise_if_any()
+
         ports = tuple(Vertiport(id, counts[id], settings.ground_time, None, *at) for id, at in places.items())
         bare = [Link(a, b, *settings.cruise(a, b, distance_km(*places[a], *places[b]))) for a, b in pairs]
         links, on_backups = add_backups(ports, bare, settings)
-
-        table = job.read(flights, exactly(f"{_FROM} {_TO} {_SECONDS}"), exactly(f"{_CLOCK} {_TAIL}"))
-        table.account("flights", (*VERTISIM_CONCERNS, flight_timing), unused=() if aircraft else (_TAIL,))
-        schedule = _read_flights(table, Names(places), pairs)
+        schedule, switch = _schedule(rows, pairs), Fix("aircraft", True)
         if aircraft and not schedule.names_aircraft:
-            table.problems.add(f"no flight has a {_TAIL}; leave out --aircraft")
-        elif not aircraft:
+            raise refusal(Code.BAD_OPTION, f"no flight has a {_TAIL}; leave out {switch}", match.notices.file)
+        if not aircraft:
             if schedule.names_aircraft:
-                job.notices.notes.append(f"The flights have a {_TAIL}; --aircraft uses it.")
+                notices.note(f"The flights have a {_TAIL}; {switch} uses it.")
             schedule = schedule.without_aircraft()
         assumptions = (on_pads, settings.on_ground, settings.on_cruise, on_backups, *on_aircraft(schedule))
         made = Network(ports, links, assumptions=assumptions)
-        table.problems.raise_if_any()
-        check_rotations(made, schedule, table.problems, [row.number for row in table.rows()].__getitem__)
-        if table.problems.total:
-            table.problems.add(
-                "to go on, raise --speed, lower --margin or --ground-time, or leave out --aircraft"
+        check_rotations(made, schedule, match.notices, [row.number for row in rows].__getitem__)
+        if notices.total:
+            match.notices.error(
+                Code.BROKEN_ROTATION,
+                f"to go on, raise {Fix('speed').name}, "
+                f"lower {Fix('margin').name} or {Fix('ground_time').name}, "
+                f"or leave out {switch}",
             )
-        table.problems.raise_if_any()
+        notices.raise_if_any()
         inputs = paths(network, flights, pads_file(pads))
-        return Imported(with_reading(made, job), schedule, tuple(job.notices.notes), inputs=inputs)
+        return Imported(with_reading(made, job), schedule, tuple(notices.notes), inputs=inputs)
 
 
-def _read_network(table: SourceTable) -> tuple[dict[str, tuple[float, float]], list[_Ends]]:
-    places: dict[str, tuple[float, float]] = {}
+def _pads_by_option(column: Unread) -> str | None:
+    return counting_pads(f"give them with {Fix('pads').name}")(column)
+
+
+def _travel_time(column: Unread) -> str:
+    options = f"{Fix('speed').name}, {Fix('margin').name} and {Fix('overhead').name}"
+    return f"it may be a travel time, which here comes from {options}"
+
+
+def _cancels(column: Unread) -> str | None:
+    if any(word_key(text) in words.CANCELLED for text in column.cells.unique()):
+        return "it marks flights as cancelled, and every row is flown; remove those rows"
+    return None
+
+
+_JUDGES: Judges = {
+    terms.PADS: _pads_by_option,
+    terms.GROUND_TIME: ground_time_by_option,
+    **dict.fromkeys((terms.BLOCK_TIME, terms.MIN_TIME, terms.MAX_TIME), _travel_time),
+}
+
+
+def _read_network(match: Match) -> tuple[dict[str, Point], list[_Ends]]:
+    account(match, {**_JUDGES, Content.COORDINATES: harmless})
+    places: dict[str, Point] = {}
     first: dict[str, tuple[str, int]] = {}
     pairs: dict[_Ends, None] = {}
-    for row in table.rows():
+    for row in match.rows():
         ends = []
         for column, side in ((_FROM, "o"), (_TO, "d")):
-            text, place = row.get(column, str), row.place(f"{side}_vert_lat", f"{side}_vert_lon")
-            if text and place:
+            text, place = row[column], (row[f"{side}_vert_lat"], row[f"{side}_vert_lon"])
+            if text and None not in place:
                 id, number = first.setdefault(fold_id(text), (text, row.number))
                 known = places.setdefault(id, place)
                 if known != place and distance_km(*known, *place) > _SAME_PLACE_KM:
-                    row.fault(column, f"'{text}' has other coordinates in row {number}")
+                    row.error(Code.CONTRADICTION, column, f"'{text}' has other coordinates in row {number}")
                 ends.append(id)
         if len(set(ends)) == 2:
             pairs[ends[0], ends[1]] = None
-    if not pairs and not table.problems.total:
-        table.problems.add("the network has no link between two vertiports")
-    table.problems.raise_if_any()
+    if not pairs and not match.notices.total:
+        match.notices.error(Code.EMPTY, "the network has no link between two vertiports")
+    check_null_island(places, match.notices)
     return places, list(pairs)
 
 
-def _read_flights(table: SourceTable, names: Names, pairs: Collection[_Ends]) -> Schedule:
+def _read_flights(match: Match, pairs: Collection[_Ends] | None) -> list[Row]:
+    """`pairs` are the network's links, if it could be read."""
+    linked, rows = set(pairs or ()), list(match.rows())
+    for row in rows:
+        if row[_SECONDS] is not None and _disagrees(row.text(_CLOCK), row[_SECONDS]):
+            row.error(Code.CONTRADICTION, _CLOCK, f"does not match {_SECONDS}, which must be in seconds")
+        origin, destination = row[_FROM], row[_TO]
+        if pairs and origin and destination and (origin, destination) not in linked:
+            row.error(Code.UNKNOWN_ID, _TO, f"the network has no link from '{origin}' to '{destination}'")
+    return rows
+
+
+def _schedule(rows: Sequence[Row], pairs: Sequence[_Ends]) -> Schedule:
     numbers = {ends: number for number, ends in enumerate(pairs)}
-    route, departure, tails = [], [], []
     spelling: dict[str, str] = {}
-    for row in table.rows():
-        origin, destination = (_vertiport(row, column, names) for column in (_FROM, _TO))
-        ticks = row.amount(_SECONDS, _seconds)
-        if ticks is not None and _disagrees(row[_CLOCK], ticks):
-            row.fault(_CLOCK, f"does not match {_SECONDS} {row[_SECONDS]}, which must be in seconds")
-        if origin and destination and (origin, destination) not in numbers:
-            row.fault(_TO, f"the network has no link from '{origin}' to '{destination}'")
-        elif origin and destination and ticks is not None:
-            route.append(numbers[origin, destination])
-            departure.append(ticks)
-            tails.append(spelling.setdefault(fold_id(row[_TAIL]), row[_TAIL]))
-    table.problems.raise_if_any()
-    return make_schedule([Route(">".join(ends), ends) for ends in pairs], route, departure, tails)
-
-
-def _vertiport(row: SourceRow, column: str, names: Names) -> str | None:
-    text = row.get(column, str)
-    id = names.find(text) if text else None
-    if text and not id:
-        row.fault(column, f"unknown vertiport '{text}'", names.near(text))
-    return id
-
-
-def _seconds(text: str) -> int:
-    seconds = parse_number(text)
-    if not 0 <= seconds <= LONGEST // SECOND:
-        raise ValueError("must be seconds, from 0 to 100 years")
-    return round(seconds * SECOND)
+    tails = [row[_TAIL] or "" for row in rows]
+    return make_schedule(
+        [Route(">".join(ends), ends) for ends in pairs],
+        [numbers[row[_FROM], row[_TO]] for row in rows],
+        [row[_SECONDS] for row in rows],
+        [spelling.setdefault(fold_id(tail), tail) for tail in tails],
+    )
 
 
 def _disagrees(text: str, ticks: int) -> bool:
     """Whether a clock time says something else than `ticks`; it may have wrapped at midnight."""
-    clock = re.fullmatch(r"([0-9]{1,6}):([0-9]{2}):([0-9]{2})", text)
-    if clock is None:
+    if text.count(":") != 2 or not Length().takes(text):
         return False
-    gap = (((int(clock[1]) * 60 + int(clock[2])) * 60 + int(clock[3])) * SECOND - ticks) % DAY
+    gap = (Length().parse(text) - ticks) % DAY
     return min(gap, DAY - gap) > SECOND

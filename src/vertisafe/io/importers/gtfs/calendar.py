@@ -1,39 +1,22 @@
 """Which services run on which dates, and when a service day starts."""
 
-import re
 from collections.abc import Collection, Iterator
 from contextlib import suppress
 from datetime import date, datetime, time
 from typing import NamedTuple
-from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
+from zoneinfo import ZoneInfo
 
 from vertisafe.io.importers.gtfs.feed import Feed
+from vertisafe.io.importers.gtfs.files import AGENCY, CALENDAR, CALENDAR_DATES, FEED_INFO, WEEK, ServiceDate
 from vertisafe.io.importers.settings import some
 from vertisafe.model.codes import Code
 from vertisafe.model.time import DAY, SECOND
 
-_WEEK = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 _LAST = date.max.toordinal()
-
-
-def parse_day(text: str) -> int:
-    """A date as its ordinal, which is how days are counted here."""
-    if not re.fullmatch(r"[0-9]{8}|[0-9]{4}-[0-9]{2}-[0-9]{2}", text):
-        raise ValueError("must be a date with the year first, such as 2024-10-14 or 20241014")
-    try:
-        return date.fromisoformat(text).toordinal()
-    except ValueError:
-        raise ValueError("is not a date of the calendar, read as year, month and day") from None
 
 
 def format_day(day: int) -> str:
     return date.fromordinal(day).isoformat()
-
-
-def _choice(text: str, yes: str, no: str) -> bool:
-    if (text := text.removesuffix(".0")) not in (yes, no):
-        raise ValueError(f"must be {' or '.join(sorted((yes, no)))}")
-    return text == yes
 
 
 class ServiceDay(NamedTuple):
@@ -45,31 +28,24 @@ class ServiceDay(NamedTuple):
 
 class Calendar:
     def __init__(self, feed: Feed) -> None:
-        weekly = feed.optional("calendar.txt", f"service_id start_date end_date {' '.join(_WEEK)}")
-        dated = feed.optional("calendar_dates.txt", "service_id date exception_type")
+        weekly, dated = feed.optional(CALENDAR), feed.optional(CALENDAR_DATES)
         if weekly is None and dated is None:
-            feed.problems.error(
-                Code.MISSING_TABLE, "the feed has neither calendar.txt nor calendar_dates.txt"
-            )
-        self._weeks: dict[str, tuple[int, int, list[bool | None]]] = {}
+            feed.notices.error(Code.MISSING_TABLE, "the feed has neither calendar.txt nor calendar_dates.txt")
+        self._weeks: dict[str, tuple[int, int, list[bool]]] = {}
         self._exceptions: dict[int, dict[str, bool]] = {}
-        for row in weekly.rows() if weekly else ():
-            id = row.get("service_id", str)
-            start, end = row.get("start_date", parse_day), row.get("end_date", parse_day)
-            runs = [row.get(weekday, lambda text: _choice(text, "1", "0")) for weekday in _WEEK]
-            if id and start and end:
-                if end < start:
-                    row.fault("end_date", "is before start_date")
-                elif self._weeks.setdefault(id, (start, end, runs)) != (start, end, runs):
-                    row.fault("service_id", f"'{id}' is listed twice, with different days")
-        for row in dated.rows() if dated else ():
-            id, day = row.get("service_id", str), row.get("date", parse_day)
-            added = row.get("exception_type", lambda text: _choice(text, "1", "2"))
-            if id and day and added is not None:
-                earlier = self._exceptions.setdefault(day, {}).setdefault(id, added)
-                if earlier != added:
-                    row.fault("exception_type", f"'{id}' is both added and removed on {format_day(day)}")
-        feed.problems.raise_if_any()
+        for row in (row for row in weekly.rows() if row.ok) if weekly else ():
+            id, week = (
+                row["service_id"],
+                (row["start_date"], row["end_date"], [row[day] == 1 for day in WEEK]),
+            )
+            if row["end_date"] < row["start_date"]:
+                row.error(Code.CONTRADICTION, "end_date", "is before start_date")
+            elif self._weeks.setdefault(id, week) != week:
+                row.error(Code.DUPLICATE, "service_id", f"'{id}' is listed twice, with different days")
+        for row in (row for row in dated.rows() if row.ok) if dated else ():
+            id, added = row["service_id"], row["exception_type"] == 1
+            if self._exceptions.setdefault(row["date"], {}).setdefault(id, added) != added:
+                row.error(Code.CONTRADICTION, "service_id", f"'{id}' is both added and removed on that date")
         self.services = set(self._weeks).union(*self._exceptions.values())
 
     def running(self, day: int) -> set[str]:
@@ -116,32 +92,25 @@ class Calendar:
 
 
 def read_zone(feed: Feed) -> ZoneInfo | None:
-    agencies = feed.optional("agency.txt", "agency_timezone")
-    zone = None
+    agencies, zone = feed.optional(AGENCY), None
     for row in agencies.rows() if agencies else ():
-        name = row.get("agency_timezone", str)
-        if name and zone and name != zone.key:
-            row.fault(
-                "agency_timezone", f"all agencies must share one time zone, and the first has {zone.key}"
-            )
-        elif name:
-            try:
-                zone = ZoneInfo(name)
-            except (ZoneInfoNotFoundError, ValueError, OSError):
-                row.fault("agency_timezone", "is not an IANA time zone, such as Europe/Berlin")
-    feed.problems.raise_if_any()
-    return zone
+        name = row["agency_timezone"]
+        zone = zone or name
+        if name and name != zone:
+            message = f"all agencies must share one time zone, and the first has {zone}"
+            row.error(Code.CONTRADICTION, "agency_timezone", message)
+    return ZoneInfo(zone) if zone else None
 
 
 def on_validity(feed: Feed, dates: range) -> Iterator[str]:
     """Outside the dates that feed_info.txt vouches for, trips may be missing."""
-    info = feed.if_readable("feed_info.txt", "feed_start_date feed_end_date")
+    info = feed.if_readable(FEED_INFO)
     for row in info.rows() if info else ():
         with suppress(ValueError):
-            if dates[0] < (start := parse_day(row["feed_start_date"])):
+            if dates[0] < (start := ServiceDate().parse(row.text("feed_start_date"))):
                 yield f"No trip is missing, though the feed is complete only from {format_day(start)}."
         with suppress(ValueError):
-            if dates[-1] > (end := parse_day(row["feed_end_date"])):
+            if dates[-1] > (end := ServiceDate().parse(row.text("feed_end_date"))):
                 yield f"No trip is missing, though the feed is complete only until {format_day(end)}."
 
 

@@ -7,16 +7,14 @@ from functools import cache
 from itertools import accumulate, pairwise
 from typing import NamedTuple
 
-from vertisafe.io.importers.columns import SourceRow
-from vertisafe.io.importers.gtfs.feed import parse_time, parse_whole
+from vertisafe.io.importers.gtfs.files import AREAS, CONTINUOUS, TIMES, WINDOW
 from vertisafe.io.importers.gtfs.stops import Stops
+from vertisafe.io.tables.match import Row
+from vertisafe.model.codes import Code
 from vertisafe.model.geography import distance_km
 from vertisafe.model.spelling import Fix
 from vertisafe.model.time import SECOND, Notation
 
-TIMES = ("arrival_time", "departure_time")
-WINDOW = ("start_pickup_drop_off_window", "end_pickup_drop_off_window")
-ZONES = ("location_group_id", "location_id")
 _CLOCK = Notation("clock")
 
 Timing = dict[int, tuple[int, int]]
@@ -41,7 +39,7 @@ class CallReader:
         self.platforms: dict[str, set[str]] = defaultdict(set)
         """For each station, its stops that are called at."""
 
-    def read(self, rows: Sequence[SourceRow]) -> list[Call] | None:
+    def read(self, rows: Sequence[Row]) -> list[Call] | None:
         """None if a row is at fault."""
         ordered = self._ordered(rows)
         timed = None if ordered is None else self._timed(ordered)
@@ -63,8 +61,10 @@ class CallReader:
                 calls.append(call)
             assumed += [(text, row, call) for text in why]
             if calls[0].slack:
-                row.fault(
-                    WINDOW[0], f"a flight needs a fixed departure; choose other routes with {Fix('route')}"
+                row.error(
+                    Code.NOT_SUPPORTED,
+                    WINDOW[0],
+                    f"a flight needs a fixed departure; choose other routes with {Fix('route').name}",
                 )
                 return None
         if len(calls) > 1:
@@ -72,32 +72,36 @@ class CallReader:
                 self.assumed[text].append(f"{row['trip_id']} at {call.port} {_CLOCK.format(call.arrive)}")
         return calls
 
-    def _ordered(self, rows: Sequence[SourceRow]) -> list[SourceRow] | None:
-        by_sequence: dict[int, SourceRow] = {}
+    def _ordered(self, rows: Sequence[Row]) -> list[Row] | None:
+        by_sequence: dict[int, Row] = {}
         sound = True
         for row in rows:
-            sequence, stop = row.get("stop_sequence", parse_whole), row["stop_id"]
+            sequence, stop = row["stop_sequence"], row["stop_id"]
             first = row if sequence is None else by_sequence.setdefault(sequence, row)
-            if zone := next((name for name in ZONES if row[name] and not stop), None):
-                row.fault(
-                    zone, f"is an area, not a vertiport; choose routes with fixed stops with {Fix('route')}"
+            if zone := next((name for name in AREAS if row[name] and not stop), None):
+                row.error(
+                    Code.NOT_SUPPORTED,
+                    zone,
+                    f"is an area, not a vertiport; choose routes with fixed stops with {Fix('route').name}",
                 )
             elif not stop:
-                row.fault("stop_id", f"is empty; choose routes with fixed stops with {Fix('route')}")
-            elif stop not in self._stops.names.ids:
-                row.fault("stop_id", f"unknown stop '{stop}'", self._stops.names.near(stop))
-            elif first is not row and any(first[name] != row[name] for name in ("stop_id", *TIMES, *WINDOW)):
-                message = (
-                    f"trip '{row['trip_id']}' has another call numbered {sequence} in row {first.number}"
+                row.error(
+                    Code.MISSING_VALUE,
+                    "stop_id",
+                    f"is empty; choose routes with fixed stops with {Fix('route').name}",
                 )
-                row.fault("stop_sequence", f"{message}, so their order is unknown; renumber one")
-            elif sequence is not None:
+            elif stop not in self._stops.names.ids:
+                row.error(Code.UNKNOWN_ID, "stop_id", f"unknown stop '{stop}'", self._stops.names.near(stop))
+            elif first is not row and any(first[name] != row[name] for name in ("stop_id", *TIMES, *WINDOW)):
+                message = "its trip has another call of that number, so their order is unknown; renumber one"
+                row.error(Code.DUPLICATE, "stop_sequence", message)
+            elif row.ok:
                 self.repeated += first is not row
                 continue
             sound = False
         return [by_sequence[sequence] for sequence in sorted(by_sequence)] if sound else None
 
-    def _timed(self, rows: Sequence[SourceRow]) -> list[Call] | None:
+    def _timed(self, rows: Sequence[Row]) -> list[Call] | None:
         """A call for each row, from the trip's earliest and latest timings."""
         if (given := _given_times(rows)) is None:
             return None
@@ -114,7 +118,7 @@ class CallReader:
             for n, row in enumerate(rows)
         ]
 
-    def _fill(self, times: Timing, rows: Sequence[SourceRow]) -> None:
+    def _fill(self, times: Timing, rows: Sequence[Row]) -> None:
         for before, after in pairwise(sorted(times)):
             if after > before + 1:
                 start, end = times[before][1], times[after][0]
@@ -123,10 +127,10 @@ class CallReader:
                     ticks = start + round((end - start) * along[step] / along[-1] / SECOND) * SECOND
                     times[before + step] = ticks, ticks
 
-    def _along(self, rows: Sequence[SourceRow]) -> Sequence[float]:
+    def _along(self, rows: Sequence[Row]) -> Sequence[float]:
         """How far each row is from the first: by the shape, else in straight lines, else in equal steps."""
         try:
-            shape = [float(row["shape_dist_traveled"]) for row in rows]
+            shape = [float(row["shape_dist_traveled"] or "") for row in rows]
             if all(0 <= one < other < 1e12 for one, other in pairwise(shape)):
                 return [distance - shape[0] for distance in shape]
         except ValueError:
@@ -140,11 +144,15 @@ class CallReader:
         return distance_km(*start, *end) if start and end else math.nan
 
 
-def _has_window(row: SourceRow) -> bool:
-    return all(row[name] for name in WINDOW) and not any(row[name] for name in TIMES)
+def _has_any(row: Row, times: Sequence[str]) -> bool:
+    return any(row[name] is not None for name in times)
 
 
-def _given_times(rows: Sequence[SourceRow]) -> tuple[Timing, Timing] | None:
+def _has_window(row: Row) -> bool:
+    return all(row[name] is not None for name in WINDOW) and not _has_any(row, TIMES)
+
+
+def _given_times(rows: Sequence[Row]) -> tuple[Timing, Timing] | None:
     """The earliest and the latest timing of the rows with times. The calls around a window may narrow it."""
     early: Timing = {}
     late: Timing = {}
@@ -152,12 +160,12 @@ def _given_times(rows: Sequence[SourceRow]) -> tuple[Timing, Timing] | None:
     for position, row in enumerate(rows):
         window, given = _has_window(row), []
         for name in WINDOW if window else TIMES:
-            if not row[name]:
+            if (ticks := row[name]) is None:
                 continue
-            if (ticks := row.get(name, parse_time)) is None:
-                return None
             if ticks < reached and name != WINDOW[0]:
-                row.fault(name, f"trip '{row['trip_id']}' goes back in time; past midnight, write 24:10:00")
+                row.error(
+                    Code.CONTRADICTION, name, "the trip goes back in time; past midnight, write 24:10:00"
+                )
                 return None
             given.append(reached := max(ticks, reached))
         if window:
@@ -166,7 +174,9 @@ def _given_times(rows: Sequence[SourceRow]) -> tuple[Timing, Timing] | None:
         elif given:
             early[position] = late[position] = given[0], given[-1]
         elif position in (0, len(rows) - 1):
-            row.fault("arrival_time", "is empty, but a trip's first and last stops need a time")
+            row.error(
+                Code.MISSING_VALUE, "arrival_time", "is empty, but a trip's first and last stops need a time"
+            )
             return None
     for after, before in pairwise(reversed(list(late))):
         if late[before][1] > (limit := late[after][0]):
@@ -174,21 +184,21 @@ def _given_times(rows: Sequence[SourceRow]) -> tuple[Timing, Timing] | None:
     return early, late
 
 
-def stops_anywhere(row: SourceRow) -> bool:
+def stops_anywhere(row: Row) -> bool:
     """Whether a row of stop_times.txt or routes.txt lets riders on or off between stops."""
-    return any(row[name][:1] in ("0", "2", "3") for name in ("continuous_pickup", "continuous_drop_off"))
+    return any(row[name] in ("0", "2", "3") for name in CONTINUOUS)
 
 
-def _assumptions(row: SourceRow, passing: bool) -> Iterator[str]:
+def _assumptions(row: Row, passing: bool) -> Iterator[str]:
     """`passing` is whether the trip could go by without landing, as it neither starts nor ends there."""
-    service = {row[name].removesuffix(".0") for name in ("pickup_type", "drop_off_type")}
+    service = {row[name] for name in ("pickup_type", "drop_off_type")}
     if passing and service == {"1"}:
         yield "A landing where nobody boards or leaves"
     elif passing and service <= {"1", "2", "3"}:
         yield "A landing where the trip stops only on request"
-    if any(row[name] for name in WINDOW) and not _has_window(row):
+    if _has_any(row, WINDOW) and not _has_window(row):
         yield "A pickup window is not read, as it is incomplete or beside a fixed time"
-    if row["timepoint"].removesuffix(".0") == "0" and any(row[name] for name in TIMES):
+    if row["timepoint"] == "0" and _has_any(row, TIMES):
         yield "Approximate times (timepoint 0) hold to the margin"
     if stops_anywhere(row):
         yield "No landing before the next stop, despite continuous stopping"

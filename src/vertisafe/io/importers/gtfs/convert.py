@@ -7,24 +7,24 @@ from dataclasses import replace
 
 from vertisafe.io.doubts import noticing
 from vertisafe.io.importers.backups import add_backups
-from vertisafe.io.importers.columns import ImportJob
-from vertisafe.io.importers.gtfs.calendar import Calendar, on_validity, parse_day, read_zone
+from vertisafe.io.importers.gtfs.calendar import Calendar, on_validity, read_zone
 from vertisafe.io.importers.gtfs.feed import open_feed
+from vertisafe.io.importers.gtfs.files import ServiceDate
 from vertisafe.io.importers.gtfs.flights import broken_blocks, make_flights, read_aircraft
 from vertisafe.io.importers.gtfs.remarks import (
+    doubt_places,
     on_other_days,
     on_stays,
     on_stopping,
     on_times,
     overrun,
-    place_doubts,
 )
 from vertisafe.io.importers.gtfs.routes import choose_routes, read_routes
 from vertisafe.io.importers.gtfs.stops import Stops
 from vertisafe.io.importers.gtfs.timing import landing_late, spanning_links, time_trips
 from vertisafe.io.importers.gtfs.trips import TripReader
 from vertisafe.io.importers.pads import pads_file, read_pads
-from vertisafe.io.importers.result import Imported, on_aircraft, paths, with_reading
+from vertisafe.io.importers.result import Imported, ImportJob, on_aircraft, paths, with_reading
 from vertisafe.io.importers.settings import GivenPads, ImportSettings, Number, counted, listed, setting
 from vertisafe.io.tables.headers import Columns
 from vertisafe.model.codes import Code
@@ -102,6 +102,7 @@ def import_gtfs(
         filters = _texts(routes), _texts(route_types)
         lines = read_routes(files, any(filters))
         timetable = TripReader(files, calendar, choose_routes(lines, *filters))
+        notices.raise_if_any()
         dates = timetable.require_service(asked)
         service = calendar.service_days(dates, zone)
         trips = timetable.read({id for day in service for id in day.services}, stops)
@@ -114,13 +115,13 @@ def import_gtfs(
             "route_id": {trip.route for trip in trips},
             "stop_id": [stop for stop, station in stations.items() if station in served],
         }
-        counts, on_pads = read_pads(job, served, stations)
+        counts, on_pads = read_pads(job, served, stations, ((id, stops.name(id)) for id in served))
         ground = settings.ground_time
         ports = tuple(
             Vertiport(id, counts[id], ground, stops.name(id), *stops.place(id) or ()) for id in served
         )
-        files.problems.raise_if_any()
-        notices.doubts += place_doubts(stops, served, trips)
+        files.notices.raise_if_any()
+        doubt_places(stops, served, trips)
 
         named = read_aircraft(files, trips, wanted=aircraft)
         skipped: list[str] = []
@@ -154,7 +155,7 @@ def import_gtfs(
     if schedule.names_aircraft:
         job.notices.notes.append(
             "An aircraft's slowest hops add up over its day wherever its layovers do not absorb them. "
-            f"verify says how late that makes flights; a smaller {Fix('margin')} lessens it."
+            f"verify says how late that makes flights; a smaller {Fix('margin').name} lessens it."
         )
     notes = (*on_times(trips), *job.notices.notes)
     timezone = zone.key if zone else None
@@ -168,16 +169,18 @@ def _texts(given: Sequence[int | str] | int | str) -> list[str]:
 
 def _days(date: str | datetime.date | None, days: int, aircraft: bool) -> range | None:
     if not 1 <= days <= _MOST_DAYS:
-        raise refusal(Code.BAD_OPTION, f"{Fix('days')} must be from 1 to {_MOST_DAYS}")
+        raise refusal(Code.BAD_OPTION, f"{Fix('days').name} must be from 1 to {_MOST_DAYS}")
     if aircraft and days > 1:
         raise refusal(
             Code.BAD_OPTION,
             "a block_id names a vehicle for one service day only; "
-            f"leave out {Fix('aircraft', True)} or {Fix('days')}",
+            f"leave out {Fix('aircraft', True)} or {Fix('days').name}",
         )
     if date is None:
         return None
-    first = date.toordinal() if isinstance(date, datetime.date) else setting("--date", date, parse_day)
+    first = (
+        date.toordinal() if isinstance(date, datetime.date) else setting("date", date, ServiceDate().parse)
+    )
     return range(first, min(first + days, datetime.date.max.toordinal() + 1))
 
 

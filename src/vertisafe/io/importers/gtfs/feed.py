@@ -1,37 +1,37 @@
 """The files of a feed, in a zip archive or a folder."""
 
 import os
-import re
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping
 from contextlib import closing, contextmanager, nullcontext
-from dataclasses import replace
-from functools import lru_cache
 from pathlib import Path, PurePosixPath
 from zipfile import ZipFile
 
-from vertisafe.io.importers.columns import ImportJob, SourceTable, exactly, headers_of
-from vertisafe.io.importers.gtfs.concerns import concern_for, doubtful_files
+import numpy as np
+import polars as pl
+
+from vertisafe.io.importers.gtfs.files import account_for, doubtful_files
 from vertisafe.io.importers.pads import pads_file
+from vertisafe.io.importers.result import ImportJob
 from vertisafe.io.importers.settings import some
 from vertisafe.io.limits import open_zip, read_member
+from vertisafe.io.tables.headers import dismissed_columns
+from vertisafe.io.tables.match import Mask, Match
 from vertisafe.io.tables.reader import read_table_bytes
+from vertisafe.io.tables.schema import Schema
 from vertisafe.io.tables.table import Table
 from vertisafe.io.text import read_bytes
 from vertisafe.model.codes import Code
 from vertisafe.model.notices import Notices
-from vertisafe.model.problems import InputError, Problem, refusal
-from vertisafe.model.time import SECOND
-
-_TIME = re.compile(r"([0-9]{1,3}):([0-5][0-9])(?::([0-5][0-9]))?")
+from vertisafe.model.problems import InputError, refusal
 
 
 class Feed:
     def __init__(self, path: str, archive: ZipFile | None, job: ImportJob) -> None:
         self.path, self._archive, self.job = path, archive, job
-        self.problems = Notices(path)
+        self.notices = job.notices.within(path)
         self.in_use: Mapping[str, Collection[str]] = {}
         """The ids of the imported trips, routes and stops, once known. Other rows raise no doubt."""
-        self._opened: list[tuple[str, SourceTable, Sequence[str]]] = []
+        self._opened: list[Match] = []
         if archive:
             names = archive.namelist()
         else:
@@ -59,59 +59,64 @@ class Feed:
                     raise refusal(Code.AMBIGUOUS_TABLE, f"holds {member.name} twice", path)
                 self._members[member.name.lower()] = name
         beside = {member.name.lower() for member in map(PurePosixPath, names) if member.parent == roots[0]}
-        job.notices.doubts += [Problem(cause, path) for cause in doubtful_files(beside)]
+        for cause in doubtful_files(beside):
+            self.notices.doubt(Code.UNREAD_TABLE, cause)
 
-    def table(self, name: str, required: str, optional: str = "") -> SourceTable:
-        if (table := self.optional(name, required, optional)) is None:
-            raise refusal(Code.MISSING_TABLE, f"{name} is missing or empty", self.path)
-        return table
+    def table(self, schema: Schema) -> Match:
+        """Errors are left in `notices`, and a missing file has no rows."""
+        if (match := self.optional(schema)) is None:
+            self.notices.error(Code.MISSING_TABLE, f"{schema.name}.txt is missing or empty")
+            return schema.match(Table((), (), np.empty(0, np.int64)), self.notices)
+        return match
 
-    def optional(self, name: str, required: str, optional: str = "") -> SourceTable | None:
-        self.problems.raise_if_any()
-        return self._open(name, required, optional, self.problems)
+    def optional(self, schema: Schema) -> Match | None:
+        if match := self._open(schema, self.notices):
+            self._opened.append(match)
+        return match
 
-    def if_readable(self, name: str, optional: str) -> SourceTable | None:
+    def if_readable(self, schema: Schema) -> Match | None:
         """A file that the import can do without, so that its faults are only a doubt."""
+        notices = self.notices.apart()
         try:
-            return self._open(name, "", optional, Notices(self.path))
+            match = self._open(schema, notices)
+            notices.raise_if_any()
         except InputError as error:
             first = error.problems[0]
-            self.job.notices.doubts.append(replace(first, message=f"the file is not read: {first.message}"))
+            message = f"the file is not read: {first.message}"
+            self.notices.doubt(Code.UNREAD_TABLE, message, file=first.file, row=first.row)
             return None
+        if match:
+            self._opened.append(match)
+        return match
 
-    def _open(self, name: str, required: str, optional: str, problems: Notices) -> SourceTable | None:
-        if (member := self._members.get(name)) is None:
+    def _open(self, schema: Schema, notices: Notices) -> Match | None:
+        if (member := self._members.get(f"{schema.name}.txt")) is None:
             return None
         file = os.path.join(self.path, member)
         data = read_member(self._archive, member) if self._archive else read_bytes(file)
         if not data.strip(b" \t\r\n\xef\xbb\xbf"):
             return None
-        groups = exactly(required), exactly(optional)
-        table = self._read(data, file, headers_of(*groups))
-        columns = SourceTable(self.job, table, file, problems, *groups)
-        self._opened.append((name, columns, optional.split()))
-        return columns
+        match = schema.match(self._read(data, schema, notices.within(file)), notices.within(file))
+        match.dismissed = dismissed_columns(self.job.settings.columns, match.table.headers)
+        return match
 
     def close(self) -> None:
         """Account for the columns of each file that was read."""
         pads = self.job.settings.pads
         pads_listed = isinstance(pads, Mapping) or pads_file(pads) is not None
-        for name, opened, optional in self._opened:
-            if key := next((key for key in self.in_use if key in opened.headers), None):
-                rows = opened.frame[key].is_in(list(self.in_use[key]))
-                opened.table = opened.table.take(rows.arg_true().to_numpy())
-            absent = [field for field in optional if field not in opened.headers]
-            opened.account(name.removesuffix(".txt"), [concern_for(name, absent, pads_listed)])
+        for match in self._opened:
+            key = next((key for key in self.in_use if key in match), None)
+            account_for(match, among(match, key, self.in_use[key]) if key else None, pads_listed)
 
-    def _read(self, data: bytes, file: str, headers: Sequence[str]) -> Table:
-        problems, encoding = Notices(file), self.job.settings.encoding
-        table = read_table_bytes(data, problems, expected=headers, encoding=encoding)
-        if problems.total and table.separator == "," and b"\0" not in data:
-            data, problems = _filled(data, len(table.headers)), Notices(file)
-            table = read_table_bytes(data, problems, expected=headers, encoding=encoding)
-        self.job.notices.doubts += problems.doubts
-        problems.raise_if_any()
-        return table
+    def _read(self, data: bytes, schema: Schema, notices: Notices) -> Table:
+        trial, encoding = Notices(notices.file), self.job.settings.encoding
+        table = read_table_bytes(data, trial, expected=schema.headers(), encoding=encoding)
+        if not trial.total:
+            notices.doubts.extend(trial.doubts)
+            return table
+        if table.separator == "," and b"\0" not in data:
+            data = _filled(data, len(table.headers))
+        return read_table_bytes(data, notices, expected=schema.headers(), encoding=encoding)
 
 
 def _filled(data: bytes, width: int) -> bytes:
@@ -137,15 +142,10 @@ def open_feed(source: str | os.PathLike[str], job: ImportJob) -> Iterator[Feed]:
         yield feed
 
 
-@lru_cache(maxsize=100_000)
-def parse_time(text: str) -> int:
-    """Ticks from noon minus 12 hours of the service day."""
-    if time := _TIME.fullmatch(text):
-        return ((int(time[1]) * 60 + int(time[2])) * 60 + int(time[3] or 0)) * SECOND
-    raise ValueError("must be HH:MM:SS, with 25:10:00 for ten past one on the next day")
+def among(match: Match, field: str, ids: Collection[str]) -> Mask:
+    return np.asarray(match.texts(field).is_in(list(ids)).to_numpy())
 
 
-def parse_whole(text: str) -> int:
-    if whole := re.fullmatch(r"([0-9]{1,18})(\.0)?", text):  # As a data frame may have written it.
-        return int(whole[1])
-    raise ValueError("must be a whole number from 0")
+def frame(match: Match, *fields: str) -> pl.DataFrame:
+    """The texts of whole columns, for what concerns trips that are not imported."""
+    return pl.DataFrame({field: match.texts(field) for field in fields})

@@ -6,10 +6,10 @@ from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
-import polars as pl
 
 from vertisafe.io.importers.gtfs.calendar import ServiceDay
 from vertisafe.io.importers.gtfs.feed import Feed
+from vertisafe.io.importers.gtfs.files import TRANSFERS
 from vertisafe.io.importers.gtfs.timing import TimedTrip
 from vertisafe.io.importers.gtfs.trips import Trip
 from vertisafe.io.importers.result import make_schedule
@@ -52,7 +52,8 @@ def make_flights(
     if count > MOST_FLIGHTS:
         raise refusal(
             Code.TOO_LARGE,
-            f"{count:,} flights are more than {MOST_FLIGHTS:,}; use {Fix('route')} or fewer {Fix('days')}",
+            f"{count:,} flights are more than {MOST_FLIGHTS:,}; "
+            f"use {Fix('route').name} or fewer {Fix('days').name}",
         )
     flight_id, show = _Unique(), Notation("clock").format
     flights = []
@@ -140,18 +141,14 @@ def read_aircraft(feed: Feed, trips: Sequence[Trip], *, wanted: bool) -> dict[st
         return named
     if named:
         source = "block_id" if any(trip.block for trip in trips) else "linked trips"
-        feed.job.notices.notes.append(
-            f"The feed has {source}; {Fix('aircraft', True)} uses it to count parked aircraft."
-        )
+        feed.notices.note(f"The feed has {source}; {Fix('aircraft', True)} uses it to count parked aircraft.")
     return {}
 
 
 def _read_linked(feed: Feed) -> list[_Linked]:
     """Each trip with the one that its vehicle goes on to, on whatever day."""
-    table = feed.if_readable("transfers.txt", "from_trip_id to_trip_id transfer_type")
-    if table is None or "transfer_type" not in table.headers:
-        return []
-    rows = table.rows(pl.col("transfer_type").is_in(["4", "5", "4.0", "5.0"]))
+    table = feed.if_readable(TRANSFERS)
+    rows = [row for row in table.rows() if row["transfer_type"] in ("4", "5")] if table else []
     return list(dict.fromkeys((row["from_trip_id"], row["to_trip_id"]) for row in rows))
 
 

@@ -5,17 +5,17 @@ from collections.abc import Collection, Iterator, Sequence
 from itertools import pairwise
 from zoneinfo import ZoneInfo
 
-from vertisafe.io.importers.columns import SourceTable
 from vertisafe.io.importers.gtfs.calendar import Calendar, day_start, format_day
 from vertisafe.io.importers.gtfs.calls import stops_anywhere
 from vertisafe.io.importers.gtfs.stops import Stops
 from vertisafe.io.importers.gtfs.timing import TimedTrip
 from vertisafe.io.importers.gtfs.trips import Trip, TripSpan
 from vertisafe.io.importers.settings import counted, listed, some
+from vertisafe.io.tables.match import Match
+from vertisafe.model.codes import Code
 from vertisafe.model.durations import durations
 from vertisafe.model.geography import distance_km
 from vertisafe.model.network import Network
-from vertisafe.model.problems import Problem
 from vertisafe.model.schedule import Schedule
 from vertisafe.model.spelling import Fix
 from vertisafe.model.time import DAY, MINUTE
@@ -55,7 +55,7 @@ def on_other_days(
             )
             if ids:
                 which = f"{counted(len(ids), 'overlapping trip')} of {format_day(day)} ({some(ids)})"
-                yield f"Left out: {which}; see {Fix('days')}."
+                yield f"Left out: {which}; see {Fix('days').name}."
     for day in range(dates[0], max(dates[-1], dates[0] + end // DAY) + 1):
         if day_start(day, zone) - day_start(day - 1, zone) != DAY:
             yield (
@@ -66,7 +66,7 @@ def on_other_days(
         yield "The feed names no time zone, so every day has 24 hours."
 
 
-def on_stopping(lines: SourceTable | None, trips: Sequence[Trip], named: Collection[str]) -> Iterator[str]:
+def on_stopping(lines: Match | None, trips: Sequence[Trip], named: Collection[str]) -> Iterator[str]:
     unnamed = (trip for trip in trips if trip.id not in named)
     if early := [trip.id for trip in unnamed if trip.calls[0].arrive < trip.calls[0].leave]:
         yield f"No pad is booked for the wait at the first stop of {listed(early, 'trip')}."
@@ -118,12 +118,12 @@ def on_times(trips: Sequence[Trip]) -> Iterator[str]:
         yield f"Hops are widened to cover {counted(windows, 'call')} with a window of times."
 
 
-def place_doubts(stops: Stops, served: Collection[str], trips: Sequence[Trip]) -> Iterator[Problem]:
+def doubt_places(stops: Stops, served: Collection[str], trips: Sequence[Trip]) -> None:
     causes = []
     if unplaced := sorted(stops.placeholders):
         causes.append(
             f"0, 0 is a placeholder, so no coordinates are read for {listed(unplaced, 'stop')}; "
-            f"give the real ones before you use {Fix('reserve')}"
+            f"give the real ones before you use {Fix('reserve').name}"
         )
     at = defaultdict(list)
     for port in served:
@@ -137,10 +137,11 @@ def place_doubts(stops: Stops, served: Collection[str], trips: Sequence[Trip]) -
     if hops := list(_too_quick(stops, trips)):
         causes.append(
             f"no aircraft is as quick as {some(hops)}; "
-            f"correct the coordinates before you use {Fix('reserve')}, "
+            f"correct the coordinates before you use {Fix('reserve').name}, "
             "or the times, which must all be in the agency's time zone"
         )
-    return (Problem(cause, stops.file, field="stop_lat, stop_lon") for cause in causes)
+    for cause in causes:
+        stops.notices.doubt(Code.IMPLAUSIBLE, cause, field="stop_lat, stop_lon")
 
 
 def _too_quick(stops: Stops, trips: Sequence[Trip]) -> Iterator[str]:

@@ -2,12 +2,14 @@
 
 from collections.abc import Collection, Sequence
 
-from vertisafe.io.importers.columns import SourceTable
 from vertisafe.io.importers.gtfs.feed import Feed
+from vertisafe.io.importers.gtfs.files import FILTERED_ROUTES, ROUTES, Option
 from vertisafe.io.importers.settings import some
+from vertisafe.io.tables.match import Match
 from vertisafe.model.codes import Code
 from vertisafe.model.network import fold_id
 from vertisafe.model.problems import nearest
+from vertisafe.model.spelling import Fix
 
 # The basic route_type of each family, if it has one, and then its extended types.
 _FAMILIES: dict[str, Sequence[int]] = {
@@ -20,43 +22,39 @@ _FAMILIES: dict[str, Sequence[int]] = {
 }
 
 
-def read_routes(feed: Feed, filtered: bool) -> SourceTable | None:
+def read_routes(feed: Feed, filtered: bool) -> Match | None:
     """Only a filter needs the table."""
-    others = "route_short_name route_long_name continuous_pickup continuous_drop_off"
-    if filtered:
-        return feed.table("routes.txt", "route_id route_type", others)
-    return feed.if_readable("routes.txt", f"route_id route_type {others}")
+    return feed.table(FILTERED_ROUTES) if filtered else feed.if_readable(ROUTES)
 
 
-def choose_routes(table: SourceTable | None, routes: Sequence[str], types: Sequence[str]) -> set[str] | None:
+def choose_routes(table: Match | None, routes: Sequence[str], types: Sequence[str]) -> set[str] | None:
     """The ids of the routes that pass both filters, or None without a filter."""
-    if table is None or not (routes or types):
+    if table is None or not table.complete or not (routes or types):
         return None
     rows = list(table.rows())
-    chosen = set() if routes else {row["route_id"] for row in rows}
+    chosen = set() if routes else {row.text("route_id") for row in rows}
     for text in routes:
         columns = ("route_id", "route_short_name", "route_long_name")
-        named = [row for row in rows if row["route_id"] == text] or [
-            row for row in rows if text.strip() and fold_id(text) in (fold_id(row[name]) for name in columns)
+        named = [row for row in rows if row.text("route_id") == text] or [
+            row
+            for row in rows
+            if text.strip() and fold_id(text) in (fold_id(row.text(name)) for name in columns)
         ]
         if not named:
-            ids = [row["route_id"] for row in rows]
+            ids = [row.text("route_id") for row in rows]
             message = f"no route '{text}'; the feed has {some(ids, 10)}"
-            table.problems.error(Code.UNKNOWN_ID, message, field="--route", suggestion=nearest(text, ids))
-        chosen |= {row["route_id"] for row in named}
-    present = sorted({_code(row["route_type"]) for row in rows})
+            table.notices.error(
+                Code.UNKNOWN_ID, message, field=Fix("route").name, suggestion=nearest(text, ids)
+            )
+        chosen |= {row.text("route_id") for row in named}
+    present = sorted({(row["route_type"] or "") for row in rows})
     codes: set[str] = set()
     for text in types:
-        if not (found := _codes(_code(text), present)):
+        if not (found := _codes(Option().parse(text.strip()), present)):
             message = f"no route has type {text}; the feed has {some(present, 20)}"
-            table.problems.error(Code.UNKNOWN_ID, message, field="--route-type")
+            table.notices.error(Code.UNKNOWN_ID, message, field=Fix("route_type").name)
         codes |= found
-    table.problems.raise_if_any()
-    return chosen & {row["route_id"] for row in rows if not types or _code(row["route_type"]) in codes}
-
-
-def _code(text: str) -> str:
-    return text.strip().lower().removesuffix(".0")
+    return chosen & {row.text("route_id") for row in rows if not types or (row["route_type"] or "") in codes}
 
 
 def _codes(wanted: str, present: Collection[str]) -> set[str]:

@@ -3,28 +3,32 @@
 from contextlib import suppress
 from functools import cached_property
 
-from vertisafe.io.importers.columns import SourceRow
 from vertisafe.io.importers.gtfs.feed import Feed
+from vertisafe.io.importers.gtfs.files import STOPS
 from vertisafe.io.names import Names
+from vertisafe.io.tables.match import Row
+from vertisafe.io.values import Degrees
+from vertisafe.model.codes import Code
+
+_COORDINATES = {"stop_lat": Degrees("lat"), "stop_lon": Degrees("lon")}
 
 
 class Stops:
     """A stop's faults count only once a trip calls there."""
 
     def __init__(self, feed: Feed) -> None:
-        table = feed.table("stops.txt", "stop_id", "stop_name stop_lat stop_lon parent_station")
-        self.file = table.file
+        table = feed.table(STOPS)
+        self.notices = table.notices
         self.placeholders: set[str] = set()
         """The stops asked for whose coordinates are 0, 0 for want of real ones."""
-        self._rows: dict[str, SourceRow] = {}
-        self._twice: dict[str, SourceRow] = {}
+        self._rows: dict[str, Row] = {}
+        self._twice: dict[str, Row] = {}
         self._stations: dict[str, str] = {}
         self._places: dict[str, tuple[float, float] | None] = {}
-        for row in table.rows():
+        for row in (row for row in table.rows() if row["stop_id"]):
             first = self._rows.setdefault(row["stop_id"], row)
-            if any(first[name] != row[name] for name in table.headers):
+            if first.values != row.values:
                 self._twice[row["stop_id"]] = row
-        self._rows.pop("", None)
         self.names = Names(self._rows)
 
     def station(self, stop: str) -> str:
@@ -33,13 +37,16 @@ class Stops:
             chain = self._chain(stop)
             for id in chain:
                 if id in self._twice:
-                    self._twice.pop(id).fault("stop_id", f"'{id}' is also in row {self._rows[id].number}")
+                    message = f"'{id}' is also in an earlier row, with other values"
+                    self._twice.pop(id).error(Code.DUPLICATE, "stop_id", message)
             top = self._rows[chain[-1]]
             if parent := top["parent_station"]:
                 if parent not in self._rows:
-                    top.fault("parent_station", f"unknown stop '{parent}'", self.names.near(parent))
+                    top.error(
+                        Code.UNKNOWN_ID, "parent_station", f"unknown stop '{parent}'", self.names.near(parent)
+                    )
                 elif parent != chain[-1]:
-                    top.fault("parent_station", "the stations are each other's parents")
+                    top.error(Code.CONTRADICTION, "parent_station", "the stations are each other's parents")
             self._stations[stop] = chain[-1]
         return self._stations[stop]
 
@@ -47,12 +54,12 @@ class Stops:
         return {stop: self._chain(stop)[-1] for stop in self._rows}
 
     def name(self, stop: str) -> str | None:
-        return self._rows[stop]["stop_name"] or None
+        return self._rows[stop].text("stop_name") or None
 
     def place(self, stop: str) -> tuple[float, float] | None:
         if stop not in self._places:
             row = self._rows[stop]
-            place = row.place("stop_lat", "stop_lon") if row["stop_lat"] or row["stop_lon"] else None
+            place = _place(row) if row["stop_lat"] or row["stop_lon"] else None
             if place == (0, 0) and not self._around_zero:
                 self.placeholders.add(stop)
                 place = None
@@ -65,9 +72,7 @@ class Stops:
         offsets = []
         for row in self._rows.values():
             with suppress(ValueError):
-                offsets.append(
-                    max(abs(float(row[name].replace(",", "."))) for name in ("stop_lat", "stop_lon"))
-                )
+                offsets.append(max(abs(kind.parse(row.text(name))) for name, kind in _COORDINATES.items()))
         return offsets.count(0) == 1 and 0 < max(offsets) <= 1
 
     def _chain(self, stop: str) -> list[str]:
@@ -75,3 +80,13 @@ class Stops:
         while (parent := self._rows[chain[-1]]["parent_station"]) in self._rows and parent not in chain:
             chain.append(parent)
         return chain
+
+
+def _place(row: Row) -> tuple[float, float] | None:
+    degrees = []
+    for name, kind in _COORDINATES.items():
+        try:
+            degrees.append(kind.parse(row.text(name)))
+        except ValueError as error:
+            row.error(kind.code, name, str(error) if row[name] else "is empty")
+    return (degrees[0], degrees[1]) if len(degrees) == 2 else None

@@ -9,12 +9,13 @@ from typing import NamedTuple
 
 import polars as pl
 
-from vertisafe.io.importers.columns import SourceRow, SourceTable
 from vertisafe.io.importers.gtfs.calendar import Calendar, format_day
-from vertisafe.io.importers.gtfs.calls import TIMES, WINDOW, ZONES, Call, CallReader
-from vertisafe.io.importers.gtfs.feed import Feed, parse_time, parse_whole
+from vertisafe.io.importers.gtfs.calls import Call, CallReader
+from vertisafe.io.importers.gtfs.feed import Feed, among, frame
+from vertisafe.io.importers.gtfs.files import CLOCK, FREQUENCIES, STOP_TIMES, TIMES, TRIPS, WINDOW
 from vertisafe.io.importers.gtfs.stops import Stops
 from vertisafe.io.importers.settings import counted, listed, some
+from vertisafe.io.tables.match import Match, Row
 from vertisafe.model.codes import Code
 from vertisafe.model.problems import refusal
 from vertisafe.model.spelling import Fix
@@ -52,21 +53,14 @@ class TripSpan(NamedTuple):
 class TripReader:
     def __init__(self, feed: Feed, calendar: Calendar, routes: Collection[str] | None) -> None:
         self._feed, self._calendar = feed, calendar
-        self._trips = feed.table("trips.txt", "route_id service_id trip_id", "block_id")
+        self._trips, self._times = feed.table(TRIPS), feed.table(STOP_TIMES)
+        self._frequencies = feed.optional(FREQUENCIES)
+        self._all = frame(self._trips, "route_id", "service_id", "trip_id")
         self._chosen = pl.lit(True) if routes is None else pl.col("route_id").is_in(list(routes))
         self._filtered = routes is not None
-        self._times = feed.table(
-            "stop_times.txt",
-            "trip_id arrival_time departure_time stop_id stop_sequence",
-            "shape_dist_traveled timepoint pickup_type drop_off_type continuous_pickup continuous_drop_off "
-            + " ".join((*WINDOW, *ZONES)),
-        )
-        self._frequencies = feed.optional(
-            "frequencies.txt", "trip_id start_time end_time headway_secs", "exact_times"
-        )
 
     def require_service(self, days: range | None) -> range:
-        services = set(self._trips.frame.filter(self._chosen)["service_id"])
+        services = set(self._all.filter(self._chosen)["service_id"])
         if not services:
             which = " on the chosen routes" if self._filtered else ""
             raise refusal(Code.EMPTY, f"trips.txt has no trip{which}", self._feed.path)
@@ -75,7 +69,7 @@ class TripReader:
         dates = self._calendar.describe(services, days[0] if days else None)
         if not days:
             raise refusal(
-                Code.BAD_OPTION, f"choose a service day with {Fix('date')}; {dates}", self._feed.path
+                Code.BAD_OPTION, f"choose a service day with {Fix('date').name}; {dates}", self._feed.path
             )
         when = " to ".join(map(format_day, dict.fromkeys((days[0], days[-1]))))
         which = " of the chosen routes" if self._filtered else ""
@@ -83,22 +77,22 @@ class TripReader:
 
     def read(self, services: Collection[str], stops: Stops) -> list[Trip]:
         running = pl.col("service_id").is_in(list(services))
-        rows: dict[str, SourceRow] = {}
-        ids = self._trips.frame.filter(self._chosen & running)["trip_id"].to_list()
-        for row in self._trips.rows(pl.col("trip_id").is_in(ids)):
-            if (id := row.get("trip_id", str)) and rows.setdefault(id, row) is not row:
-                row.fault("trip_id", f"'{id}' is also in row {rows[id].number}")
+        rows: dict[str, Row] = {}
+        ids = self._all.filter(self._chosen & running)["trip_id"].to_list()
+        for row in self._trips.rows(counted=among(self._trips, "trip_id", ids)):
+            if (id := row["trip_id"]) and rows.setdefault(id, row) is not row:
+                row.error(Code.DUPLICATE, "trip_id", f"'{id}' is also in an earlier row")
         times, frequencies = _by_trip(self._times, ids), _by_trip(self._frequencies, ids)
         reader = CallReader(stops)
         trips, short = [], []
         for id, row in rows.items():
             calls, headways = reader.read(times[id]), _headways(frequencies[id])
-            route = row.get("route_id", str)
+            route = row["route_id"]
             if calls is not None and len(calls) < 2:
                 short.append(id)
             elif calls and route:
-                trips.append(Trip(id, route, row["service_id"], row["block_id"], calls, headways))
-        self._feed.problems.raise_if_any()
+                trips.append(Trip(id, route, row["service_id"], row["block_id"] or "", calls, headways))
+        self._feed.notices.raise_if_any()
         if not trips:
             raise refusal(
                 Code.EMPTY, f"no trip of that day calls at two stations ({some(short)})", self._feed.path
@@ -107,7 +101,7 @@ class TripReader:
         caveats, notes = self._feed.job.caveats, self._feed.job.notices.notes
         if short:
             caveats.append(f"Left out for lack of two stations: {listed(short, 'trip')}.")
-        if others := len(self._trips.frame.filter(running)) - len(rows):
+        if others := len(self._all.filter(running)) - len(rows):
             caveats.append(f"Left out by the route filter: {counted(others, 'trip')}.")
         caveats += self._orphans()
         if reader.interpolated:
@@ -130,11 +124,10 @@ class TripReader:
         A trip stays for its margin and the ground time, and at least `overrun`, after its timetable.
         """
         settings = self._feed.job.settings
-        timed = [name for name in (*TIMES, *WINDOW) if name in self._times.headers]
-        runs = _extremes(self._times.frame, *timed)
-        repeats = _extremes(self._frequencies.frame, "start_time", "end_time") if self._frequencies else {}
+        runs = _extremes(self._times, *(name for name in (*TIMES, *WINDOW) if name in self._times))
+        repeats = _extremes(self._frequencies, "start_time", "end_time") if self._frequencies else {}
         spans = []
-        for id, service in self._trips.frame.filter(self._chosen).select("trip_id", "service_id").iter_rows():
+        for id, service in self._all.filter(self._chosen).select("trip_id", "service_id").iter_rows():
             if id in runs:
                 start, end = runs[id]
                 length = end - start
@@ -147,50 +140,49 @@ class TripReader:
     def on_empty_services(self, dates: range) -> list[str]:
         """A service with no trip may be misspelt, or its trips may be missing."""
         mentioned = {id for day in dates for id in self._calendar.mentioned(day)}
-        if empty := sorted(mentioned.difference(self._trips.frame["service_id"])):
+        if empty := sorted(mentioned.difference(self._all["service_id"])):
             return [f"No trip is missing, though trips.txt has none of the calendar's {some(empty)}."]
         return []
 
     def _orphans(self) -> list[str]:
         """What can be given no date, so may be a flight that is missing."""
-        trips = self._trips.frame
+        trips = self._all
         undated = trips.filter(self._chosen & ~pl.col("service_id").is_in(list(self._calendar.services)))
         lost = {"in no calendar": undated["trip_id"].to_list(), "not in trips.txt": []}
         for table in filter(None, (self._times, self._frequencies)):
-            unknown = table.frame.join(trips, "trip_id", how="anti")["trip_id"]
+            unknown = frame(table, "trip_id").join(trips, "trip_id", how="anti")["trip_id"]
             lost["not in trips.txt"] += unknown.unique().sort().to_list()
         return [f"Left out as {why}: {listed(ids, 'trip')}." for why, ids in lost.items() if ids]
 
 
-def _by_trip(table: SourceTable | None, ids: Sequence[str]) -> Mapping[str, list[SourceRow]]:
+def _by_trip(table: Match | None, ids: Sequence[str]) -> Mapping[str, list[Row]]:
     rows = defaultdict(list)
-    for row in table.rows(pl.col("trip_id").is_in(ids)) if table else ():
+    for row in table.rows(counted=among(table, "trip_id", ids)) if table else ():
         rows[row["trip_id"]].append(row)
     return rows
 
 
-def _extremes(frame: pl.DataFrame, *columns: str) -> dict[str, tuple[int, int]]:
-    parts = pl.col("value").str.extract_groups(r"^([0-9]{1,3}):([0-9]{2})(?::([0-9]{2}))?$").struct
+def _extremes(table: Match, *columns: str) -> dict[str, tuple[int, int]]:
+    parts = pl.col("value").str.extract_groups(CLOCK).struct
     hours, minutes, seconds = (parts[number].cast(pl.Int64) for number in range(3))
     ticks = ((hours * 60 + minutes) * 60 + seconds.fill_null(0)) * SECOND
-    timed = frame.unpivot(list(columns), index="trip_id").select("trip_id", ticks=ticks).drop_nulls()
+    texts = frame(table, "trip_id", *columns).unpivot(list(columns), index="trip_id")
+    timed = texts.select("trip_id", ticks=ticks).drop_nulls()
     spans = timed.group_by("trip_id").agg(start=pl.min("ticks"), end=pl.max("ticks"))
     return {id: (start, end) for id, start, end in spans.iter_rows()}
 
 
-def _headways(rows: Sequence[SourceRow]) -> list[range]:
+def _headways(rows: Sequence[Row]) -> list[range]:
     periods = []
-    for row in rows:
-        start, end = row.get("start_time", parse_time), row.get("end_time", parse_time)
-        seconds = row.get("headway_secs", parse_whole)
-        if seconds == 0:
-            row.fault("headway_secs", "must be above 0")
-        elif start is not None and end is not None and seconds:
-            if end <= start:
-                row.fault("end_time", "must be after start_time; past midnight, write 24:10:00")
-            periods.append((range(start, end, seconds * SECOND), row))
+    for row in (row for row in rows if row.ok):
+        start, end = row["start_time"], row["end_time"]
+        if end <= start:
+            row.error(
+                Code.CONTRADICTION, "end_time", "must be after start_time; past midnight, write 24:10:00"
+            )
+        periods.append((range(start, end, row["headway_secs"] * SECOND), row))
     periods.sort(key=lambda period: period[0].start)
-    for (earlier, first), (later, row) in pairwise(periods):
+    for (earlier, _), (later, row) in pairwise(periods):
         if later.start < earlier.stop:
-            row.fault("start_time", f"overlaps the period of the same trip in row {first.number}")
+            row.error(Code.CONTRADICTION, "start_time", "overlaps another period of the same trip")
     return [period for period, _ in periods]
