@@ -235,6 +235,20 @@ def test_a_site_is_known_by_its_name_too():
     assert list(read(HEAD, "Harbour,B,08:00,08:10", sites=sites).network.index) == ["A", "B"]
 
 
+def test_every_fault_comes_in_one_run():
+    with pytest.raises(InputError) as caught:
+        read(
+            HEAD,
+            "A,,08:00,08:10",
+            "A,A,08:00,08:10",
+            "A,B,x,09:00",
+            "A,B,09:00,y",
+            "A,B,10:00,",
+            "A,B,7:00,7:10",
+        )
+    assert [problem.row for problem in caught.value.problems] == [1, 2, 3, 4, 5]
+
+
 def test_bad_rows_may_be_skipped():
     rows = ("A,B,08:00,08:10", "A,B,09:00,soon", "A,,10:00,10:10", "A,B,11:00,")
     imported = read(HEAD, *rows, skip_bad_rows=True)

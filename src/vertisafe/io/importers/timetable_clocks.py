@@ -78,6 +78,7 @@ class TravelTimes:
 
     def __init__(self, flights: FlightTable, every: Schedule, pairs: Sequence[Pair], clocks: Clocks) -> None:
         self.flights, self.every, self.pairs, self.clocks = flights, every, pairs, clocks
+        self.field = "arrival" if "arrival" in flights.match else "block_time"
         self.taken = np.full(len(every), UNREAD)
         """Per row, or `UNREAD` if it does not say."""
         self.next_day = np.zeros(len(every), np.bool_)
@@ -99,6 +100,8 @@ class TravelTimes:
             self.taken = match.values("block_time", flying & self._filled("block_time")).array(UNREAD)
         given = flying & self._filled("arrival") & (self.every.departure != UNREAD)
         arrival = self._read_arrivals(given) if given.any() else self.every.departure
+        if self.flights.notices.total and self.flights.day is None:  # Else `check` knows which rows fly.
+            self._refuse_untimed(flying & ~self._filled("arrival") & ~self._filled("block_time"))
         self.flights.notices.raise_if_any()
 
         leaves = self._utc_offsets(self.every.departure, "departure")
@@ -119,6 +122,11 @@ class TravelTimes:
         too_early = self.next_day & dated & (gap % DAY > DAY // 2)
         self.flights.refuse(too_early, Code.CONTRADICTION, "arrival", message)
         self.taken = np.where(by_arrival, np.where(gap < 0, gap % DAY, gap), self.taken)
+
+    def _refuse_untimed(self, rows: Mask) -> None:
+        self.flights.refuse(
+            rows, Code.MISSING_VALUE, self.field, "is empty, so the flight has no travel time"
+        )
 
     def _filled(self, field: str) -> Mask:
         return ~is_blank(self.flights.match.texts(field)).to_numpy()
@@ -240,9 +248,8 @@ class TravelTimes:
     def check(self, flies: Mask) -> list[str]:
         """Refuse and doubt the times of the rows that fly. Returns what was assumed."""
         flights, notices, rows = self.flights, self.flights.notices, self.flights.table.rows
-        field = "arrival" if "arrival" in flights.match else "block_time"
-        message = "is empty, so the flight has no travel time"
-        flights.refuse(flies & (self.taken == UNREAD), Code.MISSING_VALUE, field, message)
+        field = self.field
+        self._refuse_untimed(flies & (self.taken == UNREAD))
         message = "leaves the flight no time; it must take above 0"
         flights.refuse(flies & (self.taken == 0), Code.CONTRADICTION, field, message)
         message = "is skipped or repeated when the clocks change; write all times with their UTC offsets"

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from itertools import compress
 
 import numpy as np
 
@@ -107,8 +108,6 @@ def open_timetable(source: object, options: ReadOptions, notices: Notices) -> Fl
         notices.error(Code.MISSING_COLUMN, message, row=flights.table.header_row)
     if not match.complete:
         notices.raise_if_any()
-    if not len(flights.table):
-        raise _nothing_to_import(notices)
     return flights
 
 
@@ -121,6 +120,10 @@ def read_timetable(
     """
     notices = flights.notices
     pairs = _read_pairs(flights, sites)
+    if (lost := np.isin(flights.table.rows, notices.bad_rows())).any():  # The other rows may have faults too.
+        flights, pairs = flights.without(lost), list(compress(pairs, ~lost))
+    if not pairs:
+        raise _nothing_to_import(notices)
     clocks = _read_clocks(flights, pairs, sites, zone)
     rows = read_rows(flights, _stand_in(dict.fromkeys(pairs, 366 * DAY), clocks, sites))
     if rows.schedule.notation.origin is None:  # Without the departure's date, the arrival's says nothing.
@@ -173,13 +176,11 @@ def _read_pairs(flights: FlightTable, sites: Sites) -> list[Pair]:
                     rows=flights.table.rows[(cells == text).to_numpy()], field=field, value=text,
                     suggestion=names.near(text),
                 )  # fmt: skip
-    flights.notices.raise_if_any()
-    origins, ends = (map(ids.__getitem__, flights.fields[field]) for field in ("origin", "destination"))
-    pairs = list(zip(origins, ends, strict=True))
-    loops = np.array([origin == end for origin, end in pairs], np.bool_)
+    written = zip(flights.fields["origin"], flights.fields["destination"], strict=True)
+    pairs = [(ids.get(origin, ""), ids.get(end, "")) for origin, end in written]
+    loops = np.array([origin == end != "" for origin, end in pairs], np.bool_)
     message = "is also the origin; split a round trip at a place where it lands"
     flights.refuse(loops, Code.CONTRADICTION, "destination", message)
-    flights.notices.raise_if_any()
     return pairs
 
 
@@ -208,8 +209,9 @@ def _read_clocks(flights: FlightTable, pairs: Sequence[Pair], sites: Sites, zone
     if lacking := [place for place in served if place not in by_place]:
         message = f"no timezone is given for {listed(lacking, 'site', 10)}"
         if of_sites:
-            raise refusal(Code.MISSING_VALUE, f"{message} in {Fix('sites').name}", file=flights.notices.file)
-        flights.notices.doubt(Code.UNREAD_COLUMN, f"{message}, so the other zones are not applied")
+            flights.notices.error(Code.MISSING_VALUE, f"{message} in {Fix('sites').name}")
+        else:
+            flights.notices.doubt(Code.UNREAD_COLUMN, f"{message}, so the other zones are not applied")
         return Clocks(None)
     leaves, lands = (
         [name or by_place[place] for name, place in zip(names, ends, strict=True)]
