@@ -186,6 +186,8 @@ def _strays(days: Numbers) -> Mask:
     """The few flights that an empty week parts from the rest."""
     flown = np.flatnonzero(np.bincount(days))
     starts = flown[1:][np.diff(flown) >= _WEEK]
+    if not len(starts):
+        return np.zeros(len(days), np.bool_)
     stretch = starts.searchsorted(days, side="right")
     apart: Mask = stretch != np.bincount(stretch).argmax()
     return apart if apart.sum() <= max(len(days) // _STRAY_SHARE, 1) else np.zeros_like(apart)
@@ -229,7 +231,7 @@ class _Hops(NamedTuple):
     end: Numbers
     lands: Numbers
 
-    def lead_to(self, first: Numbers | int, second: Numbers | int) -> Mask:
+    def lead_to(self, first: Numbers | slice | int, second: Numbers | slice | int) -> Mask:
         """Whether one aircraft could fly `first` and then `second`."""
         return np.asarray(
             (self.end[first] == self.origin[second]) & (self.lands[first] <= self.leaves[second])
@@ -242,6 +244,10 @@ def _check_blank_tails(network: Network, schedule: Schedule, rows: Numbers, noti
     origin, end = np.array(stops, np.int64)[schedule.route].T
     hops = _Hops(origin, schedule.departure, end, schedule.departure + durations(network, schedule).fastest)
     blank = schedule.aircraft == UNNAMED
+    carries_on = blank & np.append(False, hops.lead_to(slice(-1), slice(1, None)))
+    by_chance = blank.sum() / _CHANCE_SHARE
+    if blank.sum() > _FEW_BLANKS and carries_on.sum() < by_chance:
+        return  # Which saves sorting a large table.
     named = np.flatnonzero(~blank)
     order = named[np.lexsort((schedule.departure[named], schedule.aircraft[named]))]
     same_aircraft = np.diff(schedule.aircraft[order]) == 0
@@ -249,8 +255,8 @@ def _check_blank_tails(network: Network, schedule: Schedule, rows: Numbers, noti
     following[order[:-1][same_aircraft]] = order[1:][same_aircraft]
     typed_once = np.isin(schedule.aircraft, np.flatnonzero(np.bincount(schedule.aircraft[named]) == 1))
 
-    continued = _under_a_tail(hops, blank, following, typed_once)
-    if np.count_nonzero(continued >= 0) * _CHANCE_SHARE < blank.sum():
+    continued = _under_a_tail(hops, carries_on, following, typed_once)
+    if np.count_nonzero(continued >= 0) < by_chance:
         continued[:] = -1
     if blank.sum() <= min(_FEW_BLANKS, len(named)):
         continued = np.maximum(continued, _between_flights(hops, blank, following))
@@ -264,14 +270,12 @@ def _check_blank_tails(network: Network, schedule: Schedule, rows: Numbers, noti
         notices.doubt(Code.IMPLAUSIBLE, message, rows=rows[found], field="aircraft")
 
 
-def _under_a_tail(hops: _Hops, blank: Mask, following: Numbers, typed_once: Mask) -> Numbers:
+def _under_a_tail(hops: _Hops, carries_on: Mask, following: Numbers, typed_once: Mask) -> Numbers:
     """Per blank flight, the named one whose rotation it carries on from row to row, or -1.
 
     Where a table repeats an aircraft's name, the last row that has it is believed to end its day.
     """
-    flights = np.arange(len(blank))
-    carries_on = blank & np.append(False, hops.lead_to(flights[:-1], flights[1:]))
-    head = np.maximum.accumulate(np.where(carries_on, 0, flights))
+    head = np.maximum.accumulate(np.where(carries_on, 0, np.arange(len(carries_on))))
     last = head.searchsorted(head, side="right") - 1
     back_in_time = (following[head] >= 0) & hops.lead_to(last, following[head])
     return np.where(carries_on & (typed_once[head] | back_in_time), head, -1)
