@@ -155,3 +155,13 @@ def test_an_unread_column_that_could_matter(book, header, cell):
     with pytest.warns(InputWarning):
         network = load_network(book(vertiports=PORTS, links=links))
     assert [doubt.value for doubt in network.reading.doubts] == [header]
+
+
+def test_a_unit_over_the_values_of_the_settings(book):
+    path = book(vertiports=PORTS, links=LINKS, settings=[["key", "Value (s)"], ["max_late", 90]])
+    assert load_network(path, columns={"settings.value": "Value (s)"}).max_late == 90 * SECOND
+
+
+def test_links_pasted_twice_are_one_cause(book):
+    (cause,) = error_of(book(vertiports=PORTS, links=[*LINKS, *LINKS[1:]])).causes
+    assert (cause.count, cause.first.code) == (2, "duplicate")

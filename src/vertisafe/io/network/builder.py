@@ -144,7 +144,7 @@ class _Builder:
                 if (key := (origin, destination, type)) in rows:
                     way = f"from '{origin}' to '{destination}'" + (f" for type '{type}'" if type else "")
                     message = f"duplicate link {way}{_first(rows[key])}"
-                    record.fault(Code.DUPLICATE, "types" if type else "to", message)
+                    record.fault(Code.DUPLICATE, "types" if type else "to", message, cause="duplicate link")
                 rows.setdefault(key, record.row)
             link = Link(**{"min_time": 0, "max_time": 0, **values}, types=types)
             if record.has("reach"):
@@ -229,9 +229,11 @@ class _Builder:
                 continue
             if number > counts[id]:
                 message = f"route '{id}' has no leg {number}; its last is {counts[id]}"
-                row.fault(Code.CONTRADICTION, "leg", message)
+                row.fault(Code.CONTRADICTION, "leg", message, cause="no such leg")
             elif number in found.setdefault(id, {}):
-                row.fault(Code.DUPLICATE, "leg", f"leg {number} of route '{id}' is given twice")
+                row.fault(
+                    Code.DUPLICATE, "leg", f"leg {number} of route '{id}' is given twice", cause="twice"
+                )
             else:
                 found[id][number] = row, self._leg_times(row)
         return found
@@ -274,7 +276,7 @@ class _Builder:
                     f"on route '{id}' from '{here}' to '{there}', min_time {format_minutes(fastest)} is "
                     f"above max_time {format_minutes(slowest)}; what a leg leaves out is the link's"
                 )
-                record.fault(Code.CONTRADICTION, "legs" if record is route else "leg", message)
+                record.fault(Code.CONTRADICTION, "legs" if record is route else "leg", message, cause="times")
         if duration > LONGEST:
             route.fault(Code.TOO_LARGE, "stops", f"route '{id}' may take more than 100 years")
 

@@ -51,13 +51,15 @@ class Record:
         value: object = None,
         suggestion: str | None = None,
         row: int | None = None,
+        cause: str | None = None,
     ) -> None:
         node = self.nodes.get(key)
         if node and value is None and isinstance(node.value, str | bool):
             value = node.value
         file, row = node.file if node and node.file else self.file, row or (node.row if node else self.row)
+        field = self._field(key)
         self.notices.error(
-            code, message, file=file, row=row, field=self._field(key), value=value, suggestion=suggestion
+            code, message, file=file, row=row, field=field, value=value, suggestion=suggestion, cause=cause
         )
 
     def has(self, key: str) -> bool:

@@ -116,7 +116,8 @@ class NetworkTables:
                 items += [replace(node, value=item) for item in texts if item]
                 return
         if term and term.kind.numeric and text:
-            node.value, node.unit = row["value"], _unit(row) or term.unit(key)
+            node.value = row["value"]
+            node.unit = _unit(row) or term.unit(key) or terms.VALUE.unit(row.match.header("value"))
         if term and term in OF_THE_DAY:
             if term.name in self._of_the_day:
                 row.error(Code.DUPLICATE, "key", f"the key '{key}' is given twice")
