@@ -212,7 +212,10 @@ class _Matcher:
             return all(kind.takes(text) for text in texts if text)
         if rank < VAGUE:
             return True
-        if any(self.schema.ranks(column).get(word_key(other), VAGUE) < VAGUE for other in self.table.headers):
+        ranks = [self.schema.ranks(column).get(word_key(other), VAGUE) for other in self.table.headers]
+        if any(
+            rank < VAGUE and self.match.sample(at).allows(column.content) for at, rank in enumerate(ranks)
+        ):
             return False
         if column.vague_if:
             return column.vague_if(self.match.cells(position))
