@@ -14,7 +14,7 @@ from vertisafe.io.schedule.side_table import FlightNames, read_side_table, span_
 from vertisafe.io.tables.headers import Columns, column_pairs
 from vertisafe.io.tables.match import Match, Row
 from vertisafe.io.tables.schema import Column, Schema
-from vertisafe.io.tables.unread import Unread, account, harmless
+from vertisafe.io.tables.unread import Judges, Unread, account, harmless
 from vertisafe.io.text import source_name
 from vertisafe.io.values import Choice, Content, Text
 from vertisafe.io.words import spaced, word_key
@@ -104,7 +104,7 @@ def read_playbook(
     for page in reader.pages.values():
         _check_overlaps(page.entries, network, schedule, match.notices)
     # What else a flight is said to be changes no instruction.
-    judges = {
+    judges: Judges = {
         **dict.fromkeys(_LOOK_ALIKES, _overrides),
         terms.AIRCRAFT: harmless,
         Content.AIRCRAFT: harmless,

@@ -21,9 +21,9 @@ from vertisafe.io.schedule.side_table import (
 )
 from vertisafe.io.tables.match import Match, Row
 from vertisafe.io.tables.schema import Column, Schema
-from vertisafe.io.tables.unread import Unread, account, agreeing_with
+from vertisafe.io.tables.unread import Judges, Unread, account, agreeing_with
 from vertisafe.io.times.parsing import instant_doubt, parse_instant
-from vertisafe.io.values import Content, Known, Length, Ref
+from vertisafe.io.values import Content, Kind, Known, Length, Ref
 from vertisafe.model.codes import Code
 from vertisafe.model.live import EVENT, Live
 from vertisafe.model.network import Network
@@ -220,7 +220,8 @@ def _account(match: Match, schedule: Schedule, keys: dict[int, _Key]) -> None:
         cause = (
             "it names another vertiport than the flight's, in {}: give the schedule the leg as it was flown"
         )
-        return agreeing_with(places, Ref(Content.VERTIPORTS).given(match.known), cause)(column)
+        kind: Kind[Any] = Ref(Content.VERTIPORTS).given(match.known)
+        return agreeing_with(places, kind, cause)(column)
 
     def aircraft(column: Unread) -> str | None:
         # Where the schedule names none, only an aircraft that has other flights contradicts it.
@@ -242,7 +243,7 @@ def _account(match: Match, schedule: Schedule, keys: dict[int, _Key]) -> None:
         return where and f"it speaks of a diversion, in {where}"
 
     places = (terms.VERTIPORT, terms.ORIGIN, terms.DESTINATION, Content.VERTIPORTS)
-    judges = {
+    judges: Judges = {
         **dict.fromkeys(places, vertiport),
         **dict.fromkeys((terms.AIRCRAFT, Content.AIRCRAFT), aircraft),
         **any_other_column("a report"),

@@ -40,7 +40,7 @@ class FlightNames(Names):
         self._schedule = schedule
         ids = schedule.flight_ids or map(schedule.flight_id, range(len(schedule)))
         self.positions = dict(zip(ids, range(len(schedule)), strict=True))
-        self.ids = self.positions
+        self.ids = dict.fromkeys(self.positions)
 
     @cached_property
     def _names(self) -> Names:

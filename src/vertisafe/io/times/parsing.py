@@ -149,21 +149,6 @@ def parse_time(text: str, time_format: str | None = None, comma: bool = False, l
     return ticks
 
 
-def parse_length(text: str, unit: str, comma: bool) -> int:
-    """A duration: a number of `unit`, a number with its own unit, `0:12:30`, or as a frame exports it."""
-    if named := re.fullmatch(r"([0-9.,]+) ?(min|minute|sec|second|s|h|hr|hour)s?\.?", text, re.IGNORECASE):
-        text, unit = named[1], {"m": "minutes", "s": "seconds", "h": "hours"}[named[2][0].lower()]
-    try:
-        ticks = parse_time(text, unit, comma)
-    except ValueError as error:
-        if str(error).startswith(("must be", "has a date")):
-            raise ValueError(f"must be a duration: {unit}, such as 12, or 0:12:30") from None
-        raise ValueError(str(error).partition(";")[0]) from None
-    if ticks > LONGEST:
-        raise ValueError(_TOO_LONG)
-    return ticks
-
-
 def thousands_or_decimals(text: str) -> str:
     whole = re.sub("[.,]", "", text)
     return f"could have a thousands separator or a decimal mark; write {whole}, or {text}0 for the fraction"
