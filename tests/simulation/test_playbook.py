@@ -29,7 +29,7 @@ def edited(example, tmp_path):
 def test_the_playbook_as_written_passes(run, tmp_path, suffix):
     files, book = (EXAMPLES / "city/network.yaml", EXAMPLES / "city/flights.csv"), tmp_path / f"b.{suffix}"
     run("plan", *files, "--close", "Central", "-o", book)
-    result = run("simulate", *files, "--playbook", book, "--runs", 40, "--json")
+    result = run("simulate", *files, "--playbook", book, "--runs", 40, "--json", "--strict")
     (closure,) = json.loads(result.stdout)["closures"]
     assert (result.exit_code, closure["closed"]) == (0, {"Central": 0})
     assert closure["audit"] == {"runs": 40, "failed": 0, "untried": 0}
@@ -142,3 +142,11 @@ def test_the_playbooks_of_all_closures_are_read_alike_from_json_and_csv(run, exa
     from_csv = follow("all.csv")
     assert len(from_csv) > 1
     assert from_csv <= follow("all.json")  # A table has no row for a closure that diverts nothing.
+
+
+def test_a_playbooks_column_is_mapped(example, edited):
+    book = edited("start,", "Von,")
+    with pytest.raises(vertisafe.InputError, match=r"playbook\.start="):
+        simulate(*example, playbook=book, runs=4)
+    mapped = simulate(*example, playbook=book, runs=4, columns=["playbook.start=Von"]).to_dict()
+    assert mapped["closures"] == simulate(*example, close="v5", runs=4).to_dict()["closures"]

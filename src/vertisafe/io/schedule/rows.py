@@ -16,9 +16,9 @@ from vertisafe.io.schedule.types import with_types
 from vertisafe.io.tables.decimals import settle_decimals
 from vertisafe.io.tables.table import distinct
 from vertisafe.io.times.column import UNREAD, Mask, Ticks
+from vertisafe.io.times.dates import says_utc
 from vertisafe.io.times.departures import read_departures
 from vertisafe.io.times.doubts import check_unit
-from vertisafe.io.words import word_key
 from vertisafe.model.codes import Code
 from vertisafe.model.network import Network, fold_id
 from vertisafe.model.notices import Notices
@@ -105,7 +105,7 @@ def _departures(
     numbers, comma = settle_decimals(table, {"departure": cells["departure"]}, options.decimal, notices)
     departure, notation = read_departures(
         table, numbers["departure"], notices, zone=network.timezone,
-        in_utc=word_key(header).endswith(("utc", "gmt", "zulu")), date_order=options.date_order,
+        in_utc=says_utc(header), date_order=options.date_order,
         time_format=options.time_format, dates=cells.get("date"), decimal_comma=comma,
     )  # fmt: skip
     if len(table):
