@@ -85,7 +85,7 @@ def test_repair_suggests_only_what_can_help(said):
 
 def test_an_unknown_vertiport_is_told_once(said):
     text = said("from,to,STD/OMA,B,08:00/OMA,A,09:00/B,OMA,10:00")
-    assert text.count("unknown vertiport 'OMA' (in 3 rows)") == 1
+    assert text.count("unknown vertiport") == text.count("unknown vertiport 'OMA' [3 rows") == 1
     assert "did you mean" not in text
 
 

@@ -138,6 +138,12 @@ def test_one_run_gives_every_cause_with_its_count(file):
     ]  # fmt: skip
 
 
+def test_the_outages_are_refused_with_the_flights(file):
+    outages = [{"vertiport": "Y", "start": "08:00", "pads": 1}]
+    error = refusal(file("from,to,departure\nA,X,08:00\n"), triangle(), outages=outages)
+    assert [cause.first.value for cause in error.causes] == ["X", "Y"]
+
+
 def test_deadlines_are_refused_with_the_other_faults(file):
     path = file("from,to,earliest,deadline\nA,X,08:00,09:00\nA,B,08:00,soon\n")
     assert [one.field for one in refusal(path, triangle(), load=load_demand).problems] == [

@@ -107,7 +107,7 @@ def test_own_times_are_read_and_noted(header, cell, field, minutes):
     [
         ([{"ground_time": 0}], "must be above 0"),
         ([{"max_late": -1}], "must not be negative"),
-        ([{"max_late": "soon"}], "must be a duration"),
+        ([{"max_late": "soon"}], "or a duration such as"),
         ([{"min_time": 11}], "above the network's max_time 10"),
         ([{"max_time": 5, "type": "big one"}], "below the network's min_time 6"),
         (

@@ -15,7 +15,13 @@ from vertisafe.io.schedule.columns import REQUESTS
 from vertisafe.io.schedule.flight_table import FlightTable, open_flights
 from vertisafe.io.schedule.flown import Source
 from vertisafe.io.schedule.one_day import choose_day
-from vertisafe.io.schedule.reader import TableSource, check_network_type, keep_flown, with_side_tables
+from vertisafe.io.schedule.reader import (
+    TableSource,
+    check_network_type,
+    keep_flown,
+    with_outage_faults,
+    with_side_tables,
+)
 from vertisafe.io.schedule.rows import FlightRows, read_rows
 from vertisafe.io.schedule.skipping import skipping_bad_rows
 from vertisafe.io.tables.headers import Columns, column_pairs
@@ -70,7 +76,10 @@ def load_demand(
     check_network_type(network)
     with noticing(source_name(source)) as notices:
         flights = open_flights(source, REQUESTS, options, notices, network)
-        demand = skipping_bad_rows(flights, lambda flights: _read(flights, network))
+        try:
+            demand = skipping_bad_rows(flights, lambda flights: _read(flights, network))
+        except InputError as error:
+            raise with_outage_faults(error, flights, network, outages) from None
         requests = with_side_tables(demand.requests, flights, network, outages, None, now, None, sheets)
     return replace(demand, requests=requests)
 

@@ -80,12 +80,19 @@ class FlightTable:
     def telling(self, notices: Notices) -> "FlightTable":
         return replace(self, match=replace(self.match, notices=notices))
 
-    def refuse(self, rows: Mask, code: Code, field: str, why: str | Callable[[int], str]) -> None:
-        """An error in `field` of each of `rows`. `why` is the message, or gives it for a row's position."""
+    def refuse(
+        self, rows: Mask, code: Code, field: str, why: str | Callable[[int], str], cause: str = ""
+    ) -> None:
+        """An error in `field` of each of `rows`. `why` is the message, or gives it for a row's position.
+
+        Messages that differ share one line if they have a `cause`.
+        """
 
         def add(position: int, row: int) -> None:
             message = why if isinstance(why, str) else why(position)
-            self.notices.error(code, message, row=row, field=field, value=self.fields[field][position])
+            self.notices.error(
+                code, message, row=row, field=field, value=self.fields[field][position], cause=cause
+            )
 
         self.table.report(rows, self.notices, add)
 
@@ -96,12 +103,21 @@ class FlightTable:
         positions = np.flatnonzero(among & np.isin(kind, list(faults)))
         positions = positions[np.argsort(kind[positions], kind="stable")]
         groups = np.split(positions, np.flatnonzero(np.diff(kind[positions])) + 1) if len(positions) else []
+        # An unknown vertiport is one fault, whichever columns name it. It is told for the first.
+        found: dict[Problem, dict[str | None, list[NDArray[np.int64]]]] = {}
         for group in sorted(groups, key=lambda group: group[0]):
             for fault in faults[int(kind[group[0]])]:
-                self.notices.error(
-                    Code(fault.code), fault.message, rows=self.table.rows[group], field=fault.field,
-                    value=fault.value, suggestion=fault.suggestion,
-                )  # fmt: skip
+                by_field = found.setdefault(replace(fault, field=None) if fault.value else fault, {})
+                by_field.setdefault(fault.field, []).append(self.table.rows[group])
+        for fault, by_field in found.items():
+            field, *others = by_field
+            rows = np.sort(np.concatenate(by_field[field]))
+            self.notices.error(
+                Code(fault.code), fault.message, rows=rows, field=field, value=fault.value,
+                suggestion=fault.suggestion,
+            )  # fmt: skip
+            for other in others:
+                self.notices.count_more(np.setdiff1d(np.concatenate(by_field[other]), rows))
 
 
 def open_flights(

@@ -98,8 +98,8 @@ def _check(schedule: Schedule, flights: FlightTable, network: Network, unread: M
     legs = np.array([len(route.stops) - 1 for route in schedule.routes] + [0])[schedule.route]
     taken = durations(network, schedule)
 
-    def refuse(rows: Mask, code: Code, field: str, why: str | Callable[[int], str]) -> None:
-        flights.refuse(rows & ~faulty, code, field, why)
+    def refuse(rows: Mask, code: Code, field: str, why: str | Callable[[int], str], cause: str) -> None:
+        flights.refuse(rows & ~faulty, code, field, why, cause=cause)
         faulty[rows] = True
 
     def several(position: int) -> str:
@@ -120,10 +120,12 @@ def _check(schedule: Schedule, flights: FlightTable, network: Network, unread: M
         return f"is below the network's min_time {limit}; give the flight its own min_time too"
 
     for field in ("min_time", "max_time"):
-        refuse((own[field] != UNSET) & (legs > 1), Code.CONTRADICTION, field, several)
+        refuse((own[field] != UNSET) & (legs > 1), Code.CONTRADICTION, field, several, "legs")
     crossed = (taken.fastest > taken.slowest) & (legs == 1)
-    refuse(crossed & (own["min_time"] != UNSET), Code.CONTRADICTION, "min_time", above)
-    refuse(crossed, Code.CONTRADICTION, "max_time", below)
+    refuse(crossed & (own["min_time"] != UNSET), Code.CONTRADICTION, "min_time", above, "order")
+    refuse(crossed, Code.CONTRADICTION, "max_time", below, "order")
     first = next(field for field in OWN_FIELDS if field in flights.fields)
-    refuse(taken.latest_end > LONGEST, Code.TOO_LARGE, first, "the flight may take more than 100 years")
+    refuse(
+        taken.latest_end > LONGEST, Code.TOO_LARGE, first, "the flight may take more than 100 years", "length"
+    )
     return faulty

@@ -29,6 +29,7 @@ from vertisafe.io.times.column import UNREAD
 from vertisafe.io.unread_sheets import account_for_schedule
 from vertisafe.model.codes import Code
 from vertisafe.model.network import Network
+from vertisafe.model.notices import KEPT, Notices
 from vertisafe.model.problems import InputError, refusal
 from vertisafe.model.rotations import check_rotations
 from vertisafe.model.schedule import Schedule
@@ -99,7 +100,10 @@ def load_schedule(
 
     with noticing(source_name(source)) as notices:
         flights = open_flights(source, SCHEDULE, options, notices, network)
-        schedule = skipping_bad_rows(flights, read)
+        try:
+            schedule = skipping_bad_rows(flights, read)
+        except InputError as error:
+            raise with_outage_faults(error, flights, network, outages) from None
         return with_side_tables(schedule, flights, network, outages, events, now, allowance, sheets)
 
 
@@ -125,6 +129,25 @@ def keep_flown(flights: FlightTable, network: Network, rows: FlightRows) -> Sche
         _check_readable_rotations(flights, network, source)
     notices.raise_if_any()
     return replace(source.read, source=source)
+
+
+def with_outage_faults(
+    error: InputError, flights: FlightTable, network: Network, outages: object
+) -> InputError:
+    """The `error` of the flights with that of the outages, which need only the notation of the departures."""
+    if outages is None or not flights.match.complete:
+        return error
+    every = read_rows(flights.telling(Notices()), network).schedule
+    if (every.departure == UNREAD).all():
+        return error
+    try:
+        with_outages(
+            every.take(np.arange(0), None), outages, network, flights.options, flights.day, Notices()
+        )
+    except InputError as more:
+        problems, causes = (*error.problems, *more.problems), (*error.causes, *more.causes)
+        return InputError(problems[:KEPT], error.total + more.total, causes)
+    return error
 
 
 def with_side_tables(

@@ -91,4 +91,4 @@ def _check_aircraft(
             f"{flights.table.rows[first[position]]}; give all its flights the same"
         )
 
-    flights.refuse(type_of != type_of[first], Code.CONTRADICTION, "type", why)
+    flights.refuse(type_of != type_of[first], Code.CONTRADICTION, "type", why, cause="two types")
