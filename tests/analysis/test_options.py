@@ -120,21 +120,6 @@ def test_an_option_without_effect_warns(example, run):
     assert (result.exit_code, result.stderr) == (0, "warning: --force has no effect without -o\n")
 
 
-@pytest.mark.parametrize(
-    ("written", "read"),
-    [
-        ("give --time-format hhmm, or --day DATE", 'give time_format="hhmm", or day=DATE'),
-        ("ignore it with --column days=", 'ignore it with columns=["days="]'),
-        ('use --column "days=My --sheet"', 'use columns=["days=My --sheet"]'),
-        ("it's wrong; --ignore-aircraft drops them", "it's wrong; ignore_aircraft=True drops them"),
-        ("--column flight=My Id names no column", "columns flight=My Id names no column"),
-        ("no 'a --day b' or --other; choose with --sheet", "no 'a --day b' or --other; choose with sheet="),
-    ],
-)
-def test_the_library_names_keywords(written, read):
-    assert Problem(written).message == read
-
-
 def test_a_users_value_is_not_respelled():
     assert Problem("no vertiport --sheet", value="--sheet").message == "no vertiport --sheet"
 

@@ -69,13 +69,13 @@ def modules():
 
 
 def test_no_message_outside_the_command_has_a_literal_flag():
-    # These quote a whole command, or show in what only the command prints or starts.
+    # These quote a whole command, are stored in a file, or are only in what the command prints or starts.
     allowed = (
         "views/layout.py",
         "views/remedies.py",
         "views/report/page.py",
         "service/guard.py",
-        "io/starter.py",
+        "io/importers/places.py",
     )
     found = []
     for name, tree in modules():

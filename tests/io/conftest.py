@@ -6,7 +6,7 @@ from vertisafe.model.spelling import IN_COMMAND
 
 @pytest.fixture(autouse=True)
 def messages_name_flags():
-    """The readers write their messages with flags, so these tests see them before they become keywords."""
+    """These tests see options as the command names them. `test_spelling.py` has the keywords."""
     token = IN_COMMAND.set(True)
     yield
     IN_COMMAND.reset(token)

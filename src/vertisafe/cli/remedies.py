@@ -8,8 +8,9 @@ from typing import TYPE_CHECKING
 from vertisafe.cli import options as o
 from vertisafe.cli.inputs import CLOSURES, command_line, load, load_with, question_about, with_output
 from vertisafe.cli.shell import DONE, UNSAFE, check_output, refuse_doubts, report, tell, working
+from vertisafe.model.codes import Code
 from vertisafe.model.options import shared
-from vertisafe.model.problems import InputError
+from vertisafe.model.problems import refusal
 
 if TYPE_CHECKING:
     from vertisafe.analysis.question import Question
@@ -69,9 +70,10 @@ def _open_cost(given: o.Given) -> dict[str, float] | float:
         (value,) = values
         return _number(value)
     except ValueError:
-        raise InputError(
+        raise refusal(
+            Code.BAD_OPTION,
             "--open-cost takes either one number for all sites, or a vertiport and a number each time, "
-            f"as in v4=3, not '{' '.join(values)}'"
+            f"as in v4=3, not '{' '.join(values)}'",
         ) from None
 
 
@@ -89,7 +91,9 @@ def _by_vertiport(given: o.Given, option: str) -> dict[str, float]:
             port = ""
         if not port:
             flag = option.replace("_", "-")
-            raise InputError(f"--{flag} takes a vertiport and a number, as in v4=3, not '{pair}'")
+            raise refusal(
+                Code.BAD_OPTION, f"--{flag} takes a vertiport and a number, as in v4=3, not '{pair}'"
+            )
     return found
 
 

@@ -6,18 +6,6 @@ from contextlib import contextmanager
 
 from vertisafe.io import InputWarning
 from vertisafe.model.notices import Notices
-from vertisafe.model.problems import Problem
-
-
-@contextmanager
-def doubting() -> Iterator[list[Problem]]:
-    """Collect a reader's doubts, and warn of each at the end, also if an error follows that they explain."""
-    doubts: list[Problem] = []
-    try:
-        yield doubts
-    finally:
-        for doubt in dict.fromkeys(doubts):
-            warnings.warn(InputWarning(doubt), stacklevel=4)
 
 
 @contextmanager

@@ -14,11 +14,10 @@ from pathlib import Path
 from typing import BinaryIO
 
 from vertisafe.io import limits
-from vertisafe.model import problems
 from vertisafe.model.codes import Code
 from vertisafe.model.network import fold_id
 from vertisafe.model.notices import Notices
-from vertisafe.model.problems import InputError, Problem, nearest
+from vertisafe.model.problems import InputError, nearest, refusal
 from vertisafe.model.spelling import Fix
 
 ZIP = b"PK\x03\x04"
@@ -50,11 +49,6 @@ class SheetOf:
     name: str
 
 
-def refusal(message: str, file: str | None, row: int | None = None) -> InputError:
-    """A fault that stops the reading of a whole file."""
-    return InputError([Problem(message, file, row)])
-
-
 def is_workbook(data: bytes) -> bool:
     """Whether a file starts as XLSX, XLSB and ODS do, or as XLS does."""
     return data.startswith((ZIP, _COMPOUND_FILE))
@@ -79,18 +73,18 @@ def read_bytes(path: str | os.PathLike[str], most: int = limits.MOST_BYTES) -> b
                 limits.check(os.fstat(stream.fileno()).st_size, most, "bytes", file)
                 return _read_at_most(stream, most, file)
         if sys.stdin is None or sys.stdin.isatty():
-            raise problems.refusal(Code.UNREADABLE_FILE, "nothing is piped in", file)
+            raise refusal(Code.UNREADABLE_FILE, "nothing is piped in", file)
         if not hasattr(sys.stdin, "buffer"):
             return sys.stdin.read().encode()
         return _read_at_most(sys.stdin.buffer, most, file)
     except InputError:
         raise
     except FileNotFoundError:
-        raise problems.refusal(
+        raise refusal(
             Code.UNREADABLE_FILE, "no such file", file, suggestion=_similar_file(Path(path))
         ) from None
     except (OSError, ValueError) as error:
-        raise problems.refusal(
+        raise refusal(
             Code.UNREADABLE_FILE, f"cannot read the file: {getattr(error, 'strerror', None) or error}", file
         ) from None
 
@@ -110,10 +104,10 @@ def as_text(data: bytes, notices: Notices, encoding: str | None = None, known: I
     file = notices.file
     for mark, kind in _NOT_TEXT.items():
         if data.startswith(mark):
-            raise problems.refusal(Code.BAD_FORMAT, f"the file is {kind}", file)
+            raise refusal(Code.BAD_FORMAT, f"the file is {kind}", file)
     text = _decode(data, notices, encoding, known).removesuffix("\x1a")  # DOS's end-of-file mark.
     if not text or text.isspace():
-        raise problems.refusal(Code.EMPTY, "the file is empty", file)
+        raise refusal(Code.EMPTY, "the file is empty", file)
     return text
 
 
@@ -144,7 +138,7 @@ def _decode(data: bytes, notices: Notices, encoding: str | None, known: Iterable
     except UnicodeError as error:
         raise _undecodable(data, name, getattr(error, "start", 0), file) from None
     if "\0" in text:
-        raise problems.refusal(Code.BAD_FORMAT, "the file holds zero bytes, so is damaged or not text", file)
+        raise refusal(Code.BAD_FORMAT, "the file holds zero bytes, so is damaged or not text", file)
     return text.lstrip("\ufeff")
 
 
@@ -157,7 +151,7 @@ def _check_name(encoding: str) -> None:
     except (LookupError, ValueError, TypeError):
         pass
     message = "unknown encoding; use a name such as cp1252, cp1251 or shift_jis"
-    raise problems.refusal(Code.BAD_OPTION, message, field="encoding", value=str(encoding))
+    raise refusal(Code.BAD_OPTION, message, field="encoding", value=str(encoding))
 
 
 def _wide(data: bytes) -> str | None:
@@ -185,7 +179,7 @@ def _code_page(data: bytes, notices: Notices, known: Iterable[str]) -> str:
         if rival := next((page for page in _WINDOWS if not found[page] <= found[best]), None):
             one, other = min(found[best] - found[rival]), min(found[rival] - found[best])
             message = f"the text names '{one}' if it is {best}, but '{other}' if it is {rival}; {_remedy()}"
-            raise problems.refusal(Code.ENCODING, message, notices.file)
+            raise refusal(Code.ENCODING, message, notices.file)
         return best
 
     as_utf8 = sample.decode(errors="replace")
@@ -210,7 +204,7 @@ def _foreign_words(text: str) -> set[str]:
 
 def _undecodable(data: bytes, encoding: str, start: int, file: str | None) -> InputError:
     message = f"byte 0x{data[start]:02X} is not {encoding.upper()}; {_remedy()}"
-    return problems.refusal(Code.ENCODING, message, file, row=data.count(b"\n", 0, start) + 1)
+    return refusal(Code.ENCODING, message, file, row=data.count(b"\n", 0, start) + 1)
 
 
 def _remedy() -> str:

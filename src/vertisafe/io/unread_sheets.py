@@ -27,7 +27,7 @@ from vertisafe.model.network import Network
 from vertisafe.model.notices import Notices
 from vertisafe.model.problems import InputError
 from vertisafe.model.reading import SheetAccount
-from vertisafe.model.spelling import Fix
+from vertisafe.model.spelling import Fix, together
 
 
 def account_for_network(source: object, notices: Notices, sheets: SheetPairs | None) -> None:
@@ -126,7 +126,7 @@ def _doubt(
             remedy = "a network is read from one file, so move its rows there"
         else:
             fixes = _reading_options(sheet, every)
-            remedy = f"read it with {' '.join(map(str, fixes))}"
+            remedy = f"read it with {together(*fixes)}"
         noun = "file" if sheet.in_folder else "sheet"
         notices.doubt(
             Code.UNREAD_TABLE,

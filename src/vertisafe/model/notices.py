@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from copy import copy
 from dataclasses import dataclass, field, replace
-from typing import Any, TypedDict, Unpack
+from typing import TypedDict, Unpack
 
 import numpy as np
 from numpy.typing import NDArray
@@ -105,9 +105,6 @@ class Notices:
 
     def note(self, text: str) -> None:
         self.notes.append(text)
-
-    def add(self, message: str, **place: Any) -> None:
-        self.error(Code.BAD_INPUT, message, **place)
 
     def absorb(self, error: InputError) -> None:
         """Take over the faults of a step that has stopped."""

@@ -9,7 +9,7 @@ from numbers import Integral
 from typing import Any, TypeGuard
 
 from vertisafe.model.codes import Code
-from vertisafe.model.spelling import Fix, spelled
+from vertisafe.model.spelling import Fix
 
 _SHOWN_ROWS, _SHOWN_VALUES = 3, 5
 _LONGEST_VALUE = 80
@@ -38,11 +38,6 @@ class Problem:
     """Options that, given together, are likely to settle it."""
     cause: str | None = None
     """What it shares with faults in other rows, if its message is about its own row only."""
-
-    def __post_init__(self) -> None:
-        object.__setattr__(self, "message", spelled(self.message, self.value))
-        if self.field and self.field.startswith("--") and self.row is None:
-            object.__setattr__(self, "field", spelled(self.field))
 
     def __str__(self) -> str:
         place = [self.file, None if self.row is None else f"row {self.row}", self.field]

@@ -23,7 +23,7 @@ from vertisafe.model.notices import Notices
 from vertisafe.model.problems import InputError, Problem, refusal
 from vertisafe.model.reading import IN_DOUBT, Reading
 from vertisafe.model.schedule import UNNAMED, Schedule
-from vertisafe.model.spelling import Fix, spelled
+from vertisafe.model.spelling import Fix
 from vertisafe.model.time import Notation
 
 FILES = ("network.yaml", "schedule.csv")
@@ -61,9 +61,6 @@ class Imported:
     outside: tuple[dict[str, str], ...] = ()
     """The timetabled calls that the computed windows do not cover."""
     inputs: tuple[Path, ...] = ()
-
-    def __post_init__(self) -> None:
-        object.__setattr__(self, "notes", tuple(map(spelled, self.notes)))
 
     def to_dict(self) -> dict[str, Any]:
         return {

@@ -110,7 +110,7 @@ def load_schedule(
 def check_network_type(network: object) -> None:
     if not isinstance(network, Network):
         message = f"the network must come from load_network, not be a {type(network).__name__}"
-        raise refusal(Code.BAD_INPUT, message)
+        raise refusal(Code.BAD_OPTION, message)
 
 
 def keep_flown(flights: FlightTable, network: Network, rows: FlightRows) -> Schedule:

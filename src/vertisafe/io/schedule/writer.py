@@ -20,6 +20,7 @@ from vertisafe.model.codes import Code
 from vertisafe.model.network import Route
 from vertisafe.model.problems import refusal
 from vertisafe.model.schedule import OWN_TIMES, UNSET, Schedule
+from vertisafe.model.spelling import Fix
 from vertisafe.model.time import ISO_DATE, MONTHS, NAMED_DATE, NEVER, Notation, format_minutes
 
 if TYPE_CHECKING:
@@ -62,7 +63,8 @@ def save_schedule(
         _write(outages, *_outage_layout(schedule))
     elif schedule.outages and "outages" not in held:
         warn_of_loss(
-            f"{os.fspath(path)} does not hold the outages; give them again with --outages when reading it"
+            f"{os.fspath(path)} does not hold the outages; "
+            f"give them again with {Fix('outages')} when reading it"
         )
     if events is not None:
         _write(events, *_event_layout(schedule))
@@ -124,7 +126,9 @@ def _outage_layout(schedule: Schedule) -> _Layout:
 
 def schedule_text(schedule: Schedule) -> str:
     if schedule.outages:
-        warn_of_loss("the table does not hold the outages; give them again with --outages when reading it")
+        warn_of_loss(
+            f"the table does not hold the outages; give them again with {Fix('outages')} when reading it"
+        )
     _warn_of_reports(schedule, "the table")
     return csv_text(*_layout(schedule))
 

@@ -95,12 +95,6 @@ def pairs_for(table: str, pairs: Iterable[tuple[str, str]], qualified: bool) -> 
     ]
 
 
-def column_option(field: str, header: str) -> str:
-    """The option that reads `field` from the column called `header`."""
-    pair = f"{field}={header.strip()}"
-    return f"--column {pair}" if re.fullmatch(r"[\w=.]*[\w=]", pair) else f'--column "{pair}"'
-
-
 def _dismissed_header(pair: tuple[str, str], headers: Sequence[str]) -> str | None:
     """The header that `ignore=HEADER` names. A column that is itself called `ignore` can still be mapped."""
     if "ignore" not in map(header_key, headers):

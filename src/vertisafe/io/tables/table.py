@@ -55,13 +55,13 @@ class Table:
                 return self
         return self.take(np.flatnonzero(~empty))
 
-    def report(self, bad: NDArray[np.bool_], problems: Notices, add: Callable[[int, int], None]) -> None:
+    def report(self, bad: NDArray[np.bool_], notices: Notices, add: Callable[[int, int], None]) -> None:
         """Call `add(position, row)` for the first bad rows, and count the others with the last of them."""
         positions = np.flatnonzero(bad)
         for position in positions[:KEPT]:
             add(int(position), int(self.rows[position]))
         if len(positions) > KEPT:
-            problems.count_more(self.rows[positions[KEPT:]])
+            notices.count_more(self.rows[positions[KEPT:]])
 
 
 class Wanted(Protocol):

@@ -135,7 +135,7 @@ def import_gtfs(
             if not skip_broken_blocks:
                 raise _cannot_fly(broken, files.path)
             skipped += broken
-            job.notices.notes += [f"Skipped: {problems.kept[0].message}." for problems in broken.values()]
+            job.notices.notes += [f"Skipped: {block.kept[0].message}." for block in broken.values()]
             named = {trip: name for trip, name in named.items() if name not in broken}
         links, on_backups = add_backups(ports, network.links, settings)
 
@@ -185,13 +185,13 @@ def _days(date: str | datetime.date | None, days: int, aircraft: bool) -> range 
 
 
 def _cannot_fly(broken: Mapping[str, Notices], file: str) -> InputError:
-    problems = Notices(file)
-    problems.error(
+    notices = Notices(file)
+    notices.error(
         Code.BROKEN_ROTATION,
         f"{counted(len(broken), 'block')} cannot be flown by one aircraft each; correct the feed, "
         f"or add {Fix('skip_broken_blocks', True)} to import their trips without an aircraft",
     )
     for block in broken.values():
         for problem in block.kept:
-            problems.error(Code.BROKEN_ROTATION, problem.message, field="block_id")
-    return InputError(problems.kept, problems.total)
+            notices.error(Code.BROKEN_ROTATION, problem.message, field="block_id")
+    return InputError(notices.kept, notices.total)

@@ -121,9 +121,9 @@ def broken_blocks(network: Network, schedule: Schedule) -> dict[str, Notices]:
     for number, name in enumerate(schedule.aircraft_ids):
         own = order[bounds[number] : bounds[number + 1]]
         block = schedule.take(own, [schedule.flight_id(flight) for flight in own])
-        check_rotations(network, block, problems := Notices())
-        if problems.total:
-            broken[name] = problems
+        check_rotations(network, block, notices := Notices())
+        if notices.total:
+            broken[name] = notices
     return broken
 
 

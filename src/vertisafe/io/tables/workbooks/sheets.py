@@ -32,6 +32,7 @@ from vertisafe.io.words import word_key
 from vertisafe.model.codes import Code
 from vertisafe.model.notices import Notices
 from vertisafe.model.problems import InputError, refusal
+from vertisafe.model.spelling import Fix
 
 Workbook = XlsxReader | CalamineReader
 """Has `file`, `sheets` and `hidden`. `rows` gives those that are not empty, and fills in the notes."""
@@ -84,7 +85,7 @@ def choose_sheet(
         hidden = ", ".join(sorted(book.hidden))
         raise refusal(
             Code.MISSING_TABLE,
-            f"the visible sheets are empty; choose a hidden one ({hidden}) with --sheet",
+            f"the visible sheets are empty; choose a hidden one ({hidden}) with {Fix('sheet')}",
             book.file,
         )
     if not scores:
@@ -99,7 +100,9 @@ def choose_sheet(
     if own in SIDE_TABLES:
         likely = [name for name in likely if table_called(name, [own])] or likely
     if len(likely) > 1:
-        message = f"{len(likely)} sheets could hold the table ({', '.join(likely)}); choose one with --sheet"
+        message = (
+            f"{len(likely)} sheets could hold the table ({', '.join(likely)}); choose one with {Fix('sheet')}"
+        )
         raise refusal(Code.AMBIGUOUS_TABLE, message, book.file)
     return likely[0]
 
