@@ -149,4 +149,5 @@ def test_a_playbooks_column_is_mapped(example, edited):
     with pytest.raises(vertisafe.InputError, match=r"playbook\.start="):
         simulate(*example, playbook=book, runs=4)
     mapped = simulate(*example, playbook=book, runs=4, columns=["playbook.start=Von"]).to_dict()
-    assert mapped["closures"] == simulate(*example, close="v5", runs=4).to_dict()["closures"]
+    as_written = simulate(*example, playbook=edited("start,", "start,"), runs=4).to_dict()
+    assert mapped["closures"] == as_written["closures"]
