@@ -131,7 +131,7 @@ def test_a_projection():
         (sites(lat="11 30 E"), "swapped"),
         (sites(lat="48 61 N"), "below 60"),
         (sites(lat="-48 N"), "number of degrees"),
-        (sites(turnaround="soon"), "ground_time: must be a number of minutes(.|\n)*ignore=turnaround"),
+        (sites(turnaround="soon"), "ignore=turnaround.*\n.*ground_time: must be a number of minutes"),
         ([{"id": "A", "x": 11.5, "y": 48.1}], "lon=x.*lat=y.*crs.+metres"),
         ([{"id": "A", "geom": "SRID=3857;POINT(1 2)"}], "crs.+EPSG:3857"),
         ([{"what": "A", "lat": 1, "lon": 2}], "the header has: what, lat, lon.*id=what"),

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from itertools import pairwise
@@ -244,46 +244,52 @@ def _to_degrees(system: "pyproj.CRS") -> "pyproj.Transformer":
 
 def _compare_with_unread(match: Match, read: Mapping[Row, Point]) -> None:
     """Doubt the places if unread columns put the sites elsewhere."""
-    headers, unread = match.table.headers, match.unread()
-
-    def named(term: terms.Term) -> list[int]:
-        return [at for at in unread if term.rank(headers[at]) is not None or term.is_suspect(headers[at])]
-
-    def places(columns: Sequence[int], leading: Axis) -> dict[Row, Point]:
-        found = {}
-        for row in read:
-            cells = [match.cells(at)[row.position] for at in columns]
-            with suppress(ValueError):
-                halves = Position().parse(cells[0]) if len(cells) == 1 else Halves(cells[0], cells[1], None)
-                found[row] = halves.degrees(leading)
-        return {row: place for row, place in found.items() if place != (0, 0)}
-
-    def gap(other: Mapping[Row, Point]) -> float:
-        return min((distance_km(*read[row], *place) for row, place in other.items()), default=math.inf)
-
-    lats, lons = named(terms.LAT), named(terms.LON)
-    sources: list[tuple[Sequence[int], dict[Row, Point]]] = []
-    for pair in zip(
-        (at for at in lats if at not in lons), (at for at in lons if at not in lats), strict=False
-    ):
-        sources.append((pair, places(pair, "lat")))
-    unnamed = []
-    for at in unread:
-        if not match.sample(at).shows(Content.COORDINATES):
+    headers = match.table.headers
+    for columns, order, is_sure in _unread_places(match):
+        readings = [_places_in(match, read, columns, leading) for leading in ("lat", "lon")]
+        gaps = [
+            min((distance_km(*read[row], *place) for row, place in other.items()), default=math.inf)
+            for other in readings
+        ]
+        if not is_sure and min(gaps) > _NEARBY_KM:
             continue
-        orders: list[Axis] = ["lat", "lon"]
-        if terms.LAT_LON.rank(headers[at]) is not None or terms.LON_LAT.rank(headers[at]) is not None:
-            orders = ["lat" if terms.LAT_LON.rank(headers[at]) is not None else "lon"]
-        if Degrees("lon").takes(match.sample(at).cells[0]):
-            if at not in lats and at not in lons:
-                unnamed.append(at)
-        else:
-            sources.append(((at,), min((places((at,), order) for order in orders), key=gap)))
-    # Numbers with many decimals under other names are coordinates only if they lie near the sites.
-    for pair in pairwise(unnamed):
-        if gap(nearer := min(places(pair, "lat"), places(pair, "lon"), key=gap)) <= _NEARBY_KM:
-            sources.append((pair, nearer))
-    for columns, other in sources:
+        other = readings[gaps.index(min(gaps)) if order is None else ("lat", "lon").index(order)]
         names = " and ".join(f"'{headers[at].strip()}'" for at in columns)
         source = f"the ignored columns {names}" if len(columns) > 1 else f"the ignored cells of {names}"
         check_same_places(_by_id(read), _by_id(other), source, match.notices)
+
+
+def _unread_places(match: Match) -> Iterator[tuple[Sequence[int], Axis | None, bool]]:
+    """Columns that may hold places, what they start with if that is known, and whether they surely do.
+
+    If not, they count only where they lie near the sites: x and y may be metres, and 0.12345 a score.
+    """
+    headers = match.table.headers
+    left = [at for at in match.unread() if len(match.sample(at).cells)]
+
+    def take(term: terms.Term) -> list[int]:
+        found = [at for at in left if term.rank(headers[at]) is not None or term.is_suspect(headers[at])]
+        left[:] = [at for at in left if at not in found]
+        return found
+
+    yield from (([at], "lat", True) for at in take(terms.LAT_LON))
+    yield from (([at], "lon", True) for at in take(terms.LON_LAT))
+    yield from (
+        ([at], None, terms.COORDINATES.rank(headers[at]) != terms.VAGUE) for at in take(terms.COORDINATES)
+    )
+    yield from ((pair, "lat", True) for pair in zip(take(terms.LAT), take(terms.LON), strict=False))
+    yield from ((pair, "lon", False) for pair in zip(take(terms.X), take(terms.Y), strict=False))
+    shown = [at for at in left if match.sample(at).shows(Content.COORDINATES)]
+    halves = [at for at in shown if _LON.takes(match.sample(at).cells[0])]
+    yield from (([at], None, True) for at in shown if at not in halves)
+    yield from ((pair, None, False) for pair in pairwise(halves))
+
+
+def _places_in(match: Match, rows: Iterable[Row], columns: Sequence[int], leading: Axis) -> dict[Row, Point]:
+    found = {}
+    for row in rows:
+        cells = [match.cells(at)[row.position] for at in columns]
+        with suppress(ValueError):
+            halves = Position().parse(cells[0]) if len(cells) == 1 else Halves(cells[0], cells[1], None)
+            found[row] = halves.degrees(leading)
+    return {row: place for row, place in found.items() if place != (0, 0)}
