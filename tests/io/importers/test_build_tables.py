@@ -118,6 +118,27 @@ def test_a_total_is_neither_a_site_nor_a_type():
     assert (list(network.index), network.types) == (["A", "B"], ("slow", "fast"))
 
 
+def test_a_total_among_the_types_is_a_doubt():
+    with pytest.warns(InputWarning, match="row 2: the row 'Subtotal'"):
+        assert build_network(SITES, types=table("type,speed/S,100/Subtotal,/F,200")).types == ("S", "F")
+
+
+def test_what_a_list_of_heliports_usually_has_is_no_doubt():
+    more = {
+        "frequency": "123.450",
+        "demand": 120,
+        "alt": 300,
+        "departement": "Ain",
+        "updated": "2024-01-01 10:00",
+    }
+    assert build_network([{**site, **more} for site in SITES]).reading.doubts == ()
+
+
+def test_a_column_of_a_table_that_is_not_given():
+    with pytest.raises(InputError, match=r"'types\.speed' names a column of a table that is not given"):
+        build_network(SITES, columns=["types.speed=V"])
+
+
 def test_the_hint_about_a_candidates_pads_works():
     options = {"candidates": table("id,lat,lon,pads/NEW,48.05,11.5,3"), "reserve": 30}
     with pytest.warns(InputWarning, match=r"no pads yet.*candidates\.ignore=pads"):

@@ -10,7 +10,7 @@ from vertisafe.io.tables.match import Match
 from vertisafe.io.tables.schema import Column, Schema
 from vertisafe.io.tables.unread import Unread, account, harmless
 from vertisafe.io.values import Content, Known, Text
-from vertisafe.io.words import spaced
+from vertisafe.io.words import TOTALS, spaced, word_key
 from vertisafe.model.codes import Code
 from vertisafe.model.network import fold_id
 from vertisafe.model.spelling import Fix
@@ -20,6 +20,7 @@ TYPES = Schema(
     Column(
         terms.TYPE,
         required=True,
+        unique=True,
         kind=Text(Content.TYPES),
         prefer="type aircrafttype id name model",
         also="aircraft",
@@ -54,6 +55,9 @@ def read_types(job: ImportJob, source: Any, range_km: float, sites: Names | None
             row.error(Code.MISSING_VALUE, "endurance", message)
         if name and fold_id(name) in types:
             row.error(Code.DUPLICATE, "type", f"'{name}' is listed twice")
+        elif name and word_key(name) in TOTALS and len(match.table) > 1:
+            message = f"the row '{name}' is taken for a sum, and left out; rename it if it is a type"
+            match.notices.doubt(Code.UNREAD_ROW, message, row=row.number)
         elif name:
             barred = frozenset(row["cannot_use"] or ())
             types[fold_id(name)] = AircraftType(name, settings, row["range"] or range_km, barred)

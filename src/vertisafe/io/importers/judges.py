@@ -25,6 +25,11 @@ def _only_times(column: Unread) -> str | None:
     return _not_open(column)
 
 
+def _if_it_shows(content: Content, cause: str) -> Judge:
+    """For names that mean something else of a place: its `frequency` is that of a radio."""
+    return lambda column: cause if column.sample.shows(content) else None
+
+
 def counting_pads(advice: str) -> Judge:
     """For a table from which no pads are read. A `seat capacity` counts none."""
     cause = f"it may count pads; {advice}"
@@ -36,12 +41,14 @@ def ground_time_by_option(column: Unread) -> str:
 
 
 _OF_NO_EFFECT: tuple[Term | Content, ...] = (
-    *(terms.TIMEZONE, Content.ZONES, terms.DATE, Content.DATES, terms.ROUTE, terms.STOPS),
+    *(terms.TIMEZONE, Content.ZONES, terms.DATE, Content.DATES, terms.ROUTE, terms.STOPS, terms.REPEATS),
     *(Content.COORDINATES, Content.VERTIPORTS),
 )
 OF_PLACES: Judges = {
     **dict.fromkeys(_OF_NO_EFFECT, harmless),
     **dict.fromkeys((terms.DEPARTURE, terms.ARRIVAL, Content.TIMES), _only_times),
+    terms.DAYS: _if_it_shows(Content.WEEKDAYS, "it may give days of opening, and every site is always open"),
+    terms.AIRCRAFT: _if_it_shows(Content.AIRCRAFT, "it may name aircraft that are parked there"),
     terms.IN_USE: _not_in_use,
     Content.CLOSINGS: _not_open,
 }

@@ -226,7 +226,7 @@ def _match(schema: Schema, table: Table, notices: Notices, pairs: Pairs, decimal
         way = ("coordinates",)
     match = schema.changed(one_of=[way]).match(table, notices, pairs, decimal=decimal)
     match.schema = schema
-    if not samples and not any(name in trial for name in way):
+    if table.headers and not samples and not any(name in trial for name in way):
         one_cell, x, y = (schema.fix(name, "HEADER") for name in ("coordinates", "x", "y"))
         message = f"coordinates in one cell are named with {one_cell}, and metres with {together(x, y)}"
         notices.error(Code.MISSING_COLUMN, message, row=table.header_row)
@@ -320,7 +320,12 @@ def _judges(job: ImportJob, match: Match, ground: str) -> Judges:
         fixes = " or ".join(str(match.schema.fix(name, column.header)) for name in defaulted)
         return f"its small whole numbers may belong where a default is used; {fixes} reads it"
 
-    judges = {**OF_PLACES, Content.NUMBERS: small_numbers, Content.VERTIPORTS: _other_sites}
+    judges = {
+        **OF_PLACES,
+        terms.REPEATS: small_numbers,
+        Content.NUMBERS: small_numbers,
+        Content.VERTIPORTS: _other_sites,
+    }
     if match.schema is CANDIDATES:
         judges[terms.PADS] = _planned_pads
     if match.schema is TIMETABLE_SITES:

@@ -26,7 +26,7 @@ from vertisafe.io.importers.settings import (
 )
 from vertisafe.io.importers.site_table import CANDIDATES, MOST_SITES, Sites, read_sites
 from vertisafe.io.names import Names
-from vertisafe.io.tables.headers import Columns
+from vertisafe.io.tables.headers import Columns, table_of
 from vertisafe.model.codes import Code
 from vertisafe.model.geography import SPHERE_ERROR, Distances, Point
 from vertisafe.model.network import Link, Network, Vertiport
@@ -109,10 +109,15 @@ def build_network(
         overhead=overhead,
     )
     times = {
-        term.name: setting(term.name, given, surely(term.kind))
-        for term, given in ((terms.LANDING_WINDOW, landing_window), (terms.DIVERT_TIME, divert_time))
-        if given is not None
+        term.name: setting(term.name, value, surely(term.kind))
+        for term, value in ((terms.LANDING_WINDOW, landing_window), (terms.DIVERT_TIME, divert_time))
+        if value is not None
     }
+    given = {"sites": sites, "types": types, "candidates": candidates, "pads": pads}
+    for table, (name, _) in map(table_of, settings.columns):
+        if table is not None and given.get(table) is None:
+            message = f"'{table}.{name}' names a column of a table that is not given"
+            raise refusal(Code.BAD_OPTION, message, field=Fix("column").name)
     with noticing() as notices:
         job = ImportJob(settings, notices)
         with_rates = divert_time is not None
