@@ -27,7 +27,6 @@ HARMLESS = {
     "Roster": [[*FLIGHT[:4], "captain"], ["A1", "CEN", "AIR", "08:00", "Ann"]],
     "Fares": [["from", "to", "fare"], ["CEN", "AIR", 95]],
     "About": [["key", "value"], ["version", 3]],
-    "Outages": OUTAGES[:1],
 }
 
 
@@ -133,6 +132,25 @@ def test_a_sheet_of_events_is_no_rival_to_the_flights(run):
     assert answer(run, "verify", path, path)["read"]["unread"][0]["table"] == "events"
 
 
+def test_the_library_takes_the_options_that_its_doubt_names():
+    network = vertisafe.load_network(
+        path := workbook({**DAY, "A": OUTAGES, "B": OUTAGES[:1] + OUTAGES[1:] * 2})
+    )
+    schedule = vertisafe.load_schedule(path, network, outages=path, sheets=["outages=B", "ignore=A"])
+    assert (len(schedule.outages), schedule.reading.doubts) == (2, ())
+    with pytest.raises(vertisafe.InputError, match="needs its workbook"):
+        vertisafe.load_schedule(path, network, sheets={"outages": "B"})
+
+
+@pytest.mark.parametrize(
+    ("one", "other", "doubts"),
+    [("Mon", "Tue", 0), ("21 Dec", "22 Dec", 0), ("Mon", "Late", 1), ("AM", "PM", 1)],
+)
+def test_a_sheet_for_another_day_is_no_doubt(run, one, other, doubts):
+    path = workbook({**NETWORK, one: FLIGHTS, other: [FLIGHT, ["C1", "CEN", "AIR", "18:00", "N2"]]})
+    assert len(answer(run, "verify", path, "--sheet", one)["warnings"]) == doubts
+
+
 def test_a_hidden_sheet_is_doubted_and_not_read(run):
     result = answer(run, "verify", workbook({**DAY, "outages": OUTAGES}, hidden=["outages"]))
     assert (result["verdict"], len(result["warnings"])) == ("safe", 1)
@@ -145,7 +163,9 @@ def test_a_file_in_the_networks_folder_is_read_or_doubted(run):
 
 @pytest.mark.parametrize("files", [1, 2])
 def test_harmless_sheets_are_named_but_not_doubted(run, files):
-    result = answer(run, "verify", *[workbook(DAY | HARMLESS)] * files, "--sheet", "flights")
+    result = answer(
+        run, "verify", *[workbook(DAY | HARMLESS | {"Outages": OUTAGES[:1]})] * files, "--sheet", "flights"
+    )
     assert (result["warnings"], [one["name"] for one in result["read"]["unread"]]) == ([], list(HARMLESS))
 
 

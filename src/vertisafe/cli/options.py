@@ -31,7 +31,7 @@ def file(metavar: str, help: str) -> tuple[Any, Any]:
 
 def second_file(metavar: str, help: str) -> tuple[Any, Any]:
     """It is left out if the first holds the whole day."""
-    return Annotated[Path | None, Argument(metavar=f"[{metavar}]", help=help)], None
+    return Annotated[Path | None, Argument(metavar=metavar, help=help)], None
 
 
 def takes(*groups: Group, **own: tuple[Any, Any]) -> Callable[[Callable[[Given], int]], Callable[..., int]]:

@@ -103,7 +103,7 @@ def _read(
     names = SheetNames(options["sheets"])
     of_network = [pair for pair in options["columns"] if table_of(column_pairs([pair])[0])[0] in NETWORK]
     own = options | {"columns": [pair for pair in options["columns"] if pair not in of_network]}
-    own["sheet"] = own.get("sheet") or names.of("schedule") or names.of("requests")
+    own["sheet"] = names.of_flights(own.get("sheet"))
     try:
         network = load_network(
             path,
@@ -116,11 +116,11 @@ def _read(
         if not can_repeat or _with_proposals(options, error) != options:
             raise
         raise _with_faults_of_flights(error, reader, whole or flights, own) from None
-    accepted = inspect.signature(reader).parameters
-    for table in SIDE:
-        if table in accepted:
-            own[table] = _side_table(table, own.get(table), whole, names)
     if whole:
+        accepted = inspect.signature(reader).parameters
+        for table in SIDE:
+            if table in accepted and own.get(table) is None:
+                own[table] = _side_table(table, whole, names)
         for key, text in network.reading.settings.items():
             if key in accepted and own.get(key) is None and not names.dismisses(f"settings.{key}"):
                 own[key] = text
@@ -146,22 +146,12 @@ def _optional_tables(whole: Survey, names: SheetNames) -> list[str]:
     return sorted(pairs)
 
 
-def _side_table(table: str, given: Any, whole: Survey | None, names: SheetNames) -> Any:
-    """The source of a table such as the outages: as `given`, or else the day's sheet for it."""
-    place = whole
-    if given is not None:
-        is_file = isinstance(given, str | os.PathLike) and os.path.isfile(given)
-        place = survey(given) if is_file else None
-    name = names.of(table)
-    if place is None:
-        if name is not None:
-            message = f"{Fix('sheet', f'{table}={name}')} needs its workbook, as {Fix(table, 'FILE')}"
-            raise refusal(Code.BAD_OPTION, message)
-        return given
-    if name is not None:
-        return place.source(name)
-    found = [one for one in place.holding(table, names) if not one.empty]
-    return place.source(_only(found, table, place).name) if found else given
+def _side_table(table: str, whole: Survey, names: SheetNames) -> object:
+    """The day's source of a table such as the outages, if it has any."""
+    if name := names.of(table):
+        return whole.source(name)
+    found = [one for one in whole.holding(table, names) if not one.empty]
+    return whole.source(_only(found, table, whole).name) if found else None
 
 
 def _only(found: list[Found], table: str, place: Survey) -> Found:
@@ -177,26 +167,11 @@ def _read_flights(
     reader: Callable[..., _Flights], source: Survey | _Path | None, network: Network, options: _Options
 ) -> _Flights:
     if not isinstance(source, Survey):
-        try:
-            return reader(source, network, **options)
-        except InputError as error:
-            if options["sheet"] is not None or not (sheet := _among_rivals(error, source, options)):
-                raise
-        return reader(source, network, **options | {"sheet": sheet})
+        return reader(source, network, **options)
     name = options["sheet"] or _sheet_of_flights(reader, source, network, options)
     if source.in_folder:
         return reader(source.source(name), network, **options | {"sheet": None})
     return reader(source.file, network, **options | {"sheet": name})
-
-
-def _among_rivals(error: InputError, source: _Path | None, options: _Options) -> str | None:
-    """Where several sheets have some of the flights' headers, the only one that is not another table."""
-    if error.problems[0].code != Code.AMBIGUOUS_TABLE or not os.path.isfile(source or ""):
-        return None
-    book, names = survey(source or ""), SheetNames(options["sheets"])
-    found = [one for one in book.found if one.holds in FLIGHTS] if book else []
-    found = [one for one in found if not (one.hidden or names.dismisses(one.name))]
-    return found[0].name if len(found) == 1 else None
 
 
 def _sheet_of_flights(reader: Callable[..., Any], whole: Survey, network: Network, options: _Options) -> str:
@@ -229,6 +204,7 @@ def _trial(
 ) -> InputError | None:
     """What is wrong with the flights alone. The doubts of a mere trial would mislead."""
     alone = {key: value for key, value in options.items() if key not in (*SIDE, "now", "allowance")}
+    alone["sheets"] = [text for text in options["sheets"] if text.startswith("ignore=")]
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
         try:

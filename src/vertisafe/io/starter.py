@@ -1,46 +1,39 @@
 """A small, safe day to type over, as a workbook or a folder of tables."""
 
 import os
+from collections.abc import Iterator
 from datetime import time
 from pathlib import Path
 from textwrap import fill
 
 from vertisafe.io.output import csv_text, write_bytes, write_files
 from vertisafe.io.sheets import Sheet, workbook_bytes
+from vertisafe.io.survey import TABLES
+from vertisafe.io.tables.headers import table_called
 from vertisafe.model.codes import Code
 from vertisafe.model.problems import refusal
 
 _FILE_SUFFIXES = (".xls", ".xlsm", ".xlsb", ".ods", ".csv", ".tsv", ".json", ".yaml", ".yml", ".parquet")
-_TABLES = (
-    Sheet(
-        "vertiports",
-        [("id", "name", "pads"), ("CEN", "Central", 4), ("AIR", "Airport", 3), ("HAR", "Harbour", 3)],
-    ),
-    Sheet(
-        "links",
-        [
-            ("from", "to", "min_time", "max_time", "backups"),
-            ("CEN", "AIR", 10, 13, "HAR"),
-            ("AIR", "CEN", 10, 13, "HAR"),
-            ("CEN", "HAR", 6, 8, "AIR"),
-            ("HAR", "CEN", 6, 8, "AIR"),
-        ],
-    ),
-    Sheet(
-        "flights",
-        [
-            ("flight", "origin", "destination", "departure", "aircraft"),
-            ("VX101", "CEN", "AIR", time(8, 0), "N1"),
-            ("VX201", "HAR", "CEN", time(8, 5), "N2"),
-            ("VX301", "AIR", "CEN", time(8, 10), "N3"),
-            ("VX102", "AIR", "CEN", time(8, 30), "N1"),
-            ("VX202", "CEN", "HAR", time(8, 35), "N2"),
-            ("VX302", "CEN", "AIR", time(8, 45), "N3"),
-        ],
-    ),
-    Sheet("settings", [("key", "value"), ("ground_time", 5), ("max_late", 2)]),
-    Sheet("outages", [("vertiport", "start", "end", "pads")]),
-)
+_DAY: dict[str, dict[str, list[object]]] = {
+    "vertiports": {"id": ["CEN", "AIR", "HAR"], "name": ["Central", "Airport", "Harbour"], "pads": [4, 3, 3]},
+    "links": {
+        "from": ["CEN", "AIR", "CEN", "HAR"],
+        "to": ["AIR", "CEN", "HAR", "CEN"],
+        "min_time": [10, 10, 6, 6],
+        "max_time": [13, 13, 8, 8],
+        "backups": ["HAR", "HAR", "AIR", "AIR"],
+    },
+    "flights": {
+        "flight": ["VX101", "VX201", "VX301", "VX102", "VX202", "VX302"],
+        "origin": ["CEN", "HAR", "AIR", "AIR", "CEN", "CEN"],
+        "destination": ["AIR", "CEN", "CEN", "CEN", "HAR", "AIR"],
+        "departure": [time(8, minute) for minute in (0, 5, 10, 30, 35, 45)],
+        "aircraft": ["N1", "N2", "N3", "N1", "N2", "N3"],
+    },
+    "settings": {"key": ["ground_time", "max_late"], "value": [5, 2]},
+    "outages": {"end": [], "pads": []},
+}
+"""Cells by sheet and field. A sheet starts with any other columns that its schema requires."""
 _ABOUT = (
     "These tables hold a made-up morning. Type your own day over it, and keep the headers. vertisafe then "
     "checks that every aircraft still has a pad if any vertiport closes at any moment."
@@ -81,6 +74,14 @@ def is_workbook(path: Path) -> bool:
     return path.suffix.lower() == ".xlsx"
 
 
+def _tables() -> Iterator[Sheet]:
+    for name, cells in _DAY.items():
+        columns = TABLES[table_called(name, TABLES) or name].columns
+        header = [field for field, column in columns.items() if column.required and field not in cells]
+        header += cells
+        yield Sheet(name, [header, *zip(*(cells.get(field, ()) for field in header), strict=True)])
+
+
 def write_starter(path: Path, command: str) -> None:
     """Write the starter, which tells its reader to run `command`. Nothing that exists is replaced."""
     if path.suffix.lower() in _FILE_SUFFIXES:
@@ -101,10 +102,10 @@ def write_starter(path: Path, command: str) -> None:
                 Code.CANNOT_WRITE, f"{path} exists already, and init replaces nothing; choose another name"
             )
         if is_workbook(path):
-            write_bytes(path, workbook_bytes([Sheet("Read me", guide, prose=True), *_TABLES], str(path)))
+            write_bytes(path, workbook_bytes([Sheet("Read me", guide, prose=True), *_tables()], str(path)))
         else:
             path.mkdir(parents=True, exist_ok=True)
-            files = {f"{table.name}.csv": _csv(table) for table in _TABLES} | {"README.txt": _text(guide)}
+            files = {f"{table.name}.csv": _csv(table) for table in _tables()} | {"README.txt": _text(guide)}
             write_files({str(path / name): text.encode() for name, text in files.items()})
     except OSError as error:
         raise refusal(Code.CANNOT_WRITE, f"cannot write {path}: {error.strerror}") from None

@@ -72,6 +72,20 @@ class SheetNames:
     def of(self, table: str) -> str | None:
         return next((name for one, name in reversed(self._pairs) if one == table), None)
 
+    def of_flights(self, sheet: str | None) -> str | None:
+        """The keyword `sheet`, or what a pair says in its place."""
+        return sheet if sheet is not None else next(filter(None, map(self.of, FLIGHTS)), None)
+
+    def within(self, source: object, table: str) -> object:
+        """The `source` of a table, narrowed to the sheet that is named for it, if any."""
+        name = self.of(table)
+        if name is None or isinstance(source, SheetOf):
+            return source
+        if not isinstance(source, str | os.PathLike):
+            message = f"{naming(table, name)} needs its workbook, given as {Fix(table, 'FILE')}"
+            raise refusal(Code.BAD_OPTION, message)
+        return source if Path(source).name == name else SheetOf(source, name)  # A folder's file.
+
     def dismisses(self, name: str) -> bool:
         return any(table == "ignore" and word_key(one) == word_key(name) for table, one in self._pairs)
 
@@ -221,7 +235,7 @@ def _has_settings(rows: _Rows) -> bool:
     """Whether a setting's name has a value beside it, or under it in a table of one row."""
     pairs = [cells[:2] for row in rows if len(cells := [cell for cell in row if cell.strip()]) > 1]
     if len(rows) == 2 and setting_called(rows[0][0]):
-        pairs += zip(*rows, strict=True)
+        pairs += map(list, zip(*rows, strict=True))
     return any(setting_called(key) and _SETTING.fullmatch(value.strip()) for key, value in pairs)
 
 

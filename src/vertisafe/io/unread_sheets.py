@@ -5,8 +5,11 @@ network's tables. The schedule's reader comes last, and answers for all others.
 """
 
 import os
+import re
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
+
+import polars as pl
 
 from vertisafe.io.schedule.flight_table import FlightTable
 from vertisafe.io.survey import (
@@ -20,14 +23,19 @@ from vertisafe.io.survey import (
     survey,
     survey_workbook,
 )
+from vertisafe.io.tables.contents import Sample
 from vertisafe.io.tables.reader import read_table_bytes
 from vertisafe.io.text import source_name
+from vertisafe.io.values import Content, Known
 from vertisafe.model.codes import Code
 from vertisafe.model.network import Network
 from vertisafe.model.notices import Notices
 from vertisafe.model.problems import InputError
 from vertisafe.model.reading import SheetAccount
 from vertisafe.model.spelling import Fix, together
+
+_DAY = re.compile(r"[0-9]{1,2}[.-][0-9]{1,2}\.?|[0-9]{1,2}\.? ?[A-Z][a-z]{2}|[A-Z][a-z]{2} [0-9]{1,2}")
+"""A date without its year."""
 
 
 def account_for_network(source: object, notices: Notices, sheets: SheetPairs | None) -> None:
@@ -44,15 +52,15 @@ def account_for_schedule(
     flights: FlightTable,
     network: Network,
     notices: Notices,
-    sheets: SheetPairs | None,
+    names: SheetNames,
     settings: Mapping[str, object],
 ) -> None:
     """As `account_for_network`, for the network's sheets as well. `settings` are those that were used."""
-    names, workbooks = SheetNames(sheets), _workbooks(notices)
+    workbooks = _workbooks(notices)
     every = {(sheet.identity, sheet.name): sheet for sheet in network.reading.sheets}
-    for key, sheet in every.items():
+    for sheet in network.reading.sheets:
         if sheet.in_folder and (table := _read_as(os.path.join(sheet.identity, sheet.name), notices)):
-            every[key] = replace(sheet, holds=table, read=True)
+            every[sheet.identity, sheet.name] = replace(sheet, holds=table, read=True)
     for sheet in (sheet for place in workbooks for sheet in _accounts(place, notices)):
         if sheet.read or (sheet.identity, sheet.name) not in every:
             every[sheet.identity, sheet.name] = sheet
@@ -63,12 +71,15 @@ def account_for_schedule(
     networks |= {sheet.identity for sheet in network.reading.sheets}
     with_flights = {sheet.identity for sheet in every.values() if sheet.read and sheet.holds in FLIGHTS}
     own = {place.identity: place for place in workbooks if place.identity in with_flights}
+    chose_a_day = any(one.read and one.holds in FLIGHTS and _names_a_day(one.name) for one in every.values())
 
     def matters(sheet: SheetAccount) -> bool:
         if sheet.holds in NETWORK:
             return sheet.identity not in networks
         if sheet.holds in FLIGHTS:
-            return sheet.identity in own and not _repeats(own[sheet.identity], sheet, flights)
+            if sheet.identity not in own or (chose_a_day and _names_a_day(sheet.name)):
+                return False
+            return not _repeats(own[sheet.identity], sheet, flights)
         return sheet.holds in SIDE
 
     _doubt([one for one in every.values() if not one.read and matters(one)], notices.sheets, notices, names)
@@ -90,6 +101,7 @@ def _accounts(place: Survey, notices: Notices) -> Iterator[SheetAccount]:
         if read and not table and found.name == opened[0]:  # Its reader has chosen the sheet itself.
             table = _read_as(place.file, notices)
         holds = table if read and table else None if found.empty else found.holds
+        read |= found.empty and found.holds in SIDE  # Its header is all there is to read.
         yield SheetAccount(place.file, found.name, holds, read, place.identity, place.in_folder)
 
 
@@ -97,6 +109,12 @@ def _read_as(file: str | None, notices: Notices) -> str | None:
     """The table that was read from `file`, if any."""
     path = os.path.realpath(file or "")
     return next((one.table for one in notices.accounts if os.path.realpath(one.file or "") == path), None)
+
+
+def _names_a_day(name: str) -> bool:
+    """As `Tue`, `2026-12-22` and `22 Dec` do, in a workbook with a sheet for each day."""
+    sample = Sample(pl.Series([name]), Known())
+    return sample.shows(Content.WEEKDAYS) or sample.shows(Content.DATES) or bool(_DAY.fullmatch(name.strip()))
 
 
 def _repeats(place: Survey, sheet: SheetAccount, flights: FlightTable) -> bool:

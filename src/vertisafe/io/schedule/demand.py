@@ -24,6 +24,7 @@ from vertisafe.io.schedule.reader import (
 )
 from vertisafe.io.schedule.rows import FlightRows, read_rows
 from vertisafe.io.schedule.skipping import skipping_bad_rows
+from vertisafe.io.survey import SheetNames
 from vertisafe.io.tables.headers import Columns, column_pairs
 from vertisafe.io.tables.table import Table, distinct
 from vertisafe.io.text import source_name
@@ -68,6 +69,8 @@ def load_demand(
     pairs = [
         ("departure" if word_key(one) == "earliest" else one, other) for one, other in column_pairs(columns)
     ]
+    names = SheetNames(sheets)
+    sheet = names.of_flights(sheet)
     options = ReadOptions(
         pairs=pairs, sheet=sheet, encoding=encoding, decimal=decimal, date_order=date_order,
         time_format=time_format, day=day, ignore_aircraft=ignore_aircraft, late_rotations=late_rotations,
@@ -79,8 +82,8 @@ def load_demand(
         try:
             demand = skipping_bad_rows(flights, lambda flights: _read(flights, network))
         except InputError as error:
-            raise with_outage_faults(error, flights, network, outages) from None
-        requests = with_side_tables(demand.requests, flights, network, outages, None, now, None, sheets)
+            raise with_outage_faults(error, flights, network, names.within(outages, "outages")) from None
+        requests = with_side_tables(demand.requests, flights, network, outages, None, now, None, names)
     return replace(demand, requests=requests)
 
 

@@ -22,7 +22,7 @@ from vertisafe.io.schedule.outages import with_outages
 from vertisafe.io.schedule.rows import FlightRows, read_rows
 from vertisafe.io.schedule.skipping import skipping_bad_rows, without_broken_aircraft
 from vertisafe.io.schedule.unread import account_flights
-from vertisafe.io.survey import SheetPairs
+from vertisafe.io.survey import SheetNames
 from vertisafe.io.tables.headers import Columns, column_pairs
 from vertisafe.io.text import source_name
 from vertisafe.io.times.column import UNREAD
@@ -67,7 +67,7 @@ def load_schedule(
         ignore_aircraft: Make every flight an aircraft of its own.
         columns: Headers by field, as in `{"departure": "Off blocks"}`.
         sheet: The name or number of a workbook's sheet.
-        sheets: `["ignore=NAME"]` says that an unread sheet does not matter.
+        sheets: Sheets by table, as in `["outages=Works"]`. `ignore=NAME` says that one does not matter.
         encoding: Of text that is not Unicode.
         decimal: The decimal mark, "point" or "comma".
         date_order: "dmy" or "mdy".
@@ -88,6 +88,8 @@ def load_schedule(
     Raises:
         InputError: With every problem found.
     """
+    names = SheetNames(sheets)
+    sheet = names.of_flights(sheet)
     options = ReadOptions(
         pairs=column_pairs(columns), sheet=sheet, encoding=encoding, decimal=decimal, date_order=date_order,
         time_format=time_format, day=day, ignore_aircraft=ignore_aircraft,
@@ -103,8 +105,8 @@ def load_schedule(
         try:
             schedule = skipping_bad_rows(flights, read)
         except InputError as error:
-            raise with_outage_faults(error, flights, network, outages) from None
-        return with_side_tables(schedule, flights, network, outages, events, now, allowance, sheets)
+            raise with_outage_faults(error, flights, network, names.within(outages, "outages")) from None
+        return with_side_tables(schedule, flights, network, outages, events, now, allowance, names)
 
 
 def check_network_type(network: object) -> None:
@@ -158,10 +160,11 @@ def with_side_tables(
     events: object,
     now: Any,
     allowance: Any,
-    sheets: SheetPairs | None,
+    names: SheetNames,
 ) -> Schedule:
     """`schedule` with its outages, what has happened, and the record of the whole reading."""
     notices, options = flights.notices, flights.options
+    outages, events = names.within(outages, "outages"), names.within(events, "events")
     if outages is not None:
         try:
             schedule = with_outages(schedule, outages, network, options, flights.day, notices)
@@ -173,7 +176,7 @@ def with_side_tables(
         except InputError as error:
             notices.absorb(error)
     notices.raise_if_any()
-    account_for_schedule(flights, network, notices, sheets, {"now": now, "allowance": allowance})
+    account_for_schedule(flights, network, notices, names, {"now": now, "allowance": allowance})
     return replace(schedule, reading=notices.reading())
 
 
