@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from vertisafe.cli import options as o
-from vertisafe.cli.inputs import CLOSURES, command_line, load, load_with, question_about, with_output
+from vertisafe.cli.inputs import CLOSURES, command_line, load, load_with, question_about
 from vertisafe.cli.shell import DONE, UNSAFE, check_output, refuse_doubts, report, tell, working
 from vertisafe.model.codes import Code
 from vertisafe.model.options import shared
@@ -238,5 +238,6 @@ def _write(
         return [] if save is None else [f"It has passed verify. Add -o FILE to write the {replaces}.", ""]
     save(given["output"])
     tell(f"Wrote {given['output']}")
-    line = command_line("verify", with_output(given, replaces, question.inputs), keep=CLOSURES)
-    return ["It has passed this check:", f"  {line}", ""]
+    from vertisafe.cli.written import passed_check
+
+    return passed_check(given, replaces, question.inputs)

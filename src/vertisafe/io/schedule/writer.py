@@ -82,7 +82,7 @@ def _write_flights(schedule: Schedule, file: str) -> set[str | None]:
             _, columns, _ = _own_table(schedule, replace(source, withdrawn=()))
             save_changes(schedule, source, columns, file)
             read = [sheet for sheet in schedule.reading.sheets if sheet.read]
-            copied = {sheet.identity for sheet in read if sheet.holds in ("schedule", "demand")}
+            copied = {sheet.identity for sheet in read if sheet.holds in ("schedule", "requests")}
             return {sheet.holds for sheet in read if sheet.identity in copied}
     _write(file, *_layout(schedule))
     return set()

@@ -1,0 +1,73 @@
+"""The check that a file just written has passed, as a command that works."""
+
+import warnings
+from collections.abc import Iterator
+
+from vertisafe.analysis.inputs import Inputs
+from vertisafe.cli.inputs import CLOSURES, command_line, load, with_output
+from vertisafe.cli.options import Given
+from vertisafe.io import vocabulary as terms
+from vertisafe.io.survey import FLIGHTS, NETWORK, SheetNames, survey
+from vertisafe.io.tables.headers import column_pairs, table_of
+from vertisafe.io.words import word_key
+from vertisafe.model.problems import InputError
+
+
+def passed_check(given: Given, replaces: str, inputs: Inputs) -> list[str]:
+    """`given["output"]` now holds the `network` or the `schedule`, as `replaces` says."""
+    if _is_whole_day(given, inputs):
+        given = {**given, "schedule": None}
+    check = dict(with_output(given, replaces, inputs))
+    written = survey(given["output"]) if given["output"].suffix.lower() == ".xlsx" else None
+    if written is None or len(written.found) == 1:  # No copy of a workbook, so its sheets are gone.
+        check["sheet"] = [text for text in check["sheet"] or () if not _names_sheet_of(replaces, text)]
+    check["column"] = list(_still_needed(check["column"]))
+    line = "  " + command_line("verify", check, keep=CLOSURES)
+    if fault := _reading_fault(check):
+        return ["The answer has passed verify, but its file does not yet read back:", f"  {fault}",
+                "Mend that, and check it with:", line, ""]  # fmt: skip
+    return ["It has passed this check:", line, ""]
+
+
+def _is_whole_day(given: Given, inputs: Inputs) -> bool:
+    """Whether a workbook was given twice, and would have meant the same if given once."""
+    if given["schedule"] != given["network"] or given["output"].suffix.lower() != ".xlsx":
+        return False
+    sheets = inputs.schedule.sheets
+    has_flights = any(sheet.read and sheet.holds in FLIGHTS for sheet in sheets)
+    return has_flights and not inputs.network.settings and all(one.read or not one.holds for one in sheets)
+
+
+def _names_sheet_of(replaces: str, text: str) -> bool:
+    if not SheetNames.is_pair(text):
+        return replaces == "schedule"
+    return any(map(SheetNames([text]).of, FLIGHTS if replaces == "schedule" else NETWORK))
+
+
+def _still_needed(columns: list[str] | None) -> Iterator[str]:
+    """The --column options, with those for a table of requests turned into what a schedule needs."""
+    for text, pair in zip(columns or (), column_pairs(columns), strict=True):
+        _, (field, header) = table_of(pair)
+        if word_key(header) == "deadline" and word_key(field) not in ("deadline", "ignore"):
+            field, header = header, field
+        if word_key(field) == "deadline":
+            yield from [f"ignore={header}"] if header else []
+        elif word_key(field) != "earliest":
+            yield text
+        elif terms.EARLIEST.rank(header) is None:  # Else the departures have a column of their own.
+            yield f"departure={header}"
+
+
+def _reading_fault(check: Given) -> str | None:
+    """Why the command would refuse its files. Standard input and pipes cannot be read a second time."""
+    files = [check.get(name) for name in ("network", "schedule", "outages", "events")]
+    if not all(file is None or file.is_file() or file.is_dir() for file in files):
+        return None
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        try:
+            network, schedule = load(check)
+        except InputError as error:
+            return str(error.problems[0])
+    doubts = (*network.reading.doubts, *schedule.reading.doubts)
+    return str(doubts[0]) if doubts and check["strict"] else None
