@@ -7,7 +7,6 @@ import pytest
 import xlsxwriter
 
 from vertisafe import load_schedule
-from vertisafe.io import InputWarning
 from vertisafe.io.tables.reader import read_table
 from vertisafe.io.tables.workbooks.formats import BUILT_IN, ZERO_1900, formatter
 from vertisafe.model.notices import Notices
@@ -184,8 +183,8 @@ def test_an_empty_xls_cell_is_a_doubt_only_if_the_file_has_errors():
 
 @pytest.mark.filterwarnings("error")
 def test_xlsb_with_a_hidden_sheet(network):
-    with pytest.warns(InputWarning, match="'old' is not read"):
-        schedule = load_schedule(BOOKS / "plan.xlsb", network)
+    schedule = load_schedule(BOOKS / "plan.xlsb", network)
+    assert [sheet.name for sheet in schedule.reading.sheets if not sheet.read] == ["old"]
     assert [schedule.aircraft_id(flight) for flight in (0, 1)] == ["7", "7"]
 
 

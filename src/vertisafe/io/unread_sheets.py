@@ -79,7 +79,9 @@ def account_for_schedule(
         if sheet.holds in FLIGHTS:
             if sheet.identity not in own or (chose_a_day and _names_a_day(sheet.name)):
                 return False
-            return not _repeats(own[sheet.identity], sheet, flights)
+            place = own[sheet.identity]
+            put_away = any(one.hidden and one.name == sheet.name for one in place.found)
+            return not (put_away or _repeats(place, sheet, flights))
         return sheet.holds in SIDE
 
     _doubt([one for one in every.values() if not one.read and matters(one)], notices.sheets, notices, names)
