@@ -120,3 +120,14 @@ def test_every_spelling_of_a_value_is_read(schema):
 @pytest.mark.parametrize("cell", ["8:15 AM", "-1", "1:75", "12 km", "nan", "2026-03-01", "1e99", "1,500 min"])
 def test_what_is_no_duration_is_refused(cell):
     assert not values.Length().takes(cell)
+
+
+@pytest.mark.parametrize(
+    ("last", "kept", "doubts"),
+    [(("Total", "6"), 2, 0), (("Summe", ""), 2, 0), (("Total", "2"), 3, 1), (("SUM", "6"), 3, 0)],
+)
+def test_only_a_sure_sum_is_left_out(last, kept, doubts):
+    notices = Notices()
+    table = from_records([{"id": id, "pads": pads} for id, pads in (("A", "3"), ("B", "3"), last)], notices)
+    match = next(schema for schema in SCHEMAS if schema.name == "vertiports").match(table, notices)
+    assert (len(match.table), len(notices.doubts)) == (kept, doubts)

@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 from vertisafe import InputError, InputWarning, load_demand, load_network, load_schedule
-from vertisafe.io.tables.headers import header_unit
+from vertisafe.io.vocabulary import header_unit
 from vertisafe.model.time import MINUTE
 
 

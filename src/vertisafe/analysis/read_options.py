@@ -7,7 +7,8 @@ from numbers import Real
 from typing import Any, get_args
 
 from vertisafe.analysis.closures import read_closures
-from vertisafe.io.times.parsing import parse_instant, parse_minutes
+from vertisafe.io.times.parsing import parse_instant
+from vertisafe.io.values import Length
 from vertisafe.model.codes import Code
 from vertisafe.model.network import Network
 from vertisafe.model.notices import Notices
@@ -23,7 +24,7 @@ def read_options(given: Mapping[str, Any], network: Network, notation: Notation,
         Closures: lambda close: tuple(read_closures(network, close, notices)),
         Count: _count,
         Distance: _distance,
-        Duration: lambda minutes: parse_minutes(str(minutes).strip()),
+        Duration: lambda minutes: Length().parse(str(minutes).strip()),
         Instant: lambda time: parse_instant(time, notation),
         Seconds: _seconds,
     }

@@ -10,12 +10,12 @@ from vertisafe.model.problems import printable
 @o.takes(path=o.file("PATH", "A new workbook, such as day.xlsx, or a new folder for CSV tables."))
 def init(given: o.Given) -> int:
     """Write a small day to type your own over, with its columns explained."""
-    from vertisafe.io.starter import is_workbook, write_starter
+    from vertisafe.io.starter import names_a_workbook, write_starter
 
     path = given["path"]
     if str(path).startswith("-"):  # The next command would take it for an option.
         path = path.absolute()
-    guide = "Its sheet 'Read me'" if is_workbook(path) else "Its README.txt"
+    guide = "Its sheet 'Read me'" if names_a_workbook(path) else "Its README.txt"
     command = command_line("verify", {"network": path, "schedule": None})
     write_starter(path, command)
     wrote = printable(f"Wrote {path}: a made-up morning to type your own day over.")

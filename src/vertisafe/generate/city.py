@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from vertisafe.io.times.parsing import parse_minutes
+from vertisafe.io.values import Length
 from vertisafe.model.codes import Code
 from vertisafe.model.network import Link, Network, Route, Vertiport
 from vertisafe.model.problems import refusal
@@ -91,7 +91,7 @@ def generate_city(
 
 def read_max_late(minutes: float | str) -> int:
     try:
-        return parse_minutes(str(minutes).strip())
+        return Length().parse(str(minutes).strip())
     except ValueError as error:
         raise refusal(Code.BAD_OPTION, str(error), field="max_late", value=str(minutes)) from None
 

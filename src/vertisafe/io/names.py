@@ -40,7 +40,7 @@ class Names:
     def unknown(self, text: str, noun: str = "vertiport") -> str:
         """Why `find` has no id for `text`."""
         if bearers := self._bearers.get(fold_id(text)):
-            ids = listing(bearers, len(bearers))
+            ids = first_few(bearers, len(bearers))
             return f"'{text}' is the name of more than one {noun} ({ids}); give the id"
         return f"unknown {noun} '{text}'"
 
@@ -55,7 +55,7 @@ class Names:
         return self._near.get(text)
 
 
-def listing(names: Iterable[str], total: int) -> str:
+def first_few(names: Iterable[str], total: int) -> str:
     """The first few of `total` names, and how many more there are."""
     shown = ", ".join(islice(names, _LISTED))
     return shown if total <= _LISTED else f"{shown} and {total - _LISTED:,} more"

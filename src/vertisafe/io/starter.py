@@ -70,7 +70,7 @@ _MEANINGS = {
 }
 
 
-def is_workbook(path: Path) -> bool:
+def names_a_workbook(path: Path) -> bool:
     return path.suffix.lower() == ".xlsx"
 
 
@@ -96,12 +96,12 @@ def write_starter(path: Path, command: str) -> None:
     for heading, meanings in _MEANINGS.items():
         guide += [("", None), (heading, None), *meanings.items()]
     try:
-        is_empty_folder = not is_workbook(path) and path.is_dir() and not any(path.iterdir())
+        is_empty_folder = not names_a_workbook(path) and path.is_dir() and not any(path.iterdir())
         if os.path.lexists(path) and not is_empty_folder:
             raise refusal(
                 Code.CANNOT_WRITE, f"{path} exists already, and init replaces nothing; choose another name"
             )
-        if is_workbook(path):
+        if names_a_workbook(path):
             write_bytes(path, workbook_bytes([Sheet("Read me", guide, prose=True), *_tables()], str(path)))
         else:
             path.mkdir(parents=True, exist_ok=True)

@@ -357,7 +357,8 @@ ARRIVAL = Term(
     f"{_each(_PLANNED, 'arr', 'arrival', 'arrtime', 'arrivaltime')} sta sibt arr arrtime arrivaltime "
     "arrivaldatetime arrdatetime arrive arrives timeofarrival eta eibt landingtime onblock onblocks",
     "landing endtime", f"{_CLOCKS} s sec seconds h hours",
-    r"\barr|arrival|landing|on ?block|blocks? on|wheels ?on|^([aes]ta|[aes]ibt|[ae]ldt)\b|ankunft|llegada",
+    r"\barr|arrival|landing|on ?block|blocks? on|wheels ?on|^([aes]ta|[aes]ibt|[aes]ldt)\b|^lands$"
+    r"|ankunft|llegada",
     "arrivals",
 )
 DEPARTURE = Term(

@@ -14,7 +14,7 @@ from vertisafe.analysis.question import Question
 from vertisafe.analysis.results import Verification
 from vertisafe.analysis.verify import answer
 from vertisafe.io.schedule.writer import rescheduled
-from vertisafe.io.times.parsing import parse_minutes
+from vertisafe.io.values import Length
 from vertisafe.model.codes import Code
 from vertisafe.model.durations import durations
 from vertisafe.model.notices import Notices
@@ -63,7 +63,7 @@ def seconds(time_limit: object, notices: Notices) -> float:
 def duration(minutes: object, field: str, notices: Notices, least: int = 0) -> int:
     """Minutes as ticks; `least` where there is a problem."""
     try:
-        if (ticks := parse_minutes(str(minutes).strip())) >= least:
+        if (ticks := Length().parse(str(minutes).strip())) >= least:
             return ticks
         notices.error(Code.BAD_OPTION, "must be above 0", field=field, value=minutes)
     except ValueError as error:

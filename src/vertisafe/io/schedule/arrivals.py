@@ -8,10 +8,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from vertisafe.io import InputWarning
-from vertisafe.io.tables.headers import header_key, header_unit
+from vertisafe.io import vocabulary as terms
 from vertisafe.io.times.dates import TRAILING_OFFSET
 from vertisafe.io.times.durations import duration_like, parse_duration
 from vertisafe.io.times.parsing import HALF_DAY, parse_clock, split
+from vertisafe.io.vocabulary import header_unit
+from vertisafe.io.words import word_key
 from vertisafe.model.codes import Code
 from vertisafe.model.problems import Problem
 from vertisafe.model.schedule import Schedule
@@ -20,23 +22,27 @@ from vertisafe.model.time import DAY, HOUR, MINUTE, SECOND, UNITS, Notation
 if TYPE_CHECKING:
     from vertisafe.io.schedule.flown import Source
 
-_NAME = (
-    r"(sched|scheduled|sch|plan|planned|est|estimated|expected|crs)?"
-    r"(arr|arrival|arrives?|arriving|landing|lands|onblocks?|blocks?on|[se]ta|[se]ibt|[se]ldt|end"
-    r"|ankunft|arriv[ée]e|llegada)"
-)
-_TIME = re.compile(
-    rf"{_NAME}(time|datetime|at)?(utc|z|local|lt|min|mins|minutes|s|sec|seconds|h|hours|hhmm|planned|scheduled)?"
-)
-_DATE = re.compile(rf"{_NAME}date")
+
+def _is_planned_arrival(header: str) -> bool:
+    """What really happened is not moved, nor is a request's deadline, nor a label such as `Arr gate`."""
+    if _is_arrival_date(header):
+        return False
+    if terms.ARRIVAL.rank(header) is not None or terms.END.rank(header) == terms.OWN:
+        return True
+    meant = next((term for term, _ in terms.terms_meant(header) if term is not terms.DESTINATION), None)
+    return meant is terms.ARRIVAL and not (terms.is_aside(header) or terms.is_label(header))
+
+
+def _is_arrival_date(header: str) -> bool:
+    return terms.ARRIVAL.is_suspect(header) and word_key(header).endswith("date")
 
 
 def move_arrivals(schedule: Schedule, source: "Source", columns: list[list[str]]) -> None:
     """Move the arrivals in `columns` as far as each departure has moved."""
     headers, notation = source.table.headers, schedule.notation
     unread = [position for position in range(len(headers)) if position not in source.positions.values()]
-    times = [position for position in unread if _TIME.fullmatch(header_key(headers[position]))]
-    dates = [position for position in unread if _DATE.fullmatch(header_key(headers[position]))]
+    times = [position for position in unread if _is_planned_arrival(headers[position])]
+    dates = [position for position in unread if _is_arrival_date(headers[position])]
     delays = schedule.departure - source.read.departure
     left: dict[int, int] = {}
     for flight in np.flatnonzero(delays).tolist():
@@ -75,7 +81,7 @@ def _moved(text: str, delay: int, header: str, notation: Notation, departure: in
     clock = parse_clock(time, "hhmm" if time.isdigit() else "clock")
     if clock is None or (time.isdigit() and len(time) < 3):
         raise ValueError(text)
-    in_utc = header_key(header).endswith(("utc", "gmt", "zulu", "z"))
+    in_utc = word_key(header).endswith(("utc", "gmt", "zulu", "z"))
     if notation.origin is not None and notation.origin.tzinfo is not None and not in_utc:
         delay, offset = _on_the_wall(notation.moment(departure), clock, parts.offset, delay)
         parts = parts._replace(offset=offset)

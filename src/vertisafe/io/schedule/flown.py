@@ -8,7 +8,7 @@ import polars as pl
 from numpy.typing import NDArray
 
 from vertisafe.io import vocabulary as terms
-from vertisafe.io.names import listing
+from vertisafe.io.names import first_few
 from vertisafe.io.schedule.flight_routes import UNKNOWN
 from vertisafe.io.schedule.flight_table import FlightTable, joined
 from vertisafe.io.schedule.one_day import day_numbers
@@ -61,14 +61,14 @@ def _without_cancelled(
     named = cancelled & (schedule.aircraft != UNNAMED)
 
     def flights(rows: Mask) -> str:
-        return listing(map(schedule.flight_id, np.flatnonzero(rows).tolist()), int(rows.sum()))
+        return first_few(map(schedule.flight_id, np.flatnonzero(rows).tolist()), int(rows.sum()))
 
     stays = " A named aircraft stays where it is." if named.any() else ""
     notices.note(f"Cancelled, so not flown: {flights(cancelled)}.{stays}")
     if stranded.any():
         notices.note(f"Cancelled too, as the aircraft stays elsewhere: {flights(stranded)}.")
     if parked:
-        places = listing([f"{one.aircraft} at {one.vertiport}" for one in parked], len(parked))
+        places = first_few([f"{one.aircraft} at {one.vertiport}" for one in parked], len(parked))
         notices.note(f"On a pad for good, with every flight cancelled: {places}.")
     notices.doubt(
         Code.UNKNOWN_ID,

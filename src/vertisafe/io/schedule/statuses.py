@@ -6,7 +6,7 @@ import numpy as np
 
 from vertisafe.io import words
 from vertisafe.io.schedule.flight_table import FlightTable
-from vertisafe.io.schedule.withdrawn import cancelled_by_repair
+from vertisafe.io.schedule.withdrawn import NAMED_BY_A_WORD, cancelled_by_repair
 from vertisafe.io.tables.table import distinct
 from vertisafe.io.times.column import Mask
 from vertisafe.io.values import Flag
@@ -29,9 +29,26 @@ def read_cancelled(flights: FlightTable) -> Mask:
             cancelled |= np.array([meaning is True for meaning in meanings], np.bool_)[codes]
             unclear[field] = np.array([meaning is None for meaning in meanings], np.bool_)[codes]
     for field, rows in unclear.items():
+        cancelled |= _may_be_withdrawn(flights, field, rows & ~cancelled)
         if (rows & ~cancelled).any():
             _doubt_unclear(flights, field, rows & ~cancelled)
     return cancelled
+
+
+def _may_be_withdrawn(flights: FlightTable, field: str, rows: Mask) -> Mask:
+    """Of `rows`, those that a release's `repair` may have written for an aircraft with a word for a name."""
+    if "aircraft" not in flights.fields or not rows.any():
+        return np.zeros(len(rows), np.bool_)
+    statuses = flights.fields[field]
+    shaped: Mask = (statuses.str.contains(NAMED_BY_A_WORD) & (flights.fields["aircraft"] == "")).to_numpy()
+    rows = rows & shaped
+    if rows.any():
+        message = (
+            f"'{statuses[int(rows.argmax())]}' is taken for a flight whose aircraft repair has withdrawn, so "
+            "neither is counted; write just 'cancelled' if that is so"
+        )
+        flights.notices.doubt(Code.UNCLEAR_STATUS, message, rows=flights.table.rows[rows], field=field)
+    return rows
 
 
 def _meanings(flights: FlightTable, field: str, texts: list[str]) -> list[bool | None]:

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from vertisafe.io.names import Names, listing
+from vertisafe.io.names import Names, first_few
 from vertisafe.io.schedule.flight_routes import UNKNOWN
 from vertisafe.io.schedule.flight_table import FlightTable
 from vertisafe.io.tables.table import distinct
@@ -68,7 +68,7 @@ def _read(flights: FlightTable, network: Network, cancelled: Mask) -> NDArray[np
             numbers[code] = position[name]
         elif text:
             numbers[code] = _UNREAD
-            message = f"unknown type '{text}'; the network has {listing(network.types, len(network.types))}"
+            message = f"unknown type '{text}'; the network has {first_few(network.types, len(network.types))}"
             near = names.near(text)
             faults[code] = [Problem(message, field="type", value=text, suggestion=near, code=Code.UNKNOWN_ID)]
     flights.refuse_kinds(codes, faults, ~cancelled)

@@ -6,13 +6,15 @@ One cancelled row is kept for it. Its name moves into the status: in the aircraf
 import re
 from collections.abc import Collection, Iterable
 
-from vertisafe.io.names import listing
-from vertisafe.io.tables.headers import header_key
+from vertisafe.io.names import first_few
+from vertisafe.io.words import word_key
 from vertisafe.model.network import fold_id
 
 _WITHDRAWN = re.compile(r"cancelled \((.+) withdrawn\)", re.DOTALL | re.IGNORECASE)
 # Workbooks repaired by a release have the bare name. Its shape tells it from a reason, such as (weather).
 _BARE_NAME = re.compile(r"cancelled \(([\w-]*[0-9][\w-]*|[A-Z]+-[A-Z]+)\)")
+NAMED_BY_A_WORD = r"^cancelled \(\p{Lu}[^?]*\)$"
+"""For polars."""
 
 
 def cancelled_status(aircraft: str, withdrawn: bool) -> str:
@@ -30,7 +32,7 @@ def cancelled_by_repair(status: str, aircraft: Collection[str]) -> bool:
 
 def new_status_header(headers: Iterable[str]) -> str:
     """For a table whose statuses are not read. It may have an ignored column of that name."""
-    return "cancelled" if "status" in map(header_key, headers) else "status"
+    return "cancelled" if "status" in map(word_key, headers) else "status"
 
 
 def withdrawn_aircraft(statuses: Iterable[str], named: Iterable[str]) -> list[str]:
@@ -41,4 +43,4 @@ def withdrawn_aircraft(statuses: Iterable[str], named: Iterable[str]) -> list[st
 
 
 def withdrawn_note(aircraft: Collection[str]) -> str:
-    return f"Withdrawn by repair, so not counted on any pad: {listing(aircraft, len(aircraft))}."
+    return f"Withdrawn by repair, so not counted on any pad: {first_few(aircraft, len(aircraft))}."

@@ -4,7 +4,6 @@ import re
 from collections.abc import Collection, Iterable, Mapping, Sequence
 
 from vertisafe.io.vocabulary import TABLES
-from vertisafe.io.vocabulary import header_unit as header_unit
 from vertisafe.io.words import word_key
 from vertisafe.model.codes import Code
 from vertisafe.model.notices import Notices
@@ -17,7 +16,6 @@ SEARCHED_ROWS = 50
 NETWORK_TABLES = ("vertiports", "links", "routes", "route_legs", "settings")
 SIDE_TABLES = ("outages", "events")
 """Those that go with a schedule."""
-header_key = word_key
 
 
 def table_called(name: str, tables: Iterable[str]) -> str | None:
@@ -26,12 +24,8 @@ def table_called(name: str, tables: Iterable[str]) -> str | None:
     return next((table for table in tables if spellings & {word_key(table), *TABLES[table].split()}), None)
 
 
-def network_table(name: str) -> str | None:
-    return table_called(name, NETWORK_TABLES)
-
-
 def header_score(cells: Iterable[str], expected: Collection[str]) -> int:
-    return len({key for cell in cells if cell and (key := header_key(cell)) in expected})
+    return len({key for cell in cells if cell and (key := word_key(cell)) in expected})
 
 
 def header_position(rows: Sequence[Sequence[str]], expected: Collection[str]) -> int:
@@ -97,9 +91,9 @@ def pairs_for(table: str, pairs: Iterable[tuple[str, str]], qualified: bool) -> 
 
 def _dismissed_header(pair: tuple[str, str], headers: Sequence[str]) -> str | None:
     """The header that `ignore=HEADER` names. A column that is itself called `ignore` can still be mapped."""
-    if "ignore" not in map(header_key, headers):
+    if "ignore" not in map(word_key, headers):
         for one, other in (pair, pair[::-1]):
-            if header_key(one) == "ignore":
+            if word_key(one) == "ignore":
                 return other
     return None
 
@@ -107,24 +101,24 @@ def _dismissed_header(pair: tuple[str, str], headers: Sequence[str]) -> str | No
 def dismissed_columns(pairs: Iterable[tuple[str, str]], headers: Sequence[str]) -> set[int]:
     """The positions of the columns that the user says may be ignored."""
     named = (_dismissed_header(pair, headers) for pair in pairs)
-    keys = {header_key(header) for header in named if header is not None}
-    return {position for position, header in enumerate(headers) if header_key(header) in keys}
+    keys = {word_key(header) for header in named if header is not None}
+    return {position for position, header in enumerate(headers) if word_key(header) in keys}
 
 
 def mapped_columns(
     pairs: Iterable[tuple[str, str]], fields: Collection[str], headers: Sequence[str], file: str | None
 ) -> dict[str, int | None]:
     """The position that the user gives each field; None for `FIELD=`, which says that there is none."""
-    names = {header_key(field): field for field in fields}
+    names = {word_key(field): field for field in fields}
     mapped: dict[str, int | None] = {}
     for one, other in pairs:
         if _dismissed_header((one, other), headers) is not None:
             continue
-        ways = [(names[header_key(a)], b) for a, b in ((one, other), (other, one)) if header_key(a) in names]
+        ways = [(names[word_key(a)], b) for a, b in ((one, other), (other, one)) if word_key(a) in names]
         fault, near = f"names no field; the fields are {', '.join(fields)}", None
         for field, header in ways:
             found = [n for n, text in enumerate(headers) if text.strip() == header] or [
-                n for n, text in enumerate(headers) if header_key(text) == header_key(header)
+                n for n, text in enumerate(headers) if word_key(text) == word_key(header)
             ]
             if field in mapped or (header and found and found[0] in mapped.values()):
                 fault = "uses a field or a column a second time"

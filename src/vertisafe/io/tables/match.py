@@ -104,7 +104,7 @@ class Match:
             texts = texts.zip_with(pl.Series(counted), pl.repeat("", len(texts), eager=True))
         spellings, codes = distinct(texts)
         values: list[Any] = [None] * len(spellings)
-        faults: dict[int, ValueError] = {}
+        faults: dict[int, BadValue] = {}
         doubts: dict[int, tuple[Code, str]] = {}
         for code, text in enumerate(spellings):
             try:
@@ -115,13 +115,12 @@ class Match:
                 elif column.required and not column.may_be_empty and field in self:
                     raise BadValue(Code.MISSING_VALUE, "is empty")
             except ValueError as error:
-                faults[code] = error
+                faults[code] = error if isinstance(error, BadValue) else BadValue(kind.code, str(error))
         for code, doubt in doubts.items():
             self.notices.doubt(*doubt, row=int(self.table.rows[np.argmax(codes == code)]), field=field)
         faulty = np.isin(codes, list(faults)) & (True if counted is None else counted)
-        for code, error in list(faults.items())[:KEPT]:
+        for code, cause in list(faults.items())[:KEPT]:
             if len(at := np.flatnonzero((codes == code) & faulty)):
-                cause = error if isinstance(error, BadValue) else BadValue(kind.code, str(error))
                 self.notices.error(
                     cause.code, str(cause), rows=self.table.rows[at], field=field,
                     value=written[int(at[0])] or None, suggestion=cause.suggestion,

@@ -10,9 +10,9 @@ import polars as pl
 
 from vertisafe.io.tables.delimited import read_delimited
 from vertisafe.io.tables.frames import from_pandas, from_polars, from_records
-from vertisafe.io.tables.headers import header_key
 from vertisafe.io.tables.table import Table, Wanted
 from vertisafe.io.text import SheetOf, as_text, is_workbook, read_bytes, source_name
+from vertisafe.io.words import word_key
 from vertisafe.model.codes import Code
 from vertisafe.model.notices import Notices
 from vertisafe.model.problems import refusal
@@ -106,4 +106,4 @@ def read_table_bytes(
 
 
 def _keys(headers: Iterable[str]) -> set[str]:
-    return {header_key(header) for header in headers} - {""}
+    return {word_key(header) for header in headers} - {""}

@@ -330,7 +330,7 @@ class _Matcher:
 
 
 def _drop_totals(match: Match) -> None:
-    """Leave out a last row such as `Total,,12`. It is a doubt if the row could also be a real one."""
+    """Leave out a last row such as `Total,,12`. One that could also be a real row stays, with a doubt."""
     table = match.table
     if len(table) < 2:
         return
@@ -344,12 +344,13 @@ def _drop_totals(match: Match) -> None:
     sums = [
         _is_sum(column) for column, text in zip(table.columns, last, strict=True) if text not in ("", *texts)
     ]
-    row, sentence = int(table.rows[-1]), f"the row '{texts[0]}' is taken for a sum, and left out"
-    if all(sums) or not all(last[position] for position in needed):
-        match.notices.note(f"In the {match.schema.name}, {sentence}.")
-    else:
-        match.notices.doubt(Code.UNREAD_ROW, f"{sentence}; delete it, or rename it if it is none", row=row)
-    match.take(np.arange(len(table) - 1))
+    is_whole, is_code = all(last[position] for position in needed), texts[0] == "SUM"
+    if not is_whole or (all(sums) and not is_code):
+        match.notices.note(f"In the {match.schema.name}, the row '{texts[0]}' is a sum, and is left out.")
+        match.take(np.arange(len(table) - 1))
+    elif not is_code:
+        message = f"the row '{texts[0]}' is read like the others; delete it if it is a sum"
+        match.notices.doubt(Code.IMPLAUSIBLE, message, row=int(table.rows[-1]))
 
 
 def _is_sum(column: pl.Series) -> bool:

@@ -7,9 +7,11 @@ unless it says only what was read. A reader that can tell more exactly what woul
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import polars as pl
+from numpy.typing import NDArray
 
 from vertisafe.io import vocabulary, words
 from vertisafe.io.tables.contents import Sample, is_blank
@@ -57,7 +59,8 @@ class Unread:
     @cached_property
     def affirms(self) -> Mask:
         """Those of them that say more than `no` or 0."""
-        return self.filled & ~self.cells.str.to_lowercase().is_in(_SAYS_NO).to_numpy()
+        says_no: Mask = self.cells.str.to_lowercase().is_in(_SAYS_NO).to_numpy()
+        return self.filled & ~says_no
 
     def among(self, rows: Mask) -> Mask:
         return rows if self.counted is None else rows & self.counted
@@ -79,13 +82,13 @@ class Unread:
 
     def differs_from(self, other: pl.Series, kind: Kind[object] | None = None) -> Mask:
         """The rows in which it says something else than `other`, however that is spelled."""
-        rows = self.filled & (self.cells != other).to_numpy()
+        rows: Mask = self.filled & (self.cells != other).to_numpy()
         if rows.any():
             rows[rows] = _meanings(self.cells.filter(rows), kind) != _meanings(other.filter(rows), kind)
         return rows
 
 
-def _meanings(cells: pl.Series, kind: Kind[object] | None) -> "np.ndarray":
+def _meanings(cells: pl.Series, kind: Kind[object] | None) -> NDArray[Any]:
     texts, codes = distinct(cells)
     meant = [str(kind.parse(text)) if kind and text and kind.takes(text) else text for text in texts]
     return np.array([fold_id(text) for text in meant], object)[codes]

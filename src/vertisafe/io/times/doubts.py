@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from vertisafe.io.tables.headers import header_unit
 from vertisafe.io.times.column import Cells, Ticks, matches
 from vertisafe.io.times.parsing import TIME_FORMATS, in_format
+from vertisafe.io.vocabulary import header_unit
 from vertisafe.model.codes import Code
 from vertisafe.model.notices import Notices
 from vertisafe.model.time import DAY, HOUR, MINUTE, UNITS, Notation

@@ -21,7 +21,7 @@ from vertisafe.io.times.durations import parse_duration
 from vertisafe.model.codes import Code
 from vertisafe.model.problems import InputError, Problem, refusal
 from vertisafe.model.spelling import Fix
-from vertisafe.model.time import DAY, GROUPED, HOUR, LONGEST, MINUTE, SECOND, UNITS, Notation, to_ticks
+from vertisafe.model.time import DAY, GROUPED, HOUR, LONGEST, MINUTE, SECOND, UNITS, Notation
 
 if TYPE_CHECKING:
     import numpy as np
@@ -59,15 +59,6 @@ def parse_number(text: str) -> Decimal:
     if _NUMBER.fullmatch(text.replace(",", ".")):
         raise ValueError("must be a number with a decimal point and no comma")
     raise ValueError("must be a number")
-
-
-def parse_minutes(text: str, longest: int = LONGEST) -> int:
-    minutes = parse_number(text)
-    if minutes < 0:
-        raise ValueError("must not be negative")
-    if minutes > longest or (ticks := to_ticks(minutes)) > longest:
-        raise ValueError(_TOO_LONG)
-    return ticks
 
 
 def parse_clock(text: str, time_format: str | None = None, longest: int = LONGEST) -> int | None:

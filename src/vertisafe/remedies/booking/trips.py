@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from vertisafe.io.times.parsing import parse_minutes
+from vertisafe.io.values import Length
 from vertisafe.model.codes import Code
 from vertisafe.model.network import Network, Route, StopTimes
 from vertisafe.model.notices import Notices
@@ -77,7 +77,7 @@ def read_own_times(network: Network, route: Route, given: Mapping[str, object]) 
         if minutes is None:
             continue
         try:
-            ticks[field] = parse_minutes(str(minutes).strip())
+            ticks[field] = Length().parse(str(minutes).strip())
         except ValueError as error:
             notices.error(Code.BAD_VALUE, str(error), field=field, value=minutes)
             continue

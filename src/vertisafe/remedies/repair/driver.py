@@ -184,7 +184,8 @@ def repair_for(
         return Repair("out_of_time", given, say("reasons.no_repair_in", limit), schedule, nothing)
     rows = np.flatnonzero(search.best != CANCEL)
     mended = rescheduled(schedule, rows, schedule.departure[rows] + search.best[rows])
-    checked = confirm(replace(question, schedule=mended))
+    inputs = replace(question.inputs, schedule=mended.reading)
+    checked = confirm(replace(question, schedule=mended, inputs=inputs))
     return Repair("proven" if search.proven else "found", checked, None, schedule, search.best)
 
 

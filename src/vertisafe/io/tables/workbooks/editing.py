@@ -15,7 +15,7 @@ from pathlib import Path
 from vertisafe.io import InputWarning
 from vertisafe.io.output import keep_sheets, write_bytes
 from vertisafe.io.schedule.columns import SCHEDULE
-from vertisafe.io.tables.headers import SEARCHED_ROWS, header_key, network_table
+from vertisafe.io.tables.headers import NETWORK_TABLES, SEARCHED_ROWS, table_called
 from vertisafe.io.tables.table import Table
 from vertisafe.io.tables.workbooks.formats import is_calendar
 from vertisafe.io.tables.workbooks.formulas import Area, ExcelTable, Formula, References, affected
@@ -24,6 +24,7 @@ from vertisafe.io.tables.workbooks.package import Package
 from vertisafe.io.tables.workbooks.parts import CONTENT_TYPES, Parts, add_child, child, descendants
 from vertisafe.io.tables.workbooks.worksheet import Marker, Worksheet
 from vertisafe.io.tables.workbooks.xlsx import XlsxReader
+from vertisafe.io.words import word_key
 from vertisafe.model.codes import Code
 from vertisafe.model.problems import InputError, Problem, refusal
 
@@ -226,8 +227,8 @@ class WorkbookCopy:
         if sheet not in self._headers:
             self._headers[sheet] = list(islice(self._book.rows(sheet, Notes()), SEARCHED_ROWS))
         above = (cells for row, cells in self._headers[sheet] if row < formula.span.top)
-        named = any(header_key(cells.get(formula.span.left, "")) in SCHEDULE.headers() for cells in above)
-        return named or network_table(sheet) is not None
+        named = any(word_key(cells.get(formula.span.left, "")) in SCHEDULE.headers() for cells in above)
+        return named or table_called(sheet, NETWORK_TABLES) is not None
 
     def _settle_formulas(self) -> list[str]:
         """Deal with the formulas that follow a changed cell. Returns what the user must know of them."""

@@ -15,7 +15,6 @@ from vertisafe.io.tables.headers import (
     SEARCHED_ROWS,
     SIDE_TABLES,
     doubt_titles,
-    header_key,
     header_position,
     header_score,
     table_called,
@@ -67,7 +66,7 @@ def choose_sheet(
         asked = str(asked)
         found = (
             [name for name in names if name == asked]
-            or [name for name in names if header_key(name) == header_key(asked)]
+            or [name for name in names if word_key(name) == word_key(asked)]
             or [name for number, name in enumerate(names, 1) if str(number) == asked]
         )
         if len(found) != 1:
@@ -141,7 +140,7 @@ def read_sheet(
     top = header_position(head, expected)
     doubt_titles(zip(rows, head[:top], strict=False), head[top], notices)
     _fill_merged(by_number, rows, top, notes.merged, size, file)
-    known = {number for number, column in by_number.items() if header_key(column[top]) in expected}
+    known = {number for number, column in by_number.items() if word_key(column[top]) in expected}
     doubt_sheet(by_number, rows, top, known, notes, notices)
     for column in columns:
         doubt_typed_times(column[top], column[top + 1 :], rows[top + 1 :], notices)
