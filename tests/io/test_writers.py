@@ -294,5 +294,5 @@ def test_a_withdrawal_as_the_release_wrote_it(network, file, bracket, named):
 
 def test_a_withdrawn_aircraft_named_by_a_word_still_does_not_fly(network, file):
     path = file("route,departure,tail,status\nback,1,,cancelled (Bravo)\nback,9,N2,\n")
-    with pytest.warns(InputWarning, match="whose aircraft repair has withdrawn"):
+    with pytest.warns(UserWarning, match="whose aircraft repair has withdrawn"):
         assert len(load_schedule(path, network)) == 1

@@ -71,13 +71,14 @@ def account_for_schedule(
     networks |= {sheet.identity for sheet in network.reading.sheets}
     with_flights = {sheet.identity for sheet in every.values() if sheet.read and sheet.holds in FLIGHTS}
     own = {place.identity: place for place in workbooks if place.identity in with_flights}
+    user_chose = flights.options.sheet is not None
     chose_a_day = any(one.read and one.holds in FLIGHTS and _names_a_day(one.name) for one in every.values())
 
     def matters(sheet: SheetAccount) -> bool:
         if sheet.holds in NETWORK:
             return sheet.identity not in networks
         if sheet.holds in FLIGHTS:
-            if sheet.identity not in own or (chose_a_day and _names_a_day(sheet.name)):
+            if sheet.identity not in own or user_chose or (chose_a_day and _names_a_day(sheet.name)):
                 return False
             place = own[sheet.identity]
             put_away = any(one.hidden and one.name == sheet.name for one in place.found)
