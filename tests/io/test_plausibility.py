@@ -6,7 +6,7 @@ import warnings
 import pytest
 
 from vertisafe import InputError, load_network, load_schedule
-from vertisafe.io.plausibility import check_area, check_null_island, check_same_places
+from vertisafe.io.plausibility.places import check_area, check_null_island, check_same_places
 from vertisafe.model.codes import Code
 from vertisafe.model.notices import Notices
 

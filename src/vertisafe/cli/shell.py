@@ -46,9 +46,9 @@ def guarded(command: Callable[_Options, int]) -> Callable[_Options, None]:
         except InputError as error:
             for line in str(error).splitlines():
                 tell(f"error: {line}")
-            if line := _mended_command(error, kwargs):
+            if mended := _mended_command(error, kwargs):
                 tell("Try this, if it says what you mean:")
-                tell(f"  {line}")
+                tell(f"  {mended}")
             if kwargs.get("json"):
                 show_problems(error, list(_DOUBTS.get()))
             status = BAD_INPUT

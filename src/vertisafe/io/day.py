@@ -103,7 +103,7 @@ def _read(
     names = SheetNames(options["sheets"])
     of_network = [pair for pair in options["columns"] if table_of(column_pairs([pair])[0])[0] in NETWORK]
     own = options | {"columns": [pair for pair in options["columns"] if pair not in of_network]}
-    own["sheet"] = names.of_flights(own.get("sheet"))
+    own["sheet"] = names.of_flights(options.get("sheet"))
     try:
         network = load_network(
             path,

@@ -153,7 +153,8 @@ DAY_SHIFT = Term(
 )
 IN_USE = Term(
     "active", Flag(), _each("_ is", "active", "open", "operates", "operating", "operated", "flown", "enabled",
-    "operational", "available", "inservice"), matters="what is not in use, and every row is taken to be",
+    "operational", "available", "inservice", "geöffnet", "aktiv", "ouvert", "abierto"),
+    matters="what is not in use, and every row is taken to be",
 )
 OPENING_HOURS = Term(
     "opening_hours", Text(), "closed isclosed inactive curfew outofservice outofuse unavailable",
@@ -168,8 +169,9 @@ RESTRICTION = Term(
 GROUND_TIME = Term(
     "ground_time", _ABOVE_ZERO,
     "turnaround turnaroundtime turnround turnroundtime turntime tat dwell dwelltime", "turn ground", _UNITS,
-    r"turn ?a?round|\bturn\b|\b(tat|mgt)\b|ground ?(time|min|sec)|\bon ground|dwell|layover|bodenzeit"
-    r"|wendezeit|(pre|post) ?flight|(service|charg\w+|handling|stop|pad|parking|occupancy) ?(time|min|dur)",
+    r"turn ?a?round|\bturn\b|\b(tat|mgt)\b|ground ?(time|min|sec)|\bon ground|dwell|layover"
+    r"|(boden|stand|lade|wende)zeit"
+    r"|(pre|post) ?flight|(service|charg\w+|handling|stop|pad|parking|occupancy) ?(time|min|dur)",
     "a ground time",
 )
 MAX_LATE = Term(
@@ -215,7 +217,7 @@ PADS = Term(
     f"{_each('_ numberof noof num n total', *_PAD_NOUNS.split())} "
     f"{' '.join(noun.removesuffix('s') + 'count' for noun in _PAD_NOUNS.split())}", "gates bays spots",
     suspects=r"\b(\w*pads|stands|gates|berths?|bays?|slots|spots|spaces|parking|fatos?|tlofs?|capacity|cap)\b"
-    r"|\b(pad|stand) (count|cap)|stellplätze",
+    r"|\b(pad|stand) (count|cap)|stellplätze|plazas|emplacements",
     matters="a number of pads",
 )
 MAX_LANDINGS = Term(
@@ -258,12 +260,12 @@ DESTINATION_ZONE = Term(
 # Links and routes
 ORIGIN = Term(
     "origin", _VERTIPORT, f"{_each('origin from', *_PLACE)} orig adep departureairport departurevertiport",
-    "source dep departure start von de", suspects=r"\b(orig\w*|from|dep|dpt|departure|von)\b",
+    "source dep departure start von de origen origine", suspects=r"\b(orig\w*|from|dep|dpt|departure|von)\b",
 )
 DESTINATION = Term(
     "destination", _VERTIPORT,
     f"{_each('destination to', *_PLACE)} dest ades arrivalairport arrivalvertiport",
-    "target arr arrival end nach", suspects=r"\b(dest\w*|to|arr|arrival|landed|nach|ziel)\b",
+    "target arr arrival end nach destino", suspects=r"\b(dest\w*|to|arr|arrival|landed|nach|ziel)\b",
 )
 ACTUAL_PLACE = Term(
     "actual_destination", Text(),
@@ -276,7 +278,7 @@ BACKUPS = Term(
     suspects=r"\balt(n|s|ern\w+)?\b|backup|ausweich", matters="where a flight can divert",
 )
 TURN_BACK = Term(
-    "turn_back", Flag(), suspects=r"\breturn\b|direction|(both|one|two) ?way|reverse",
+    "turn_back", Flag(), suspects=r"\breturn\b|direction|(both|one|two) ?way|reverse|umkehr",
     matters="which way flights go",
 )
 ROUTE = Term(
@@ -300,8 +302,9 @@ AIRCRAFT = Term(
     "aircraft", Text(Content.AIRCRAFT),
     "aircraftid aircraftno aircraftnumber aircraftreg aircraftregistration tail tailno tailnr tailnum "
     "tailnumber tailid registration reg vehicleid", "acft ac vehicle plane",
-    suspects=r"\b(tail|registration|reg|kennzeichen|immatriculation|matr[ií]cula)\b"
-    r"|^(actual |new )?(aircraft|heli(copter)?|e? ?vtol|airframe|ship|vessel|vehicle|plane)( id| no| name)?$",
+    suspects=r"\b(tail|registration|reg|kennzeichen|maschine|flugzeug|immatriculation|matr[ií]cula)\b"
+    r"|^(actual |new )?(aircraft|heli(copter)?|e? ?vtol|airframe|ships?|vessel|vehicle|plane)"
+    r"( id| no| name)?$",
     matters="the aircraft, which keep their pads between flights",
 )
 PASSENGERS = Term("passengers", Count(), "pax paxcount passengercount numberofpassengers nopax passagiere")
@@ -369,8 +372,10 @@ DEPARTURE = Term(
     r"|^([aesc]t(d|ot)|[aest]obt)|abflug|départ|salida|partenza|vertrek",
     "departures",
 )
-START = Term("start", Instant(), "from starttime starts begin begins since", endings=_CLOCKS)
-END = Term("end", Instant(), "to until till endtime ends", endings=_CLOCKS)
+START = Term(
+    "start", Instant(), "from starttime starts begin begins since", "von ab beginn début desde", _CLOCKS
+)
+END = Term("end", Instant(), "to until till endtime ends", "bis ende fin hasta", _CLOCKS)
 TIME = Term("time", Instant(), "eventtime actualtime actual timestamp at", endings=_CLOCKS)
 NOW = Term("now", Text(Content.TIMES))
 
@@ -407,8 +412,10 @@ _UNRELATED = (
 )
 _REMARKS = r"remark|\bnotes?\b|comment|description|bemerkung|remarque|observaci|\b(reasons?|causes?|why)\b"
 _LABELS = r"\b(pad|stand|runway|rwy|zone|type|level|floors?|group|phase)\b|(id|no|nr|code)$|^$"
+_STAMPS = r"updat|modif|changed"
 _ASIDE = (
-    r"board|check|creat|updat|modif|\bbook|issued|export|print|\bgate\b|report|brief|terminal|\bref(erence)?\b"
+    r"board|check|creat|inspect|built|opened|walk"
+    r"|\bbook|issued|export|print|\bgate\b|report|brief|terminal|\bref(erence)?\b"
     r"|\b(pax|passengers?|seats?|cars?|fuel|kwh?|kg|lbs?|weight|size|length|width|diameter|access)\b"
     r"|\b(elev\w*|altitude|dist\w*|km|nm|ft|address|city|country|zip|post\w*|phone|operator|owner|carrier)\b"
     r"|\b(airline|manufacturer|source|year|index|row|fid|object ?id|unnamed|priority|rank|url|link)\b"
@@ -435,4 +442,8 @@ def is_unrelated(header: str) -> bool:
 
 def is_aside(header: str) -> bool:
     """Whether a header that is about no term explains the times, places or numbers under it."""
-    return is_unrelated(header) or is_remark(header) or bool(re.search(_ASIDE, spaced(header)))
+    return bool(re.search(f"{_UNRELATED}|{_REMARKS}|{_STAMPS}|{_ASIDE}", spaced(header)))
+
+
+def is_stamp(header: str) -> bool:
+    return bool(re.search(_STAMPS, spaced(header)))

@@ -67,8 +67,8 @@ MAY_CANCEL = (
     r"|(not|won.t) (be )?(operat(e|ed|ing)|fly|flying|flown))\b|\b(cnl|cxl) \w"
 )
 MAY_MOVE = (
-    r"(?i)\b(delayed|retimed|rescheduled|postponed|diverted|verspätet|retardée?)\b"
-    r"|\b(delay|dly|now|moved|etd|new time)\b\D{0,8}[0-9]+(:[0-9]{2}|[0-9]{3}| ?min)"
+    r"(?i)\b(delayed|retimed|rescheduled|postponed|diverted|verspätet|verschoben|retardée?|retrasado)\b"
+    r"|\b(delay|dly|now|moved|etd|new time|until)\b\D{0,8}[0-9]+(:[0-9]{2}|[0-9]{3}| ?min)"
 )
 DENIAL = r"(?i)\b(not|never|if) (cancell?ed|delayed)\b"
 """These three are what a remark may say of a flight."""
@@ -76,5 +76,6 @@ NOT_OPEN = (
     r"(?i)^(?:(?:temporarily |permanently )?closed|inactive|planned|proposed|abandoned|disused|demolished"
     r"|decommissioned|suspended|unavailable|under construction|out of (?:service|use)|not operational"
     r"|withdrawn|deleted|skipped|geschlossen|gesperrt|fermée?|cerrad[oa]|chius[oa]|gesloten)\b"
+    r"|\bout of (?:service|use)\b"
 )
 """What a status may say of a site or a link."""

@@ -4,19 +4,20 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from copy import copy
 from dataclasses import dataclass, field, replace
-from typing import TypedDict, Unpack
-
-import numpy as np
-from numpy.typing import NDArray
+from typing import TYPE_CHECKING, TypeAlias, TypedDict, Unpack
 
 from vertisafe.model.codes import Code
 from vertisafe.model.problems import Cause, InputError, Problem, add_to_causes
 from vertisafe.model.reading import ColumnAccount, Reading, SheetAccount
 from vertisafe.model.spelling import Fix
 
+if TYPE_CHECKING:
+    import numpy as np
+    from numpy.typing import NDArray
+
 KEPT = 200
 """How many errors are kept one by one, and how many causes. The rest are counted."""
-Rows = Sequence[int] | NDArray[np.integer]
+Rows: TypeAlias = "Sequence[int] | NDArray[np.integer]"
 
 
 class Place(TypedDict, total=False):
@@ -69,7 +70,7 @@ class Notices:
         inner._errors = _Errors()
         return inner
 
-    def error(self, code: Code, message: str, *, rows: Rows | None = None, **place: Unpack[Place]) -> None:
+    def error(self, code: Code, message: str, *, rows: "Rows | None" = None, **place: Unpack[Place]) -> None:
         """With `rows`, the same error in each of them."""
         problem = self._problem(code, message, place)
         if rows is None:
@@ -93,7 +94,7 @@ class Notices:
         if errors.latest and errors.latest.first.row is not None:
             errors.latest.count += count
 
-    def doubt(self, code: Code, message: str, *, rows: Rows | None = None, **place: Unpack[Place]) -> None:
+    def doubt(self, code: Code, message: str, *, rows: "Rows | None" = None, **place: Unpack[Place]) -> None:
         """With `rows`, one doubt for them all, at the first. Without any, none."""
         if rows is not None:
             if not len(rows):
@@ -134,8 +135,10 @@ class Notices:
         """Whether further errors are no longer kept one by one."""
         return len(self.kept) >= KEPT
 
-    def bad_rows(self) -> NDArray[np.int64]:
+    def bad_rows(self) -> "NDArray[np.int64]":
         """Every row of this file that has an error, in order."""
+        import numpy as np  # Reading a network in YAML needs none, and so starts quickly.
+
         parts = [np.asarray(rows, np.int64) for rows in self._errors.rows[self.file]]
         return np.unique(np.concatenate([np.empty(0, np.int64), *parts]))
 

@@ -9,7 +9,7 @@ from itertools import pairwise
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
 from vertisafe.io import vocabulary as terms
-from vertisafe.io.plausibility import check_area, check_null_island, check_same_places
+from vertisafe.io.plausibility.places import check_area, check_null_island, check_same_places
 from vertisafe.io.tables.match import Match, Row
 from vertisafe.io.values import Content, Degrees, Kind, Number
 from vertisafe.io.words import spaced

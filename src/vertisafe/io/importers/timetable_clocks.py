@@ -11,7 +11,7 @@ from zoneinfo import ZoneInfo
 import numpy as np
 import polars as pl
 
-from vertisafe.io.plausibility import Pair, check_guessed_clocks, check_travel_times, lopsided
+from vertisafe.io.plausibility.flights import Pair, check_guessed_clocks, check_travel_times, lopsided
 from vertisafe.io.schedule.flight_table import FlightTable
 from vertisafe.io.schedule.rows import FlightRows
 from vertisafe.io.tables.contents import is_blank

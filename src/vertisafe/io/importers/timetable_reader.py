@@ -13,7 +13,7 @@ from vertisafe.io.importers.site_table import Sites
 from vertisafe.io.importers.timetable_clocks import Clocks, TravelTimes
 from vertisafe.io.names import Names
 from vertisafe.io.options import ReadOptions
-from vertisafe.io.plausibility import Pair
+from vertisafe.io.plausibility.flights import Pair
 from vertisafe.io.schedule.columns import SCHEDULE
 from vertisafe.io.schedule.flight_table import FlightTable, open_flights
 from vertisafe.io.schedule.flown import Source

@@ -12,7 +12,7 @@ from vertisafe.io.importers.pads import pads_file, read_pads
 from vertisafe.io.importers.result import Imported, ImportJob, make_schedule, on_aircraft, paths, with_reading
 from vertisafe.io.importers.settings import GivenPads, ImportSettings, Number
 from vertisafe.io.names import Names
-from vertisafe.io.plausibility import check_null_island
+from vertisafe.io.plausibility.places import check_null_island
 from vertisafe.io.tables.headers import Columns
 from vertisafe.io.tables.match import Match, Row
 from vertisafe.io.tables.schema import Column, Schema

@@ -12,7 +12,7 @@ from vertisafe.io.network.document import Node, from_json, from_python
 from vertisafe.io.network.keys import TOP_KEYS
 from vertisafe.io.network.records import Record
 from vertisafe.io.options import ReadOptions
-from vertisafe.io.plausibility import check_network
+from vertisafe.io.plausibility.places import check_network
 from vertisafe.io.tables.headers import NETWORK_TABLES, Columns, column_pairs, table_called
 from vertisafe.io.text import as_text, is_workbook, read_bytes, source_name
 from vertisafe.model.codes import Code

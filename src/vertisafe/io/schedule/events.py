@@ -10,7 +10,7 @@ import polars as pl
 from vertisafe.io import vocabulary as terms
 from vertisafe.io.doubts import noticing
 from vertisafe.io.options import ReadOptions
-from vertisafe.io.plausibility import check_reports
+from vertisafe.io.plausibility.flights import check_reports
 from vertisafe.io.schedule.flown import Source
 from vertisafe.io.schedule.side_table import (
     FlightNames,

@@ -11,7 +11,7 @@ import polars as pl
 
 from vertisafe.io.doubts import noticing
 from vertisafe.io.options import ReadOptions
-from vertisafe.io.plausibility import check_schedule
+from vertisafe.io.plausibility.flights import check_schedule
 from vertisafe.io.schedule.columns import CALENDAR_FIELDS, SCHEDULE
 from vertisafe.io.schedule.events import KINDS, read_live
 from vertisafe.io.schedule.flight_routes import UNKNOWN

@@ -23,9 +23,10 @@ from vertisafe.model.network import Network
 from vertisafe.model.notices import Notices
 from vertisafe.model.schedule import Schedule
 from vertisafe.model.spelling import Fix
-from vertisafe.model.time import DAY, HOUR, MINUTE, Notation, format_minutes
+from vertisafe.model.time import DAY, HOUR, MINUTE, SECOND, Notation, format_minutes
 
 _FIRST, _LAST, _ALL, _BETWEEN = slice(1), slice(-1, None), slice(None), slice(1, -1)
+_NEAR = HOUR
 _REMARKS = {
     words.MAY_CANCEL: "its text may cancel {}: write 'cancelled' in a column 'status' if it does not fly",
     words.MAY_MOVE: "its text may move {}, taken to fly as listed: give the times and places that hold now",
@@ -83,7 +84,7 @@ class _Flights:
             # A request's limits stay in the schedule that is made from it.
             **dict.fromkeys((terms.EARLIEST, terms.DEADLINE, terms.ARRIVAL_DATE), harmless),
             Content.COORDINATES: self._coordinates,
-            Content.NUMBERS: self._day_marks,
+            Content.NUMBERS: self._numbers,
             terms.DAY_SHIFT: self._day_shift,
             terms.PADS: self._pads,
         }
@@ -180,8 +181,28 @@ class _Flights:
         counts = re.search(r"pads|stands|(pad|stand) ?(count|cap)", words.spaced(column.header))
         return "it gives a number of pads, which only the network sets" if counts else None
 
-    def _day_marks(self, column: Unread) -> str | None:
-        return self._day_shift(column) if column.sample.mostly(r"^\+1$") else None
+    def _numbers(self, column: Unread) -> str | None:
+        """Bare numbers are times only if they then lie near the departures, as `0830` or Unix seconds may."""
+        notation = self.schedule.notation
+        if column.sample.mostly(r"^\+1$"):
+            return self._day_shift(column)
+        if notation.kind == "minutes" or self._is_label(column):
+            return None
+        if column.sample.mostly(r"^([0-2]?[0-9][.,][0-5][0-9]|[0-2][0-9][0-5][0-9])$"):
+            gap, known = self._after(column.cells.str.replace("[.,]", ":"))
+            gap = (gap + DAY // 2) % DAY - DAY // 2
+        elif notation.origin is not None and column.sample.mostly("^[0-9]{10}$"):
+            seconds = column.cells.cast(pl.Int64, strict=False).fill_null(0).clip(0, 10**10).to_numpy()
+            gap, known = seconds * SECOND - utc_ticks(notation.origin) - self.schedule.departure, seconds > 0
+        else:
+            return None
+        known = column.among(known)
+        if not known.any() or np.median(np.abs(gap[known])) > _NEAR:
+            return None
+        if self._outside(column, gap, known, "arrivals") is None or "departure" in self.match.settled:
+            return None
+        rows = column.where(known & (gap != 0))
+        return rows and f"its numbers may be times that differ from the departures, in {rows}"
 
     def _day_shift(self, column: Unread) -> str | None:
         if re.search(r"utc|gmt|zone|tz", column.header.lower()):
@@ -248,7 +269,7 @@ class _Flights:
         match, header = self.match, column.header
         named = terms.DEPARTURE.is_suspect(header) or terms.DEPARTURE.rank(header) is not None
         named = named or terms.TAKEOFF.is_suspect(header) or terms.DEPARTURE.is_misspelt(header)
-        if "departure" in match.settled or self._is_label(column) or (terms.is_aside(header) and not named):
+        if "departure" in match.settled or self._is_label(column) or (column.is_aside and not named):
             return None
         if (column.cells == match.texts("departure")).all():
             return None
@@ -341,4 +362,4 @@ class _Flights:
 
 
 def _clocks(cells: pl.Series) -> pl.Series:
-    return cells.str.replace(LEADING_DATE, "").str.replace(TRAILING_OFFSET, "")
+    return cells.str.replace(LEADING_DATE, "").str.replace(f"{TRAILING_OFFSET}| ?(uhr|lt|local)$", "")

@@ -11,7 +11,10 @@ from vertisafe.io.values import Content, Degrees, Flag, Known, Length, Ref, Refs
 
 _SAMPLE = 200
 _NUMBER = r"^[+-]?[0-9][0-9.,]*$"
-_CLOCK = r"(?i)(^|[ T])[0-9]{1,3}([:h][0-5][0-9](:[0-9.]+)? ?([ap]m)?| ?[ap]m) ?(z|utc|\(?[+-][0-9:]+\)?)?$"
+_CLOCK = (
+    r"(?i)(^|[ T])[0-9]{1,3}([:h][0-5][0-9](:[0-9.]+)? ?([ap]m)?| ?[ap]m)"
+    r" ?(z|utc|uhr|lt|local|\(?[+-][0-9:]+\)?)?$"
+)
 _DAY = r"(mo|di|tu|we|mi|th|do|fr|sa|su|so)([a-z]?|[a-z]*(day|tag|woch)|es|urs)\.?"
 _PATTERNS = {
     Content.DATES: LEADING_DATE + r"(00:00(:00)?)?$",
@@ -77,7 +80,8 @@ class Sample:
             return True  # A date has too many spellings to be ruled out.
         if content == Content.ZONES:
             return self.mostly(r"^[A-Za-z]|^[+-]?[0-9:]+([.,][0-9]{1,2})?$")
-        if content in (Content.VERTIPORTS, Content.ROUTES, Content.TYPES) and content in self.known.ids:
+        names = self.known.ids.get(content)
+        if content in (Content.VERTIPORTS, Content.ROUTES, Content.TYPES) and names and names.ids:
             return self._are_ids(content)
         return not timed
 

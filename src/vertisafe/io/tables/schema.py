@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import KW_ONLY, dataclass
+from difflib import get_close_matches
 from functools import cached_property
 from itertools import chain
 from typing import Any, Literal, NamedTuple
@@ -22,7 +23,7 @@ from vertisafe.io.vocabulary import LANDING, OWN, TAKEOFF, VAGUE, Term, is_aside
 from vertisafe.io.words import word_key
 from vertisafe.model.codes import Code
 from vertisafe.model.notices import Notices
-from vertisafe.model.spelling import Fix
+from vertisafe.model.spelling import Fix, together
 
 Pairs = Sequence[tuple[str, str]]
 _PREFERRED = OWN - 1
@@ -257,10 +258,34 @@ class _Matcher:
         way = min(ways, key=promise, default=[])
         self.proposed = self._propose([*missing, *way])
         needs = ", or ".join(" and ".join(f"'{name}'" for name in way) for way in self.schema.one_of)
+        further = self._propose_optional() if self.proposed and not self.schema.exact else []
         for name in (*way, *missing):
-            self._refuse_missing(name, f" (the table needs {needs})" if name in way else "")
+            # With the first proposal come the optional ones, so that one command reads the whole table.
+            also, further = (further, []) if name in self.proposed else ([], further)
+            self._refuse_missing(name, f" (the table needs {needs})" if name in way else "", also)
 
-    def _refuse_missing(self, name: str, needs: str) -> None:
+    def _propose_optional(self) -> list[Fix]:
+        headers, fixes = self.table.headers, []
+        taken = {*self.match.positions, *self.match.settled, *self.proposed, *chain(*self.schema.one_of)}
+        for name, column in self.schema.columns.items():
+            if name in taken or column.required or not column.by_name:
+                continue
+            for at in (at for at in self.match.unread() if at not in self.proposed.values()):
+                sample, likely = self.match.sample(at), column.term.is_suspect(headers[at])
+                if column.content == Content.AIRCRAFT:
+                    likely = likely or sample.shows(column.content)
+                if (
+                    likely
+                    and len(sample.cells)
+                    and sample.allows(column.content)
+                    and not is_aside(headers[at])
+                ):
+                    self.proposed[name] = at
+                    fixes.append(self.schema.fix(name, headers[at]))
+                    break
+        return fixes
+
+    def _refuse_missing(self, name: str, needs: str, also: list[Fix]) -> None:
         notices, table, message = self.match.notices, self.table, f"no '{name}' column{needs}"
         if name not in self.proposed:
             message += f"; the header has: {', '.join(filter(None, table.headers))[:200]}"
@@ -271,9 +296,16 @@ class _Matcher:
         header = table.headers[self.proposed[name]].strip()
         fixes = [] if self.schema.exact else [self.schema.fix(name, header)]
         message += f", but one called '{header}'" + (f", which {fixes[0]} would read" if fixes else "")
-        slip = name if self.schema.columns[name].term.is_misspelt(header) else None
+        if also:
+            message += f"; {together(*also)} would read more"
+        slip = name if get_close_matches(word_key(header), [word_key(name)], cutoff=0.75) else None
         notices.error(
-            Code.MISSING_COLUMN, message, row=table.header_row, value=header, suggestion=slip, fixes=fixes
+            Code.MISSING_COLUMN,
+            message,
+            row=table.header_row,
+            value=header,
+            suggestion=slip,
+            fixes=fixes + also,
         )
 
     def _propose(self, names: Sequence[str]) -> dict[str, int]:

@@ -17,8 +17,9 @@ from vertisafe.io import vocabulary, words
 from vertisafe.io.tables.contents import Sample, is_blank
 from vertisafe.io.tables.match import Mask, Match
 from vertisafe.io.tables.table import distinct
+from vertisafe.io.times.dates import LEADING_DATE
 from vertisafe.io.values import Content, Kind
-from vertisafe.io.vocabulary import Term, is_aside, is_remark, is_unrelated, terms_meant
+from vertisafe.io.vocabulary import Term, is_aside, is_remark, is_stamp, is_unrelated, terms_meant
 from vertisafe.model.codes import Code
 from vertisafe.model.network import fold_id
 from vertisafe.model.reading import ColumnAccount
@@ -50,6 +51,13 @@ class Unread:
     @property
     def sample(self) -> Sample:
         return self.match.sample(self.position)
+
+    @property
+    def is_aside(self) -> bool:
+        """Whether its header explains its cells. `Updated` explains a date and time, but not a bare clock."""
+        if is_stamp(self.header) and self.sample.shows(Content.TIMES):
+            return self.sample.mostly(LEADING_DATE)
+        return is_aside(self.header)
 
     @cached_property
     def filled(self) -> Mask:
@@ -154,7 +162,7 @@ def _judge(column: Unread, judges: Judges, used: Mapping[str, int]) -> str | Non
     contents: Sequence[Content] = (*_MODELLED, Content.CLOSINGS, Content.NUMBERS, Content.TEXT)
     if is_unrelated(header):
         contents = ()
-    elif is_remark(header) or (is_aside(header) and not hinted):
+    elif is_remark(header) or (column.is_aside and not hinted):
         contents = (Content.AIRCRAFT, Content.CLOSINGS)
     for content in contents:
         if content in judges and sample.shows(content):
@@ -204,9 +212,10 @@ def _by_content(column: Unread, content: Content, used: Collection[str]) -> str 
     where = column.where(min(differing, key=np.count_nonzero, default=column.filled))
     if where is None:
         return None
+    advice = next((column.advice(field) for field in alike if field not in used), "")
     if differing:
-        return f"its {content} differ from those that are read, in {where}"
-    return f"it holds {content}" + "".join(column.advice(field) for field in alike[:1])
+        return f"its {content} differ from those that are read, in {where}{advice}"
+    return f"it holds {content}{advice}"
 
 
 def harmless(column: Unread) -> None:

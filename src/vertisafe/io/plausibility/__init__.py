@@ -1,0 +1,1 @@
+"""Doubts about input that is valid, but unlikely to be meant."""
