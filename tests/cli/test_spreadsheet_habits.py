@@ -37,7 +37,7 @@ def with_column(header, cell):
         ("Info", "fällt aus", "may cancel row 2"),
         ("State", "C", "as cancelled"),
         ("Remarks", "Delayed to 08:28", "may move row 2"),
-        ("Number of aircraft", "2", "not several"),
+        ("Number of aircraft", "2", "a row is read as one"),
         ("Block", "0:40", "flight times lie outside"),
         ("Leg", "0:40", "flight times lie outside"),
         ("Retimed", "08:28", "fill its empty cells"),

@@ -114,7 +114,7 @@ def test_a_bare_time_beside_clock_times_is_doubted():
 
 def test_network_tables_are_accounted_for(data):
     data["vertiports"] = pl.DataFrame(data["vertiports"]).with_columns(remarks=pl.lit("x"), stands=1)
-    with pytest.raises(InputError, match=r"vertiports\.ignore=stands"):
+    with pytest.warns(InputWarning, match=r"vertiports\.ignore=stands"):
         load_network(data)
     reading = load_network(data, columns=["vertiports.ignore=stands"]).reading
     assert (reading.columns[0].ignored, reading.doubts) == (("remarks", "stands"), ())

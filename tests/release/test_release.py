@@ -75,9 +75,10 @@ def test_a_function_keeps_its_parameters(name):
 
 def test_commands_keep_their_flags():
     old, new = released("commands"), surface.commands()
-    assert differences(old, new) == []
     for command, flags in old.items():
-        assert {flag for flag, each in new[command].items() if each["required"]} <= set(flags)
+        required = {flag for flag, each in flags.items() if each.pop("required")}
+        assert {flag for flag, each in new[command].items() if each["required"]} <= required
+    assert differences(old, new) == []
 
 
 @pytest.mark.usefixtures("beside_the_inputs")

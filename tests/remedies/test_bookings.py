@@ -107,7 +107,7 @@ def test_each_kind_of_reason():
 @pytest.mark.parametrize(
     ("more", "words"),
     [
-        ({"dedline": "9:00"}, "may be the arrival deadline"),
+        ({"dedline": "9:00"}, "deadline=dedline"),
         ({"deadline": "900"}, "notation"),
         ({"deadline": "soon"}, "soon"),
     ],

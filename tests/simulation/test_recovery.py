@@ -63,8 +63,8 @@ def test_a_short_gap_in_a_ground_row_is_caught(day, undecided):
 @pytest.mark.parametrize(
     ("change", "words"),
     [
-        ({"flight": "F9"}, "no flight 'F9'"),
-        ({"flight": None}, "name a flight"),
+        ({"flight": "F9"}, "unknown flight 'F9'"),
+        ({"flight": None}, "flight: is empty"),
         ({"alternate": "A"}, "says ground, but the row has an alternate"),
         ({"leg": 2}, "grounded at its origin"),
     ],
