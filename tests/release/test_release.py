@@ -78,6 +78,8 @@ def test_commands_keep_their_flags():
     for command, flags in old.items():
         required = {flag for flag, each in flags.items() if each.pop("required")}
         assert {flag for flag, each in new[command].items() if each["required"]} <= required
+        repeating = {flag for flag, each in flags.items() if each.pop("repeats")}
+        assert {flag for flag, each in new[command].items() if each["repeats"]} >= repeating
     assert differences(old, new) == []
 
 
