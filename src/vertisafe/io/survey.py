@@ -4,7 +4,7 @@ import hashlib
 import os
 import re
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from itertools import islice
 from pathlib import Path
@@ -41,6 +41,7 @@ TABLES = {**NETWORK, **FLIGHTS, **SIDE}
 SheetPairs = Mapping[str, str] | Iterable[str]
 _Rows = Sequence[Sequence[str]]
 _TEXT_SUFFIXES = (".csv", ".tsv", ".txt")
+_HEAD_ROWS = 500
 _HEAD_BYTES = 2**16
 _MOST_BYTES = 2**24
 """A larger file that is not text is known by its name alone."""
@@ -106,6 +107,8 @@ class Found:
     """Whether its headers leave no doubt."""
     empty: bool = False
     hidden: bool = False
+    head: tuple[tuple[str, ...], ...] = ()
+    """Its first rows."""
 
 
 @dataclass(frozen=True)
@@ -149,21 +152,21 @@ def survey_workbook(data: bytes, file: str) -> Survey:
     book = open_workbook(data, file)
     results = _RESULTS if _RESULTS[0] in book.sheets else ()
     found = (
-        Found(name) if name in results else _judge(name, name, _sheet_head(book, name), name in book.hidden)
+        Found(name) if name in results else judge(name, name, _sheet_head(book, name), name in book.hidden)
         for name in book.sheets
     )
     return Survey(file, hashlib.sha256(data).hexdigest(), tuple(found), data)
 
 
 def _survey_folder(folder: str) -> Survey:
-    found = (_judge(path.name, path.stem, _file_head(path)) for path in table_files(folder) if path.is_file())
+    found = (judge(path.name, path.stem, _file_head(path)) for path in table_files(folder) if path.is_file())
     return Survey(folder, os.path.realpath(folder), tuple(found))
 
 
 def _sheet_head(book: Workbook, name: str) -> _Rows | None:
     """The first rows; None if they cannot be read."""
     try:
-        rows = [cells for _, cells in islice(book.rows(name, Notes()), SEARCHED_ROWS + 1)]
+        rows = [cells for _, cells in islice(book.rows(name, Notes()), _HEAD_ROWS)]
     except InputError:
         return None
     numbers = sorted({number for cells in rows for number in cells})
@@ -185,10 +188,18 @@ def _file_head(path: Path) -> _Rows | None:
         table = read_table_bytes(data, Notices(str(path)), expected=expected)
     except (OSError, InputError):
         return None
-    return [table.headers, *zip(*(column.head(SEARCHED_ROWS) for column in table.columns), strict=True)]
+    return [table.headers, *zip(*(column.head(_HEAD_ROWS) for column in table.columns), strict=True)]
 
 
-def _judge(name: str, stem: str, rows: _Rows | None, hidden: bool = False) -> Found:
+def judge(name: str, stem: str, rows: _Rows | None, hidden: bool = False) -> Found:
+    """What the name and the headers tell. `rows` are None if they cannot be read."""
+    found = _by_headers(name, stem, rows and rows[: SEARCHED_ROWS + 1], hidden)
+    if rows and any(terms.CLOSURE.rank(cell) == terms.OWN for cell in rows[0]) and not found.holds:
+        return found  # A playbook, or another table of results.
+    return replace(found, head=tuple(map(tuple, rows or ())))
+
+
+def _by_headers(name: str, stem: str, rows: _Rows | None, hidden: bool) -> Found:
     if terms.is_unrelated(stem):
         return Found(name, hidden=hidden)
     called = table_called(stem, TABLES)
@@ -213,22 +224,28 @@ class _Fit(NamedTuple):
     empty: bool
 
 
+def head_table(schema: Schema, rows: _Rows) -> Table:
+    """The first `rows` of a sheet, under the header that `schema` would find."""
+    top = header_position(rows, schema.headers())
+    headers, body = tuple(rows[top]), rows[top + 1 :]
+    columns = tuple(strings([row[number] for row in body]) for number in range(len(headers)))
+    return Table(headers, columns, np.arange(len(body)))
+
+
 def _fit(schema: Schema, rows: _Rows) -> _Fit | None:
     if schema.name == "settings" and not _has_settings(rows):
         return None
-    top, trial = header_position(rows, schema.headers()), Notices()
-    headers, body = tuple(rows[top]), rows[top + 1 :]
-    columns = tuple(strings([row[number] for row in body]) for number in range(len(headers)))
-    match = schema.match(Table(headers, columns, np.arange(len(body))), trial)
+    table, trial = head_table(schema, rows), Notices()
+    match = schema.match(table, trial)
     missing = [problem for problem in trial.kept if problem.code == Code.MISSING_COLUMN]
     if missing and (schema.name in NETWORK or len(match.positions) < 2 or not all(p.fixes for p in missing)):
         return None
-    others = [header for position in match.unread() if (header := headers[position].strip())]
+    others = [header for position in match.unread() if (header := table.headers[position].strip())]
     # Flights come with all sorts of columns. Elsewhere, a pilot's start and end make a roster.
     if (missing or schema.name not in FLIGHTS) and any(map(terms.is_unrelated, others)):
         return None
     plain = not missing and (schema.name in FLIGHTS or all(map(terms.is_remark, others)))
-    return _Fit(not missing, len(match.positions), plain, not body)
+    return _Fit(not missing, len(match.positions), plain, not len(table))
 
 
 def _has_settings(rows: _Rows) -> bool:

@@ -1,7 +1,8 @@
 """The one rule for a sheet, or a file in a network's folder, that no reader takes.
 
-It is a doubt if it has a table's name, or if a table's schema fits it. The network's reader answers for the
-network's tables. The schedule's reader comes last, and answers for all others.
+It is a doubt if it has a table's name, or if a table's schema fits it, or else by what its cells hold.
+The network's reader answers for the network's tables. The schedule's reader comes last, and answers for all
+others. A further list of rows in a JSON document counts as a sheet.
 """
 
 import os
@@ -12,6 +13,7 @@ from dataclasses import replace
 import polars as pl
 
 from vertisafe.io.schedule.flight_table import FlightTable
+from vertisafe.io.sheet_contents import WhatWasRead, seems_to_hold
 from vertisafe.io.survey import (
     FLIGHTS,
     NETWORK,
@@ -19,11 +21,14 @@ from vertisafe.io.survey import (
     SheetNames,
     SheetPairs,
     Survey,
+    head_table,
+    judge,
     naming,
     survey,
     survey_workbook,
 )
 from vertisafe.io.tables.contents import Sample
+from vertisafe.io.tables.headers import table_called
 from vertisafe.io.tables.reader import read_table_bytes
 from vertisafe.io.text import source_name
 from vertisafe.io.values import Content, Known
@@ -64,7 +69,11 @@ def account_for_schedule(
     for sheet in (sheet for place in workbooks for sheet in _accounts(place, notices)):
         if sheet.read or (sheet.identity, sheet.name) not in every:
             every[sheet.identity, sheet.name] = sheet
-    notices.sheets += every.values()
+    for sheet in notices.sheets:  # The lists of JSON documents.
+        if sheet.read or (sheet.identity, sheet.name) not in every:
+            holds = sheet.holds or judge(sheet.name, sheet.name, sheet.head).holds
+            every[sheet.identity, sheet.name] = replace(sheet, holds=holds)
+    notices.sheets[:] = every.values()
 
     # Where the network or the flights come from another file, the user has chosen that one instead.
     networks = {sheet.identity for sheet in every.values() if sheet.holds in ("vertiports", "links")}
@@ -77,7 +86,7 @@ def account_for_schedule(
     def matters(sheet: SheetAccount) -> bool:
         if sheet.holds in NETWORK:
             return sheet.identity not in networks
-        if sheet.holds in FLIGHTS:
+        if sheet.holds in FLIGHTS and not sheet.in_document:
             if sheet.identity not in own or user_chose or (chose_a_day and _names_a_day(sheet.name)):
                 return False
             place = own[sheet.identity]
@@ -86,6 +95,13 @@ def account_for_schedule(
         return sheet.holds in SIDE
 
     _doubt([one for one in every.values() if not one.read and matters(one)], notices.sheets, notices, names)
+    read = WhatWasRead(network, flights)
+    for sheet in every.values():
+        is_open = sheet.holds is None or (sheet.in_document and sheet.holds in FLIGHTS)
+        # A folder that does not hold the day's flights may hold anything.
+        is_near = not sheet.in_folder or sheet.identity in with_flights
+        if is_open and is_near and not (sheet.read or names.dismisses(sheet.name)):
+            _doubt_contents(sheet, read, flights, notices)
     for key, text in network.reading.settings.items():
         if key in settings and str(settings[key]) != text and not names.dismisses(f"settings.{key}"):
             _doubt_setting(key, text, settings[key], network, notices)
@@ -105,7 +121,8 @@ def _accounts(place: Survey, notices: Notices) -> Iterator[SheetAccount]:
             table = _read_as(place.file, notices)
         holds = table if read and table else None if found.empty else found.holds
         read |= found.empty and found.holds in SIDE  # Its header is all there is to read.
-        yield SheetAccount(place.file, found.name, holds, read, place.identity, place.in_folder)
+        head = () if read else found.head
+        yield SheetAccount(place.file, found.name, holds, read, place.identity, place.in_folder, head=head)
 
 
 def _read_as(file: str | None, notices: Notices) -> str | None:
@@ -143,18 +160,43 @@ def _doubt(
         table, fixes = sheet.holds or "", []
         if table in read or table in FLIGHTS:
             remedy = "only one such table is read, so move its rows there"
+        elif sheet.in_document and table_called(sheet.name, SIDE) != table:
+            remedy = f"give it as a file of its own, or call it '{table}'"
         elif table in NETWORK and not any(one.read and one.holds == "links" for one in _beside(sheet, every)):
             remedy = "a network is read from one file, so move its rows there"
         else:
             fixes = _reading_options(sheet, every)
             remedy = f"read it with {together(*fixes)}"
-        noun = "file" if sheet.in_folder else "sheet"
-        notices.doubt(
-            Code.UNREAD_TABLE,
-            f"the {noun} '{sheet.name}' is not read, but seems to hold {_described(table)}; {remedy}, "
-            f"or if it does not matter, give {naming('ignore', sheet.name)}",
-            file=sheet.file, fixes=fixes,
-        )  # fmt: skip
+        _tell(sheet, _described(table), remedy, fixes, notices)
+
+
+def _doubt_contents(sheet: SheetAccount, read: WhatWasRead, flights: FlightTable, notices: Notices) -> None:
+    if flights.table.headers in sheet.head and flights.options.sheet is not None:
+        return  # The user has chosen among sheets of one layout.
+    if not (seeming := seems_to_hold(sheet.name, sheet.head, read)):
+        return
+    remedy, fixes = "move what it says into the tables that are read", []
+    schema = SIDE.get(seeming.table or "")
+    if schema and not sheet.in_document and not any(one.table == schema.name for one in notices.accounts):
+        trial = Notices()
+        schema.match(head_table(schema, sheet.head), trial, known=read.known)
+        if all(problem.fixes for problem in trial.kept):
+            fixes = _reading_options(replace(sheet, holds=schema.name), ())
+            fixes += [fix for problem in trial.kept for fix in problem.fixes]
+            remedy = f"read it with {together(*fixes)}"
+        else:
+            needed = ", ".join(name for name, column in schema.columns.items() if column.required)
+            remedy = f"to have it read, call it '{schema.name}' and give it the columns {needed}"
+    _tell(sheet, seeming.what, remedy, fixes, notices)
+
+
+def _tell(sheet: SheetAccount, what: str, remedy: str, fixes: Sequence[Fix], notices: Notices) -> None:
+    notices.doubt(
+        Code.UNREAD_TABLE,
+        f"the {sheet.noun} '{sheet.name}' is not read, but seems to hold {what}; {remedy}, "
+        f"or if it does not matter, give {naming('ignore', sheet.name)}",
+        file=sheet.file, fixes=fixes,
+    )  # fmt: skip
 
 
 def _beside(sheet: SheetAccount, every: Sequence[SheetAccount]) -> list[SheetAccount]:
@@ -167,6 +209,8 @@ def _reading_options(sheet: SheetAccount, every: Sequence[SheetAccount]) -> list
         return [naming(table, sheet.name)]
     if sheet.in_folder:
         return [Fix(table, os.path.join(sheet.file, sheet.name))]
+    if sheet.in_document:
+        return [Fix(table, sheet.file)]
     return [Fix(table, sheet.file), naming(table, sheet.name)]
 
 

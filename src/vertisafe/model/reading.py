@@ -34,6 +34,14 @@ class SheetAccount:
     identity: str
     """The same for one workbook or folder, by whatever path it was given."""
     in_folder: bool = False
+    in_document: bool = False
+    """Whether it is a list of rows in a JSON document."""
+    head: tuple[tuple[str, ...], ...] = field(default=(), repr=False, compare=False)
+    """The first rows of one that is not read, to be judged once the whole day is known."""
+
+    @property
+    def noun(self) -> str:
+        return "file" if self.in_folder else "list" if self.in_document else "sheet"
 
 
 @dataclass(frozen=True)

@@ -1,21 +1,32 @@
 """JSON as a table: a list of objects, one object on each line, or the column layouts of pandas."""
 
 import json
+import os
 import re
 from collections.abc import Callable
 from typing import Any
 
 from vertisafe.io import limits
 from vertisafe.io.tables.frames import from_records
+from vertisafe.io.tables.headers import table_called
 from vertisafe.io.tables.table import Table
 from vertisafe.model.codes import Code
 from vertisafe.model.notices import Notices
 from vertisafe.model.problems import refusal
+from vertisafe.model.reading import SheetAccount
 
 _CONTENT = re.compile(r"\S")
+_HEAD_ROWS = 500
 
 
-def read_json(text: str, file: str, notices: Notices, unpack: Callable[[Any], Any] | None = None) -> Table:
+def read_json(
+    text: str,
+    file: str,
+    notices: Notices,
+    unpack: Callable[[Any], Any] | None = None,
+    wanted: str | None = None,
+) -> Table:
+    """Of several lists of rows, that called after the `wanted` table is read. The others go to `notices`."""
     limits.check_shape(max(text.count("{"), text.count("[")), 1, file)
     limits.check(text.count(","), limits.MOST_JSON_VALUES, "values", file)
 
@@ -37,7 +48,7 @@ def read_json(text: str, file: str, notices: Notices, unpack: Callable[[Any], An
             documents.append(document)
         if unpack and len(documents) == 1:
             documents = [unpack(documents[0])]
-        records = documents if len(documents) > 1 else _records(documents[0], file)
+        records = documents if len(documents) > 1 else _records(documents[0], file, wanted, notices)
         return from_records(records, notices)
     except json.JSONDecodeError as error:
         raise refusal(
@@ -47,15 +58,18 @@ def read_json(text: str, file: str, notices: Notices, unpack: Callable[[Any], An
         raise refusal(Code.TOO_LARGE, "lists and objects are nested too deep", file) from None
 
 
-def _records(data: Any, file: str) -> list[Any]:
+def _records(data: Any, file: str, wanted: str | None, notices: Notices) -> list[Any]:
     if isinstance(data, list):
         return _zipped(data[0], data[1:], file) if data and isinstance(data[0], list) else data
     if isinstance(data.get("columns"), list) and isinstance(data.get("data"), list):
         return _zipped(data["columns"], data["data"], file)
     lists = [key for key, value in data.items() if isinstance(value, list)]
     tables = [key for key in lists if data[key] and isinstance(data[key][0], dict)]
-    named = [key for key in lists if key.lower() in ("flights", "schedule")]
+    named = [key for key in lists if wanted and table_called(key, [wanted])]
+    named = named or [key for key in lists if key.lower() in ("flights", "schedule")]
     if len(chosen := named or tables) == 1:
+        if tables != chosen:
+            notices.sheets += (_account(file, key, data[key], key in chosen, wanted) for key in tables)
         return list(data[chosen[0]])
     if chosen:
         raise refusal(
@@ -70,6 +84,13 @@ def _records(data: Any, file: str) -> list[Any]:
         limits.check_shape(len(labels), len(data), file)
         return [{key: column.get(label) for key, column in data.items()} for label in labels]
     return [data]
+
+
+def _account(file: str, key: str, records: list[Any], read: bool, wanted: str | None) -> SheetAccount:
+    table = from_records([] if read else records[:_HEAD_ROWS], Notices(file))
+    head = (table.headers, *zip(*table.columns, strict=True))
+    identity = os.path.realpath(file)
+    return SheetAccount(file, key, wanted if read else None, read, identity, in_document=True, head=head)
 
 
 def _zipped(headers: list[Any], rows: list[Any], file: str) -> list[Any]:

@@ -101,7 +101,7 @@ def read_table_bytes(
     if _JSON.match(text):
         from vertisafe.io.tables.json_table import read_json
 
-        return read_json(text, name, notices, unpack)
+        return read_json(text, name, notices, unpack, wanted.name if wanted else None)
     return read_delimited(text, keys, notices)
 
 
