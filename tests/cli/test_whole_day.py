@@ -26,6 +26,15 @@ HARMLESS = {
     "Duty": [["pilot", "station", "start", "end"], ["Ann", "CEN", "07:00", "15:00"]],
     "Roster": [[*FLIGHT[:4], "captain"], ["A1", "CEN", "AIR", "08:00", "Ann"]],
     "Fares": [["from", "to", "fare"], ["CEN", "AIR", 95]],
+    "Report": [["flight", "pilot", "report time"], ["A1", "Ann", "07:15"]],
+    "Manifest": [["flight", "passenger", "bags"], ["A1", "Bo", 2]],
+    "Loads": [["flight", "pax"], ["A1", 3]],
+    "Contacts": [["site", "manager", "extension"], ["AIR", "Cy", 12]],
+    "Board": [["Kurs", "Los", "Da"], ["A1", "8:00", "8:12"]],
+    "Bases": [["Kennung", "Heimat"], ["N1", "CEN"]],
+    "Sizes": [["Wo", "Wieviele"], ["CEN", 4], ["AIR", 1]],
+    "Distances": [[None, "CEN", "AIR"], ["CEN", None, 31], ["AIR", 31, None]],
+    "Times": [[None, "CEN", "AIR"], ["CEN", None, 11], ["AIR", 12, None]],
     "About": [["key", "value"], ["version", 3]],
 }
 
@@ -87,7 +96,8 @@ def test_one_file_gives_what_two_give(run, command):
     path, more = workbook(DAY), ["--close", "AIR"] if command == "plan" else []
     result = answer(run, command, path, *more)
     assert "problems" not in result
-    assert result == answer(run, command, path, path, *more)
+    of_two = json.dumps(answer(run, command, path, path, *more))
+    assert json.dumps(result).replace("day.xlsx, sheet flights", "day.xlsx") == of_two
 
 
 def test_schedule_takes_the_requests_and_doubts_the_flights(run):
@@ -125,6 +135,58 @@ def test_an_unread_table_is_a_doubt_that_can_be_dismissed(run, name, rows):
     result = run(*words, "--sheet", f"ignore={name}")
     assert result.exit_code == 0
     assert f"sheet '{name}' not read" in " ".join(result.stdout.split())
+
+
+@pytest.mark.parametrize("files", [1, 2])
+@pytest.mark.parametrize(
+    ("rows", "what"),
+    [
+        ([["Wo", "Ab", "Bis"], ["AIR", "08:00", "10:00"]], "outages"),
+        ([["AIR", "08:00", "10:00"]], "outages"),
+        ([["Wo", "Rest"], ["AIR", 0]], "other numbers of pads"),
+        ([["Kurs", "Neu"], ["A1", "08:00"], ["A2", "09:10"]], "other times of flights, such as 09:10 for A2"),
+        ([["Kurs", "Minuten"], ["A1", 60]], "delays"),
+        ([["Kurs", "Jetzt"], ["A1", "HAR"]], "other vertiports for flights"),
+        ([["Kennung", "Wo"], ["D-HAAA", "AIR"]], "aircraft that take a pad"),
+        ([["Nr", "Was", "Wann"], ["X1", "CEN-AIR", "08:01"]], "flights"),
+        ([[None, "CEN", "AIR"], ["CEN", None, 70], ["AIR", 11, None]], "other travel times, such as 70"),
+        ([["Was", "Wert"], ["Pad occupancy time", 90]], "a setting"),
+    ],
+)
+def test_an_unread_sheet_is_judged_by_its_cells(run, files, rows, what):
+    words = ["verify", *[workbook({**DAY, "Blatt": rows})] * files]
+    (doubt,) = answer(run, *words)["warnings"]
+    assert f"'Blatt' is not read, but seems to hold {what}" in doubt
+    assert answer(run, *words, "--sheet", "ignore=Blatt")["warnings"] == []
+
+
+@pytest.mark.parametrize("name", ["Ferry", "Crew ferry"])
+def test_the_whole_day_doubts_further_flights(run, name):
+    rows = [["pilot", "from", "to", "departure"], ["Ann", "CEN", "AIR", "08:01"]]
+    (doubt,) = answer(run, "verify", workbook({**DAY, name: rows}))["warnings"]
+    assert "seems to hold flights" in doubt
+
+
+def test_the_other_lists_of_a_json_document_are_read_or_doubted(run):
+    lists = {"flights": FLIGHTS, "outages": OUTAGES, "fares": HARMLESS["Fares"]}
+    document = {
+        key: [dict(zip(top, row, strict=True)) for row in rows] for key, (top, *rows) in lists.items()
+    }
+    Path("feed.json").write_text(json.dumps(document))
+    result = answer(run, *last_command(run("verify", workbook(NETWORK), "feed.json", "--strict").stderr))
+    assert (result["verdict"], [one["name"] for one in result["read"]["unread"]]) == ("infeasible", ["fares"])
+
+
+def test_a_broken_network_hides_no_cell_of_the_other_sheets(run):
+    sheets = {
+        "vertiports": [*NETWORK["vertiports"], ["NEW", "many", 5]],
+        "flights": [*FLIGHTS, ["B1", "CEN", "AIR", "9:6O", "N2"]],
+        "outages": [OUTAGES[0], ["AIR", "08:00", "1o:00", "x"]],
+    }
+    problems = answer(run, "verify", workbook(DAY | sheets))["problems"]
+    assert [(one["file"].removeprefix("day.xlsx, sheet "), one["field"]) for one in problems] == [
+        ("vertiports", "pads"), ("flights", "departure"), ("outages", "end"), ("outages", "pads"),
+    ]  # fmt: skip
 
 
 def test_a_sheet_of_events_is_no_rival_to_the_flights(run):

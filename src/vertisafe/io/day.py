@@ -4,6 +4,7 @@ import inspect
 import os
 import warnings
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from typing import Any, TypeVar
 
 from vertisafe.io.network.reader import load_network
@@ -115,6 +116,9 @@ def _read(
     except InputError as error:
         if not can_repeat or _with_proposals(options, error) != options:
             raise
+        if whole and own.get("outages") is None and "outages" in inspect.signature(reader).parameters:
+            with suppress(InputError):  # Which sheet it is can wait.
+                own["outages"] = _side_table("outages", whole, names)
         raise _with_faults_of_flights(error, reader, whole or flights, own) from None
     if whole:
         accepted = inspect.signature(reader).parameters
@@ -169,9 +173,8 @@ def _read_flights(
     if not isinstance(source, Survey):
         return reader(source, network, **options)
     name = options["sheet"] or _sheet_of_flights(reader, source, network, options)
-    if source.in_folder:
-        return reader(source.source(name), network, **options | {"sheet": None})
-    return reader(source.file, network, **options | {"sheet": name})
+    # The keyword stays only to say that the user has chosen the sheet.
+    return reader(source.source(name), network, **options | ({"sheet": None} if source.in_folder else {}))
 
 
 def _sheet_of_flights(reader: Callable[..., Any], whole: Survey, network: Network, options: _Options) -> str:
@@ -200,11 +203,17 @@ def _sheet_of_flights(reader: Callable[..., Any], whole: Survey, network: Networ
 
 
 def _trial(
-    reader: Callable[..., Any], source: Survey | _Path | None, network: Network, options: _Options
+    reader: Callable[..., Any],
+    source: Survey | _Path | None,
+    network: Network,
+    options: _Options,
+    outages: object = None,
 ) -> InputError | None:
-    """What is wrong with the flights alone. The doubts of a mere trial would mislead."""
+    """What is wrong with the flights alone, or with `outages`. The doubts of a mere trial would mislead."""
     alone = {key: value for key, value in options.items() if key not in (*SIDE, "now", "allowance")}
     alone["sheets"] = [text for text in options["sheets"] if text.startswith("ignore=")]
+    if outages is not None:
+        alone["outages"] = outages
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
         try:
@@ -217,14 +226,18 @@ def _trial(
 def _with_faults_of_flights(
     error: InputError, reader: Callable[..., Any], source: Survey | _Path | None, options: _Options
 ) -> InputError:
-    """The network's `error`, and what is wrong with the flights whatever the network is."""
-    found = _trial(reader, source, Network((), ()), options)
+    """The network's `error`, and what is wrong with the flights and outages whatever the network is."""
+    if (outages := options.get("outages")) is not None:
+        with suppress(InputError):
+            outages = SheetNames(options["sheets"]).within(outages, "outages")
+    found = _trial(reader, source, Network((), ()), options, outages)
     if found is None:
         return error
     causes = [
         cause
         for cause in found.causes
-        if cause.first.code in _ON_ANY_NETWORK and cause.first not in error.problems
+        if (cause.first.code in _ON_ANY_NETWORK or cause.first.field == "pads")
+        and cause.first not in error.problems
     ]
     keys = {Cause.key(cause.first) for cause in causes}
     problems = [*error.problems, *(one for one in found.problems if Cause.key(one) in keys)]

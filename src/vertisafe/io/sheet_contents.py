@@ -10,8 +10,6 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
-import polars as pl
-
 from vertisafe.io import vocabulary as terms
 from vertisafe.io import words
 from vertisafe.io.names import Names

@@ -161,8 +161,8 @@ def summary(inputs: Inputs) -> str:
     for account in (*others, *inputs.network.columns):
         if account.ignored:
             parts.append(f"{_ignored(account)} ignored in {account.table}")
-    for noun, in_folder in (("sheet", False), ("file", True)):
-        if names := list(dict.fromkeys(s.name for s in inputs.unread if s.in_folder == in_folder)):
+    for noun in ("sheet", "file", "list"):
+        if names := list(dict.fromkeys(s.name for s in inputs.unread if s.noun == noun)):
             quoted = ", ".join(f"'{name}'" for name in names[:_MOST_UNREAD])
             more = f" and {len(names) - _MOST_UNREAD:,} more" if len(names) > _MOST_UNREAD else ""
             parts.append(f"{noun}{'s' if len(names) > 1 else ''} {quoted}{more} not read")
