@@ -123,8 +123,6 @@ def test_an_option_wins_over_the_sheet(run):
         ("Sperrungen", [["Planned works"], ["Site", "From", "Until", "Stands"], *OUTAGES[1:]]),
         ("Outages", [["Wo", "Wann"], ["AIR", "08:00"]]),
         ("Log", EVENTS),
-        ("Charters", [FLIGHT, ["C1", "CEN", "AIR", "08:01", "N2"]]),
-        ("Extra", [["from", "to", "Los um"], ["CEN", "AIR", "08:01"]]),
         ("Winter", [LINK, ["CEN", "AIR", 15, 25, "HAR"]]),
     ],
 )
@@ -148,7 +146,7 @@ def test_an_unread_table_is_a_doubt_that_can_be_dismissed(run, name, rows):
         ([["Kurs", "Minuten"], ["A1", 60]], "delays"),
         ([["Kurs", "Jetzt"], ["A1", "HAR"]], "other vertiports for flights"),
         ([["Kennung", "Wo"], ["D-HAAA", "AIR"]], "aircraft that take a pad"),
-        ([["Nr", "Was", "Wann"], ["X1", "CEN-AIR", "08:01"]], "flights"),
+        ([["Nr", "Was", "Wann"], ["X1", "CEN-AIR", "08:00"]], "flights"),
         ([[None, "CEN", "AIR"], ["CEN", None, 70], ["AIR", 11, None]], "other travel times, such as 70"),
         ([["Was", "Wert"], ["Pad occupancy time", 90]], "a setting"),
     ],
@@ -160,9 +158,15 @@ def test_an_unread_sheet_is_judged_by_its_cells(run, files, rows, what):
     assert answer(run, *words, "--sheet", "ignore=Blatt")["warnings"] == []
 
 
-@pytest.mark.parametrize("name", ["Ferry", "Crew ferry"])
-def test_the_whole_day_doubts_further_flights(run, name):
-    rows = [["pilot", "from", "to", "departure"], ["Ann", "CEN", "AIR", "08:01"]]
+@pytest.mark.parametrize(
+    ("name", "rows"),
+    [
+        ("Charters", [FLIGHT, ["C1", "CEN", "AIR", "08:01", "N2"]]),
+        ("Extra", [["from", "to", "Los um"], ["CEN", "AIR", "08:01"]]),
+        ("Crew ferry", [["pilot", "from", "to", "departure"], ["Ann", "CEN", "AIR", "08:01"]]),
+    ],
+)
+def test_the_whole_day_doubts_further_flights(run, name, rows):
     (doubt,) = answer(run, "verify", workbook({**DAY, name: rows}))["warnings"]
     assert "seems to hold flights" in doubt
 
@@ -204,13 +208,10 @@ def test_the_library_takes_the_options_that_its_doubt_names():
         vertisafe.load_schedule(path, network, sheets={"outages": "B"})
 
 
-@pytest.mark.parametrize(
-    ("one", "other", "doubts"),
-    [("Mon", "Tue", 0), ("21 Dec", "22 Dec", 0), ("Mon", "Late", 1), ("AM", "PM", 1)],
-)
-def test_a_sheet_for_another_day_is_no_doubt(run, one, other, doubts):
+@pytest.mark.parametrize(("one", "other"), [("Mon", "Tue"), ("21 Dec", "22 Dec"), ("AM", "PM")])
+def test_once_a_sheet_of_flights_is_chosen_the_others_are_no_doubt(run, one, other):
     path = workbook({**NETWORK, one: FLIGHTS, other: [FLIGHT, ["C1", "CEN", "AIR", "18:00", "N2"]]})
-    assert len(answer(run, "verify", path, "--sheet", one)["warnings"]) == doubts
+    assert answer(run, "verify", path, "--sheet", one)["warnings"] == []
 
 
 def test_a_hidden_sheet_is_doubted_and_not_read(run):

@@ -25,6 +25,7 @@ from vertisafe.model.time import DAY
 Rows = Sequence[Sequence[str]]
 _CLOCK = re.compile(r"(?<![0-9:])[0-9]{1,2}:[0-5][0-9]")
 _SMALL_NUMBER = r"^[+-]?[0-9]{1,3}([.,][0-9]{1,2})?$"
+_FLIGHT_NUMBER = re.compile(r"[A-Z]{1,3} ?[0-9]{1,4}")
 _LONGEST_KEY = 40
 _OF_FLYING = (terms.DEPARTURE, terms.DELAY, terms.OPENING_HOURS, terms.GROUND_TIME)
 """What is the day's own even on a sheet about crew or bookings."""
@@ -241,7 +242,8 @@ class _Sheet:
         trip = f"from {stops[0]} to {stops[1]}"
         if times := cells[Content.TIMES]:
             alike = (flight for flight in self.read.flights if set(stops) <= set(flight.stops))
-            if any(one.stops[0] == stops[0] and self.read.is_time_of(one, times[0]) for one in alike):
+            repeats = any(one.stops[0] == stops[0] and self.read.is_time_of(one, times[0]) for one in alike)
+            if repeats and not any(map(_FLIGHT_NUMBER.fullmatch, cells[Content.TEXT])):
                 return None
             return Seeming(f"flights, such as one {trip} at {times[0]}", "schedule")
         for text in (*cells[Content.DURATIONS], *cells[Content.NUMBERS]):
