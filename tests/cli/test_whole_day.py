@@ -141,6 +141,7 @@ def test_an_unread_table_is_a_doubt_that_can_be_dismissed(run, name, rows):
     [
         ([["Wo", "Ab", "Bis"], ["AIR", "08:00", "10:00"]], "outages"),
         ([["AIR", "08:00", "10:00"]], "outages"),
+        ([["Wo", "Closure", "Reopens"], ["AIR", "08:00", "10:00"]], "outages"),
         ([["Wo", "Rest"], ["AIR", 0]], "other numbers of pads"),
         ([["Kurs", "Neu"], ["A1", "08:00"], ["A2", "09:10"]], "other times of flights, such as 09:10 for A2"),
         ([["Kurs", "Minuten"], ["A1", 60]], "delays"),
@@ -169,6 +170,15 @@ def test_an_unread_sheet_is_judged_by_its_cells(run, files, rows, what):
 def test_the_whole_day_doubts_further_flights(run, name, rows):
     (doubt,) = answer(run, "verify", workbook({**DAY, name: rows}))["warnings"]
     assert "seems to hold flights" in doubt
+
+
+def test_flights_with_bare_numbers_can_be_retimed(run):
+    sheets = {
+        "flights": [FLIGHT, [101, "CEN", "AIR", "08:00", "N1"]],
+        "Neu": [["Flight", "Um"], [101, "09:00"]],
+    }
+    (doubt,) = answer(run, "verify", workbook(DAY | sheets))["warnings"]
+    assert "09:00 for 101" in doubt
 
 
 def test_the_other_lists_of_a_json_document_are_read_or_doubted(run):

@@ -5,6 +5,7 @@ not read. Headers only excuse: they tell whose times and numbers these are, as `
 """
 
 import re
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -72,6 +73,18 @@ class WhatWasRead:
             for id, route, start, end, time, tail in zip(*fields, strict=True)
         ]
 
+    @cached_property
+    def by_id(self) -> dict[str, list[_Flight]]:
+        flights = defaultdict(list)
+        for flight in self.flights:
+            flights[flight.id].append(flight)
+        return flights
+
+    @cached_property
+    def by_departure(self) -> set[tuple[tuple[str, ...], int | str]]:
+        """Each flight's first vertiport with each of its others, and its departure."""
+        return {((one.stops[0], stop), one.departure) for one in self.flights for stop in one.stops[1:]}
+
     def stops(self, text: str) -> tuple[str, ...]:
         """The vertiports in a cell such as `ALP` or `ALP-CTY`."""
         if port := self.ports.find(text):
@@ -115,7 +128,11 @@ class _Column:
         )
 
 
-def _content(cells: Sequence[str], known: Known) -> Content:
+def _content(header: str, cells: Sequence[str], known: Known) -> Content:
+    if terms.FLIGHT.rank(header) in (terms.OWN, terms.USUAL) and any(
+        map(known.ids[Content.FLIGHTS].find, cells)
+    ):
+        return Content.FLIGHTS  # Only the header can tell that bare numbers are flights.
     sample = Sample(strings(list(cells)), known)
     for content in (*_NAMING, Content.DATES, Content.TIMES, Content.DURATIONS):
         if sample.shows(content):
@@ -141,7 +158,7 @@ def seems_to_hold(name: str, rows: Rows, read: WhatWasRead) -> Seeming | None:
     if not any(map(terms.is_unrelated, (name, *headers))) and (setting := _setting(rows, read.network)):
         return setting
     columns = [
-        _Column(header, cells, _content(cells, read.known))
+        _Column(header, cells, _content(header, cells, read.known))
         for header, cells in zip(headers, zip(*body, strict=True), strict=False)
         if any(cells)
     ]
@@ -207,9 +224,9 @@ class _Sheet:
                 if column.cells[row].lower() not in ("", *words.PLACEHOLDERS):
                     cells[column.content].append(column.cells[row])
             stops = [stop for text in cells[Content.VERTIPORTS] for stop in self.read.stops(text)]
-            ids = set(map(self.read.known.ids[Content.FLIGHTS].find, cells[Content.FLIGHTS])) - {None}
+            ids = list(filter(None, map(self.read.known.ids[Content.FLIGHTS].find, cells[Content.FLIGHTS])))
             if ids:
-                found = self._of_flight([one for one in self.read.flights if one.id in ids], stops, cells)
+                found = self._of_flight([one for id in ids for one in self.read.by_id[id]], stops, cells)
             elif len(stops) > 1:
                 found = self._of_trip(stops, cells)
             else:
@@ -241,8 +258,7 @@ class _Sheet:
     def _of_trip(self, stops: Sequence[str], cells: dict[Content, list[str]]) -> Seeming | None:
         trip = f"from {stops[0]} to {stops[1]}"
         if times := cells[Content.TIMES]:
-            alike = (flight for flight in self.read.flights if set(stops) <= set(flight.stops))
-            repeats = any(one.stops[0] == stops[0] and self.read.is_time_of(one, times[0]) for one in alike)
+            repeats = any((tuple(stops[:2]), _time_of_day(text)) in self.read.by_departure for text in times)
             if repeats and not any(map(_FLIGHT_NUMBER.fullmatch, cells[Content.TEXT])):
                 return None
             return Seeming(f"flights, such as one {trip} at {times[0]}", "schedule")

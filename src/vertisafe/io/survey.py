@@ -194,8 +194,9 @@ def _file_head(path: Path) -> _Rows | None:
 def judge(name: str, stem: str, rows: _Rows | None, hidden: bool = False) -> Found:
     """What the name and the headers tell. `rows` are None if they cannot be read."""
     found = _by_headers(name, stem, rows and rows[: SEARCHED_ROWS + 1], hidden)
-    if rows and any(terms.CLOSURE.rank(cell) == terms.OWN for cell in rows[0]) and not found.holds:
-        return found  # A playbook, or another table of results.
+    keys, is_file = set(map(word_key, rows[0] if rows else ())), name != stem
+    if terms.CLOSURE.name in keys and (is_file or terms.ACTION.name in keys):
+        return found  # A playbook, or a result that was saved beside the day.
     return replace(found, head=tuple(map(tuple, rows or ())))
 
 
