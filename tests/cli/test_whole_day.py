@@ -218,10 +218,18 @@ def test_the_library_takes_the_options_that_its_doubt_names():
         vertisafe.load_schedule(path, network, sheets={"outages": "B"})
 
 
-@pytest.mark.parametrize(("one", "other"), [("Mon", "Tue"), ("21 Dec", "22 Dec"), ("AM", "PM")])
-def test_once_a_sheet_of_flights_is_chosen_the_others_are_no_doubt(run, one, other):
-    path = workbook({**NETWORK, one: FLIGHTS, other: [FLIGHT, ["C1", "CEN", "AIR", "18:00", "N2"]]})
-    assert answer(run, "verify", path, "--sheet", one)["warnings"] == []
+@pytest.mark.parametrize(
+    ("one", "other", "flight", "doubts"),
+    [
+        ("Mon", "Tue", "C1", 0),
+        ("21 Dec", "22 Dec", "C1", 0),
+        ("AM", "PM", "C1", 1),
+        ("Plan A", "Plan B", FLIGHTS[1][0], 0),
+    ],
+)
+def test_a_sheet_for_another_day_or_plan_is_no_doubt(run, one, other, flight, doubts):
+    path = workbook({**NETWORK, one: FLIGHTS, other: [FLIGHT, [flight, "CEN", "AIR", "18:00", "N2"]]})
+    assert len(answer(run, "verify", path, "--sheet", one)["warnings"]) == doubts
 
 
 def test_a_hidden_sheet_is_doubted_and_not_read(run):

@@ -80,14 +80,13 @@ def account_for_schedule(
     networks |= {sheet.identity for sheet in network.reading.sheets}
     with_flights = {sheet.identity for sheet in every.values() if sheet.read and sheet.holds in FLIGHTS}
     own = {place.identity: place for place in workbooks if place.identity in with_flights}
-    user_chose = flights.options.sheet is not None
     chose_a_day = any(one.read and one.holds in FLIGHTS and _names_a_day(one.name) for one in every.values())
 
     def matters(sheet: SheetAccount) -> bool:
         if sheet.holds in NETWORK:
             return sheet.identity not in networks
         if sheet.holds in FLIGHTS and not sheet.in_document:
-            if sheet.identity not in own or user_chose or (chose_a_day and _names_a_day(sheet.name)):
+            if sheet.identity not in own or (chose_a_day and _names_a_day(sheet.name)):
                 return False
             place = own[sheet.identity]
             put_away = any(one.hidden and one.name == sheet.name for one in place.found)
@@ -138,13 +137,20 @@ def _names_a_day(name: str) -> bool:
 
 
 def _repeats(place: Survey, sheet: SheetAccount, flights: FlightTable) -> bool:
-    """Whether a sheet, such as a roster, only lists flights as they were read."""
+    """Whether a sheet, such as a roster, only lists flights as they were read.
+
+    Once the user has chosen a sheet, another version of the same flights, such as plan B, counts too.
+    """
     schema, quiet = FLIGHTS[sheet.holds or ""], Notices(place.file)
     try:
         table = read_table_bytes(place.data or b"", quiet, expected=schema.headers(), sheet=sheet.name)
     except InputError:
         return False
     match = schema.match(table, quiet)
+    if flights.options.sheet is not None and "flight" in match and "flight" in flights.match:
+        ids = match.texts("flight")
+        if 2 * ids.is_in(flights.fields["flight"].implode()).sum() >= len(ids):
+            return True
     if not match.complete or not match.positions.keys() <= flights.positions.keys():
         return False
     listed = match.table.texts(match.positions)
