@@ -1,8 +1,10 @@
 """Kernels give the same uncompiled, and their cache heals itself."""
 
 import os
+import shutil
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 
@@ -60,6 +62,23 @@ def test_a_damaged_cache_is_compiled_again(tmp_path):
     code.write_bytes(b"")
     assert python(SORT, tmp_path, "always") == ["compiled", "3"]
     assert python(SORT, tmp_path, "always") == ["3"]
+
+
+def test_a_copy_shares_the_cache_until_any_compiled_source_differs(tmp_path, monkeypatch):
+    kept, copy = tmp_path / "cache", tmp_path / "copy" / "vertisafe"
+    assert python(SORT, kept, "always") == ["compiled", "3"]
+    shutil.copytree(Path(vertisafe.__file__).parent, copy, copy_function=shutil.copyfile)
+    monkeypatch.setenv("PYTHONPATH", str(copy.parent))
+    assert python(SORT, kept, "always") == ["3"]
+    assert len(list(kept.rglob("*.nbc"))) == 1
+    with open(copy / "engine" / "flow.py", "a") as source:
+        source.write("# changed")
+    assert python(SORT, kept, "always") == ["compiled", "3"]
+
+
+def test_sources_that_change_under_a_process_are_not_cached(monkeypatch):
+    monkeypatch.setattr(cache, "_sources", lambda: b"upgraded")
+    assert cache.sound_folder("kernel") is None
 
 
 def test_a_cache_that_cannot_be_written_is_passed_over(tmp_path, monkeypatch):

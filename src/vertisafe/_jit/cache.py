@@ -10,6 +10,8 @@ from contextlib import suppress
 from functools import cache
 from pathlib import Path
 
+import numpy as np
+
 _PACKAGE = Path(__file__).parent.parent
 _COMPILED = ("_jit/*.py", "model/time.py", "engine/*.py", "rules/*.py", "remedies/booking/stays.py")
 _SEAL = "checksum"
@@ -29,21 +31,26 @@ def _processor() -> str:
     return f"{platform.machine()} {platform.processor()}"
 
 
+def _sources() -> bytes:
+    digest = hashlib.sha256()
+    for source in (source for pattern in _COMPILED for source in sorted(_PACKAGE.glob(pattern))):
+        digest.update(source.name.encode() + hashlib.sha256(source.read_bytes()).digest())
+    return digest.digest()
+
+
+_SOURCES_AT_START = _sources()
+
+
 def key() -> str:
-    """A digest of all that machine code depends on.
+    """A digest of all that machine code depends on, and not of where or when it was installed.
 
     Numba notices a change only in the file of the kernel, not in its helpers' files, and stale code could
-    give a wrong verdict. It also tells installations apart by their place and their files' times.
+    give a wrong verdict.
     """
     from importlib.metadata import version
 
-    sources = [source for pattern in _COMPILED for source in sorted(_PACKAGE.glob(pattern))]
-    facts = [version("numba"), sys.version, _processor(), os.environ.get("NUMBA_BOUNDSCHECK"), _PACKAGE]
-    times = [source.stat().st_mtime for source in sources]
-    digest = hashlib.sha256(
-        repr([facts, times]).encode() + b"".join(source.read_bytes() for source in sources)
-    )
-    return digest.hexdigest()[:16]
+    facts = [version("numba"), np.__version__, sys.version, _processor(), os.environ.get("NUMBA_BOUNDSCHECK")]
+    return hashlib.sha256(repr(facts).encode() + _SOURCES_AT_START).hexdigest()[:16]
 
 
 @cache
@@ -68,7 +75,8 @@ def _checksum(folder: Path) -> bytes:
 
 def sound_folder(kernel: str) -> Path | None:
     """The kernel's folder, emptied unless it is as `seal` left it. None if there can be no such folder."""
-    if (root := _folder()) is None:
+    # After an upgrade under a running process, nobody knows which of the two versions it has imported.
+    if (root := _folder()) is None or _sources() != _SOURCES_AT_START:
         return None
     folder = root / kernel
     with suppress(OSError):

@@ -8,6 +8,7 @@ from typing import Any
 
 import numba
 import numpy as np
+from numba.core.caching import UserProvidedCacheLocator
 
 from vertisafe._jit import by_pointer
 from vertisafe._jit.pointer import pointer_to
@@ -16,17 +17,26 @@ from vertisafe._jit.pointer import pointer_to
 _OPTIONS = {"nogil": True, "_nrt": False, "no_cfunc_wrapper": True, "error_model": "numpy"}
 
 
+class Locator(UserProvidedCacheLocator):  # type: ignore[misc]
+    """Keeps machine code in the folder given. Numba would add one that is named after the source's path."""
+
+    @classmethod
+    def get_suitable_cache_subpath(cls, py_file: str) -> str:
+        return ""
+
+
 def compile_kernel(function: Callable[..., Any], args: tuple[Any, ...], folder: Path | None) -> Any:
     """The kernel for arguments of these types, loaded from `folder` or else compiled and kept there."""
     types = tuple(numba.int64 if isinstance(one, np.integer) else numba.typeof(one) for one in args)
-    before = numba.config.CACHE_DIR
+    before = numba.config.CACHE_DIR, numba.config.CACHE_LOCATOR_CLASSES
     try:
-        numba.config.CACHE_DIR = str(folder or before)
+        numba.config.CACHE_DIR = str(folder or "")
+        numba.config.CACHE_LOCATOR_CLASSES = f"{__name__}.Locator"
         return numba.njit([types], cache=folder is not None, **_OPTIONS)(_calling_compiled(function))
-    except OSError:  # The disk is full, or another process is emptying the folder.
+    except (OSError, RuntimeError):  # The disk is full, or another process is emptying the folder.
         return numba.njit([types], **_OPTIONS)(_calling_compiled(function))
     finally:
-        numba.config.CACHE_DIR = before
+        numba.config.CACHE_DIR, numba.config.CACHE_LOCATOR_CLASSES = before
 
 
 def _widened(argument: Any) -> Any:
