@@ -6,10 +6,9 @@ import pytest
 
 import vertisafe
 from tests.support import EXAMPLES
-from vertisafe.analysis.inputs import Inputs
+from vertisafe.analysis.inputs import Inputs, summary
 from vertisafe.model.reading import ColumnAccount, Reading
 from vertisafe.model.time import Notation
-from vertisafe.views.basis import summary
 
 NETWORK = EXAMPLES / "network.yaml"
 COUNTED = "(1 doubt about the input)"

@@ -10,7 +10,6 @@ from tests.oracle.random_cases import random_case, random_closure
 from tests.support import load
 from tests.test_oracles import two_flights_into_b
 from vertisafe.io.output import write_table
-from vertisafe.views.simulation import tell
 
 
 def day(second_departs=0, reach=None):
@@ -31,13 +30,13 @@ def test_an_order_fails_from_the_moment_that_its_backup_is_out_of_reach():
     assert not replay(inputs, 1.4, F1="Y", F2="X").ran_out
     assert not replay(inputs, 1.5, F1="X", F2="Y").ran_out
     result = replay(inputs, 1.5, F1="Y", F2="X")
-    assert "Y is out of reach 1.5 min after take-off" in tell(result, result.closures[0])
+    assert "Y is out of reach 1.5 min after take-off" in result.tell(result.closures[0])
 
 
 def test_two_diversions_meet_in_a_window_as_often_as_geometry_says():
     result = replay(day(), 1, F1="X", F2="X")
     (closure,) = result.closures
-    assert "it takes only 1 landing in 2 min" in tell(result, closure)
+    assert "it takes only 1 landing in 2 min" in result.tell(closure)
     # Two uniform times within 3 minutes are 2 or more apart with chance 1/9.
     assert closure.estimate.probability == pytest.approx(8 / 9, abs=0.07)
 

@@ -10,7 +10,6 @@ from tests.support import EXAMPLES, load, named_case
 from vertisafe.simulation import driver as module
 from vertisafe.simulation.driver import simulate
 from vertisafe.simulation.result import Estimate
-from vertisafe.views.simulation import tell
 
 FILES = (EXAMPLES / "network.yaml", EXAMPLES / "flights.csv")
 
@@ -55,7 +54,7 @@ def test_the_dispatcher_keeps_a_pad_for_a_flight_still_to_come():
 
 def test_a_flight_with_no_open_backup_is_a_finding():
     result = simulate(*crossing(()), close="C", at=1, runs=4)
-    assert tell(result, result.closures[0]).endswith("from A to C, and must divert, but no backup is open.")
+    assert result.tell(result.closures[0]).endswith("from A to C, and must divert, but no backup is open.")
 
 
 def test_the_replay_exposes_the_theorems_false_safe():

@@ -1,7 +1,8 @@
 from xml.etree import ElementTree
 
 import vertisafe
-from vertisafe.views.basis import basis, summary
+from vertisafe.analysis.inputs import summary
+from vertisafe.views.basis import basis
 from vertisafe.views.notebook import html_summary
 from vertisafe.views.tables import Table
 

@@ -3,8 +3,8 @@
 from datetime import datetime
 
 import vertisafe
+from vertisafe.model.phrases import brief
 from vertisafe.model.time import HOUR, MINUTE, Notation
-from vertisafe.views.layout import brief
 from vertisafe.views.text import plan_text
 
 

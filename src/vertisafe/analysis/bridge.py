@@ -1,4 +1,4 @@
-"""The one way from results up to views/, which has their words. It imports a view only when asked."""
+"""A result's display methods: the one way up to views/. It imports a view only when asked."""
 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
@@ -12,22 +12,12 @@ def _view(name: str) -> Any:
     return getattr(import_module(f"vertisafe.views.{module}"), function)
 
 
-def say(view: str, *about: Any) -> str:
-    """The text from a function in views/, named as in `reasons.why_unsafe`."""
-    return str(_view(view)(*about))
-
-
-def say_all(view: str, *about: Any) -> list[str]:
-    """As `say`, for a function that gives several sentences."""
-    return list(_view(view)(*about))
-
-
 class Result:
     """What every result can show of itself."""
 
     def headline(self) -> str:
         """The outcome as one sentence, which counts any doubts about the input."""
-        return say("headlines.headline", self)
+        return str(_view("headlines.headline")(self))
 
     def to_frame(self) -> "pl.DataFrame":
         """The result's main table, with times in minutes."""
@@ -38,4 +28,4 @@ class Result:
         return f"<{type(self).__name__} {self.headline()}>"
 
     def _repr_html_(self) -> str:
-        return say("notebook.html", self)
+        return str(_view("notebook.html")(self))

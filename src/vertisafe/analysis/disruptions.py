@@ -6,11 +6,11 @@ from itertools import combinations
 
 import numpy as np
 
-from vertisafe.analysis.bridge import say
 from vertisafe.model.closure import Closure
 from vertisafe.model.codes import Code
 from vertisafe.model.network import Network
 from vertisafe.model.notices import Notices
+from vertisafe.model.phrases import listing
 from vertisafe.model.spelling import Fix
 
 MOST_SETS = 1_000_000
@@ -21,7 +21,7 @@ def areas(network: Network, closures: Sequence[Closure], km: float, notices: Not
     if missing := [port.id for port in network.vertiports if port.lat is None or port.lon is None]:
         notices.error(
             Code.MISSING_VALUE,
-            f"needs lat and lon, which are missing for {say('phrases.listing', missing, 50)}",
+            f"needs lat and lon, which are missing for {listing(missing, 50)}",
             field="area",
         )
         return []

@@ -3,12 +3,16 @@
 from dataclasses import dataclass
 from typing import Any
 
-from vertisafe.analysis.bridge import say
 from vertisafe.model.network import Network
+from vertisafe.model.phrases import brief, listing
 from vertisafe.model.problems import Problem
-from vertisafe.model.reading import Reading, SheetAccount
+from vertisafe.model.reading import ColumnAccount, Reading, SheetAccount
 from vertisafe.model.schedule import Schedule
 from vertisafe.model.time import Notation, to_minutes
+
+_MOST_IGNORED = 5
+_MOST_UNREAD = 40
+_LONGEST_HEADER = 24
 
 
 @dataclass(frozen=True)
@@ -50,7 +54,7 @@ class Inputs:
     def to_dict(self) -> dict[str, Any]:
         first, last = map(to_minutes, self.departures) if self.departures else (None, None)
         return {
-            "summary": say("basis.summary", self),
+            "summary": summary(self),
             "first_departure": first,
             "last_departure": last,
             "tables": [
@@ -60,3 +64,47 @@ class Inputs:
             "unread": [{"file": s.file, "name": s.name, "table": s.holds} for s in self.unread],
             "notes": self.notes,
         }
+
+
+def summary(inputs: Inputs) -> str:
+    """One line, which stays short however many columns there are."""
+    parts = [_span(inputs)]
+    flights, others = inputs.schedule.columns[:1], inputs.schedule.columns[1:]
+    for account in flights:
+        parts += [f"columns {_used(account)}", f"{_ignored(account) or 'none'} ignored"]
+    for account in (*others, *inputs.network.columns):
+        if account.ignored:
+            parts.append(f"{_ignored(account)} ignored in {account.table}")
+    for noun in ("sheet", "file", "list"):
+        if names := list(dict.fromkeys(s.name for s in inputs.unread if s.noun == noun)):
+            quoted = ", ".join(f"'{name}'" for name in names[:_MOST_UNREAD])
+            more = f" and {len(names) - _MOST_UNREAD:,} more" if len(names) > _MOST_UNREAD else ""
+            parts.append(f"{noun}{'s' if len(names) > 1 else ''} {quoted}{more} not read")
+    return f"Read: {'; '.join(parts)}."
+
+
+def _span(inputs: Inputs) -> str:
+    if inputs.departures is None:
+        return "no departures"
+    start, end = inputs.departures
+    first, last = inputs.notation.format(start), brief(inputs.notation).format(end)
+    unit = "minute " if inputs.notation.kind == "minutes" else ""
+    if start == end:
+        return f"departures at {unit}{first} only"
+    return f"departures from {unit}{first} to {last}"
+
+
+def _used(account: ColumnAccount) -> str:
+    return ", ".join(
+        header if header.casefold() == field else f"{_short(header)} as {field}"
+        for field, header in account.used.items()
+    )
+
+
+def _ignored(account: ColumnAccount) -> str:
+    return listing([_short(header) for header in account.ignored], _MOST_IGNORED)
+
+
+def _short(header: str) -> str:
+    header = " ".join(header.split())
+    return header if len(header) <= _LONGEST_HEADER else header[: _LONGEST_HEADER - 3] + "..."

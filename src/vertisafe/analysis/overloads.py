@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from vertisafe.analysis.question import Question
+from vertisafe.model.phrases import count, listing
 from vertisafe.model.time import NEVER, to_minutes
 from vertisafe.rules.feasibility import excesses
 
@@ -63,3 +64,11 @@ def find_overloads(question: Question) -> tuple[Overload, ...]:
             )
         )
     return tuple(found)
+
+
+def booked(overload: Overload, most: int = 8) -> str:
+    """The flights and the outages in an overload."""
+    parts = [listing(overload.flights, most)] if overload.flights else []
+    if overload.outages:
+        parts.append(f"{count(overload.outages, 'pad')} out of use")
+    return ", plus ".join(parts)

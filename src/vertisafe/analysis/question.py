@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from vertisafe.analysis.bridge import say_all
 from vertisafe.analysis.disruptions import areas, sets
 from vertisafe.analysis.endurance import doubt_endurance
 from vertisafe.analysis.inputs import Inputs
@@ -21,15 +20,19 @@ from vertisafe.model.codes import Code
 from vertisafe.model.network import Network
 from vertisafe.model.notices import Notices
 from vertisafe.model.options import Method, Options
+from vertisafe.model.phrases import brief, count, listing
 from vertisafe.model.problems import Problem, refusal
+from vertisafe.model.reading import IN_DOUBT
 from vertisafe.model.rotations import check_rotations
 from vertisafe.model.schedule import Schedule
 from vertisafe.model.spelling import Fix
-from vertisafe.model.time import NEVER, to_minutes
+from vertisafe.model.time import NEVER, format_minutes, to_minutes
 from vertisafe.rules.feasibility import overloaded_resources
 from vertisafe.rules.rulebook import Rulebook
 from vertisafe.rules.tables import ClosureTables, build_tables
 from vertisafe.rules.timeline import Timeline, build_timeline
+
+_MOST_OVERDUE = 12
 
 
 @dataclass(frozen=True, eq=False)
@@ -110,7 +113,7 @@ class Question:
             "now": to_minutes(self.schedule.now) if self.schedule.live else None,
             "overdue": [event.to_dict() for event in self.overdue],
             "view": "aircraft" if self.schedule.names_aircraft else "flights",
-            "remarks": say_all("basis.remarks", self),
+            "remarks": remarks(self),
             "warnings": self.inputs.warnings,
             "read": self.inputs.to_dict(),
         }
@@ -193,3 +196,56 @@ def _check_papers_setting(question: Question, notices: Notices) -> None:
             f"the published rules are defined only for the paper's setting: {limit}",
             field="rules",
         )
+
+
+def remarks(question: Question) -> list[str]:
+    """What a reader of the verdict must know besides."""
+    if len(question.schedule):
+        empty = []
+    elif question.schedule.parked:
+        empty = ["No flight is left, so only the parked aircraft were checked."]
+    elif question.inputs.departures is not None:
+        empty = ["No flight is left."]
+    else:
+        empty = ["The schedule has no flights, so there was nothing to check."]
+    notes = [f"Note: {sentence}" for sentence in question.inputs.notes]
+    assumed = (sentence for sentence in question.network.assumptions if not sentence.startswith(IN_DOUBT))
+    return (
+        empty
+        + _overdue(question)
+        + _unnamed_flights(question)
+        + _knock_on(question)
+        + notes
+        + [f"Assumed: {sentence}" for sentence in assumed]
+    )
+
+
+def _overdue(question: Question) -> list[str]:
+    if not question.overdue:
+        return []
+    events = [
+        f"{event.flight} to {'land at' if event.event == 'landing' else 'leave'} {event.vertiport}"
+        for event in question.overdue
+    ]
+    until = brief(question.schedule.notation).format(question.overdue[0].until)
+    return [f"Overdue: {listing(events, _MOST_OVERDUE)}. The verdict assumes that each does so by {until}."]
+
+
+def _unnamed_flights(question: Question) -> list[str]:
+    schedule = question.schedule
+    if not question.options.recover or not len(schedule):
+        return []
+    if schedule.names_aircraft and (schedule.aircraft >= 0).all():
+        return []
+    return ["A grounded flight with no named aircraft takes no pad, which flatters a real fleet."]
+
+
+def _knock_on(question: Question) -> list[str]:
+    flights, ticks, latest = question.knock_on
+    if not flights:
+        return []
+    whose = "it waits for its" if flights == 1 else "they wait for their"
+    return [
+        f"{count(flights, 'flight')} can leave late because {whose} aircraft, "
+        f"at most {format_minutes(ticks)} min after the departure time ({latest})."
+    ]

@@ -6,14 +6,15 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from vertisafe.analysis.bridge import Result, say
+from vertisafe.analysis.bridge import Result
 from vertisafe.analysis.disruptions import smallest
 from vertisafe.analysis.examine import Sweep
-from vertisafe.analysis.overloads import Overload
+from vertisafe.analysis.overloads import Overload, booked
 from vertisafe.analysis.question import Question
 from vertisafe.analysis.shortage import Shortage, find_shortage
 from vertisafe.model.closure import Closure
-from vertisafe.model.time import MINUTE
+from vertisafe.model.phrases import count, listing
+from vertisafe.model.time import MINUTE, format_minutes
 
 Verdict = Literal["safe", "unsafe", "undecided", "infeasible"]
 
@@ -50,7 +51,7 @@ class ClosureResult:
     _question: Question
 
     def __repr__(self) -> str:
-        return f"<ClosureResult {self.name}: {say('phrases.count', len(self.ticks), 'unsafe interval')}>"
+        return f"<ClosureResult {self.name}: {count(len(self.ticks), 'unsafe interval')}>"
 
     def __bool__(self) -> bool:
         return self.safe
@@ -177,7 +178,7 @@ class Limit:
     @property
     def reason(self) -> str | None:
         """What breaks first, in words."""
-        return say("tolerance.reason", self) or None
+        return _what_breaks(self) or None
 
     def to_dict(self) -> dict[str, Any]:
         overloads, closures = (
@@ -251,3 +252,27 @@ class Checked(Result):
     @property
     def question(self) -> Question:
         return self.verification.question
+
+
+def _what_breaks(limit: Limit) -> str:
+    """The first overload, or else the shortage of the first unsafe closure."""
+    if limit.beyond is None:
+        return ""
+    if limit.status == "undecided":
+        late = format_minutes(limit.beyond.question.network.max_late)
+        return f"A max_late of {late} min was not settled within the time limit."
+    if limit.beyond.overloads:
+        first = min(limit.beyond.overloads, key=lambda overload: overload.ticks)
+        when = limit.beyond.question.schedule.notation.format(first.ticks[0])
+        who = booked(first)
+        if len(first.flights) > first.aircraft:  # Over a long overload, some leave before others land.
+            who = f"up to {first.aircraft:,} aircraft at once"
+        if first.of_landings:
+            short = f"With nothing closed, {first.vertiport} has too few landings at {when}"
+            return f"{short}: its rate allows {first.pads:,} for {who}."
+        short = f"With nothing closed, {first.vertiport} has too few pads at {when}"
+        return f"{short}: it has {first.pads:,} for {who}."
+    unsafe = [closure for closure in limit.beyond.closures if len(closure.ticks)]
+    shortage = unsafe[0].shortage()
+    others = f" Also unsafe: {listing([closure.name for closure in unsafe[1:]])}." if unsafe[1:] else ""
+    return (shortage.reason if shortage else "") + others

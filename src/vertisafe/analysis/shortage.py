@@ -1,16 +1,17 @@
 """Why one closure time is unsafe: who competes for which pads."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from vertisafe.analysis.bridge import say
 from vertisafe.analysis.question import Question
 from vertisafe.analysis.recovery import hopeless_tables
 from vertisafe.engine import ALTERNATIVE, BOOKING, DEMAND, worst_failure
 from vertisafe.model.closure import Closure
+from vertisafe.model.phrases import brief, closing, count, listing
 from vertisafe.model.schedule import UNNAMED
 from vertisafe.model.time import Notation, to_minutes
 from vertisafe.rules.outcomes import CANCELLED, GOES_ON, GROUNDED, HOLDS
@@ -23,6 +24,8 @@ _DOING: dict[int, Doing] = {
     GROUNDED: "grounded",
     GOES_ON: "planned",
 }
+_NAMED = 4
+"""Flights or vertiports in one clause of a reason."""
 
 
 class Occupant(NamedTuple):
@@ -110,7 +113,7 @@ class Shortage:
     @property
     def reason(self) -> str:
         """One sentence: what runs out, where and when. `table` says who needs it."""
-        return say("shortage.reason", self)
+        return _reason(self)
 
     def table(self) -> tuple[Claim, ...]:
         """Who is at each vertiport when it is fullest, in order of arrival; then who has to divert.
@@ -254,3 +257,54 @@ def _arrival(tables: ClosureTables, stop: int) -> int | None:
     if number > 0 and aircraft[number] != UNNAMED and aircraft[number] == aircraft[number - 1]:
         return int(arrivals[stop - 1])
     return None
+
+
+def _reason(shortage: Shortage) -> str:
+    alike: dict[tuple[str, str, tuple[str, ...]], list[Seeker]] = {}
+    for seeker in shortage.stranded:
+        alike.setdefault((seeker.origin, seeker.destination, seeker.out_of_reach), []).append(seeker)
+    clauses = [_stranded(seekers) for seekers in alike.values()]
+    if shortage.crowds:
+        clauses.append(_crowded(shortage))
+    when = brief(shortage.notation).format(shortage.tick)
+    despite = "; a shortage remains whatever is grounded" if shortage.despite_recovery else ""
+    return f"If {closing(shortage.closed)} at {when}, {', and '.join(clauses)}{despite}."
+
+
+def _stranded(seekers: list[Seeker]) -> str:
+    first = seekers[0]
+    way = f"on the way from {first.origin} to {first.destination}"
+    if first.out_of_reach:
+        too_far = listing(first.out_of_reach)
+        return f"{_flights(seekers)} would have no backup in reach {way} ({too_far} may be too far by then)"
+    return f"{_flights(seekers)} would have no open backup {way}"
+
+
+def _crowded(shortage: Shortage) -> str:
+    missing = max(shortage.missing_pads - len(shortage.stranded), 1)
+    if "landings" not in shortage.ran_out:
+        short = count(missing, "pad")
+    elif "pads" not in shortage.ran_out:
+        short = count(missing, "landing")
+    else:
+        short = count(missing, "pad or landing", "pads or landings")
+    ports, crowds = shortage.vertiports, shortage.crowds
+    over = [crowd for crowd in crowds if len(crowd.occupants) + crowd.outages > crowd.pads]
+    first = max(shortage.tick, min(map(_runs_out, over or crowds)))
+    when = brief(shortage.notation).format(first)
+    lack = f"{listing(ports, _NAMED)} {'is' if len(ports) == 1 else 'are'} {short} short"
+    if all(crowd.tick == first for crowd in crowds):
+        return f"{lack} at {when}"
+    return f"{lack}, the first by {when}"
+
+
+def _runs_out(crowd: Crowd) -> int:
+    """When the first of those listed finds no place. An outage may begin after they have all come."""
+    if crowd.outages or len(crowd.occupants) <= crowd.pads:
+        return crowd.tick
+    return crowd.occupants[crowd.pads].since or 0
+
+
+def _flights(some: Iterable[Seeker]) -> str:
+    names = (one.flight if one.aircraft is None else f"{one.flight}/{one.aircraft}" for one in some)
+    return listing(list(dict.fromkeys(names)), _NAMED)

@@ -9,7 +9,6 @@ from typing import Any
 
 import numpy as np
 
-from vertisafe.analysis.bridge import say
 from vertisafe.analysis.question import Question
 from vertisafe.analysis.results import Verification
 from vertisafe.analysis.verify import answer
@@ -28,6 +27,7 @@ from vertisafe.remedies.booking.ledger import Ledger
 from vertisafe.remedies.booking.trips import Trip, trips_of
 from vertisafe.remedies.conflicts import Checker
 from vertisafe.remedies.departed import departed
+from vertisafe.remedies.reasons import why_unsafe
 
 
 def terms(arguments: Mapping[str, Any]) -> dict[str, Any]:
@@ -93,7 +93,7 @@ def hopeless_flights(question: Question, checker: Checker) -> dict[int, Callable
 
     def why(row: int) -> str:
         alone = rescheduled(schedule, np.array([row]), schedule.departure[[row]]).without_aircraft()
-        return say("reasons.why_unsafe", answer(replace(question, schedule=replace(alone, outages=()))))
+        return why_unsafe(answer(replace(question, schedule=replace(alone, outages=()))))
 
     verdicts: dict[Trip, Callable[[], str] | None] = {}
     hopeless, left = {}, departed(schedule)

@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from vertisafe.analysis.bridge import say
 from vertisafe.analysis.closures import Close, read_closures
 from vertisafe.analysis.examine import Progress
 from vertisafe.analysis.plan import Playbook, make_playbook, recovery_playbook
@@ -23,6 +22,7 @@ from vertisafe.model.codes import Code
 from vertisafe.model.network import Network
 from vertisafe.model.notices import Notices
 from vertisafe.model.options import Case, Rules, shared
+from vertisafe.model.phrases import listing
 from vertisafe.model.problems import is_whole
 from vertisafe.model.schedule import Schedule
 from vertisafe.model.spelling import Fix, warn_unused
@@ -163,8 +163,8 @@ def _pages(
         notices.raise_if_any()
         return pages
     if pages and not any(page.closure in closures for page in pages):
-        has = say("phrases.listing", [page.closure.name for page in pages])
-        wanted = say("phrases.listing", [closure.name for closure in closures], 8, "or")
+        has = listing([page.closure.name for page in pages])
+        wanted = listing([closure.name for closure in closures], 8, "or")
         notices.error(Code.CONTRADICTION, f"is a playbook for closing {has}, not {wanted}", field="closure")
     notices.raise_if_any()
     return [next((page for page in pages if page.closure == c), Page(c)) for c in closures]

@@ -1,11 +1,12 @@
 """Each leg's alternates, in words and as a table."""
 
 from vertisafe.analysis.alternates import Alternates, LegAlternates
+from vertisafe.analysis.inputs import summary
+from vertisafe.analysis.question import remarks
+from vertisafe.model.phrases import count, interval
 from vertisafe.model.problems import printable
 from vertisafe.model.time import Notation, format_minutes
-from vertisafe.views.basis import remarks, summary
-from vertisafe.views.layout import interval, more, paragraph, table
-from vertisafe.views.phrases import count
+from vertisafe.views.layout import more, paragraph, table
 from vertisafe.views.tables import Table
 
 _ROWS = 40

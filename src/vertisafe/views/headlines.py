@@ -7,12 +7,12 @@ from vertisafe.analysis.alternates import Alternates
 from vertisafe.analysis.plan import Plan, Playbook
 from vertisafe.analysis.question import Question
 from vertisafe.analysis.results import Verification
+from vertisafe.model.phrases import any_time, closing, count
 from vertisafe.model.time import format_minutes
 from vertisafe.simulation.result import Simulation
 from vertisafe.views import recovery
 from vertisafe.views.alternates import alternates_sentence
 from vertisafe.views.basis import beside_verdict, qualified
-from vertisafe.views.phrases import any_time, closing, count
 from vertisafe.views.remedies import pads_sentence, repair_sentence, timetable_sentence
 from vertisafe.views.shortage import overbooking
 

@@ -2,13 +2,10 @@
 
 import textwrap
 from collections.abc import Sequence
-from dataclasses import fields
-from datetime import datetime
 
 from rich.cells import cell_len
 
 from vertisafe.model.problems import printable
-from vertisafe.model.time import HOUR, MINUTE, NEVER, SECOND, Notation
 
 WIDTH = 100
 _WIDEST_COLUMN = 64
@@ -32,29 +29,6 @@ def table(rows: Sequence[Sequence[object]]) -> list[str]:
         ).rstrip()
         for row in entries
     ]
-
-
-class _OneDay(Notation):
-    """Leaves out the date of the schedule's day, unless the clock shows that time twice."""
-
-    def _dated(self, moment: datetime) -> str:
-        repeats = moment.replace(fold=0).utcoffset() != moment.replace(fold=1).utcoffset()
-        if repeats or moment.date() != self.moment(0).date():
-            return super()._dated(moment)
-        return self._clock(
-            moment.hour * HOUR + moment.minute * MINUTE + moment.second * SECOND + moment.microsecond
-        )
-
-
-def brief(notation: Notation) -> Notation:
-    """Times for a reader who has been told the date. Commands and files use `notation` itself."""
-    if notation.kind != "dated" or not notation.one_day or notation.offsets_differ:
-        return notation
-    return _OneDay(**{field.name: getattr(notation, field.name) for field in fields(notation)})
-
-
-def interval(notation: Notation, start: int, end: int) -> str:
-    return f"[{notation.format(start)}, {'for good' if end == NEVER else notation.format(end)})"
 
 
 def more(total: int, shown: int, what: str, where: str = "--json has them all") -> list[str]:

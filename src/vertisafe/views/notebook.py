@@ -5,7 +5,9 @@ from html import escape
 from typing import Any
 
 from vertisafe.analysis.alternates import Alternates
+from vertisafe.analysis.inputs import summary
 from vertisafe.analysis.plan import Plan, Playbook
+from vertisafe.analysis.question import remarks
 from vertisafe.analysis.results import Verification
 from vertisafe.analysis.shortage import Shortage
 from vertisafe.remedies.booking.demand import Timetable
@@ -13,10 +15,9 @@ from vertisafe.remedies.pads.fewest import Pads
 from vertisafe.remedies.repair.driver import Repair
 from vertisafe.simulation.result import Simulation
 from vertisafe.views.alternates import alternates_basis, alternates_table
-from vertisafe.views.basis import basis, remarks, summary
+from vertisafe.views.basis import basis
 from vertisafe.views.recovery import advice, overloaded
 from vertisafe.views.shortage import repeats
-from vertisafe.views.simulation import assumptions, tell
 from vertisafe.views.tables import (
     Table,
     closures_table,
@@ -82,7 +83,7 @@ def _notes(result: object) -> list[str]:
     if isinstance(result, Timetable):
         return [f"Not served: {flight}: {why}" for flight, why in list(result.unserved.items())[:_ROWS]]
     if isinstance(result, Simulation):
-        return [tell(result, r) for r in result.worst_first()[:3] if r.story] + assumptions(result)
+        return [result.tell(r) for r in result.worst_first()[:3] if r.story] + result.assumptions()
     return []
 
 

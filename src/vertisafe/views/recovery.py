@@ -2,8 +2,8 @@
 
 from vertisafe.analysis.plan import Plan, Playbook
 from vertisafe.analysis.results import Verification
+from vertisafe.model.phrases import count, listing
 from vertisafe.model.spelling import Fix
-from vertisafe.views.phrases import count, listing
 from vertisafe.views.shortage import overbooking
 
 

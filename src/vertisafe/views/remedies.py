@@ -1,12 +1,12 @@
 """Remedies for a terminal."""
 
+from vertisafe.model.phrases import count, listing
 from vertisafe.model.time import format_minutes
 from vertisafe.remedies.booking.demand import Timetable
 from vertisafe.remedies.pads.fewest import Pads
 from vertisafe.remedies.pads.obstacles import BareLeg
 from vertisafe.remedies.repair.driver import Repair
 from vertisafe.views.layout import more, paragraph
-from vertisafe.views.phrases import count, listing
 from vertisafe.views.tables import Table, departures_table, pads_table, repair_table
 from vertisafe.views.text import heading, table_text
 

@@ -3,15 +3,16 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from vertisafe.analysis.inputs import summary
 from vertisafe.analysis.plan import Plan, Playbook
 from vertisafe.analysis.playbooks import Playbooks
-from vertisafe.analysis.question import Question
+from vertisafe.analysis.question import Question, remarks
 from vertisafe.analysis.results import Verification
 from vertisafe.io.sheets import Sheet
+from vertisafe.model.phrases import count
 from vertisafe.model.time import NEVER, format_minutes, to_minutes
-from vertisafe.views.basis import basis, beside_verdict, qualified, remarks, summary
+from vertisafe.views.basis import basis, beside_verdict, qualified
 from vertisafe.views.layout import paragraph
-from vertisafe.views.phrases import count
 from vertisafe.views.tables import Table, closures_table, intervals, overloads_table, worst_first
 from vertisafe.views.text import playbook_text, table_text
 from vertisafe.views.tolerance import tolerance_notes

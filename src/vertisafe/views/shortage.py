@@ -1,13 +1,12 @@
 """A shortage in words."""
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 
 from vertisafe.analysis.overloads import Overload
-from vertisafe.analysis.shortage import Crowd, Seeker, Shortage
+from vertisafe.analysis.shortage import Crowd, Shortage
+from vertisafe.model.phrases import brief, count, listing
 from vertisafe.model.time import format_minutes
-from vertisafe.views.layout import brief
-from vertisafe.views.phrases import closing, count, listing
 
 _DOING = {
     "holding": "holding",
@@ -16,52 +15,6 @@ _DOING = {
     "planned": "as planned",
 }
 _DETAILED = 4
-
-
-def reason(shortage: Shortage) -> str:
-    alike: dict[tuple[str, str, tuple[str, ...]], list[Seeker]] = {}
-    for seeker in shortage.stranded:
-        alike.setdefault((seeker.origin, seeker.destination, seeker.out_of_reach), []).append(seeker)
-    clauses = [_stranded(seekers) for seekers in alike.values()]
-    if shortage.crowds:
-        clauses.append(_crowded(shortage))
-    when = brief(shortage.notation).format(shortage.tick)
-    despite = "; a shortage remains whatever is grounded" if shortage.despite_recovery else ""
-    return f"If {closing(shortage.closed)} at {when}, {', and '.join(clauses)}{despite}."
-
-
-def _stranded(seekers: list[Seeker]) -> str:
-    first = seekers[0]
-    way = f"on the way from {first.origin} to {first.destination}"
-    if first.out_of_reach:
-        too_far = listing(first.out_of_reach)
-        return f"{_flights(seekers)} would have no backup in reach {way} ({too_far} may be too far by then)"
-    return f"{_flights(seekers)} would have no open backup {way}"
-
-
-def _crowded(shortage: Shortage) -> str:
-    missing = max(shortage.missing_pads - len(shortage.stranded), 1)
-    if "landings" not in shortage.ran_out:
-        short = count(missing, "pad")
-    elif "pads" not in shortage.ran_out:
-        short = count(missing, "landing")
-    else:
-        short = count(missing, "pad or landing", "pads or landings")
-    ports, crowds = shortage.vertiports, shortage.crowds
-    over = [crowd for crowd in crowds if len(crowd.occupants) + crowd.outages > crowd.pads]
-    first = max(shortage.tick, min(map(_runs_out, over or crowds)))
-    when = brief(shortage.notation).format(first)
-    lack = f"{listing(ports, _DETAILED)} {'is' if len(ports) == 1 else 'are'} {short} short"
-    if all(crowd.tick == first for crowd in crowds):
-        return f"{lack} at {when}"
-    return f"{lack}, the first by {when}"
-
-
-def _runs_out(crowd: Crowd) -> int:
-    """When the first of those listed finds no place. An outage may begin after they have all come."""
-    if crowd.outages or len(crowd.occupants) <= crowd.pads:
-        return crowd.tick
-    return crowd.occupants[crowd.pads].since or 0
 
 
 def claims(shortage: Shortage) -> list[tuple[str, str, str, str, str]]:
@@ -108,21 +61,8 @@ def overbooking(overloads: Sequence[Overload], places: Callable[[list[str]], str
     return ", and ".join(clauses)
 
 
-def booked(overload: Overload, most: int = 8) -> str:
-    """The flights and the outages in an overload."""
-    parts = [listing(overload.flights, most)] if overload.flights else []
-    if overload.outages:
-        parts.append(f"{count(overload.outages, 'pad')} out of use")
-    return ", plus ".join(parts)
-
-
 def _room(crowd: Crowd) -> str:
     room = count(crowd.pads, "pad")
     if crowd.of_landings:
         room = f"{count(crowd.pads, 'landing')} in {format_minutes(crowd.landing_window or 0)} min"
     return f"{room}, {crowd.outages:,} out of use" if crowd.outages else room
-
-
-def _flights(some: Iterable[Seeker]) -> str:
-    names = (one.flight if one.aircraft is None else f"{one.flight}/{one.aircraft}" for one in some)
-    return listing(list(dict.fromkeys(names)), _DETAILED)

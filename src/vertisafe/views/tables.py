@@ -8,18 +8,18 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from vertisafe.analysis.overloads import booked
 from vertisafe.analysis.plan import GroundOrder, Plan, Playbook
 from vertisafe.analysis.results import ClosureResult, Verification
 from vertisafe.analysis.shortage import Shortage
+from vertisafe.model.phrases import brief, count, interval
 from vertisafe.model.schedule import Schedule
 from vertisafe.model.time import MINUTE, NEVER, Notation, format_minutes
 from vertisafe.remedies.booking.demand import Timetable
 from vertisafe.remedies.pads.fewest import Pads
 from vertisafe.remedies.repair.driver import Repair
 from vertisafe.simulation.result import Estimate, Simulation
-from vertisafe.views.layout import brief, interval
-from vertisafe.views.phrases import count
-from vertisafe.views.shortage import booked, claims
+from vertisafe.views.shortage import claims
 
 
 class Table(NamedTuple):

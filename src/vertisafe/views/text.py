@@ -1,12 +1,14 @@
 """Verdicts and plans for a terminal: the verdict first, and short however large the result."""
 
+from vertisafe.analysis.inputs import summary
 from vertisafe.analysis.plan import Plan, Playbook
+from vertisafe.analysis.question import remarks
 from vertisafe.analysis.results import Checked, Verification
 from vertisafe.analysis.shortage import Shortage
+from vertisafe.model.phrases import brief, closing, count, listing
 from vertisafe.model.problems import printable
-from vertisafe.views.basis import basis, remarks, summary
-from vertisafe.views.layout import brief, more, paragraph, table
-from vertisafe.views.phrases import closing, count, listing
+from vertisafe.views.basis import basis
+from vertisafe.views.layout import more, paragraph, table
 from vertisafe.views.recovery import ground_rows, overloaded
 from vertisafe.views.shortage import repeats
 from vertisafe.views.tables import (

@@ -8,7 +8,6 @@ from typing import Any
 
 import numpy as np
 
-from vertisafe.analysis.bridge import say
 from vertisafe.analysis.closures import Close
 from vertisafe.analysis.question import ask
 from vertisafe.io.names import Names
@@ -25,6 +24,7 @@ from vertisafe.remedies.booking.day import Day
 from vertisafe.remedies.booking.trips import NO_OWN_TIMES, OwnTimes, Trip, read_own_times
 from vertisafe.remedies.common import decided, duration
 from vertisafe.remedies.departed import departed
+from vertisafe.remedies.reasons import why_unsafe
 
 Way = str | Sequence[str]
 """A route's id, or an (origin, destination)."""
@@ -90,8 +90,7 @@ class Bookings:
         if not allow_unsafe and not (result := decided(question)):
             raise refusal(
                 Code.UNSAFE,
-                "the schedule must be safe to start with; repair it first. "
-                + say("reasons.why_unsafe", result),
+                "the schedule must be safe to start with; repair it first. " + why_unsafe(result),
             )
         self._day = Day(question, allow_unsafe=allow_unsafe)
 

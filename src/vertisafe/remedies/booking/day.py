@@ -7,7 +7,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from vertisafe.analysis.bridge import say
 from vertisafe.analysis.question import Question
 from vertisafe.analysis.verify import answer
 from vertisafe.io.schedule.flight_routes import RouteFinder
@@ -17,7 +16,7 @@ from vertisafe.model.schedule import Schedule
 from vertisafe.model.time import LONGEST
 from vertisafe.remedies.booking.changes import Obstacle, misfit, with_departure, with_flight, without_flight
 from vertisafe.remedies.booking.harm import Harm
-from vertisafe.remedies.booking.ledger import Ledger
+from vertisafe.remedies.booking.ledger import Ledger, why_refused
 from vertisafe.remedies.booking.outages import last_change
 from vertisafe.remedies.booking.trips import OwnTimes, Trip, landing_aftermath, stop_times, trips_of
 from vertisafe.remedies.conflicts import Checker
@@ -162,7 +161,7 @@ class Day:
         return misfit(self.question.network, self.schedule, changed, row)
 
     def _explain(self, judge: Ledger | Harm) -> str:
-        return say("reasons.why_refused", self.question, judge)
+        return why_refused(self.question, judge)
 
     def _judge(self, changed: Schedule) -> Harm:
         checker = self._checker(changed.names_aircraft)

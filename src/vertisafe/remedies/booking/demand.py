@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 
 from vertisafe._jit import clock
-from vertisafe.analysis.bridge import say
 from vertisafe.analysis.closures import Close
 from vertisafe.analysis.examine import Progress
 from vertisafe.analysis.question import Question, ask
@@ -22,7 +21,7 @@ from vertisafe.model.schedule import Demand, Schedule
 from vertisafe.model.spelling import warn_unused
 from vertisafe.model.time import LONGEST, NEVER, to_minutes
 from vertisafe.remedies.booking.insertion import book_in_turn
-from vertisafe.remedies.booking.ledger import Ledger
+from vertisafe.remedies.booking.ledger import Ledger, why_refused
 from vertisafe.remedies.booking.trips import trips_of
 from vertisafe.remedies.common import (
     confirm,
@@ -34,6 +33,7 @@ from vertisafe.remedies.common import (
     without_flights,
 )
 from vertisafe.remedies.conflicts import Checker
+from vertisafe.remedies.reasons import outages_do_not_fit
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -125,7 +125,7 @@ def timetable_for(
     limit, tick = seconds(time_limit, notices), duration(step, "step", notices, least=1)
     notices.raise_if_any()
     if wanted.outages and not (unflown := without_flights(question)):
-        raise refusal(Code.CONTRADICTION, say("reasons.outages_do_not_fit", unflown))
+        raise refusal(Code.CONTRADICTION, outages_do_not_fit(unflown))
     checker = Checker(question.network, wanted.routes, routes.stops, question.closures, question.options)
     outages = tuple(replace(o, start=max(o.start, wanted.now)) for o in wanted.outages if o.end > wanted.now)
     ledger, hopeless = Ledger(checker, question.times, outages), hopeless_flights(question, checker)
@@ -146,14 +146,18 @@ def timetable_for(
 
     def reason(row: int) -> str:
         if row in hopeless:
-            return say("reasons.hopeless_route", hopeless[row]())
+            return f"A flight on this route is unsafe even alone. {hopeless[row]()}"
         if latest[row] < ready[row]:
-            return say("reasons.too_late", question, ready[row] + takes[row])
+            arrival = question.schedule.notation.format(ready[row] + takes[row])
+            return f"Leaving at once, it may arrive at {arrival}, after its deadline."
         if row in not_reached:
-            return say("reasons.not_reached", limit)
+            return f"Not reached within the time limit of {limit:g} s; it may have a safe departure."
         ledger.wait(trips[row], ready[row])
         last = None if demand.deadline[row] == NEVER else latest[row]
-        return say("reasons.no_departure", question, ledger, ready[row], last)
+        show = question.schedule.notation.format
+        until = "on" if last is None else f"to {show(last)}"
+        why = why_refused(question, ledger)
+        return f"No departure from {show(ready[row])} {until} is safe. For the first, {why}"
 
     unserved = {wanted.flight_id(row): reason(row) for row in range(len(wanted)) if row not in departures}
     rows = sorted(departures)

@@ -18,6 +18,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vertisafe._jit import clock
+from vertisafe.analysis.question import Question
+from vertisafe.model.phrases import closing
 from vertisafe.model.schedule import OWN_TIMES, UNNAMED, Outage, Schedule
 from vertisafe.model.time import LONGEST, NEVER
 from vertisafe.remedies.booking.outages import Outages
@@ -25,6 +27,7 @@ from vertisafe.remedies.booking.refusals import Refusals
 from vertisafe.remedies.booking.stays import END, last_as_high, last_full, mark_peak, merge
 from vertisafe.remedies.booking.trips import NO_OWN_TIMES, Trip, landing_aftermath, windows
 from vertisafe.remedies.conflicts import Checker, Span
+from vertisafe.remedies.reasons import landing_rate
 
 _LONG_AGO = 8
 """Route durations. Closure times further back are checked only once the near ones have passed."""
@@ -275,3 +278,23 @@ class Ledger:
             return 0
         self.refusal = Refusal(conflict.closure, conflict.resource, conflict.time)
         return conflict.exits.get(len(slots), 1)
+
+
+def why_refused(question: Question, ledger: Ledger) -> str:
+    """Why the ledger refused the last flight that it was asked about."""
+    closure, resource, time = ledger.refusal
+    network, show = question.network, question.schedule.notation.format
+    if closure is not None:
+        lacks = "a pad" + (" in reach" if any(link.reach for link in network.links) else "")
+        if network.landing_windows:
+            lacks += ", or a turn to land,"
+        event = closing(question.closures[closure])
+        return f"an aircraft can be left without {lacks} if {event} at {show(time)}."
+    resources = ledger.checker.routes.resources
+    full = network.vertiports[resources.port_of(resource)]
+    if resources.is_landings(resource):
+        return f"{landing_rate(network, full.id)}, and none is left at {show(time)}."
+    if not full.pads:
+        return f"{full.id} has no pads."
+    until = "and for good" if time == NEVER else f"up to {show(time)}"
+    return f"all pads at {full.id} are taken during its stay, {until}."

@@ -7,7 +7,6 @@ from numbers import Real
 from typing import Any
 
 from vertisafe._jit import clock
-from vertisafe.analysis.bridge import say
 from vertisafe.analysis.closures import Close
 from vertisafe.analysis.examine import Progress
 from vertisafe.analysis.question import Question, ask
@@ -17,12 +16,14 @@ from vertisafe.model.codes import Code
 from vertisafe.model.network import Network, by_vertiport
 from vertisafe.model.notices import Notices
 from vertisafe.model.options import Case, Rules
+from vertisafe.model.phrases import count
 from vertisafe.model.problems import is_whole
 from vertisafe.model.schedule import Schedule
 from vertisafe.remedies.common import confirm, decided, seconds, terms
 from vertisafe.remedies.pads.obstacles import BareLeg, bare_legs, higher_rates_help
 from vertisafe.remedies.pads.prices import WIDEST_RATIO, whole_prices
 from vertisafe.remedies.pads.sizing import cheapest
+from vertisafe.remedies.reasons import why_unsafe
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -51,6 +52,11 @@ class Pads(Checked):
     @property
     def total(self) -> int | None:
         return sum(self.extra.values()) if self else None
+
+    def changes(self) -> list[tuple[str, int, int, int]]:
+        """(vertiport, pads now, extra, pads then) of each that grows."""
+        after = {port: self.network.vertiport(port).pads or 0 for port in self.extra}
+        return [(port, after[port] - extra, extra, after[port]) for port, extra in self.extra.items()]
 
     def to_dict(self) -> dict[str, Any]:
         found = {"extra": dict(self.extra), "total": self.total, "optimal": self.optimal}
@@ -136,7 +142,7 @@ def pads_for(
         if limit < has.get(port, math.inf):
             notices.error(
                 Code.BAD_OPTION,
-                f"{port} already has more than {say('phrases.count', limit, 'pad')}",
+                f"{port} already has more than {count(limit, 'pad')}",
                 field="ceiling",
             )
     least = dict(has)
@@ -240,8 +246,15 @@ def _why_impossible(
 ) -> tuple[str, tuple[BareLeg, ...]] | None:
     """More pads never hurt, so if the most allowed do not help, none do."""
     if low := next((port for port in least if most[port] < least[port]), None):
-        return say("reasons.low_ceiling", low, least[low]), ()
+        return f"a closure leaves {count(least[low], 'pad')} at {low}, more than its ceiling.", ()
     richest = decided(replace(question, network=question.network.with_pads(most)))
     if richest:
         return None
-    return say("reasons.no_pads_help", richest, capped, higher_rates_help(richest)), bare_legs(richest)
+    return _no_pads_help(richest, capped, higher_rates_help(richest)), bare_legs(richest)
+
+
+def _no_pads_help(richest: Verification, capped: bool, higher_rates_help: bool) -> str:
+    verdict = f"no number of pads helps{' within the ceilings' if capped else ''}"
+    if higher_rates_help:
+        verdict += "; a higher landing rate would" if capped else "; only a higher landing rate would"
+    return f"{verdict}. {why_unsafe(richest)}"

@@ -8,7 +8,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vertisafe._jit import clock
-from vertisafe.analysis.bridge import say
 from vertisafe.analysis.closures import Close
 from vertisafe.analysis.examine import Progress
 from vertisafe.analysis.question import Question, ask
@@ -21,6 +20,7 @@ from vertisafe.model.durations import durations
 from vertisafe.model.network import Network
 from vertisafe.model.notices import Notices
 from vertisafe.model.options import Case, Rules
+from vertisafe.model.phrases import listing
 from vertisafe.model.rotations import check_rotations
 from vertisafe.model.schedule import Schedule
 from vertisafe.model.time import DAY, LONGEST, to_minutes
@@ -28,6 +28,7 @@ from vertisafe.remedies.booking.outages import last_change
 from vertisafe.remedies.booking.trips import landing_aftermath
 from vertisafe.remedies.common import confirm, duration, hopeless_flights, seconds, terms, without_flights
 from vertisafe.remedies.departed import departed
+from vertisafe.remedies.reasons import outages_do_not_fit, why_unsafe
 from vertisafe.remedies.repair.delays import CANCEL, Choice, Delays, cost
 from vertisafe.remedies.repair.least_delay import LeastDelay
 
@@ -163,14 +164,15 @@ def repair_for(
     if given.safe and not late:
         return Repair("proven", given, None, schedule, nothing)
     if schedule.outages and not (unflown := without_flights(question)):
-        return Repair("impossible", given, say("reasons.outages_do_not_fit", unflown), schedule, nothing)
+        return Repair("impossible", given, outages_do_not_fit(unflown), schedule, nothing)
 
     most = np.minimum(_last_useful(question, tick) - schedule.departure, longest) // tick * tick * movable
     delays = Delays(question, tick, most, movable & allow_cancel, np.inf)
     hopeless = hopeless_flights(question, delays.checker)
     if stuck := [row for row in hopeless if not delays.may_cancel[row]]:
         flights = [schedule.flight_id(row) for row in stuck]
-        reason = say("reasons.no_delay_helps", flights, hopeless[stuck[0]]())
+        why = hopeless[stuck[0]]()
+        reason = f"no delay helps {listing(flights)}, which would be unsafe even alone. {why}"
         return Repair("impossible", given, reason, schedule, nothing)
 
     # The clock starts here, after any compiling.
@@ -179,9 +181,10 @@ def repair_for(
     search.run(progress)
     if search.best is None:
         if search.proven:
-            reason = say("reasons.no_delays_do", given, max_delay is not None or not movable.all(), late)
+            reason = _no_delays_do(given, max_delay is not None or not movable.all(), late)
             return Repair("impossible", given, reason, schedule, nothing)
-        return Repair("out_of_time", given, say("reasons.no_repair_in", limit), schedule, nothing)
+        reason = f"no safe schedule was found in {limit:g} s, nor a proof that there is none."
+        return Repair("out_of_time", given, reason, schedule, nothing)
     rows = np.flatnonzero(search.best != CANCEL)
     mended = rescheduled(schedule, rows, schedule.departure[rows] + search.best[rows])
     inputs = replace(question.inputs, schedule=mended.reading)
@@ -228,3 +231,8 @@ def _last_useful(question: Question, step: int) -> int:
     longest = int(durations(question.network, schedule).latest_end.max(initial=0))
     lull = (question.options.horizon or 0) + landing_aftermath(question.network) + step
     return min(settled + lull + len(schedule) * (longest + lull), LONGEST)
+
+
+def _no_delays_do(given: Verification, limited: bool, late_rotation: str | None) -> str:
+    why = f"As planned, {late_rotation}." if late_rotation else why_unsafe(given)
+    return f"no delays{' within the limits' if limited else ''} make the schedule safe. {why}"

@@ -7,9 +7,9 @@ from typing import Any
 import altair as alt
 
 from vertisafe.analysis.question import Question
+from vertisafe.model.phrases import count
 from vertisafe.views.charts.series import Map
 from vertisafe.views.charts.style import GROUNDING, INK, TIGHT, UNDECIDED, UNSAFE, label, marks, page
-from vertisafe.views.phrases import count
 from vertisafe.views.positions import Point, has_map, positions
 
 _WIDTH, _HEIGHT, _MARGIN = 760, 640, 40

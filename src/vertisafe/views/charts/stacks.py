@@ -7,6 +7,7 @@ import numpy as np
 
 from vertisafe.analysis.occupancy import overloaded
 from vertisafe.analysis.question import Question
+from vertisafe.model.phrases import closing, count, listing
 from vertisafe.model.time import MINUTE, NEVER
 from vertisafe.views.charts.clock import WIDTH, Clock, clock_for
 from vertisafe.views.charts.series import Ints, Panel, Panels, Part
@@ -21,7 +22,6 @@ from vertisafe.views.charts.style import (
     marks,
     page,
 )
-from vertisafe.views.phrases import closing, count, listing
 
 _MOST_PADS, _MOST_LINKS, _MOST_OCCUPANCY = 5, 5, 12
 # Paul Tol's colours, light and dark in turn, each with the ink that reads on it.

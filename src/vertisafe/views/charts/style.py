@@ -7,9 +7,9 @@ from typing import Any
 import altair as alt
 
 from vertisafe.analysis.question import Question
+from vertisafe.model.phrases import count
 from vertisafe.model.problems import printable
 from vertisafe.views.basis import basis
-from vertisafe.views.phrases import count
 
 INK, MUTED, RULE = "#1f2933", "#52606d", "#e4e7eb"
 UNSAFE, TIGHT, SAFE = "#a4161a", "#e9a820", "#8fb3cc"

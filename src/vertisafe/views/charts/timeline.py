@@ -5,6 +5,7 @@ import numpy as np
 
 from vertisafe.analysis.outlook import Outlook
 from vertisafe.analysis.question import Question
+from vertisafe.model.phrases import any_time, count
 from vertisafe.model.spelling import Fix
 from vertisafe.model.time import MINUTE, NEVER
 from vertisafe.views.charts.clock import WIDTH, clock_for
@@ -22,7 +23,6 @@ from vertisafe.views.charts.style import (
     marks,
     page,
 )
-from vertisafe.views.phrases import any_time, count
 
 _ROWS = 40
 _PITCH = 24

@@ -13,8 +13,8 @@ from vertisafe.analysis.outlook import Recovered
 from vertisafe.analysis.question import Question
 from vertisafe.analysis.results import Verification
 from vertisafe.analysis.survey import Survey, Usage, survey
+from vertisafe.model.phrases import count
 from vertisafe.rules.consequences import Cancellations
-from vertisafe.views.phrases import count
 from vertisafe.views.report.packing import Ticks, pack
 from vertisafe.views.report.rows import TimelineRow
 

@@ -14,14 +14,16 @@ import numpy as np
 
 import vertisafe
 from vertisafe.analysis.examine import Progress
-from vertisafe.analysis.inputs import Inputs
+from vertisafe.analysis.inputs import Inputs, summary
+from vertisafe.analysis.overloads import booked
+from vertisafe.analysis.question import remarks
 from vertisafe.analysis.results import Verification
 from vertisafe.model.codes import Code
 from vertisafe.model.network import Network
+from vertisafe.model.phrases import closing, count, listing
 from vertisafe.model.problems import refusal
 from vertisafe.model.time import HOUR, MINUTE
-from vertisafe.views.basis import basis, remarks, summary
-from vertisafe.views.phrases import closing, count, listing
+from vertisafe.views.basis import basis
 from vertisafe.views.positions import positions
 from vertisafe.views.report.alternates import fewest_alternates
 from vertisafe.views.report.clock import notation_data
@@ -32,7 +34,6 @@ from vertisafe.views.report.reasons import row_reasons
 from vertisafe.views.report.remedies import find_remedies, may_recover
 from vertisafe.views.report.rows import TimelineRow, timeline_rows
 from vertisafe.views.report.wording import Wording
-from vertisafe.views.shortage import booked
 from vertisafe.views.tolerance import tolerance_notes
 
 DETAIL_BYTES = 6_000_000

@@ -11,9 +11,9 @@ from vertisafe.analysis.overloads import Overload
 from vertisafe.analysis.question import Question
 from vertisafe.analysis.results import Verification
 from vertisafe.analysis.shortage import find_shortage
+from vertisafe.model.phrases import count
 from vertisafe.model.schedule import Schedule
 from vertisafe.model.time import MINUTE, NEVER
-from vertisafe.views.phrases import count
 from vertisafe.views.report.details import Detail
 from vertisafe.views.report.packing import Ticks
 from vertisafe.views.report.rows import TimelineRow

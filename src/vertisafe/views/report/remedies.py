@@ -8,8 +8,8 @@ from vertisafe.analysis.examine import Progress
 from vertisafe.analysis.question import Question
 from vertisafe.analysis.results import Verification
 from vertisafe.analysis.verify import answer
+from vertisafe.model.phrases import count
 from vertisafe.model.time import HOUR, format_minutes
-from vertisafe.views.phrases import count
 from vertisafe.views.report.day import operating_day
 from vertisafe.views.report.packing import union
 from vertisafe.views.report.wording import Wording

@@ -10,8 +10,8 @@ from vertisafe.analysis.results import ClosureResult, Verification
 from vertisafe.engine import without
 from vertisafe.model.closure import Closure
 from vertisafe.model.network import Network
+from vertisafe.model.phrases import count, listing
 from vertisafe.model.time import MINUTE
-from vertisafe.views.phrases import count, listing
 from vertisafe.views.report.day import OperatingDay, operating_day
 from vertisafe.views.report.packing import Ticks, coarsen, fair_share, union
 from vertisafe.views.report.wording import Wording

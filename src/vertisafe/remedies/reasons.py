@@ -1,0 +1,33 @@
+"""Why a remedy found no answer, or a flight no place."""
+
+from vertisafe.analysis.results import Verification
+from vertisafe.model.network import Network
+from vertisafe.model.phrases import count, listing
+from vertisafe.model.time import format_minutes
+
+
+def why_unsafe(result: Verification) -> str:
+    """One thing that is wrong with a schedule, as a sentence."""
+    if result.overloads:
+        over = max(result.overloads, key=lambda overload: overload.aircraft - overload.pads)
+        when = result.question.schedule.notation.format(over.ticks[0])
+        if over.of_landings:
+            rate = landing_rate(result.question.network, over.vertiport)
+            return f"With nothing closed, {rate}, too few from {when} for {listing(over.flights)}."
+        pads = count(over.pads, "pad")
+        causes = [*over.flights, f"{count(over.outages, 'pad')} out of use"] if over.outages else over.flights
+        many = f"{over.aircraft:,} aircraft" + (" and outages" if over.outages else "")
+        # Over a long overload, some leave before others land.
+        many = f"up to {many} at once" if len(over.flights) + over.outages > over.aircraft else many
+        who = f"{many} from {when}: {listing(causes)}"
+        return f"With nothing closed, {over.vertiport} has {pads} for {who}."
+    return next((shortage.reason for closure in result.closures if (shortage := closure.shortage())), "")
+
+
+def landing_rate(network: Network, port: str) -> str:
+    landings = count(network.vertiport(port).max_landings or 0, "landing")
+    return f"{port} takes {landings} in {format_minutes(network.landing_windows[port])} min"
+
+
+def outages_do_not_fit(unflown: Verification) -> str:
+    return f"the outages do not fit, even with no flight. {why_unsafe(unflown)}"
