@@ -147,8 +147,8 @@ class Simulation(Checked):
                 pads += f", {story.out_of_use} out of use"
             return f"{opening} {story.flight} has no pad at {story.vertiport} ({pads}) at {show(story.time)}."
         if story.kind == "no landing":
-            rate = f"{count(story.max_landings or 0, 'landing')} in "
-            "{format_minutes(story.landing_window or 0)} min"
+            window = format_minutes(story.landing_window or 0)
+            rate = f"{count(story.max_landings or 0, 'landing')} in {window} min"
             place = f"at {story.vertiport} at {show(story.time)}"
             return f"{opening} {story.flight} cannot land {place}: it takes only {rate}."
         number, alternate = story.diversions[story.flight]
@@ -205,8 +205,10 @@ class Simulation(Checked):
         return notes
 
     def _recovery_note(self) -> str:
-        note = "With recovery, a grounded flight and its aircraft's later ones do not "
-        "leave unless they have left."
+        note = (
+            "With recovery, a grounded flight and its aircraft's later ones do not leave "
+            "unless they have left."
+        )
         if self.edited:
             note += " Only the playbook's ground rows ground a flight."
         elif self.question.at is None:
