@@ -75,9 +75,11 @@ class Schedule:
     """Per flight, its `OWN_TIMES`; None if no flight has any."""
     outages: tuple[Outage, ...] = ()
     live: Live | None = None
+    passengers: NDArray[np.int64] | None = None
+    """Per flight, how many are on board; None if the schedule does not say. No verdict depends on it."""
 
     def __post_init__(self) -> None:
-        for column in (self.route, self.departure, self.aircraft, self.own_times):
+        for column in (self.route, self.departure, self.aircraft, self.own_times, self.passengers):
             if column is not None:
                 column.flags.writeable = False
 
@@ -132,6 +134,7 @@ class Schedule:
             flight_ids=flight_ids,
             live=self.live and self.live.take(rows, len(self)),
             own_times=None if self.own_times is None else self.own_times[rows],
+            passengers=None if self.passengers is None else self.passengers[rows],
             source=None,
         )
 

@@ -11,7 +11,7 @@ from vertisafe.io.options import ReadOptions
 from vertisafe.io.tables.match import Match
 from vertisafe.io.tables.schema import Column, Schema
 from vertisafe.io.tables.table import Table
-from vertisafe.io.values import Content, Known
+from vertisafe.io.values import Content, Known, Text
 from vertisafe.io.words import word_key
 from vertisafe.model.codes import Code
 from vertisafe.model.notices import Notices
@@ -59,6 +59,7 @@ SCHEDULE = Schema(
     Column(terms.MAX_TIME, ties="first", wary=True),
     Column(terms.GROUND_TIME, ties="first", wary=True),
     Column(terms.TYPE, ties="first"),
+    Column(terms.PASSENGERS, ties="first", kind=Text()),  # As text, it has no say in the decimal mark.
     Column(terms.TAKEOFF, by_name=False),
     Column(terms.LANDING, by_name=False),
     one_of=[("route",), ("origin", "destination")],

@@ -148,7 +148,7 @@ def open_flights(
 
 def _telling_headers(schema: Schema, options: ReadOptions) -> set[str]:
     """Those that show which row is the header and which sheet is meant, as other tables do not have them."""
-    common = ("status", "cancelled", "type", *CALENDAR_FIELDS, *OWN_FIELDS)
+    common = ("status", "cancelled", "type", "passengers", *CALENDAR_FIELDS, *OWN_FIELDS)
     return schema.changed(without=common).headers(options.pairs) - {"start", "end"}
 
 

@@ -25,4 +25,6 @@ def schedule_frame(schedule: Schedule) -> pl.DataFrame:
                 None if ticks == UNSET else to_minutes(ticks) for ticks in schedule.own_times[name].tolist()
             ]
             columns.append(pl.Series(name, own, pl.Float64))
+    if schedule.passengers is not None:
+        columns.append(pl.Series("passengers", schedule.passengers, pl.Int64))
     return pl.DataFrame(columns)

@@ -11,6 +11,7 @@ from vertisafe.io import words
 from vertisafe.io.schedule.flight_routes import read_routes
 from vertisafe.io.schedule.flight_table import FlightTable
 from vertisafe.io.schedule.own_times import with_own_times
+from vertisafe.io.schedule.passengers import with_passengers
 from vertisafe.io.schedule.statuses import read_cancelled
 from vertisafe.io.schedule.types import with_types
 from vertisafe.io.tables.decimals import settle_decimals
@@ -60,6 +61,7 @@ def read_rows(flights: FlightTable, network: Network) -> FlightRows:
     if network.types:
         schedule = with_types(schedule, flights, network, cancelled)
     schedule = with_own_times(schedule, flights, network, cancelled)
+    schedule = with_passengers(schedule, flights, cancelled)
     return FlightRows(schedule, schedule, cancelled, timeless, np.ones(len(cancelled), np.bool_))
 
 

@@ -41,7 +41,10 @@ def account_flights(
     match.know(Known({**ids, Content.TYPES: Names(network.types)}, schedule.notation))
     flights = _Flights(match, network, schedule)
     counted = flies & (schedule.route >= 0)
-    account(match, flights.judges(), counted=counted, unused=unused, always=[flights.status, _remarks])
+    account(
+        match, flights.judges(), counted=counted, unused=unused, always=[flights.status, _remarks],
+        loosely_read=["passengers"],
+    )  # fmt: skip
 
 
 def _remarks(column: Unread) -> str | None:

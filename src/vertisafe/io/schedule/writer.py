@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from datetime import timedelta
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -214,10 +214,11 @@ def _with_parked(schedule: Schedule) -> Schedule:
     parked = schedule.parked
     if not parked:
         return schedule
-    own = schedule.own_times
+    own, passengers = schedule.own_times, schedule.passengers
     return replace(
         schedule,
         own_times=None if own is None else np.append(own, np.full(len(parked), UNSET, OWN_TIMES)),
+        passengers=None if passengers is None else np.append(passengers, [0] * len(parked)),
         routes=(*schedule.routes, *(one.route for one in parked)),
         route=np.append(schedule.route, len(schedule.routes) + np.arange(len(parked))),
         departure=np.append(schedule.departure, [one.departure for one in parked]),
@@ -238,7 +239,8 @@ def _same_flights(now: Schedule, read: Schedule) -> bool:
     return (
         now.routes == read.routes
         and np.array_equal(now.route, read.route)
-        and _same_own_times(now, read)
+        and _same_column(now.own_times, read.own_times)
+        and _same_column(now.passengers, read.passengers)
         and _same(now.flight_ids, read.flight_ids)
         and (
             not now.names_aircraft
@@ -247,10 +249,10 @@ def _same_flights(now: Schedule, read: Schedule) -> bool:
     )
 
 
-def _same_own_times(now: Schedule, read: Schedule) -> bool:
-    if now.own_times is None or read.own_times is None:
-        return now.own_times is read.own_times
-    return np.array_equal(now.own_times, read.own_times)
+def _same_column(one: NDArray[Any] | None, other: NDArray[Any] | None) -> bool:
+    if one is None or other is None:
+        return one is other
+    return np.array_equal(one, other)
 
 
 def _same(one: Sequence[str] | None, other: Sequence[str] | None) -> bool:
@@ -347,6 +349,8 @@ def _standard_columns(schedule: Schedule) -> dict[str, Sequence[object]]:
             texts = [None if ticks == UNSET else format_minutes(ticks) for ticks in values.tolist()]
             if any(texts):
                 columns[field] = [texts[code] for code in codes.tolist()]
+    if schedule.passengers is not None:
+        columns["passengers"] = [str(count) for count in schedule.passengers.tolist()]
     return columns
 
 

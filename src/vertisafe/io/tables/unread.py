@@ -114,6 +114,7 @@ def account(
     counted: Mask | None = None,
     unused: Collection[str] = (),
     always: Sequence[Judge] = (),
+    loosely_read: Collection[str] = (),
 ) -> None:
     """Record what became of each column, and doubt those that are unread and could matter.
 
@@ -123,6 +124,7 @@ def account(
         counted: The rows that count, such as those of flights that fly.
         unused: Fields that were found, but count as unread.
         always: Judges of every unread column, whatever its name, such as of remarks that cancel a flight.
+        loosely_read: Fields whose bad cells are no error, so that `always` judge them too.
     """
     table, schema = match.table, match.schema
     used = {field: position for field, position in match.positions.items() if field not in unused}
@@ -143,6 +145,11 @@ def account(
                 f"if it does not matter, give {schema.fix('ignore', column.header)}",
                 row=table.header_row, value=column.header,
             )  # fmt: skip
+    for field in filter(used.__contains__, loosely_read):
+        column = Unread(match, used[field], counted)
+        if cause := next(filter(None, (judge(column) for judge in always)), None):
+            message = f"column '{column.header}' is read as {field}, but {cause}"
+            match.notices.doubt(Code.UNREAD_COLUMN, message, row=table.header_row, value=column.header)
     headers = {field: match.header(field) for field in used}
     match.notices.accounts.append(ColumnAccount(schema.name, match.notices.file, headers, tuple(ignored)))
 

@@ -36,6 +36,7 @@ def with_flight(day: Schedule, flight: str, trip: Trip, departure: int, aircraft
         aircraft_ids=names,
         flight_ids=[*(day.flight_ids or ()), flight],
         own_times=None if own_times is None else np.append(own_times, np.array([trip.own], OWN_TIMES)),
+        passengers=None if day.passengers is None else np.append(day.passengers, 0),
         parked=tuple(one for one in day.parked if one.aircraft != aircraft),
     )
 

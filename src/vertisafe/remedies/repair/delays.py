@@ -132,6 +132,7 @@ class Delays:
             schedule, route=schedule.route[rows], aircraft=schedule.aircraft[rows],
             departure=schedule.departure[rows] + choice[rows],
             own_times=None if schedule.own_times is None else schedule.own_times[rows],
+            passengers=None,
             live=schedule.live and schedule.live.take(rows, len(schedule)),
         )  # fmt: skip
         spans = [(number, *(window or self.question.times)) for number in self._order]
