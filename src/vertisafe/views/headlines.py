@@ -13,6 +13,7 @@ from vertisafe.simulation.result import Simulation
 from vertisafe.views import recovery
 from vertisafe.views.alternates import alternates_sentence
 from vertisafe.views.basis import beside_verdict, qualified
+from vertisafe.views.describe import describe
 from vertisafe.views.remedies import pads_sentence, repair_sentence, timetable_sentence
 from vertisafe.views.shortage import overbooking
 
@@ -24,6 +25,8 @@ def _sentence(result: object) -> str:
 
 def headline(result: Any) -> str:
     """The outcome of any result as one sentence, which counts the doubts about the input."""
+    if type(result) in describe.registry:
+        return describe(result).headline
     if isinstance(result, Simulation) and not result.closures:
         result = result.verification
     if isinstance(result, Verification | Plan | Playbook) and result.verdict == "infeasible":

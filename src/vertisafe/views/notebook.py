@@ -14,8 +14,10 @@ from vertisafe.remedies.booking.demand import Timetable
 from vertisafe.remedies.pads.fewest import Pads
 from vertisafe.remedies.repair.driver import Repair
 from vertisafe.simulation.result import Simulation
+from vertisafe.views import render
 from vertisafe.views.alternates import alternates_basis, alternates_table
 from vertisafe.views.basis import basis
+from vertisafe.views.describe import describe
 from vertisafe.views.recovery import advice, overloaded
 from vertisafe.views.shortage import repeats
 from vertisafe.views.tables import (
@@ -50,6 +52,8 @@ _TABLES: dict[type, Callable[[Any, int], Table]] = {
 
 def html(result: Any) -> str:
     """Any result's headline, notes and table."""
+    if type(result) in describe.registry:
+        return render.html(describe(result))
     question = result.question
     doubts = [f"Doubt: {sentence}" for sentence in question.inputs.warnings]
     rests_on = alternates_basis(result) if isinstance(result, Alternates) else basis(question)

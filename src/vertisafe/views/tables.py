@@ -3,7 +3,6 @@
 import math
 from collections.abc import Sequence
 from itertools import pairwise
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,17 +18,8 @@ from vertisafe.remedies.booking.demand import Timetable
 from vertisafe.remedies.pads.fewest import Pads
 from vertisafe.remedies.repair.driver import Repair
 from vertisafe.simulation.result import Estimate, Simulation
+from vertisafe.views.answer import Table as Table
 from vertisafe.views.shortage import claims
-
-
-class Table(NamedTuple):
-    """The first `rows` of a table of `total` `things`."""
-
-    headers: Sequence[str]
-    rows: Sequence[Sequence[object]]
-    total: int
-    things: str
-    caption: str = ""
 
 
 def worst_first(result: Verification) -> list[ClosureResult]:

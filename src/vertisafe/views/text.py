@@ -8,7 +8,7 @@ from vertisafe.analysis.shortage import Shortage
 from vertisafe.model.phrases import brief, closing, count, listing
 from vertisafe.model.problems import printable
 from vertisafe.views.basis import basis
-from vertisafe.views.layout import more, paragraph, table
+from vertisafe.views.layout import more, paragraph, table, table_rows
 from vertisafe.views.recovery import ground_rows, overloaded
 from vertisafe.views.shortage import repeats
 from vertisafe.views.tables import (
@@ -59,10 +59,10 @@ def verification_text(result: Verification) -> list[str]:
     if result.question.options.together and (sets := [closure.name for closure in result.smallest_unsafe]):
         lines += [*paragraph(f"Smallest sets that break the schedule: {listing(sets, _ORDERS)}."), ""]
     explained = ranked[: min(_EXPLAINED, len(result.smallest_unsafe))]
-    header, *body = table([shown.headers, *shown.rows])
-    lines.append(header)
+    header, *body = table_rows([shown.headers, *shown.rows])
+    lines += header
     for closure, line in zip(shown_closures(result, _ROWS), body, strict=True):
-        lines.append(line)
+        lines += line
         if closure in explained and (shortage := closure.shortage()):
             lines += paragraph(shortage.reason, "    ")
     unsafe = sum(not closure.safe for closure in ranked[_ROWS:])
