@@ -2,7 +2,8 @@
 
 A shortage is a set of bookings and demands that overlap: in closure time, and at each place. Intervals
 that overlap pairwise share a point, and a delay only moves their ends later. So the shortage stays until
-some flight is delayed so far that one of its intervals starts after another flight's ends.
+some flight is delayed so far that one of its intervals starts after another flight's ends. Where one closure
+time is asked about, that instant is one more interval, which no delay moves.
 
 No flight of a choice is due before its aircraft can be ready, so an interval starts with its own flight's
 delay alone. Knock-on only moves ends later, and an outage does not move.
@@ -11,6 +12,8 @@ A landing is a booking like a stay, and each stage of a diversion's reach is a d
 
 With recovery, the same holds of the rows that no grounding avoids. For unnamed flights they are all that
 counts. A grounded aircraft keeps its pad, so a fleet can fail although they fit; then any flight may matter.
+
+A delay that is given too short only costs a search time. One that is too long makes its proof false.
 """
 
 import math
@@ -24,6 +27,7 @@ from vertisafe.engine import (
     ALTERNATIVE,
     BOOKING,
     DEMAND,
+    DORMANT,
     FOREVER,
     NONE,
     Proof,
@@ -113,7 +117,7 @@ class Checker:
         if found is None:
             return None
         number, tables, failure = found
-        return Conflict(number, failure.time, _shortage(tables, failure, self.options.case == "best"))
+        return Conflict(number, failure.time, _shortage(tables, failure, self.options))
 
     def _certain(self, timeline: Timeline, number: int, since: int, until: int) -> ClosureTables:
         """The rows that count whatever a plan does."""
@@ -131,7 +135,7 @@ class Checker:
                 nearest = with_halts(then, least_short(then, _MOMENT))
                 failure = first_failure(nearest)
                 everyone = dict.fromkeys(timeline.itinerary.flights["row"].tolist(), 1)
-                likely = _shortage(nearest, failure, False) if failure else None
+                likely = _shortage(nearest, failure, self.options) if failure else None
                 return Conflict(number, failing.time, everyone, likely)
         return None
 
@@ -165,8 +169,8 @@ def _stays(timeline: Timeline, windows: Any, axis: int) -> list[_Claim]:
     return claims
 
 
-def _shortage(tables: ClosureTables, failure: Proof, best_case: bool) -> dict[int, int]:
-    timeline, active = tables.timeline, tables.rows_at(failure.time)
+def _shortage(tables: ClosureTables, failure: Proof, options: Options) -> dict[int, int]:
+    timeline, active, best_case = tables.timeline, tables.rows_at(failure.time), options.case == "best"
     itinerary, rows = timeline.itinerary, tables.rows[active]
     # The flight whose closed stop each row waits for.
     causes = np.append(tables.stints["source"], NONE)[rows["stint"]]
@@ -187,13 +191,16 @@ def _shortage(tables: ClosureTables, failure: Proof, best_case: bool) -> dict[in
         for place, period in failure.periods.items()
         for claim in _stays(timeline, tables.standing_windows(place, period), place)
     ]
+    if options.at == failure.time:
+        claims.append(_Claim(_CLOSURE_TIME, options.at, options.at + 1, (), False))
     delicate = set()
     for fields, cause, (since, until) in zip(
         rows.tolist(), causes.tolist(), tables.spans[active].tolist(), strict=True
     ):
         role, label, _, window, _, place, start, end, kind = fields
         movers = {cause}
-        if role == BOOKING and start <= failure.periods.get(place, NONE) < end:
+        # An alternative is no way out only while its own, dormant, bookings are in the shortage too.
+        if role in (BOOKING, DORMANT) and start <= failure.periods.get(place, NONE) < end:
             if label in (CANCELLED, GROUNDED) and timeline.windows[window].resource == NONE:
                 window -= 1  # Where the aircraft waited for that flight.
             (stay,) = _stays(timeline, np.array([window]), place)
@@ -205,12 +212,26 @@ def _shortage(tables: ClosureTables, failure: Proof, best_case: bool) -> dict[in
                 )
             )
             movers.update(stay.movers)
+            if options.recover:
+                since = max(since, _past_grounding_from(timeline, stay, failure.time))
         elif role != ALTERNATIVE and not (role == DEMAND and kind in failure.kinds):
             continue
         claims.append(_Claim(_CLOSURE_TIME, since, until, tuple(movers - {NONE}), not itinerary.named))
         if best_case:  # Its other outcomes change with any delay.
             delicate.add(cause)
     return _exits(timeline, claims, _with_earlier(timeline, delicate - {NONE}))
+
+
+def _past_grounding_from(timeline: Timeline, stay: _Claim, time: int) -> int:
+    """When the flight of a stay may have left, if that is by `time`; else 0.
+
+    Until then it can be grounded. Tables that start later do not say so, as they leave out the halt.
+    """
+    if not stay.movers:
+        return 0
+    itinerary = timeline.itinerary
+    leaves = int(itinerary.stops["leave_min"][itinerary.flights["origin"][stay.movers[0]]])
+    return leaves if leaves <= time else 0
 
 
 def _with_earlier(timeline: Timeline, numbers: Iterable[int]) -> set[int]:
