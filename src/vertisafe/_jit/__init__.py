@@ -15,6 +15,7 @@ from typing import Any, Generic, ParamSpec, TypeVar, cast
 
 import numpy as np
 
+from vertisafe._deadline import clock as clock
 from vertisafe._jit import cache
 
 _Arguments = ParamSpec("_Arguments")
@@ -29,13 +30,8 @@ _SECONDS_PER_ITEM = 2e-4
 
 on_compile: list[Callable[[], None]] = []
 """Called when a kernel has to be compiled."""
-_seconds = {"uncompiled": 0.0, "compiling": 0.0}
+_seconds = {"uncompiled": 0.0}
 _lock = threading.Lock()
-
-
-def clock() -> float:
-    """Seconds for time limits. It stands still while kernels are compiled."""
-    return time.monotonic() - _seconds["compiling"]
 
 
 class Record(np.void):  # type: ignore[misc]
@@ -115,10 +111,9 @@ class kernel(Generic[_Arguments, _Result]):
         return _seconds["uncompiled"] + _longest(args) * _SECONDS_PER_ITEM < patience
 
     def _compile(self, args: tuple[Any, ...]) -> None:
-        with _lock:
+        with _lock, clock.paused():
             if self._compiled is not None:
                 return
-            started = time.monotonic()
             from vertisafe._jit.compiler import compile_kernel
 
             folder = cache.sound_folder(self._name)
@@ -127,7 +122,6 @@ class kernel(Generic[_Arguments, _Result]):
                     tell()
             self._compiled = compile_kernel(self.uncompiled, args, folder)
             cache.seal(folder)
-            _seconds["compiling"] += time.monotonic() - started
 
 
 def _longest(value: object) -> int:

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from vertisafe._jit import clock
+from vertisafe._deadline import Deadline, clock
 from vertisafe.engine.exact import Instant, Shortfall
 from vertisafe.engine.halts import HALTED, unavoidable
 from vertisafe.engine.peaks import refresh_all
@@ -75,7 +75,7 @@ def least_short(tables: Tables, seconds: float) -> NDArray[Any]:
     advance_to_now(s)
     shortfall = Shortfall(s, program, cost=1 + int(np.count_nonzero(tables.rows["role"] == HALT)))
     instant = Instant(s, program, shortfall.extra, shortfall.stranded, halt_cost=1)
-    solution = program.solve(seconds, meanwhile=lambda: None)
+    solution = program.solve(Deadline.after(seconds))
     halts = _chosen(tables, instant, solution) if solution.found else tables.stints["last_row"]
     rows = halts[halts != tables.stints["last_row"]]
     return np.array(
@@ -185,7 +185,7 @@ class _Walk:
         instant = Instant(s, program, halt_cost=0 if most is None else 1)
         if most is not None:
             program.require(dict.fromkeys(instant.halts.values(), 1), most=most)
-        solution = program.solve(deadline - clock(), meanwhile=self._pulse)
+        solution = program.solve(Deadline(deadline), pulse=self._pulse)
         if solution.found and not self._adopt(_chosen(self._tables, instant, solution)):
             return None, now
         return solution, min(instant.expiry, int(self._easings[np.searchsorted(self._easings, now, "right")]))

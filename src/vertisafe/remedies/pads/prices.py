@@ -10,7 +10,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from vertisafe._jit import clock
+from vertisafe._deadline import Deadline
 from vertisafe.engine import Program, Solution
 
 WIDEST_RATIO = 10**30
@@ -73,7 +73,7 @@ class PricedProgram(Program):
         while True:
             digits = {variable: price // unit % _BASE for variable, price in self._prices.items()}
             self._minimise(digits | carry)
-            solution = self.solve(deadline - clock())
+            solution = self.solve(Deadline(deadline))
             if math.isfinite(floor := self._solver.getInfo().mip_dual_bound):
                 self.bound = max(self.bound, (carried + math.ceil(floor - 1e-3)) * unit)
             if solution.status != "optimal":
