@@ -1,5 +1,6 @@
 """The one way to run HiGHS. It owns the time limit, interruption and status; the model is the caller's."""
 
+import math
 import threading
 from collections.abc import Callable
 from concurrent.futures import Future, wait
@@ -21,36 +22,65 @@ def new_model() -> "Highs":
     return model
 
 
-def solve(model: "Highs", deadline: Deadline = UNLIMITED, pulse: Callable[[], None] | None = None) -> Status:
+def solve(
+    model: "Highs",
+    deadline: Deadline = UNLIMITED,
+    pulse: Callable[[], None] | None = None,
+    *,
+    tiny: bool = False,
+) -> Status:
     """Run `model` until it is solved or `deadline` passes. Values, duals and bounds are then read from it.
 
     Of its options, only `time_limit` is changed, and it keeps its basis for the next call.
 
     `pulse` is called in this thread now and then. If it raises, or on Ctrl-C, this raises at once. HiGHS
     then winds down in the background, and the model must not be used again.
+
+    A `tiny` model, sure to take milliseconds, is run in this thread: starting another would cost more.
     """
-    model.setOptionValue("time_limit", deadline.left)
-    # Python hears Ctrl-C only between its own steps, and HiGHS has long stretches without a callback.
+    model.setOptionValue("time_limit", _time_limit(model, deadline.left))
+    if tiny:
+        model.run()
+    else:
+        _run_aside(model, pulse)
+    return _status(model)
+
+
+def _time_limit(model: "Highs", seconds: float) -> float:
+    """HiGHS times an integer program from the start of this run, but an LP over all the model's runs."""
+    from highspy import HighsVarType
+
+    spent: float = model.getRunTime()
+    if not spent or math.isinf(seconds):
+        return seconds
+    _, is_relaxed = model.getOptionValue("solve_relaxation")
+    if is_relaxed or all(kind == HighsVarType.kContinuous for kind in model.getLp().integrality_):
+        return spent + seconds
+    return seconds
+
+
+def _run_aside(model: "Highs", pulse: Callable[[], None] | None) -> None:
+    """Python hears Ctrl-C only between its own steps, and HiGHS has long stretches without a callback."""
     finished: Future[None] = Future()
+
+    def run() -> None:
+        try:
+            model.run()
+            model.resetThreadScheduler(False)  # This thread's helpers. Left to its end, Windows may hang.
+            finished.set_result(None)
+        except BaseException as error:
+            finished.set_exception(error)
+
     try:
-        threading.Thread(target=_run, args=(model, finished), name="HiGHS").start()
+        threading.Thread(target=run, name="HiGHS").start()
         while not wait([finished], GLANCE).done:
             stop_if_abandoned()
             if pulse:
                 pulse()
     except BaseException:
-        model.setOptionValue("time_limit", 0.0)
+        model.setOptionValue("time_limit", 0.0)  # HiGHS reads it as it goes.
         raise
     finished.result()
-    return _status(model)
-
-
-def _run(model: "Highs", finished: Future[None]) -> None:
-    try:
-        model.run()
-        finished.set_result(None)
-    except BaseException as error:
-        finished.set_exception(error)
 
 
 def _status(model: "Highs") -> Status:

@@ -5,7 +5,8 @@ import threading
 from collections.abc import Callable, Sequence
 from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
 
-_GLANCE = 0.1
+from vertisafe._deadline import GLANCE, abandoned, stop_if_abandoned
+
 _MOST = 8
 """Each thread holds one closure's tables, and the Python between bursts runs one at a time anyway."""
 
@@ -15,18 +16,16 @@ def cores() -> int:
 
 
 def run_all(
-    work: Callable[[int], None],
-    items: Sequence[int],
-    stop: threading.Event | None = None,
-    meanwhile: Callable[[], None] = lambda: None,
+    work: Callable[[int], None], items: Sequence[int], pulse: Callable[[], None] | None = None
 ) -> None:
-    """Call `work` on every item, and `meanwhile` in this thread now and then.
+    """Call `work` on every item, and `pulse` in this thread now and then.
 
-    An error or Ctrl-C sets `stop`, which long work should watch, and is raised once all threads are out.
+    An error or Ctrl-C is raised at once. The other threads end at their next `stop_if_abandoned`.
     """
-    stop, waiting, lock = stop or threading.Event(), iter(items), threading.Lock()
+    stop, waiting, lock = threading.Event(), iter(items), threading.Lock()
 
     def drain() -> None:
+        abandoned.set(stop)
         while not stop.is_set():
             with lock:
                 item = next(waiting, None)
@@ -34,13 +33,16 @@ def run_all(
                 return
             work(item)
 
-    with ThreadPoolExecutor(_MOST) as pool:
-        try:
-            running = {pool.submit(drain) for _ in range(min(cores(), _MOST, len(items)))}
-            while running:
-                done, running = wait(running, _GLANCE, FIRST_EXCEPTION)
-                for future in done:
-                    future.result()
-                meanwhile()
-        finally:
-            stop.set()
+    pool = ThreadPoolExecutor(_MOST)
+    try:
+        running = {pool.submit(drain) for _ in range(min(cores(), _MOST, len(items)))}
+        while running:
+            done, running = wait(running, GLANCE, FIRST_EXCEPTION)
+            for future in done:
+                future.result()
+            stop_if_abandoned()
+            if pulse:
+                pulse()
+    finally:
+        stop.set()
+        pool.shutdown(wait=False)

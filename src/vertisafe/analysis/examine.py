@@ -1,16 +1,14 @@
 """Closures by the method asked for, on this machine."""
 
-import threading
-from collections.abc import Callable
-from concurrent.futures import CancelledError
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from vertisafe._jit import clock
+from vertisafe._deadline import Deadline, clock, stop_if_abandoned
 from vertisafe._threads import run_all
 from vertisafe.analysis.question import Question
-from vertisafe.analysis.recovery import deadline, find_recoverable
+from vertisafe.analysis.recovery import find_recoverable
 from vertisafe.engine import (
     ANYWHERE,
     Deadlines,
@@ -51,10 +49,24 @@ class Sweep:
     """Whether a negative `spare` is at a vertiport's landings."""
 
 
-def examine(question: Question, closure: Closure, pulse: Pulse | None = None) -> Sweep:
-    """One closure by itself, which has the whole of the time limit."""
-    ends = deadline(question)
-    return _recovered(question, closure, _as_planned(question, closure, pulse), Deadlines(ends, ends), pulse)
+Round = Mapping[int, Sweep | None]
+"""The closures to examine, by number, each with what the round before found."""
+
+
+def examine(
+    question: Question,
+    closure: Closure,
+    earlier: Sweep | None,
+    deadline: Deadline,
+    pulse: Pulse | None = None,
+) -> Sweep:
+    """At first the sweep and the quick search for groundings; given what those left, the integer program."""
+    ends = clock() + deadline.left
+    if earlier is None:
+        return _recovered(question, closure, _as_planned(question, closure, pulse), Deadlines(ends, 0), pulse)
+    if deadline.passed:
+        return earlier
+    return _recovered(question, closure, earlier, Deadlines(ends, ends), pulse)
 
 
 def _as_planned(question: Question, closure: Closure, pulse: Pulse | None) -> Sweep:
@@ -121,27 +133,26 @@ def _by_the_paper(question: Question, closure: Closure, pulse: Pulse | None) -> 
     return Sweep(unsafe, spare_at=found[0][0] if found else 0)
 
 
-def examine_all(question: Question, progress: Progress) -> list[Sweep]:
+def in_two_rounds(question: Question, examine_each: Callable[[Round], dict[int, Sweep]]) -> list[Sweep]:
     """With recovery, every closure gets the quick search before any gets the integer program."""
-    closures, ends = question.closures, deadline(question)
-
-    def quickly(number: int, pulse: Pulse) -> Sweep:
-        sweep = _as_planned(question, closures[number], pulse)
-        return _recovered(question, closures[number], sweep, Deadlines(ends, 0), pulse)
-
-    def thoroughly(number: int, pulse: Pulse) -> Sweep:
-        return _recovered(question, closures[number], found[number], Deadlines(ends, ends), pulse)
-
-    found = _each(question, list(range(len(closures))), quickly, progress)
-    if (left := [number for number, sweep in found.items() if len(sweep.undecided)]) and clock() < ends:
-        found |= _each(question, left, thoroughly, progress)
-    return [found[number] for number in range(len(closures))]
+    numbers = range(len(question.closures))
+    found = examine_each(dict.fromkeys(numbers))
+    if undecided := {number: sweep for number, sweep in found.items() if len(sweep.undecided)}:
+        found |= examine_each(undecided)
+    return [found[number] for number in numbers]
 
 
-def _each(
-    question: Question, numbers: list[int], work: Callable[[int, Pulse], Sweep], progress: Progress
-) -> dict[int, Sweep]:
-    """Do `work` for the closures with these numbers, on all cores if that pays."""
+def examine_all(question: Question, deadline: Deadline, progress: Progress) -> list[Sweep]:
+    return in_two_rounds(question, lambda asked: _each(question, asked, deadline, progress))
+
+
+def _each(question: Question, asked: Round, deadline: Deadline, progress: Progress) -> dict[int, Sweep]:
+    """On all cores, if that pays."""
+
+    def work(number: int, pulse: Pulse) -> Sweep:
+        return examine(question, question.closures[number], asked[number], deadline, pulse)
+
+    numbers = list(asked)
     found: dict[int, Sweep] = {}
     total, least = len(numbers), _WORTH_THREADS // (10 if question.options.recover else 1)
     if question.method != "sweep" or total == 1 or len(question.timeline.windows) < least:
@@ -149,12 +160,11 @@ def _each(
             found[number] = work(number, lambda share: progress(len(found) + share, total))
         return found
 
-    stop, shares = threading.Event(), dict[int, float]()
+    shares: dict[int, float] = {}
 
     def in_thread(number: int) -> None:
         def pulse(share: float) -> None:
-            if stop.is_set():
-                raise CancelledError
+            stop_if_abandoned()
             shares[number] = share
 
         found[number] = work(number, pulse)
@@ -166,7 +176,7 @@ def _each(
         # Ctrl-C reaches only this thread, so this is the one that compiles.
         found[numbers[0]] = work(numbers[0], lambda share: progress(share, total))
         numbers = numbers[1:]
-    run_all(in_thread, numbers, stop, lambda: progress(len(found) + sum(shares.copy().values()), total))
+    run_all(in_thread, numbers, lambda: progress(len(found) + sum(shares.copy().values()), total))
     return found
 
 

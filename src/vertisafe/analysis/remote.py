@@ -13,13 +13,15 @@ import warnings
 from collections.abc import Callable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
 from contextlib import contextmanager
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
+from functools import lru_cache
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import vertisafe
+from vertisafe._deadline import GLANCE, Deadline, abandoned, stop_if_abandoned
 from vertisafe._threads import cores
-from vertisafe.analysis.examine import Progress, Sweep, examine
+from vertisafe.analysis.examine import Progress, Round, Sweep, examine, in_two_rounds
 from vertisafe.analysis.question import Question
 from vertisafe.model.closure import Closure
 from vertisafe.model.codes import Code
@@ -31,7 +33,6 @@ PATIENCE = 30.0
 CONNECT_SECONDS = 10.0
 _BATCHES_PER_WORKER = 8
 _LARGEST_BATCH = 500
-_GLANCE = 0.1
 _CLOSE_SECONDS = 2.0
 _T = TypeVar("_T")
 
@@ -57,9 +58,31 @@ def source_digest(package: Path) -> str:
 _CODE = f"{vertisafe.__version__}+{source_digest(Path(vertisafe.__file__).parent)}"
 
 
-def _work(key: str, job: bytes | None, closures: list[Closure]) -> list[Sweep] | None:
+class _Batch(NamedTuple):
+    closures: list[tuple[Closure, Sweep | None]]
+    """Each with what the round before found."""
+    deadline: Deadline
+
+
+@dataclass
+class _Run:
+    """What the batches of one question share within a process."""
+
+    abandoned: threading.Event = field(default_factory=threading.Event)
+    deadline: Deadline | None = None
+    """That of the first batch to arrive. A later one may have waited in a queue, where no clock runs."""
+
+
+@lru_cache(maxsize=256)
+def _run_of(key: str) -> _Run:
+    return _Run()
+
+
+def _work(key: str, job: bytes | None, batch: _Batch) -> list[Sweep] | None:
     """Runs on a worker. Returns None if it needs the job sent."""
     with _lock:
+        run = _run_of(key)
+        deadline = run.deadline = run.deadline or batch.deadline
         if key not in _latest:
             if job is None:
                 return None
@@ -73,34 +96,47 @@ def _work(key: str, job: bytes | None, closures: list[Closure]) -> list[Sweep] |
             _latest.clear()
             _latest[key] = question
         question = _latest[key]
-    return [examine(question, closure) for closure in closures]
+    token = abandoned.set(run.abandoned)
+    try:
+        return [
+            examine(question, closure, earlier, deadline, lambda share: stop_if_abandoned())
+            for closure, earlier in batch.closures
+        ]
+    finally:
+        abandoned.reset(token)
 
 
-def examine_on(executor: Any, question: Question, progress: Progress) -> list[Sweep]:
+def examine_on(executor: Any, question: Question, deadline: Deadline, progress: Progress) -> list[Sweep]:
     """`executor` is a `concurrent.futures.Executor` or a `distributed.Client`."""
     schedule = replace(question.schedule, flight_ids=None, source=None)
     job = pickle.dumps(replace(question, schedule=schedule, closures=[]), pickle.HIGHEST_PROTOCOL)
     key = f"{_CODE} {uuid.uuid4().hex}"
-    if isinstance(executor, Executor):
-        return _on_executor(executor, key, job, question.closures, progress)
-    if hasattr(executor, "scheduler_info"):
-        return _on_dask(executor, key, job, question.closures, progress)
-    raise refusal(
-        Code.BAD_OPTION, "the executor must be a concurrent.futures.Executor or a distributed.Client"
-    )
+    if not isinstance(executor, Executor) and not hasattr(executor, "scheduler_info"):
+        raise refusal(
+            Code.BAD_OPTION, "the executor must be a concurrent.futures.Executor or a distributed.Client"
+        )
+    send = _on_executor if isinstance(executor, Executor) else _on_dask
+
+    def examine_each(asked: Round) -> dict[int, Sweep]:
+        whole = _Batch([(question.closures[number], earlier) for number, earlier in asked.items()], deadline)
+        return dict(zip(asked, send(executor, key, job, whole, progress), strict=True))
+
+    try:
+        return in_two_rounds(question, examine_each)
+    finally:
+        _run_of(key).abandoned.set()  # It reaches the workers that are threads of this process.
 
 
-def _batches(closures: list[Closure], workers: int) -> list[list[Closure]]:
-    size = min(max(len(closures) // (_BATCHES_PER_WORKER * workers), 1), _LARGEST_BATCH)
-    return [closures[first : first + size] for first in range(0, len(closures), size)]
+def _batches(whole: _Batch, workers: int) -> list[_Batch]:
+    total = len(whole.closures)
+    size = min(max(total // (_BATCHES_PER_WORKER * workers), 1), _LARGEST_BATCH)
+    return [_Batch(whole.closures[first : first + size], whole.deadline) for first in range(0, total, size)]
 
 
-def _on_executor(
-    executor: Executor, key: str, job: bytes, closures: list[Closure], progress: Progress
-) -> list[Sweep]:
+def _on_executor(executor: Executor, key: str, job: bytes, whole: _Batch, progress: Progress) -> list[Sweep]:
     """The first batch for each worker carries the job; later ones only if a worker says that it lacks it."""
     workers = getattr(executor, "_max_workers", None) or cores()
-    batches, found = _batches(closures, workers), dict[int, list[Sweep]]()
+    batches, found = _batches(whole, workers), dict[int, list[Sweep]]()
     waiting = [(number, number < workers) for number in reversed(range(len(batches)))]
     running: dict[Future[list[Sweep] | None], int] = {}
     try:
@@ -108,30 +144,32 @@ def _on_executor(
             while waiting and len(running) < workers:
                 number, with_job = waiting.pop()
                 running[executor.submit(_work, key, job if with_job else None, batches[number])] = number
-            for future in wait(running, _GLANCE, FIRST_COMPLETED).done:
+            for future in wait(running, GLANCE, FIRST_COMPLETED).done:
                 number, result = running.pop(future), future.result()
                 if result is None:
                     waiting.append((number, True))
                 else:
                     found[number] = result
-            progress(sum(map(len, found.values())), len(closures))
+            progress(sum(map(len, found.values())), len(whole.closures))
     finally:
         for future in running:
             future.cancel()
     return [sweep for number in range(len(batches)) for sweep in found[number]]
 
 
-def _on_dask(client: Any, key: str, job: bytes, closures: list[Closure], progress: Progress) -> list[Sweep]:
+def _on_dask(client: Any, key: str, job: bytes, whole: _Batch, progress: Progress) -> list[Sweep]:
     """The job is a task of its own, so each worker fetches it once, and it outlives any worker."""
     futures: list[Any] = []
     try:
-        batches = _batches(closures, max(sum(_threads(client).values()), 1))
+        batches = _batches(whole, max(sum(_threads(client).values()), 1))
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Sending large graph")
             sent = client.submit(bytes, job, pure=False)
         futures = [client.submit(_work, key, sent, batch, pure=False) for batch in batches]
         results = _gather(
-            client, futures, lambda done: progress(sum(len(batches[i]) for i in done), len(closures))
+            client,
+            futures,
+            lambda done: progress(sum(len(batches[i].closures) for i in done), len(whole.closures)),
         )
         return [sweep for result in results for sweep in result]
     except ClusterError:
@@ -183,7 +221,7 @@ def _gather(client: Any, futures: list[Any], report: Callable[[list[int]], None]
                 raise ClusterError(
                     f"the cluster has had no worker for {PATIENCE:g} s, so there is no verdict"
                 )
-        wait([results], _GLANCE / 5)
+        wait([results], GLANCE / 2)
 
 
 @contextmanager

@@ -3,6 +3,8 @@
 from dataclasses import replace
 from typing import Any
 
+from vertisafe._deadline import Deadline
+from vertisafe.analysis import recovery
 from vertisafe.analysis.closures import Close
 from vertisafe.analysis.examine import Progress, examine_all
 from vertisafe.analysis.overloads import find_overloads
@@ -74,16 +76,23 @@ def answer_with_tolerance(question: Question, progress: Progress | None, executo
     )
 
 
-def answer(question: Question, progress: Progress | None = None, executor: Any = None) -> Verification:
+def answer(
+    question: Question,
+    progress: Progress | None = None,
+    executor: Any = None,
+    deadline: Deadline | None = None,
+) -> Verification:
+    """`deadline` takes the place of the question's own time limit."""
+    deadline = deadline or Deadline(recovery.deadline(question))
     if overloads := find_overloads(question):
         return Verification(overloads, (), question)
     progress = progress or (lambda done, total: None)
     if executor is None:
-        sweeps = examine_all(question, progress)
+        sweeps = examine_all(question, deadline, progress)
     else:
         from vertisafe.analysis.remote import examine_on
 
-        sweeps = examine_on(executor, question, progress)
+        sweeps = examine_on(executor, question, deadline, progress)
     pairs = zip(question.closures, sweeps, strict=True)
     return Verification(
         (), tuple(ClosureResult(closure, sweep, question) for closure, sweep in pairs), question

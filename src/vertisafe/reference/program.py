@@ -6,6 +6,7 @@ import highspy
 import numpy as np
 from numpy.typing import NDArray
 
+from vertisafe._highs import new_model, solve
 from vertisafe.reference.legs import Ints
 
 
@@ -25,8 +26,7 @@ class Solver:
     def __init__(self, *, integer: bool) -> None:
         self._integer = integer
         self._loaded: Program | None = None
-        self.highs = highspy.Highs()
-        self.highs.setOptionValue("output_flag", False)
+        self.highs = new_model()
         # On programs this small, an LP's presolve and this MILP heuristic cost more than the solve.
         self.highs.setOptionValue("presolve", "on" if integer else "off")
         self.highs.setOptionValue("mip_heuristic_run_feasibility_jump", False)
@@ -39,11 +39,7 @@ class Solver:
             self._load(program)
         self._loaded = program
 
-        self.highs.run()
-        status = self.highs.getModelStatus()
-        if status not in (highspy.HighsModelStatus.kOptimal, highspy.HighsModelStatus.kInfeasible):
-            raise RuntimeError(f"HiGHS gave no answer: {self.highs.modelStatusToString(status)}")
-        return bool(status == highspy.HighsModelStatus.kOptimal)
+        return solve(self.highs, tiny=True) == "optimal"
 
     def _load(self, program: Program) -> None:
         pairs, sources = len(program.v), len(program.alpha)
