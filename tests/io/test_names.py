@@ -14,7 +14,7 @@ def named(data):
 def test_an_id_wins_over_a_name_and_a_shared_name_finds_nothing(named):
     names = Names.of_vertiports(named)
     assert [names.find(text) for text in ("harbour  pier", "a", "Park")] == ["A", "A", None]
-    assert "more than one vertiport (Zürich Süd, 007)" in names.unknown("Park")
+    assert "more than one vertiport (Zürich Süd and 007)" in names.unknown("Park")
     assert names.near("Harbor Pier") == "Harbour Pier"
 
 

@@ -79,7 +79,7 @@ def test_names_stand_for_ids(book):
     network = load_network(book(vertiports=PORTS, links=links, routes=routes))
     assert (network.links[0].reach, network.routes[0].stops) == ((("HAR", 4 * MINUTE),), ("CEN", "AIR"))
     error = error_of(book(vertiports=[*PORTS, ["HB", "Harbour", 1, 5]], links=links))
-    assert "'Harbour' is the name of more than one vertiport (HAR, HB)" in str(error)
+    assert "'Harbour' is the name of more than one vertiport (HAR and HB)" in str(error)
 
 
 def test_one_round_of_errors_gets_a_planners_workbook_in(book):

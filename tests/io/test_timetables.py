@@ -173,7 +173,7 @@ def test_an_aircraft_takes_up_its_day_where_it_stayed(file):
     rows = "F1,A,B,08:00,N1,CNL\nF2,B,C,09:00,N1,\nF3,C,A,10:00,N1,\nF4,A,C,11:00,N1,\nF5,C,B,,N2,Canceled\n"
     schedule = load_schedule(file(ROTATION + rows), triangle())
     assert facts(schedule) == ([("F4", "N1", 11 * HOUR)], [("N2", "C")])
-    assert "F2, F3" in schedule.reading.notes[1]
+    assert "F2 and F3" in schedule.reading.notes[1]
 
 
 def test_a_parked_aircraft_overloads_and_is_named(file):

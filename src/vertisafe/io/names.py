@@ -1,12 +1,11 @@
 """Finding the id that a piece of text refers to."""
 
 from collections.abc import Iterable
-from itertools import islice
 
 from vertisafe.model.network import Network, fold_id
+from vertisafe.model.phrases import listing
 from vertisafe.model.problems import nearest
 
-_LISTED = 10
 _COMPARISONS = 100_000
 
 
@@ -40,7 +39,7 @@ class Names:
     def unknown(self, text: str, noun: str = "vertiport") -> str:
         """Why `find` has no id for `text`."""
         if bearers := self._bearers.get(fold_id(text)):
-            ids = first_few(bearers, len(bearers))
+            ids = listing(bearers)
             return f"'{text}' is the name of more than one {noun} ({ids}); give the id"
         return f"unknown {noun} '{text}'"
 
@@ -53,9 +52,3 @@ class Names:
             alike = (one for one in self._spellings if min(len(text), len(one)) > 1 or len(text + one) < 4)
             self._near[text] = nearest(text, alike)
         return self._near.get(text)
-
-
-def first_few(names: Iterable[str], total: int) -> str:
-    """The first few of `total` names, and how many more there are."""
-    shown = ", ".join(islice(names, _LISTED))
-    return shown if total <= _LISTED else f"{shown} and {total - _LISTED:,} more"

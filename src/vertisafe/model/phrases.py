@@ -1,8 +1,9 @@
 """Small pieces of English, for every layer."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping
 from dataclasses import fields
 from datetime import datetime
+from itertools import islice
 
 from vertisafe.model.time import HOUR, MINUTE, NEVER, SECOND, Notation
 
@@ -11,9 +12,11 @@ def count(number: int, noun: str, plural: str | None = None) -> str:
     return f"{number:,} {noun if number == 1 else plural or noun + 's'}"
 
 
-def listing(items: Sequence[str], most: int = 8, last: str = "and") -> str:
+def listing(items: Collection[str], most: int = 8, last: str = "and") -> str:
     """`a, b and c`, cut short after `most`."""
-    shown = [*items[: most - 1], f"{len(items) - most + 1:,} more"] if len(items) > most else list(items)
+    shown = list(islice(items, most))
+    if len(items) > most:
+        shown[-1] = f"{len(items) - most + 1:,} more"
     return f"{', '.join(shown[:-1])} {last} {shown[-1]}" if len(shown) > 1 else "".join(shown)
 
 

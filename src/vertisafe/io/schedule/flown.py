@@ -8,7 +8,6 @@ import polars as pl
 from numpy.typing import NDArray
 
 from vertisafe.io import vocabulary as terms
-from vertisafe.io.names import first_few
 from vertisafe.io.schedule.flight_routes import UNKNOWN
 from vertisafe.io.schedule.flight_table import FlightTable, joined
 from vertisafe.io.schedule.one_day import day_numbers
@@ -18,6 +17,7 @@ from vertisafe.io.tables.table import Table, TextColumn
 from vertisafe.io.times.column import Mask
 from vertisafe.model.codes import Code
 from vertisafe.model.notices import Notices
+from vertisafe.model.phrases import listing
 from vertisafe.model.rotations import follow_cancellations
 from vertisafe.model.schedule import UNNAMED, Schedule
 from vertisafe.model.spelling import Fix
@@ -61,14 +61,14 @@ def _without_cancelled(
     named = cancelled & (schedule.aircraft != UNNAMED)
 
     def flights(rows: Mask) -> str:
-        return first_few(map(schedule.flight_id, np.flatnonzero(rows).tolist()), int(rows.sum()))
+        return listing([schedule.flight_id(row) for row in np.flatnonzero(rows).tolist()])
 
     stays = " A named aircraft stays where it is." if named.any() else ""
     notices.note(f"Cancelled, so not flown: {flights(cancelled)}.{stays}")
     if stranded.any():
         notices.note(f"Cancelled too, as the aircraft stays elsewhere: {flights(stranded)}.")
     if parked:
-        places = first_few([f"{one.aircraft} at {one.vertiport}" for one in parked], len(parked))
+        places = listing([f"{one.aircraft} at {one.vertiport}" for one in parked])
         notices.note(f"On a pad for good, with every flight cancelled: {places}.")
     notices.doubt(
         Code.UNKNOWN_ID,

@@ -9,7 +9,6 @@ from zoneinfo import ZoneInfo
 import numpy as np
 import polars as pl
 
-from vertisafe.io.names import first_few
 from vertisafe.io.schedule.columns import CALENDAR_FIELDS
 from vertisafe.io.schedule.flight_table import FlightTable
 from vertisafe.io.schedule.rows import FlightRows
@@ -21,6 +20,7 @@ from vertisafe.io.words import word_key
 from vertisafe.model.codes import Code
 from vertisafe.model.durations import durations
 from vertisafe.model.network import Network
+from vertisafe.model.phrases import listing
 from vertisafe.model.problems import Problem
 from vertisafe.model.schedule import UNNAMED, Schedule
 from vertisafe.model.spelling import Fix
@@ -216,7 +216,7 @@ def _doubt_other_days(
     before = replace(every, departure=chosen.earlier_departure).take(earlier, None)
     late = flights.table.rows[earlier[latest_ends(network, before) > 0]]
     if len(late):
-        listed = first_few((f"row {row}" for row in late), len(late))
+        listed = listing([f"row {row}" for row in late])
         message = (
             f"{option} leaves out last night's flights, which may still be in the air or on a pad after "
             f"midnight ({listed}); to count them, verify both days as one dated table, without {Fix('day')}"
@@ -224,7 +224,7 @@ def _doubt_other_days(
         flights.notices.doubt(Code.OTHER_DAY, message, row=int(late[0]), field="day")
     idle = np.setdiff1d(every.aircraft, np.append(every.aircraft[chosen.today], UNNAMED))
     if len(idle) and chosen.today.any():
-        names = first_few((every.aircraft_ids[number] for number in idle), len(idle))
+        names = listing([every.aircraft_ids[number] for number in idle])
         message = (
             f"{option} leaves out the aircraft that fly only on other days ({names}), and the pads that "
             "they stand on; to count one, give it a cancelled flight from there on that day"

@@ -6,7 +6,6 @@ from datetime import date
 
 from vertisafe.io import limits
 from vertisafe.io import vocabulary as terms
-from vertisafe.io.names import first_few
 from vertisafe.io.options import ReadOptions
 from vertisafe.io.schedule.one_day import latest_ends
 from vertisafe.io.schedule.side_table import any_other_column, read_side_table, span_of, stop_at_faults
@@ -18,6 +17,7 @@ from vertisafe.io.words import word_key
 from vertisafe.model.codes import Code
 from vertisafe.model.network import Network
 from vertisafe.model.notices import Notices
+from vertisafe.model.phrases import listing
 from vertisafe.model.schedule import Outage, Schedule
 from vertisafe.model.time import DAY, HOUR, NEVER
 
@@ -63,7 +63,7 @@ def with_outages(
     limits.check(pads, limits.MOST_OUTAGE_PADS, "pads in all outages", match.notices.file)
     notices.note(f"Outages: {len(outages):,}, of {pads:,} pad{'' if pads == 1 else 's'} in all.")
     if other_days:
-        notices.note(f"Outages on other days are left out: {first_few(other_days, len(other_days))}.")
+        notices.note(f"Outages on other days are left out: {listing(other_days)}.")
     return replace(schedule, outages=tuple(outages))
 
 

@@ -6,11 +6,11 @@ from typing import TypeVar
 
 import numpy as np
 
-from vertisafe.io.names import first_few
 from vertisafe.io.schedule.flight_table import FlightTable
 from vertisafe.model.codes import Code
 from vertisafe.model.network import fold_id
 from vertisafe.model.notices import Notices
+from vertisafe.model.phrases import listing
 from vertisafe.model.problems import InputError, Problem
 from vertisafe.model.rotations import with_gaps
 from vertisafe.model.schedule import UNNAMED, Schedule
@@ -65,7 +65,7 @@ def _doubt_rows(rows: Sequence[int], faults: Sequence[Problem], notices: Notices
     else:
         message = (
             f"{len(rows):,} rows cannot be read and are left out, so no verdict covers them: rows "
-            f"{first_few(map(str, rows), len(rows))} ({why}); to see every cause, leave out "
+            f"{listing([str(row) for row in rows])} ({why}); to see every cause, leave out "
             f"{Fix('skip_bad_rows', True)}"
         )
     notices.doubt(Code.SKIPPED_ROWS, message)
@@ -94,15 +94,13 @@ def without_broken_aircraft(schedule: Schedule, flights: FlightTable) -> Schedul
     }
     unbroken = skipped.keys() - set(map(fold_id, broken.values()))
     if names := [name for key, name in skipped.items() if key in unbroken]:
-        message = (
-            f"without the skipped rows, {first_few(names, len(names))} may be on other pads than are counted"
-        )
+        message = f"without the skipped rows, {listing(names)} may be on other pads than are counted"
         flights.notices.doubt(Code.SKIPPED_ROWS, message, field="aircraft")
     if not broken:
         return schedule
     flights.notices.doubt(
         Code.SKIPPED_ROWS,
-        f"without the skipped rows, the flights of {first_few(broken.values(), len(broken))} do not join up, "
+        f"without the skipped rows, the flights of {listing(broken.values())} do not join up, "
         "so each is taken as an aircraft of its own, which keeps no pad until the next; mend those rows",
         field="aircraft",
     )

@@ -5,13 +5,14 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from vertisafe.io.names import Names, first_few
+from vertisafe.io.names import Names
 from vertisafe.io.schedule.flight_routes import UNKNOWN
 from vertisafe.io.schedule.flight_table import FlightTable
 from vertisafe.io.tables.table import distinct
 from vertisafe.io.times.column import Mask
 from vertisafe.model.codes import Code
 from vertisafe.model.network import Network
+from vertisafe.model.phrases import listing
 from vertisafe.model.problems import InputError, Problem
 from vertisafe.model.schedule import UNNAMED, Schedule
 
@@ -68,7 +69,7 @@ def _read(flights: FlightTable, network: Network, cancelled: Mask) -> NDArray[np
             numbers[code] = position[name]
         elif text:
             numbers[code] = _UNREAD
-            message = f"unknown type '{text}'; the network has {first_few(network.types, len(network.types))}"
+            message = f"unknown type '{text}'; the network has {listing(network.types)}"
             near = names.near(text)
             faults[code] = [Problem(message, field="type", value=text, suggestion=near, code=Code.UNKNOWN_ID)]
     flights.refuse_kinds(codes, faults, ~cancelled)

@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from vertisafe.io import InputWarning
-from vertisafe.io.names import first_few
 from vertisafe.io.schedule.withdrawn import cancelled_status, new_status_header
 from vertisafe.model.codes import Code
+from vertisafe.model.phrases import listing
 from vertisafe.model.problems import Problem
 from vertisafe.model.schedule import Schedule
 from vertisafe.model.time import NEVER
@@ -31,7 +31,7 @@ def put_back(schedule: Schedule, source: "Source", headers: list[str], columns: 
     if changed and undated and source.positions.keys() & set(CALENDAR_FIELDS):
         warn_of_loss("a row that was moved or dropped for this day is so on every day on which it operates")
     if lost := source.misshapen:
-        which = first_few((f"row {row}" for row in lost), len(lost))
+        which = listing([f"row {row}" for row in lost])
         warn_of_loss(f"skipped rows that do not fit the header are not written; {source.file} has {which}")
     rows = [source.table.rows]
     for table in (source.cancelled and source.cancelled[0], source.other_days, _withdrawn_rows(source)):

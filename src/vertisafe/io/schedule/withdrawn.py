@@ -6,9 +6,9 @@ One cancelled row is kept for it. Its name moves into the status: in the aircraf
 import re
 from collections.abc import Collection, Iterable
 
-from vertisafe.io.names import first_few
 from vertisafe.io.words import word_key
 from vertisafe.model.network import fold_id
+from vertisafe.model.phrases import listing
 
 _WITHDRAWN = re.compile(r"cancelled \((.+) withdrawn\)", re.DOTALL | re.IGNORECASE)
 # Workbooks repaired by a release have the bare name. Its shape tells it from a reason, such as (weather).
@@ -43,4 +43,4 @@ def withdrawn_aircraft(statuses: Iterable[str], named: Iterable[str]) -> list[st
 
 
 def withdrawn_note(aircraft: Collection[str]) -> str:
-    return f"Withdrawn by repair, so not counted on any pad: {first_few(aircraft, len(aircraft))}."
+    return f"Withdrawn by repair, so not counted on any pad: {listing(aircraft)}."
