@@ -1,7 +1,7 @@
 """What kind each closure time is over the whole day, and with recovery, how many flights it costs."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,13 +12,14 @@ from vertisafe.analysis.question import Question
 from vertisafe.analysis.recovery import find_groundings
 from vertisafe.engine import Intervals, covering, intervals, unsafe_and_tight, with_halts, without
 from vertisafe.model.closure import Closure
-from vertisafe.rules.consequences import cancellations
+from vertisafe.rules.consequences import cancellations, grounded_flights
 from vertisafe.rules.tables import ClosureTables
 
 Steps = NDArray[np.int64]
 
 SECONDS_TO_PROVE = 4.0
 """For all the closures of one picture together, unless the user gives a time limit."""
+_SECONDS_FOR_ONE_PLAN = 15.0
 _SHARES = 3
 """One closure may take this part of the time left. Most need far less, so equal parts would waste it."""
 
@@ -86,13 +87,16 @@ def outlooks(question: Question, closures: Sequence[Closure]) -> Iterator[Outloo
 def _with_recovery(question: Question, closure: Closure, tight: Intervals, seconds: float) -> Outlook:
     groundings = find_groundings(question, closure, seconds_to_prove=seconds)
     found, by_flight = groundings.found, groundings.by_flight()
+    grounding = without(groundings.needed, np.concatenate([found.unsafe, found.undecided]))
+    recovered = Recovered(found.halted, by_flight, found.unproven, _cost(question, closure, by_flight))
+    return Outlook(found.unsafe, tight, grounding, found.undecided, recovered)
+
+
+def _cost(question: Question, closure: Closure, by_flight: NDArray[np.int64]) -> Cost:
     sure = cancellations(question.timeline.itinerary, question.rulebook(closure)).sure
     cancelled = np.column_stack([np.zeros_like(sure), np.maximum(sure, 0)])
     time = np.unique(np.concatenate([[0], cancelled[:, 1], by_flight[:, :2].ravel()]))
-    cost = Cost(time, covering(cancelled, time), covering(by_flight[:, :2], time))
-    grounding = without(groundings.needed, np.concatenate([found.unsafe, found.undecided]))
-    recovered = Recovered(found.halted, by_flight, found.unproven, cost)
-    return Outlook(found.unsafe, tight, grounding, found.undecided, recovered)
+    return Cost(time, covering(cancelled, time), covering(by_flight[:, :2], time))
 
 
 def planned_tables(question: Question, closure: Closure, outlook: Outlook) -> ClosureTables:
@@ -100,3 +104,27 @@ def planned_tables(question: Question, closure: Closure, outlook: Outlook) -> Cl
     if outlook.recovered is None:
         return question.tables(closure, complete=True)
     return with_halts(question.tables(closure, complete=True, halts=True), outlook.recovered.halted)
+
+
+def proven_within(question: Question, closure: Closure, outlook: Outlook, times: tuple[int, int]) -> Outlook:
+    """The outlook, with the plans for a short stretch of `times` proven as `plan --at` proves them.
+
+    It is unchanged if they were proven already, or if the time runs out again.
+    """
+    old, stretch = outlook.recovered, intervals([times])
+    if old is None or without(stretch, old.unproven).tolist() == stretch.tolist():
+        return outlook
+    limit = question.options.time_limit or _SECONDS_FOR_ONE_PLAN
+    new = find_groundings(
+        replace(question, options=replace(question.options, time_limit=limit)), closure, times
+    )
+    if not new.optimal:
+        return outlook
+    before, after = old.halted.copy(), old.halted.copy()
+    before["end"] = np.minimum(before["end"], times[0])
+    after["start"] = np.maximum(after["start"], times[1])
+    halted = np.concatenate([before, new.found.halted, after])
+    halted = halted[halted["start"] < halted["end"]]
+    by_flight = grounded_flights(question.tables(closure, complete=True, halts=True), halted)
+    cost = _cost(question, closure, by_flight)
+    return replace(outlook, recovered=Recovered(halted, by_flight, without(old.unproven, stretch), cost))
