@@ -12,7 +12,7 @@ from tests.oracle.outcomes import stops
 from tests.oracle.timetable import MINUTE, fleet
 from tests.properties import CASES, within
 from tests.support import load, unsafe
-from vertisafe.simulation.replay.day import Day
+from vertisafe.simulation.replay.day import Visits
 
 # A random reach may be shorter than its leg.
 pytestmark = pytest.mark.filterwarnings("ignore:max_time:vertisafe.InputWarning")
@@ -66,7 +66,7 @@ def check_a_day_within_its_bounds(seed):
 def check_replay(seed, runs=16):
     case, asked = rough_day(seed)
     network, schedule = load_live(case)
-    day, rows = Day(network, schedule), {schedule.flight_id(row): row for row in range(len(schedule))}
+    day, rows = Visits(network, schedule), {schedule.flight_id(row): row for row in range(len(schedule))}
     for flight in (flight for own in fleet(case["network"], case["flights"]) for flight in own.flights):
         for visit, stop in enumerate(stops(flight), day.first[rows[flight.id]]):
             assert (day.early[visit], day.latest[visit]) == (stop.first_in, stop.last_in), seed

@@ -16,7 +16,7 @@ from vertisafe import (
     save_schedule,
     verify,
 )
-from vertisafe.io.schedule.weekdays import parse_weekdays
+from vertisafe.io.schedule.one_day import parse_weekdays
 from vertisafe.io.schedule.writer import rescheduled
 from vertisafe.model.time import HOUR, MINUTE
 

@@ -1,4 +1,4 @@
-"""How late the flights of a day can leave, by their own allowance or by waiting for their aircraft."""
+"""Lateness: how late flights can leave, and which events of a live day are overdue."""
 
 from typing import Any, NamedTuple
 
@@ -47,3 +47,27 @@ def find_knock_on(schedule: Schedule, itinerary: Itinerary) -> KnockOn:
         return KnockOn()
     latest = int(waiting[late[waiting].argmax()])
     return KnockOn(len(waiting), int(late[latest]), schedule.flight_id(latest))
+
+
+class Overdue(NamedTuple):
+    """An event that is taken to happen between now and `until`, in microseconds."""
+
+    flight: str
+    aircraft: str | None
+    leg: int
+    event: str
+    vertiport: str
+    until: int
+
+    def to_dict(self) -> dict[str, Any]:
+        return self._asdict() | {"until": to_minutes(self.until)}
+
+
+def find_overdue(schedule: Schedule, itinerary: Itinerary) -> tuple[Overdue, ...]:
+    """Those in the air first, then in the order of the schedule."""
+    found = []
+    for row, leg, landing, until in sorted(itinerary.overdue().tolist()):
+        stops = schedule.routes[schedule.route[row]].stops
+        event, port = ("landing", stops[leg]) if landing else ("takeoff", stops[leg - 1])
+        found.append(Overdue(schedule.flight_id(row), schedule.aircraft_id(row), leg, event, port, until))
+    return tuple(sorted(found, key=lambda one: one.event != "landing"))

@@ -21,7 +21,12 @@ class Overload:
     outages: int = 0
     """The pads that outages take at some time in it. `aircraft` counts those too."""
     of_landings: bool = False
-    """Whether it is the landing rate that is exceeded. `pads` is then the vertiport's `max_landings`."""
+    """Whether it is the landing rate that is exceeded. `pads` then holds landings: prefer `limit`."""
+
+    @property
+    def limit(self) -> int:
+        """The vertiport's pads, or with `of_landings` its `max_landings`."""
+        return self.pads
 
     @property
     def start(self) -> float:

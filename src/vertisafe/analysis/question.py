@@ -7,11 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from vertisafe.analysis.disruptions import areas, sets
+from vertisafe.analysis.closures import areas, sets
 from vertisafe.analysis.endurance import doubt_endurance
 from vertisafe.analysis.inputs import Inputs
-from vertisafe.analysis.lateness import KnockOn, find_knock_on
-from vertisafe.analysis.overdue import Overdue, find_overdue
+from vertisafe.analysis.lateness import KnockOn, Overdue, find_knock_on, find_overdue
 from vertisafe.analysis.read_options import read_options
 from vertisafe.io.doubts import warn_of_doubts
 from vertisafe.io.times.parsing import instant_doubt

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vertisafe.analysis.bridge import Result
-from vertisafe.analysis.disruptions import smallest
+from vertisafe.analysis.closures import smallest
 from vertisafe.analysis.examine import Sweep
 from vertisafe.analysis.overloads import Overload, booked
 from vertisafe.analysis.question import Question

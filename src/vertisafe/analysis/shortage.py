@@ -49,10 +49,15 @@ class Crowd(NamedTuple):
     outages: int
     """The pads that outages take."""
     of_landings: bool
-    """Whether it is landings that ran out. `pads` is then the vertiport's `max_landings`."""
+    """Whether it is landings that ran out. `pads` then holds landings: prefer `limit`."""
     tick: int
     """When it is fullest, in microseconds."""
     landing_window: int | None = None
+
+    @property
+    def limit(self) -> int:
+        """The vertiport's pads, or with `of_landings` its `max_landings`."""
+        return self.pads
 
 
 class Seeker(NamedTuple):

@@ -39,6 +39,11 @@ class Usage:
     """Pads out of use."""
     of_landings: bool = False
 
+    @property
+    def limit(self) -> int:
+        """The vertiport's pads, or with `of_landings` its `max_landings`."""
+        return self.pads
+
 
 @dataclass(frozen=True)
 class Survey:

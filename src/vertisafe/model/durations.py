@@ -1,4 +1,7 @@
-"""How long each flight of a schedule takes, for readers and remedies that need no more than that."""
+"""How long each flight of a schedule takes as planned, for readers and remedies that need no more than that.
+
+`Network.stop_times` sums a route's legs. `rules/itinerary.py` gives every stop's times, also on a live day.
+"""
 
 from typing import NamedTuple
 
@@ -42,3 +45,20 @@ def durations(network: Network, schedule: Schedule) -> Durations:
         for values, name in zip(found, ("max_late", "min_time", "max_time", "ground_time"), strict=True):
             np.copyto(values, schedule.own_times[name], where=schedule.own_times[name] != UNSET)
     return found
+
+
+def latest_departures(schedule: Schedule, taken: Durations) -> NDArray[np.int64]:
+    """When each flight has surely left its origin: late by `max_late`, or by waiting for its aircraft."""
+    leaves: NDArray[np.int64] = schedule.departure + taken.max_late
+    for rotation in schedule.rotations:
+        # A flight leaves no sooner than any before it, plus all that lies between.
+        cycles = taken.slowest[rotation] + taken.ground_time[rotation]
+        elapsed = np.cumsum(cycles) - cycles
+        leaves[rotation] = np.maximum.accumulate(leaves[rotation] - elapsed) + elapsed
+    return leaves
+
+
+def latest_ends(network: Network, schedule: Schedule) -> NDArray[np.int64]:
+    """When each flight has surely left its last stop, even if it has had to wait for its aircraft."""
+    taken = durations(network, schedule)
+    return latest_departures(schedule, taken) + taken.slowest + taken.ground_time

@@ -22,12 +22,10 @@ def follow_cancellations(
     route, which has a negative number, tells nothing of where its aircraft stands.
     """
     stranded = np.zeros(len(schedule), np.bool_)
-    rows = np.flatnonzero(
-        np.isin(schedule.aircraft, schedule.aircraft[cancelled]) & (schedule.aircraft != UNNAMED)
-    )
-    rows = rows[np.lexsort((schedule.departure[rows], timeless[rows], schedule.aircraft[rows]))]
     parked = []
-    for rotation in np.split(rows, np.flatnonzero(np.diff(schedule.aircraft[rows])) + 1) if len(rows) else ():
+    for aircraft in np.unique(schedule.aircraft[cancelled & (schedule.aircraft != UNNAMED)]).tolist():
+        rotation = schedule.rotations.of(aircraft)
+        rotation = rotation[np.argsort(timeless[rotation], kind="stable")]
         routed = rotation[schedule.route[rotation] >= 0]
         if not len(routed):
             continue
@@ -55,16 +53,8 @@ def follow_cancellations(
 
 def with_gaps(schedule: Schedule) -> NDArray[np.int32]:
     """The aircraft that have a flight that starts elsewhere than their last one ends."""
-    before, after = _successions(schedule)
+    before, after = schedule.rotations.before, schedule.rotations.after
     return np.unique(schedule.aircraft[after[_starts_elsewhere(schedule, before, after)]])
-
-
-def _successions(schedule: Schedule) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
-    """Each flight that its aircraft follows with another, and that other."""
-    named = np.flatnonzero(schedule.aircraft != UNNAMED)
-    order = named[np.lexsort((schedule.departure[named], schedule.aircraft[named]))]
-    same_aircraft = np.diff(schedule.aircraft[order]) == 0
-    return order[:-1][same_aircraft], order[1:][same_aircraft]
 
 
 def _starts_elsewhere(
@@ -94,7 +84,7 @@ def check_rotations(
     Unless the day is live or `late_rotations` are allowed, also for each that is to leave before the aircraft
     can be ready even at best. One that merely may have to wait for it is no problem.
     """
-    before, after = _successions(schedule)
+    before, after = schedule.rotations.before, schedule.rotations.after
     if not len(before):
         return
     ready = schedule.departure[before] + durations(network, schedule).soonest_ready[before]

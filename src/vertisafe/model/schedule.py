@@ -1,7 +1,8 @@
 """Flights as columns, in the order of the user's rows."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -45,6 +46,46 @@ class Parked:
     @property
     def vertiport(self) -> str:
         return self.route.stops[0]
+
+
+class Rotations:
+    """The flights of each named aircraft in the order flown: by departure, and on a tie by row.
+
+    Flights are positions in the schedule. Iterating gives the flights of each aircraft that has any.
+    """
+
+    def __init__(self, aircraft: NDArray[np.int32], departure: NDArray[np.int64]) -> None:
+        named = np.flatnonzero(aircraft != UNNAMED)
+        self.order = named[np.lexsort((departure[named], aircraft[named]))]
+        """The flights of all named aircraft, one rotation after another."""
+        self._aircraft, self._flights = aircraft[self.order].astype(np.int64), len(aircraft)
+        same_aircraft = np.diff(self._aircraft) == 0
+        self.before, self.after = self.order[:-1][same_aircraft], self.order[1:][same_aircraft]
+        """Each flight that its aircraft follows with another, and that other."""
+        self._starts = np.flatnonzero(~same_aircraft) + 1
+
+    def __iter__(self) -> Iterator[NDArray[np.intp]]:
+        if len(self.order):
+            yield from np.split(self.order, self._starts)
+
+    def of(self, aircraft: int) -> NDArray[np.intp]:
+        """The flights of the aircraft at that position in `aircraft_ids`."""
+        start, end = self._aircraft.searchsorted([aircraft, aircraft + 1])
+        return self.order[start:end]
+
+    @cached_property
+    def previous(self) -> NDArray[np.intp]:
+        """Per flight, the one that its aircraft flies before it, or -1."""
+        previous = np.full(self._flights, -1, np.intp)
+        previous[self.after] = self.before
+        return previous
+
+    @cached_property
+    def next(self) -> NDArray[np.intp]:
+        """Per flight, the one that its aircraft flies after it, or -1."""
+        following = np.full(self._flights, -1, np.intp)
+        following[self.before] = self.after
+        return following
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -97,6 +138,16 @@ class Schedule:
     @property
     def names_aircraft(self) -> bool:
         return bool(self.parked) or bool((self.aircraft != UNNAMED).any())
+
+    @cached_property
+    def rotations(self) -> Rotations:
+        return Rotations(self.aircraft, self.departure)
+
+    def first_flights(self) -> dict[str, int]:
+        """By its name, the flight with which each aircraft starts its day; the earliest first."""
+        firsts = [int(rotation[0]) for rotation in self.rotations]
+        firsts.sort(key=lambda flight: (self.departure[flight], flight))
+        return {self.aircraft_ids[self.aircraft[flight]]: flight for flight in firsts}
 
     def flight_id(self, flight: int) -> str:
         if self.parked and flight >= len(self):

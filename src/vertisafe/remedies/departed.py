@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from vertisafe.model.schedule import UNNAMED, Schedule
+from vertisafe.model.schedule import Schedule
 
 
 def departed(schedule: Schedule) -> NDArray[np.bool_]:
@@ -12,8 +12,7 @@ def departed(schedule: Schedule) -> NDArray[np.bool_]:
     if schedule.live is None:
         return left
     left[schedule.live.events["flight"]] = True
-    named = np.flatnonzero(schedule.aircraft != UNNAMED)
-    order = named[np.argsort(schedule.departure[named], kind="stable")]
+    order = schedule.rotations.order
     aircraft, turn = schedule.aircraft[order], np.arange(len(order))
     last_reported = np.full(len(schedule.aircraft_ids), -1)
     np.maximum.at(last_reported, aircraft[left[order]], turn[left[order]])

@@ -63,9 +63,10 @@ class Rulebook:
         self._kind_places, self._stages = [[ANYWHERE]], list[tuple[int, int]]()
         for route in self.touched:
             self._add_route(route, named)
-        for port in range(len(self.network.vertiports)) if halts else ():
-            if port not in self.closed:
-                self._pads_place(port)
+        if halts:
+            for port in range(len(self.network.vertiports)):
+                if port not in self.closed:
+                    self._pads_place(port)
         for resource in filter(routes.resources.is_landings, overloaded):
             self.second_place_of[resource] = self._add_place(
                 resource, routes.resources.capacities[resource], NEVER

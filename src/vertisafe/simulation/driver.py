@@ -26,8 +26,8 @@ from vertisafe.model.phrases import listing
 from vertisafe.model.problems import is_whole
 from vertisafe.model.schedule import Schedule
 from vertisafe.model.spelling import Fix, warn_unused
-from vertisafe.simulation.replay.day import Day
-from vertisafe.simulation.replay.orders import Briefing, Spans
+from vertisafe.simulation.replay.day import Visits
+from vertisafe.simulation.replay.orders import Briefing, Stretches
 from vertisafe.simulation.replay.runs import Run, edit_times, fair_runs, moments, sharp_runs, within
 from vertisafe.simulation.replay.scene import Setting
 from vertisafe.simulation.result import Estimate, Replay, Simulation
@@ -104,7 +104,7 @@ def simulate(
     verification = answer(question, lambda done, _: report(0, total))
     if verification.overloads or not len(schedule):
         return Simulation(verification, (), runs, int(seed), playbook is not None, 0)
-    day, replays = Day(question.network, question.schedule), list[Replay]()
+    day, replays = Visits(question.network, question.schedule), list[Replay]()
     flights = {schedule.flight_id(number): number for number in range(len(schedule))}
     for result, page in zip(verification.closures, pages, strict=True):
         # Seeded by name, so that a closure replays alike alone and among others.
@@ -178,7 +178,7 @@ def _own_orders(question: Question, result: ClosureResult, flights: dict[str, in
         if step.alternate is not None
     )
     ground = ((start, end, flights[flight]) for start, end, flight in playbook.ground_orders)
-    return Briefing(rows, Spans([*playbook.ticks.tolist(), *playbook.undecided_ticks.tolist()]), ground)
+    return Briefing(rows, Stretches([*playbook.ticks.tolist(), *playbook.undecided_ticks.tolist()]), ground)
 
 
 def _own_playbook(question: Question, closure: Closure) -> Playbook:
@@ -194,7 +194,7 @@ def _own_playbook(question: Question, closure: Closure) -> Playbook:
 
 
 def _replay(
-    day: Day,
+    day: Visits,
     question: Question,
     result: ClosureResult,
     plan: Briefing,
@@ -203,13 +203,13 @@ def _replay(
     rng: Random,
     pulse: Callable[[float], None],
 ) -> Replay:
-    at, unsafe = question.at, Spans([*result.ticks.tolist(), *result.undecided_ticks.tolist()])
+    at, unsafe = question.at, Stretches([*result.ticks.tolist(), *result.undecided_ticks.tolist()])
     if page is None:
         orders = plan
         if question.options.recover:  # The plan may have run out of time where the verdict did not.
-            unsafe = Spans([*unsafe, *plan.no_plan])
+            unsafe = Stretches([*unsafe, *plan.no_plan])
     else:
-        orders = Briefing((entry[:5] for entry in page.entries), Spans(page.no_plan), page.ground)
+        orders = Briefing((entry[:5] for entry in page.entries), Stretches(page.no_plan), page.ground)
     setting = Setting(day, result.closed, orders, unsafe, question.options.horizon)
 
     def failures(batch: Sequence[Run], done: float) -> list[Run]:
@@ -238,9 +238,9 @@ def _replay(
         proven = (
             page is None and question.options.rules == "standard" and all(r.time in unsafe for r in found)
         )
-        drawn, share = Spans([(day.now, day.end) if at is None else (at, at + 1)]), 1.0
+        drawn, share = Stretches([(day.now, day.end) if at is None else (at, at + 1)]), 1.0
         if proven and at is None:
-            drawn = Spans((start, min(end, day.end)) for start, end in unsafe)
+            drawn = Stretches((start, min(end, day.end)) for start, end in unsafe)
             share = (sum(drawn.edges[1::2]) - sum(drawn.edges[::2])) / (day.end - day.now)
         chanced = failures(list(fair_runs(drawn, runs, rng)), 0.5)
         estimate = Estimate(runs, len(chanced), share)

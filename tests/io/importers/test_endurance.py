@@ -7,7 +7,15 @@ import pytest
 from geographiclib.geodesic import Geodesic
 
 from tests.support import EXAMPLES
-from vertisafe import InputError, build_network, import_gtfs, load_network, save_network
+from vertisafe import (
+    InputError,
+    build_network,
+    import_gtfs,
+    load_network,
+    load_schedule,
+    save_network,
+    verify,
+)
 from vertisafe.model.geography import distance_km
 from vertisafe.model.time import MINUTE
 
@@ -84,3 +92,37 @@ def test_reach_in_a_table(tmp_path, cell, fault):
             load_network(tmp_path)
     else:
         assert load_network(tmp_path).links[0].reach == (("A", 6.5 * MINUTE), ("B", 4 * MINUTE))
+
+
+def stored_network(reach, types=(), **more):
+    """As `build --endurance` writes it."""
+    link = {"from": "A", "to": "B", "min_time": 5.21, "max_time": 7.06, "backups": ["C"], "reach": reach}
+    ports = [{"id": port, "pads": 2} for port in "ABC"]
+    if types:
+        link["types"] = more["types"] = list(types)
+    return load_network({"ground_time": 5, "vertiports": ports, "links": [link], **more})
+
+
+@pytest.mark.parametrize("given", ["flight", "route", "type"])
+@pytest.mark.parametrize(
+    ("reach", "minutes", "doubted"),
+    [
+        ({"B": 10, "A": 4.24, "C": 9}, 4.2, "A"),
+        ({"B": 9.2, "A": 3.9, "C": 7.06}, 9, "C"),
+        ({"B": 9.2, "A": 3.9, "C": 7.06}, 6, None),
+        ({"B": 10, "A": 5.21, "C": 6}, 4.2, None),
+        ({"B": 10, "A": 3.9, "C": 7.07}, 9, None),
+    ],
+)
+def test_a_reach_is_doubted_at_another_pace(given, reach, minutes, doubted, recwarn):
+    times, row = {"min_time": minutes, "max_time": minutes}, {"from": "A", "to": "B"}
+    if given == "route":
+        network = stored_network(reach, routes=[{"id": "R", "stops": ["A", "B"], "legs": [times]}])
+        rows = [{"route": "R", "departure": 0}]
+    else:
+        network = stored_network(reach, ["Fast"] if given == "type" else [])
+        row |= {"type": "Fast"} if given == "type" else {}
+        rows = [row | {"departure": 30, "min_time": 6, "max_time": 6}, row | times | {"departure": 0}]
+    verify(network, load_schedule(rows, network))
+    doubts = [str(one.message) for one in recwarn if "out of reach sooner" in str(one.message)]
+    assert [f"the reach of {doubted} " in doubt for doubt in doubts] == ([True] if doubted else [])

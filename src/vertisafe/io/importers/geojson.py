@@ -5,8 +5,8 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
-from vertisafe.io import limits
 from vertisafe.io.tables.frames import from_records
+from vertisafe.io.tables.json_table import parsing_json
 from vertisafe.io.tables.table import Table
 from vertisafe.model.codes import Code
 from vertisafe.model.notices import Notices
@@ -21,15 +21,8 @@ def is_geojson(data: bytes) -> bool:
 
 
 def parse_geojson(text: str, file: str | None) -> Any:
-    limits.check(text.count(","), limits.MOST_JSON_VALUES, "values", file)
-    try:
+    with parsing_json(text, file):
         return json.loads(text, parse_int=str)
-    except json.JSONDecodeError as error:
-        raise refusal(
-            Code.BAD_FORMAT, f"not valid JSON: {error.msg} (column {error.colno})", file, row=error.lineno
-        ) from None
-    except RecursionError:
-        raise refusal(Code.TOO_LARGE, "lists and objects are nested too deep", file) from None
 
 
 def read_features(collection: Mapping[str, Any], notices: Notices) -> tuple[Table, str | None]:

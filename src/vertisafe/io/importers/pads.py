@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterable, Mapping
 from pathlib import Path
 
 from vertisafe.io import vocabulary as terms
-from vertisafe.io.importers.judges import OF_PLACES, ground_time_by_option
+from vertisafe.io.importers.places import OF_PLACES, ground_time_by_option
 from vertisafe.io.importers.result import ImportJob
 from vertisafe.io.importers.settings import GivenPads, listed, marked, setting, surely
 from vertisafe.io.names import Names

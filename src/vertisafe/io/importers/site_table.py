@@ -13,8 +13,7 @@ import polars as pl
 from vertisafe.io import vocabulary as terms
 from vertisafe.io import words
 from vertisafe.io.importers.geojson import GEOMETRY, is_geojson, parse_geojson, read_features
-from vertisafe.io.importers.judges import OF_PLACES
-from vertisafe.io.importers.places import ON_MAP, ONE_CELL, Places, Position, read_places
+from vertisafe.io.importers.places import OF_PLACES, ON_MAP, ONE_CELL, Places, Position, read_places
 from vertisafe.io.importers.result import ImportJob
 from vertisafe.io.importers.settings import listed
 from vertisafe.io.names import Names

@@ -22,7 +22,7 @@ from vertisafe.io.text import source_name
 from vertisafe.io.times.column import Ticks
 from vertisafe.io.values import Zone
 from vertisafe.model.codes import Code
-from vertisafe.model.durations import durations
+from vertisafe.model.durations import durations, latest_departures
 from vertisafe.model.network import Link, Network, Vertiport
 from vertisafe.model.problems import refusal
 from vertisafe.model.rotations import check_rotations
@@ -195,10 +195,7 @@ def _with_own_times(network: Network, schedule: Schedule, taken: Ticks, job: Imp
         least = np.array([one * (1 - margin) // _STEP * _STEP for one in spellings.tolist()])[codes]
         most = np.array([-(-one * (1 + margin) // _STEP) * _STEP for one in spellings.tolist()])[codes]
 
-    order = np.lexsort((schedule.departure, schedule.aircraft))
-    order = order[schedule.aircraft[order] != UNNAMED]
-    follows = schedule.aircraft[order[:-1]] == schedule.aircraft[order[1:]]
-    before, after = order[:-1][follows], order[1:][follows]
+    before, after = schedule.rotations.before, schedule.rotations.after
     layover = schedule.departure[after] - schedule.departure[before] - taken[before]
     ends = [schedule.routes[number].stops[-1] for number in schedule.route[before].tolist()]
     usual = np.array([network.vertiport(end).ground_time for end in ends], np.int64)
@@ -251,25 +248,18 @@ def _pads_in_use(network: Network, schedule: Schedule) -> Counter[str]:
 
 def _stays(network: Network, schedule: Schedule) -> list[tuple[str, int, int]]:
     """When each aircraft may be at each vertiport. The stays of one aircraft there do not overlap."""
-    late, fastest, slowest, ground = (column.tolist() for column in durations(network, schedule))
-    departure = schedule.departure.tolist()
+    taken = durations(network, schedule)
+    lands, leaves = (schedule.departure + taken.fastest).tolist(), latest_departures(schedule, taken).tolist()
+    ends = (schedule.departure + taken.latest_end).tolist()
     stays = [(one.vertiport, 0, NEVER) for one in schedule.parked]
-    rotations = defaultdict(list)
-    for flight in np.argsort(schedule.departure, kind="stable").tolist():
-        if (aircraft := int(schedule.aircraft[flight])) != UNNAMED:
-            rotations[aircraft].append(flight)
-        else:
-            end = departure[flight] + late[flight] + slowest[flight] + ground[flight]
-            port = schedule.routes[schedule.route[flight]].stops[-1]
-            stays.append((port, departure[flight] + fastest[flight], end))
-    for flights in rotations.values():
-        landed = ready = 0
+    for flight in np.flatnonzero(schedule.aircraft == UNNAMED).tolist():
+        stays.append((schedule.routes[schedule.route[flight]].stops[-1], lands[flight], ends[flight]))
+    for rotation in schedule.rotations:
+        landed = 0
         left: dict[str, int] = {}
-        for flight in flights:
+        for flight in rotation.tolist():
             origin, port = schedule.routes[schedule.route[flight]].stops
-            leaves = max(departure[flight] + late[flight], ready)
-            stays.append((origin, max(landed, left.get(origin, 0)), leaves))
-            left[origin] = leaves
-            landed, ready = departure[flight] + fastest[flight], leaves + slowest[flight] + ground[flight]
+            stays.append((origin, max(landed, left.get(origin, 0)), leaves[flight]))
+            left[origin], landed = leaves[flight], lands[flight]
         stays.append((port, max(landed, left.get(port, 0)), NEVER))
     return stays

@@ -7,8 +7,8 @@ from vertisafe.io import vocabulary as terms
 from vertisafe.io import words
 from vertisafe.io.doubts import noticing
 from vertisafe.io.importers.backups import add_backups
-from vertisafe.io.importers.judges import counting_pads, ground_time_by_option
 from vertisafe.io.importers.pads import pads_file, read_pads
+from vertisafe.io.importers.places import counting_pads, ground_time_by_option
 from vertisafe.io.importers.result import Imported, ImportJob, make_schedule, on_aircraft, paths, with_reading
 from vertisafe.io.importers.settings import GivenPads, ImportSettings, Number
 from vertisafe.io.names import Names

@@ -48,8 +48,9 @@ class NetworkTables:
         """What the `document` gives beside the tables, with the settings."""
         assert isinstance(document.value, dict)
         match, whole = self._match("settings", Known())
-        for row in match.rows() if match and match.complete else ():
-            self._add_setting(row, document.value)
+        if match and match.complete:
+            for row in match.rows():
+                self._add_setting(row, document.value)
         top = Record(document, "", TOP_KEYS, self.notices)
         if "settings" in self.sources.chosen and not whole:
             top.excused = (*top.excused, *SETTINGS)

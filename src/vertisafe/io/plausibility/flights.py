@@ -144,11 +144,7 @@ def _check_blank_tails(network: Network, schedule: Schedule, rows: Numbers, noti
     by_chance = blank.sum() / _CHANCE_SHARE
     if blank.sum() > _FEW_BLANKS and carries_on.sum() < by_chance:
         return  # Which saves sorting a large table.
-    named = np.flatnonzero(~blank)
-    order = named[np.lexsort((schedule.departure[named], schedule.aircraft[named]))]
-    same_aircraft = np.diff(schedule.aircraft[order]) == 0
-    following = np.full(len(schedule), -1)
-    following[order[:-1][same_aircraft]] = order[1:][same_aircraft]
+    named, following = schedule.rotations.order, schedule.rotations.next
     typed_once = np.isin(schedule.aircraft, np.flatnonzero(np.bincount(schedule.aircraft[named]) == 1))
 
     continued = _under_a_tail(hops, carries_on, following, typed_once)

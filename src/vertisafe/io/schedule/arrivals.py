@@ -55,8 +55,11 @@ def move_arrivals(schedule: Schedule, source: "Source", columns: list[list[str]]
                 columns[position][flight], days = _moved(
                     text, int(delays[flight]), headers[position], notation, departure
                 )
-                for other in dates if days and position == times[0] else ():
-                    columns[other][flight] = _moved_date(columns[other][flight], days, notation, departure)
+                if days and position == times[0]:
+                    for other in dates:
+                        columns[other][flight] = _moved_date(
+                            columns[other][flight], days, notation, departure
+                        )
             except ValueError:
                 left.setdefault(position, int(source.table.rows[flight]))
     for position, row in left.items():

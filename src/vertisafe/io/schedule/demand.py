@@ -58,7 +58,23 @@ def load_demand(
 ) -> Demand:
     """Read a table like a schedule's, with `earliest` for `departure` and an optional arrival `deadline`.
 
-    The arguments are those of `load_schedule`. Deadlines are in the notation of the departures.
+    Args:
+        source: The requests: a file, `-`, a list of dicts or a frame, as for `load_schedule`. Deadlines are
+            in the notation of the departures, and an empty one is none.
+        network: From `load_network`.
+        ignore_aircraft: Make every request an aircraft of its own.
+        columns: Headers by field, as in `{"earliest": "Ready", "deadline": "Due"}`.
+        sheet: The name or number of a workbook's sheet.
+        sheets: Sheets by table, as in `["outages=Works"]`. `ignore=NAME` says that one does not matter.
+        encoding: Of text that is not Unicode.
+        decimal: The decimal mark, "point" or "comma".
+        date_order: "dmy" or "mdy".
+        time_format: "minutes", "seconds", "milliseconds", "hours", "days", "hhmm" or "clock".
+        day: Take one day of a longer table, by its dates or its days of operation.
+        outages: A table of pads that are out of use, as for `load_schedule`.
+        late_rotations: Accept an earliest departure before its aircraft can be ready.
+        now: The time before which no request can leave.
+        skip_bad_rows: Leave out the rows that cannot be read, with a doubt that says how many.
 
     Returns:
         The requests, for `schedule_demand`.

@@ -12,7 +12,7 @@ from vertisafe.io.schedule.flight_routes import UNKNOWN
 from vertisafe.io.schedule.flight_table import FlightTable, joined
 from vertisafe.io.schedule.one_day import day_numbers
 from vertisafe.io.schedule.rows import FlightRows
-from vertisafe.io.schedule.withdrawn import withdrawn_aircraft, withdrawn_note
+from vertisafe.io.schedule.unflown_rows import withdrawn_aircraft, withdrawn_note
 from vertisafe.io.tables.table import Table, TextColumn
 from vertisafe.io.times.column import Mask
 from vertisafe.model.codes import Code

@@ -1,5 +1,6 @@
 """One day of a longer table: by the departures' dates, else by days of operation and periods of validity."""
 
+import re
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from datetime import date, datetime, time, timedelta
@@ -12,19 +13,95 @@ import polars as pl
 from vertisafe.io.schedule.columns import CALENDAR_FIELDS
 from vertisafe.io.schedule.flight_table import FlightTable
 from vertisafe.io.schedule.rows import FlightRows
-from vertisafe.io.schedule.weekdays import parse_weekdays
 from vertisafe.io.tables.table import distinct
 from vertisafe.io.times.column import Mask, Ticks
 from vertisafe.io.times.dates import offsets_at, parse_date, split_date, utc_ticks, wall_midnight
 from vertisafe.io.words import word_key
 from vertisafe.model.codes import Code
-from vertisafe.model.durations import durations
+from vertisafe.model.durations import latest_ends
 from vertisafe.model.network import Network
 from vertisafe.model.phrases import listing
 from vertisafe.model.problems import Problem
 from vertisafe.model.schedule import UNNAMED, Schedule
 from vertisafe.model.spelling import Fix
 from vertisafe.model.time import DAY, MINUTE, Notation
+
+EVERY_DAY = frozenset(range(1, 8))
+_NAMES = (
+    "monday montag lundi lunes",
+    "tuesday dienstag mardi martes",
+    "wednesday weds mittwoch mercredi",
+    "thursday donnerstag jeudi jueves",
+    "friday freitag vendredi viernes",
+    "saturday samstag samedi",
+    "sunday sonntag dimanche",
+)
+_LETTERS = {"m": 1, "w": 3, "f": 5}
+_GROUPS = {r"weekdays?|workdays?": "mon-fri", r"weekends?": "sat-sun", r"daily|dly|every ?day|all": "mon-sun"}
+
+
+def parse_weekdays(text: str) -> frozenset[int]:
+    """The days that `text` names, with Monday as 1. Raises `ValueError` if it is not clear."""
+    text = " ".join(text.casefold().replace("\u2013", "-").split())
+    exception = re.fullmatch(r"(?:daily,? ?)?(?:except|excl?\.?|ex\.?|x) ?(.+)", text)
+    if exception and _by_position(text) is None:
+        return EVERY_DAY - parse_weekdays(exception[1])
+    if text in ("", "d"):
+        return EVERY_DAY
+    if (days := _by_position(text)) is not None:
+        return days
+    for pattern, span in _GROUPS.items():
+        text = re.sub(rf"\b(?:{pattern})\b", span, text)
+    text = re.sub(r"\b(and|only)\b", " ", re.sub(r" ?(-|\bto\b|\bthru\b|\bthrough\b) ?", "-", text))
+    found: set[int] = set()
+    for part in re.findall(r"[^ ,;/&+.|_]+", text):
+        if ends := re.fullmatch(r"([1-7]|[a-z]+)-([1-7]|[a-z]+)", part):
+            first, last = _day(ends[1]), _day(ends[2])
+            found.update((first + step - 1) % 7 + 1 for step in range((last - first) % 7 + 1))
+        else:
+            found.update(_run_of_days(part))
+    if not found:
+        raise ValueError(text)
+    return frozenset(found)
+
+
+def _by_position(text: str) -> frozenset[int] | None:
+    """Seven characters, one for each day: `1.3.5..`, `M-W-F--` or `1010100`."""
+    if text == "mtwtf":
+        text += ".."
+    if len(text) != 7:
+        return None
+    for week in ("1234567", "mtwtfss", "1111111", "yyyyyyy", "xxxxxxx", "smtwtfs"):
+        if all(mark == day or mark in ".-_ 0n*" for mark, day in zip(text, week, strict=True)):
+            order = (7, 1, 2, 3, 4, 5, 6) if week == "smtwtfs" else range(1, 8)
+            return frozenset(n for n, mark, day in zip(order, text, week, strict=True) if mark == day)
+    return None
+
+
+def _run_of_days(text: str) -> list[int]:
+    """One day, or several with nothing between them: `135`, `MWF` or `SaSu`."""
+    if re.fullmatch(r"[1-7-]+", text):
+        return [int(digit) for digit in text if digit != "-"]
+    try:
+        return [_day(text)]
+    except ValueError:
+        pieces = re.findall(r"mon?|tue?|wed?|thu?|fri?|sat?|sun?|.", text)
+        if "th" in pieces:  # Beside Th, a lone T is Tuesday.
+            pieces = ["tu" if piece == "t" else piece for piece in pieces]
+        return [_day(piece) for piece in pieces]
+
+
+def _day(word: str) -> int:
+    if re.fullmatch("[1-7]", word):
+        return int(word)
+    if word in _LETTERS:
+        return _LETTERS[word]
+    for start in (word, word.removesuffix("s")):
+        for number, names in enumerate(_NAMES, 1):
+            if len(start) > 1 and any(name.startswith(start) for name in names.split()):
+                return number
+    raise ValueError(word)
+
 
 _QUARTER = 15 * MINUTE
 
@@ -119,13 +196,14 @@ def _proven_order(fields: Mapping[str, pl.Series]) -> str | None:
     """The order of day and month, if the dates of validity show it, as 31/10/2026 does."""
     orders: set[str] = set()
     for field in ("valid_from", "valid_until"):
-        for text in fields[field].unique() if field in fields else ():
-            try:
-                written = parse_date(split_date(text)[0] or text)
-            except ValueError:
-                continue  # It is reported when the column is read.
-            if written.needs_order and len(written.readings) == 1:
-                orders.update(written.readings)
+        if field in fields:
+            for text in fields[field].unique():
+                try:
+                    written = parse_date(split_date(text)[0] or text)
+                except ValueError:
+                    continue  # It is reported when the column is read.
+                if written.needs_order and len(written.readings) == 1:
+                    orders.update(written.readings)
     return orders.pop() if len(orders) == 1 else None
 
 
@@ -163,19 +241,6 @@ def _across_clock_change(day: date, flights: FlightTable, network: Network, rows
     origin = datetime.combine(day, time(), ZoneInfo(zone))
     notation = replace(schedule.notation, kind="dated", origin=origin, one_day=True)
     return replace(rows, schedule=replace(schedule, departure=departure, notation=notation))
-
-
-def latest_ends(network: Network, schedule: Schedule) -> Ticks:
-    """When each flight has surely left its last stop, even if it has had to wait for its aircraft."""
-    taken = durations(network, schedule)
-    ends: Ticks = schedule.departure + taken.latest_end
-    named = np.flatnonzero(schedule.aircraft != UNNAMED)
-    order = named[np.lexsort((schedule.departure[named], schedule.aircraft[named]))]
-    for rotation in np.split(order, np.flatnonzero(np.diff(schedule.aircraft[order])) + 1):
-        # Each flight ends no sooner than any before it, plus all that lies between.
-        elapsed = np.cumsum(taken.slowest[rotation] + taken.ground_time[rotation])
-        ends[rotation] = np.maximum.accumulate(ends[rotation] - elapsed) + elapsed
-    return ends
 
 
 def _doubt_choice(day: date, flights: FlightTable, every: Schedule, chosen: _Choice) -> None:

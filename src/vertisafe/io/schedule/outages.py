@@ -7,7 +7,6 @@ from datetime import date
 from vertisafe.io import limits
 from vertisafe.io import vocabulary as terms
 from vertisafe.io.options import ReadOptions
-from vertisafe.io.schedule.one_day import latest_ends
 from vertisafe.io.schedule.side_table import any_other_column, read_side_table, span_of, stop_at_faults
 from vertisafe.io.tables.match import Match
 from vertisafe.io.tables.schema import Column, Schema
@@ -15,6 +14,7 @@ from vertisafe.io.tables.unread import account
 from vertisafe.io.values import Count, Instant
 from vertisafe.io.words import word_key
 from vertisafe.model.codes import Code
+from vertisafe.model.durations import latest_ends
 from vertisafe.model.network import Network
 from vertisafe.model.notices import Notices
 from vertisafe.model.phrases import listing

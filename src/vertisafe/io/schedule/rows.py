@@ -8,12 +8,11 @@ import polars as pl
 from numpy.typing import NDArray
 
 from vertisafe.io import words
-from vertisafe.io.schedule.flight_routes import read_routes
+from vertisafe.io.schedule.flight_routes import read_routes, with_types
 from vertisafe.io.schedule.flight_table import FlightTable
 from vertisafe.io.schedule.own_times import with_own_times
 from vertisafe.io.schedule.passengers import with_passengers
 from vertisafe.io.schedule.statuses import read_cancelled
-from vertisafe.io.schedule.types import with_types
 from vertisafe.io.tables.decimals import settle_decimals
 from vertisafe.io.tables.table import distinct
 from vertisafe.io.times.column import UNREAD, Mask, Ticks
@@ -81,16 +80,17 @@ def _read_times(flights: FlightTable, network: Network, cancelled: Mask) -> tupl
     cells = {field: flights.fields[field] for field in ("departure", "date") if field in flights.fields}
     timeless = np.zeros(len(cancelled), np.bool_)
     # A cancelled row borrows a time first, so that it keeps its own date if that can be read.
-    for field in cells if cancelled.any() else ():
-        trial = Notices(flights.notices.file)
-        departure, notation = _departures(flights, cells, network, trial)
-        if not trial.total:
-            flights.notices.doubts.extend(trial.doubts)
-            return departure, notation, timeless
-        unread = departure == UNREAD
-        timeless |= cancelled & unread
-        lent = _neighbours(cells[field], unread, "0:00" if field == "departure" else "")
-        cells[field] = lent.zip_with(pl.Series(cancelled & unread), cells[field])
+    if cancelled.any():
+        for field in cells:
+            trial = Notices(flights.notices.file)
+            departure, notation = _departures(flights, cells, network, trial)
+            if not trial.total:
+                flights.notices.doubts.extend(trial.doubts)
+                return departure, notation, timeless
+            unread = departure == UNREAD
+            timeless |= cancelled & unread
+            lent = _neighbours(cells[field], unread, "0:00" if field == "departure" else "")
+            cells[field] = lent.zip_with(pl.Series(cancelled & unread), cells[field])
     return *_departures(flights, cells, network, flights.notices), timeless
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from vertisafe.io import words
 from vertisafe.io.schedule.flight_table import FlightTable
-from vertisafe.io.schedule.withdrawn import NAMED_BY_A_WORD, cancelled_by_repair
+from vertisafe.io.schedule.unflown_rows import NAMED_BY_A_WORD, cancelled_by_repair
 from vertisafe.io.tables.table import distinct
 from vertisafe.io.times.column import Mask
 from vertisafe.io.values import Flag

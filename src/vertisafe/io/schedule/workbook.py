@@ -8,7 +8,7 @@ from datetime import datetime, timedelta
 import numpy as np
 
 from vertisafe.io.schedule.flown import Source
-from vertisafe.io.schedule.withdrawn import cancelled_status, new_status_header
+from vertisafe.io.schedule.unflown_rows import cancelled_status, new_status_header
 from vertisafe.io.tables.workbooks.editing import Value, WorkbookCopy
 from vertisafe.model.schedule import Schedule
 
@@ -62,14 +62,12 @@ def _cancel_dropped(schedule: Schedule, source: Source, copy: WorkbookCopy) -> N
     table, read, positions = source.original.table, source.original.read, source.positions
     dropped = np.flatnonzero(~np.isin(table.rows, source.table.rows)).tolist()
     status = positions.get("status", positions.get("cancelled"))
-    first: dict[str | None, int] = {}
-    for flight in np.argsort(schedule.departure, kind="stable").tolist():
-        first.setdefault(schedule.aircraft_id(flight), flight)
+    first = schedule.first_flights()
     for flight in dropped:
         if status is None:
             status = copy.add_column(new_status_header(table.headers).title())
         row, name, text = int(table.rows[flight]), read.aircraft_id(flight), "cancelled"
-        start = first.get(name)
+        start = first.get(name or "")
         # An aircraft starts its day where its first row does, so that row must not now be a wrong one.
         harmless = start is not None and (
             schedule.departure[start] < read.departure[flight]

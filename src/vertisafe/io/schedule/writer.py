@@ -13,13 +13,12 @@ from numpy.typing import NDArray
 
 from vertisafe.io.output import TYPED_SUFFIXES, csv_text, write_columns
 from vertisafe.io.schedule.arrivals import move_arrivals
-from vertisafe.io.schedule.unflown_rows import put_back, warn_of_loss
-from vertisafe.io.schedule.withdrawn import withdrawn_note
+from vertisafe.io.schedule.unflown_rows import put_back, warn_of_loss, withdrawn_note
 from vertisafe.io.times.durations import duration_like
 from vertisafe.model.codes import Code
 from vertisafe.model.network import Route
 from vertisafe.model.problems import refusal
-from vertisafe.model.schedule import OWN_TIMES, UNSET, Schedule
+from vertisafe.model.schedule import OWN_TIMES, UNNAMED, UNSET, Schedule
 from vertisafe.model.spelling import Fix
 from vertisafe.model.time import ISO_DATE, MONTHS, NAMED_DATE, NEVER, Notation, format_minutes
 
@@ -144,7 +143,8 @@ def rescheduled(schedule: Schedule, rows: NDArray[np.integer], departure: NDArra
     all_rows = np.array_equal(rows, np.arange(len(schedule)))
     kept = schedule if all_rows else schedule.take(rows, [schedule.flight_id(row) for row in rows.tolist()])
     source, reading = _source(schedule), schedule.reading
-    if withdrawn := _first_flights(schedule, set(schedule.aircraft_ids) - set(kept.aircraft_ids)):
+    if gone := _flying(schedule) - _flying(kept):
+        withdrawn = {name: flight for name, flight in schedule.first_flights().items() if name in gone}
         source = source or _standard_source(schedule)
         first_rows = source.table.rows[list(withdrawn.values())].tolist()
         source = replace(source, withdrawn=(*source.withdrawn, *first_rows))
@@ -157,12 +157,8 @@ def rescheduled(schedule: Schedule, rows: NDArray[np.integer], departure: NDArra
     return replace(kept, departure=np.array(departure, np.int64), source=source, reading=reading)
 
 
-def _first_flights(schedule: Schedule, aircraft: set[str]) -> dict[str, int]:
-    first: dict[str, int] = {}
-    for flight in np.argsort(schedule.departure, kind="stable").tolist() if aircraft else ():
-        if (name := schedule.aircraft_id(flight)) is not None and name in aircraft:
-            first.setdefault(name, flight)
-    return first
+def _flying(schedule: Schedule) -> set[str]:
+    return {schedule.aircraft_ids[n] for n in np.unique(schedule.aircraft).tolist() if n != UNNAMED}
 
 
 def _standard_source(schedule: Schedule) -> "Source":

@@ -3,7 +3,8 @@
 import json
 import os
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
 from vertisafe.io import limits
@@ -19,6 +20,20 @@ _CONTENT = re.compile(r"\S")
 _HEAD_ROWS = 500
 
 
+@contextmanager
+def parsing_json(text: str, file: str | None) -> Iterator[None]:
+    """Around the parsing of `text`: refuses it if it is too large, too deep or not valid."""
+    limits.check(text.count(","), limits.MOST_JSON_VALUES, "values", file)
+    try:
+        yield
+    except json.JSONDecodeError as error:
+        raise refusal(
+            Code.BAD_FORMAT, f"not valid JSON: {error.msg} (column {error.colno})", file, row=error.lineno
+        ) from None
+    except RecursionError:
+        raise refusal(Code.TOO_LARGE, "lists and objects are nested too deep", file) from None
+
+
 def read_json(
     text: str,
     file: str,
@@ -28,7 +43,6 @@ def read_json(
 ) -> Table:
     """Of several lists of rows, that called after the `wanted` table is read. The others go to `notices`."""
     limits.check_shape(max(text.count("{"), text.count("[")), 1, file)
-    limits.check(text.count(","), limits.MOST_JSON_VALUES, "values", file)
 
     def mapping(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
         if len(entries := dict(pairs)) < len(pairs):
@@ -42,7 +56,7 @@ def read_json(
         object_pairs_hook=mapping, parse_int=str, parse_float=lambda digits: digits.removesuffix(".0")
     )
     documents, end = [], 0
-    try:
+    with parsing_json(text, file):
         while content := _CONTENT.search(text, end):
             document, end = decoder.raw_decode(text, content.start())
             documents.append(document)
@@ -50,12 +64,6 @@ def read_json(
             documents = [unpack(documents[0])]
         records = documents if len(documents) > 1 else _records(documents[0], file, wanted, notices)
         return from_records(records, notices)
-    except json.JSONDecodeError as error:
-        raise refusal(
-            Code.BAD_FORMAT, f"not valid JSON: {error.msg} (column {error.colno})", file, row=error.lineno
-        ) from None
-    except RecursionError:
-        raise refusal(Code.TOO_LARGE, "lists and objects are nested too deep", file) from None
 
 
 def _records(data: Any, file: str, wanted: str | None, notices: Notices) -> list[Any]:

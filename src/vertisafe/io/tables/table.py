@@ -12,7 +12,7 @@ from vertisafe.model.notices import KEPT, Notices
 
 
 @dataclass(frozen=True, eq=False)
-class Sheet:
+class SheetPlace:
     """Where in an XLSX workbook a table stands, so that changes can be written into a copy."""
 
     data: bytes = field(repr=False)
@@ -34,7 +34,7 @@ class Table:
     separator: str | None = None
     """Between the cells of a text file; None where cells have types."""
     other_sheets: tuple[str, ...] = ()
-    sheet: Sheet | None = None
+    sheet: SheetPlace | None = None
 
     def __len__(self) -> int:
         return len(self.rows)

@@ -86,8 +86,8 @@ def misfit(network: Network, before: Schedule, after: Schedule, row: int) -> Obs
 
 
 def _rotation(day: Schedule, aircraft: str) -> list[int]:
-    rows = np.flatnonzero(day.aircraft == list(day.aircraft_ids).index(aircraft))
-    return list(map(int, rows[np.argsort(day.departure[rows], kind="stable")]))
+    rows: list[int] = day.rotations.of(list(day.aircraft_ids).index(aircraft)).tolist()
+    return rows
 
 
 def _first_stand(day: Schedule, aircraft: str) -> str | None:

@@ -48,10 +48,7 @@ class Delays:
             question.network, schedule.routes, itinerary.routes.stops, question.closures, question.options,
             named=itinerary.named,
         )  # fmt: skip
-        self.rotations = [[] for _ in schedule.aircraft_ids]
-        for row, aircraft in itinerary.flights[["row", "aircraft"]].tolist():
-            if aircraft != UNNAMED:
-                self.rotations[aircraft].append(row)
+        self.rotations = [schedule.rotations.of(n).tolist() for n in range(len(schedule.aircraft_ids))]
         self._routes, self._planned = schedule.route.tolist(), schedule.departure.tolist()
         takes = durations(question.network, schedule)
         self.longest, self._ready_after = int(takes.latest_end.max(initial=0)), takes.soonest_ready.tolist()

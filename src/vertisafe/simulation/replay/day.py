@@ -1,6 +1,6 @@
 """The schedule as a list of visits, with times worked out here from the inputs alone."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -12,7 +12,45 @@ from vertisafe.model.network import LegTimes, Link, Network, Route
 from vertisafe.model.schedule import UNNAMED, UNSET, Schedule
 from vertisafe.model.time import NEVER
 from vertisafe.simulation.replay.chains import Ints, follow
-from vertisafe.simulation.replay.reported import Event, Planned, pinned
+
+
+class Event(NamedTuple):
+    """A landing at a visit, or the take-off from it."""
+
+    visit: int
+    landing: bool
+
+
+class Planned(NamedTuple):
+    """An event comes `least` to `most` after the one before, and not before a time in `[due, due_by]`."""
+
+    event: Event
+    least: int
+    most: int
+    due: int = 0
+    due_by: int = 0
+
+
+def pinned(plan: list[Planned], reported: dict[Event, int], live: Live) -> Iterator[tuple[Event, int, int]]:
+    """The earliest and latest time of one aircraft's events that have happened, and of the next one.
+
+    The rest come after `now` whatever is sampled, so they follow as on any day.
+    """
+    happened_by: list[int | None] = []
+    following = None
+    for step in reversed(plan):
+        following = reported.get(step.event, following)
+        happened_by.append(following)
+
+    earliest = latest = 0
+    for step, limit in zip(plan, reversed(happened_by), strict=True):
+        earliest, latest = max(earliest + step.least, step.due), max(latest + step.most, step.due_by)
+        if limit is None:
+            overdue = latest <= live.now
+            yield step.event, max(earliest, live.now), live.now + live.allowance if overdue else latest
+            return
+        earliest, latest = limit if step.event in reported else min(earliest, limit), limit
+        yield step.event, earliest, latest
 
 
 class Rate(NamedTuple):
@@ -26,7 +64,7 @@ class Rate(NamedTuple):
     busiest: int
 
 
-class Day:
+class Visits:
     """A visit is one stop of one flight. Each aircraft's visits are consecutive, in the order flown.
 
     The time of a visit is that of the landing, or at an origin that of the take-off.
@@ -203,11 +241,13 @@ class Day:
         return np.asarray(np.maximum(times + self.ground[visits], self.stays_until[visits]))
 
     def _outages(self) -> list[Ints]:
-        """Per vertiport, the starts and ends of its outages, once for each pad."""
+        """Per vertiport, the starts and ends of its outages, once for each pad.
+
+        Those of an unlimited vertiport count too, against the pads that a closure leaves it.
+        """
         spans: list[list[tuple[int, int]]] = [[] for _ in self.pads]
         for outage in self.schedule.outages:
-            if self.pads[port := self.network.index[outage.vertiport]] != NEVER:
-                spans[port] += [(outage.start, outage.end)] * outage.pads
+            spans[self.network.index[outage.vertiport]] += [(outage.start, outage.end)] * outage.pads
         return [np.array(own, np.int64).reshape(-1, 2).T for own in spans]
 
     def _index(self, port: int, visits: Ints) -> None:

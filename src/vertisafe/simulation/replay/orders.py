@@ -7,14 +7,14 @@ from itertools import pairwise
 
 import numpy as np
 
-Row = tuple[int, int, int, int, int]
+DiversionRow = tuple[int, int, int, int, int]
 """Start, end, flight, leg and alternate. Flights and vertiports go by position."""
 GroundRow = tuple[int, int, int]
 """Start, end and the flight to keep on the ground."""
-Span = tuple[int, int]
+Stretch = tuple[int, int]
 
 
-class Spans:
+class Stretches:
     """A set of times, as sorted half-open intervals."""
 
     def __init__(self, spans: Iterable[Sequence[int]] = ()) -> None:
@@ -31,12 +31,14 @@ class Spans:
     def __bool__(self) -> bool:
         return bool(self.edges)
 
-    def __iter__(self) -> Iterator[Span]:
+    def __iter__(self) -> Iterator[Stretch]:
         return zip(self.edges[::2], self.edges[1::2], strict=True)
 
 
 class Briefing:
-    def __init__(self, rows: Iterable[Row], no_plan: Spans, ground: Iterable[GroundRow] = ()) -> None:
+    def __init__(
+        self, rows: Iterable[DiversionRow], no_plan: Stretches, ground: Iterable[GroundRow] = ()
+    ) -> None:
         self.no_plan = no_plan
         self.ground = np.array(list(ground), np.int64).reshape(-1, 3)
         self.rows: dict[tuple[int, int], list[tuple[int, int, int]]] = defaultdict(list)
@@ -54,17 +56,17 @@ class Briefing:
         found: list[int] = flights[(starts <= time) & (time < ends)].tolist()
         return found
 
-    def _ground_times(self) -> dict[int, Spans]:
+    def _ground_times(self) -> dict[int, Stretches]:
         spans = defaultdict(list)
         for start, end, flight in self.ground.tolist():
             spans[flight].append((start, end))
-        return {flight: Spans(own) for flight, own in spans.items()}
+        return {flight: Stretches(own) for flight, own in spans.items()}
 
     def edges(self) -> list[int]:
         diverting = [time for rows in self.rows.values() for row in rows for time in row[:2]]
         return [*diverting, *self.ground[:, :2].ravel().tolist(), *self.no_plan.edges]
 
-    def differences(self, other: "Briefing") -> list[Span]:
+    def differences(self, other: "Briefing") -> list[Stretch]:
         """The stretches of closure time in which the two tell some flight different things."""
         found = []
         for key in sorted(self.rows.keys() | other.rows.keys()):
@@ -78,7 +80,7 @@ class Briefing:
                 ]
         my_ground, their_ground = self._ground_times(), other._ground_times()
         for flight in sorted(my_ground.keys() | their_ground.keys()):
-            here, there = my_ground.get(flight, Spans()), their_ground.get(flight, Spans())
+            here, there = my_ground.get(flight, Stretches()), their_ground.get(flight, Stretches())
             edges = sorted({*here.edges, *there.edges})
             found += [(start, end) for start, end in pairwise(edges) if (start in here) != (start in there)]
         return found

@@ -13,7 +13,7 @@ from vertisafe.model.time import MINUTE, NEVER
 from vertisafe.simulation.replay.aiming import aims
 from vertisafe.simulation.replay.chains import Ints
 from vertisafe.simulation.replay.flying import Failure, fly
-from vertisafe.simulation.replay.orders import Span, Spans
+from vertisafe.simulation.replay.orders import Stretch, Stretches
 from vertisafe.simulation.replay.scene import Scene, Setting
 from vertisafe.simulation.replay.story import Story, tell
 from vertisafe.simulation.replay.travel import Sampled
@@ -43,7 +43,7 @@ class Run(NamedTuple):
         raise ValueError("the run does not fail")
 
 
-def fair_runs(times: Spans, runs: int, rng: Random) -> Iterator[Run]:
+def fair_runs(times: Stretches, runs: int, rng: Random) -> Iterator[Run]:
     """Closure times uniform over `times`, and uniform delays and travel times."""
     starts, ends = times.edges[::2], times.edges[1::2]
     totals = list(accumulate(end - start for start, end in zip(starts, ends, strict=True)))
@@ -83,7 +83,7 @@ def _limits(setting: Setting) -> Iterator[Ints]:
         yield rate.ends
 
 
-def within(times: Ints, spans: Spans) -> NDArray[np.bool_]:
+def within(times: Ints, spans: Stretches) -> NDArray[np.bool_]:
     return (np.searchsorted(np.array(spans.edges, np.int64), times, "right") % 2).astype(np.bool_)
 
 
@@ -96,8 +96,8 @@ def sharp_runs(times: Ints, runs: int, rng: Random) -> Iterator[Run]:
         yield Run(int(times[turn]), style, rng.getrandbits(64))
 
 
-def edit_times(times: Ints, edits: Sequence[Span], rng: Random) -> list[int]:
+def edit_times(times: Ints, edits: Sequence[Stretch], rng: Random) -> list[int]:
     """The closure times to try in edited stretches: the ends of each, then the moments in between."""
     ends = sorted({time for start, end in edits for time in (start, end - 1)})
-    inside = sorted(set(times[within(times, Spans(edits))].tolist()).difference(ends))
+    inside = sorted(set(times[within(times, Stretches(edits))].tolist()).difference(ends))
     return rng.sample(ends, len(ends)) + rng.sample(inside, len(inside))

@@ -7,8 +7,8 @@ import numpy as np
 from vertisafe.model.closure import Closure
 from vertisafe.model.time import NEVER
 from vertisafe.simulation.replay.chains import Ints
-from vertisafe.simulation.replay.day import Day
-from vertisafe.simulation.replay.orders import Briefing, Spans
+from vertisafe.simulation.replay.day import Visits
+from vertisafe.simulation.replay.orders import Briefing, Stretches
 from vertisafe.simulation.replay.travel import Travel
 
 NOWHERE = -1
@@ -27,7 +27,7 @@ class Setting:
     """What all runs of one closure share. `unsafe` is where the verdict promises nothing."""
 
     def __init__(
-        self, day: Day, closure: Closure, orders: Briefing, unsafe: Spans, horizon: int | None = None
+        self, day: Visits, closure: Closure, orders: Briefing, unsafe: Stretches, horizon: int | None = None
     ) -> None:
         self.day, self.orders, self.unsafe, self.horizon = day, orders, unsafe, horizon
         self.closed, self.pads = np.zeros(len(day.pads), bool), day.pads.copy()

@@ -12,7 +12,7 @@ from vertisafe.simulation.replay.flying import Failure
 from vertisafe.simulation.replay.ground import OUTAGE
 from vertisafe.simulation.replay.scene import NOWHERE
 
-Kind = Literal["no pad", "no landing", "no row", "no backup", "out of reach"]
+FailureKind = Literal["no pad", "no landing", "no row", "no backup", "out of reach"]
 
 
 class Party(NamedTuple):
@@ -38,7 +38,7 @@ class FlownLeg(NamedTuple):
 class Story:
     """The closure happens at `closed_at`, and at `time` the last of `parties` cannot land. In ticks."""
 
-    kind: Kind
+    kind: FailureKind
     closed_at: int
     time: int
     vertiport: str | None
@@ -109,7 +109,7 @@ def tell(failure: Failure) -> Story:
         stops = schedule.routes[schedule.route[flight]].stops
         return tuple(map(FlownLeg, stops, stops[1:], taken))
 
-    kind: Kind = "no pad"
+    kind: FailureKind = "no pad"
     standing: list[Party] = []
     out_of_use = 0
     pads, rate, flown = None, None, None

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vertisafe.simulation.replay.chains import Ints, leading_to
-from vertisafe.simulation.replay.day import Day
+from vertisafe.simulation.replay.day import Visits
 
 _SHORT_DAY = 2000
 """Up to this many visits, working out all at once costs less than picking some out at each question."""
@@ -17,7 +17,7 @@ _SHORT_DAY = 2000
 
 @dataclass(frozen=True)
 class Travel(ABC):
-    day: Day
+    day: Visits
 
     @abstractmethod
     def lost(self, visits: Ints) -> Ints:

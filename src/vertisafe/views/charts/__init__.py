@@ -10,7 +10,7 @@ from vertisafe.analysis.question import ask
 from vertisafe.model.network import Network
 from vertisafe.model.options import Case, Rules, shared
 from vertisafe.model.schedule import Schedule
-from vertisafe.views.charts.figure import Figure, Kind, make_figure
+from vertisafe.views.charts.figure import ChartKind, Figure, make_figure
 
 if TYPE_CHECKING:
     import altair as alt
@@ -20,7 +20,7 @@ def plot(
     network: Network,
     schedule: Schedule,
     *,
-    kind: Kind | None = None,
+    kind: ChartKind | None = None,
     vertiport: str | Sequence[str] | None = None,
     close: Close = None,
     case: Case = "worst",
@@ -55,7 +55,7 @@ def plot_data(
     network: Network,
     schedule: Schedule,
     *,
-    kind: Kind | None = None,
+    kind: ChartKind | None = None,
     vertiport: str | Sequence[str] | None = None,
     close: Close = None,
     case: Case = "worst",
@@ -81,7 +81,7 @@ def plot_data(
 def _figure(
     network: Network,
     schedule: Schedule,
-    kind: Kind | None,
+    kind: ChartKind | None,
     vertiport: str | Sequence[str] | None,
     options: dict[str, Any],
 ) -> Figure:

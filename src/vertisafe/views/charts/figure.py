@@ -20,7 +20,7 @@ from vertisafe.views.charts import series, tables
 if TYPE_CHECKING:
     import altair as alt
 
-Kind = Literal["timeline", "closure", "pads", "links", "network", "occupancy"]
+ChartKind = Literal["timeline", "closure", "pads", "links", "network", "occupancy"]
 _OF_A_CLOSURE = ("closure", "pads", "links")
 
 
@@ -104,7 +104,7 @@ def make_figure(
 
 def _check(question: Question, kind: str, vertiports: Sequence[str], single: bool) -> list[str]:
     """The ids that `vertiports` spell."""
-    notices, kinds, picked = Notices(), get_args(Kind), []
+    notices, kinds, picked = Notices(), get_args(ChartKind), []
     if kind not in kinds:
         hint = nearest(str(kind), kinds)
         notices.error(

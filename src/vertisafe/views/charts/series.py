@@ -18,7 +18,7 @@ from vertisafe.model.closure import Closure, closure_name
 from vertisafe.model.time import NEVER
 
 Ints = NDArray[np.int64]
-Ends = tuple[str, str]
+LinkEnds = tuple[str, str]
 
 
 class Part(NamedTuple):
@@ -26,7 +26,7 @@ class Part(NamedTuple):
 
     name: str
     vertiport: str | None = None
-    link: Ends | None = None
+    link: LinkEnds | None = None
 
 
 @dataclass(frozen=True)
@@ -37,7 +37,7 @@ class Panel:
     parts: dict[Part, Ints]
     vertiport: str | None = None
     capacity: int | None = None
-    link: Ends | None = None
+    link: LinkEnds | None = None
     cost: str | None = None
     """If it counts flights lost instead: its title."""
     landing_window: int | None = None
@@ -86,7 +86,7 @@ Strips = list[Strip]
 @dataclass(frozen=True)
 class Map:
     status: dict[str, str]
-    flights: Counter[Ends]
+    flights: Counter[LinkEnds]
 
 
 def strips(question: Question, progress: Callable[[float, int], None]) -> Strips:
@@ -105,7 +105,7 @@ def overloads_by_vertiport(question: Question) -> dict[str, str]:
 
 def network_map(question: Question, chosen: bool, progress: Callable[[float, int], None]) -> Map:
     ports, schedule = question.network.index, question.schedule
-    flights = Counter[Ends]()
+    flights = Counter[LinkEnds]()
     for route, flown in zip(schedule.routes, np.bincount(schedule.route).tolist(), strict=False):
         for ends in pairwise(route.stops):
             flights[ends] += flown
@@ -177,11 +177,11 @@ def _vertiport(question: Question, port: str, usage: Usage) -> Panel:
 
 
 def _links(question: Question, found: Survey) -> list[Panel]:
-    spans: dict[Ends, dict[str | None, list[tuple[int, int]]]] = defaultdict(lambda: defaultdict(list))
+    spans: dict[LinkEnds, dict[str | None, list[tuple[int, int]]]] = defaultdict(lambda: defaultdict(list))
     for start, end, step in found.instructions:
         spans[step.origin, step.destination][step.alternate].append((start, end))
     panels = []
-    alternates: dict[Ends, list[str]] = defaultdict(list)
+    alternates: dict[LinkEnds, list[str]] = defaultdict(list)
     for link in question.network.links:  # A pair can have one for each aircraft type.
         alternates[link.origin, link.destination] += link.alternates
     for ends, ports in alternates.items():

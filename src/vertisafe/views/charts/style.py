@@ -14,7 +14,7 @@ from vertisafe.views.basis import basis
 INK, MUTED, RULE = "#1f2933", "#52606d", "#e4e7eb"
 UNSAFE, TIGHT, SAFE = "#a4161a", "#e9a820", "#8fb3cc"
 GROUNDING, UNDECIDED = "#33608c", "#5b2a86"
-Row = Mapping[str, Any]
+Datum = Mapping[str, Any]
 
 
 def label(text: str, most: int = 200) -> str:
@@ -30,7 +30,7 @@ def duration(minutes: float) -> str:
     return f"{minutes:,.0f} min" if minutes >= 100 else f"{minutes:.3g} min"
 
 
-def marks(rows: Sequence[Row]) -> alt.Chart:
+def marks(rows: Sequence[Datum]) -> alt.Chart:
     return alt.Chart({"values": list(rows)})
 
 

@@ -9,6 +9,7 @@ from zoneinfo import ZoneInfo
 from vertisafe.io.importers.gtfs.feed import Feed
 from vertisafe.io.importers.gtfs.files import AGENCY, CALENDAR, CALENDAR_DATES, FEED_INFO, WEEK, ServiceDate
 from vertisafe.io.importers.settings import some
+from vertisafe.io.tables.match import Match, Row
 from vertisafe.model.codes import Code
 from vertisafe.model.time import DAY, SECOND
 
@@ -33,19 +34,23 @@ class Calendar:
             feed.notices.error(Code.MISSING_TABLE, "the feed has neither calendar.txt nor calendar_dates.txt")
         self._weeks: dict[str, tuple[int, int, list[bool]]] = {}
         self._exceptions: dict[int, dict[str, bool]] = {}
-        for row in (row for row in weekly.rows() if row.ok) if weekly else ():
-            id, week = (
-                row["service_id"],
-                (row["start_date"], row["end_date"], [row[day] == 1 for day in WEEK]),
-            )
-            if row["end_date"] < row["start_date"]:
-                row.error(Code.CONTRADICTION, "end_date", "is before start_date")
-            elif self._weeks.setdefault(id, week) != week:
-                row.error(Code.DUPLICATE, "service_id", f"'{id}' is listed twice, with different days")
-        for row in (row for row in dated.rows() if row.ok) if dated else ():
-            id, added = row["service_id"], row["exception_type"] == 1
-            if self._exceptions.setdefault(row["date"], {}).setdefault(id, added) != added:
-                row.error(Code.CONTRADICTION, "service_id", f"'{id}' is both added and removed on that date")
+        if weekly:
+            for row in _good_rows(weekly):
+                id, week = (
+                    row["service_id"],
+                    (row["start_date"], row["end_date"], [row[day] == 1 for day in WEEK]),
+                )
+                if row["end_date"] < row["start_date"]:
+                    row.error(Code.CONTRADICTION, "end_date", "is before start_date")
+                elif self._weeks.setdefault(id, week) != week:
+                    row.error(Code.DUPLICATE, "service_id", f"'{id}' is listed twice, with different days")
+        if dated:
+            for row in _good_rows(dated):
+                id, added = row["service_id"], row["exception_type"] == 1
+                if self._exceptions.setdefault(row["date"], {}).setdefault(id, added) != added:
+                    row.error(
+                        Code.CONTRADICTION, "service_id", f"'{id}' is both added and removed on that date"
+                    )
         self.services = set(self._weeks).union(*self._exceptions.values())
 
     def running(self, day: int) -> set[str]:
@@ -91,27 +96,33 @@ class Calendar:
         )
 
 
+def _good_rows(table: Match) -> Iterator[Row]:
+    return (row for row in table.rows() if row.ok)
+
+
 def read_zone(feed: Feed) -> ZoneInfo | None:
     agencies, zone = feed.optional(AGENCY), None
-    for row in agencies.rows() if agencies else ():
-        name = row["agency_timezone"]
-        zone = zone or name
-        if name and name != zone:
-            message = f"all agencies must share one time zone, and the first has {zone}"
-            row.error(Code.CONTRADICTION, "agency_timezone", message)
+    if agencies:
+        for row in agencies.rows():
+            name = row["agency_timezone"]
+            zone = zone or name
+            if name and name != zone:
+                message = f"all agencies must share one time zone, and the first has {zone}"
+                row.error(Code.CONTRADICTION, "agency_timezone", message)
     return ZoneInfo(zone) if zone else None
 
 
 def on_validity(feed: Feed, dates: range) -> Iterator[str]:
     """Outside the dates that feed_info.txt vouches for, trips may be missing."""
     info = feed.if_readable(FEED_INFO)
-    for row in info.rows() if info else ():
-        with suppress(ValueError):
-            if dates[0] < (start := ServiceDate().parse(row.text("feed_start_date"))):
-                yield f"No trip is missing, though the feed is complete only from {format_day(start)}."
-        with suppress(ValueError):
-            if dates[-1] > (end := ServiceDate().parse(row.text("feed_end_date"))):
-                yield f"No trip is missing, though the feed is complete only until {format_day(end)}."
+    if info:
+        for row in info.rows():
+            with suppress(ValueError):
+                if dates[0] < (start := ServiceDate().parse(row.text("feed_start_date"))):
+                    yield f"No trip is missing, though the feed is complete only from {format_day(start)}."
+            with suppress(ValueError):
+                if dates[-1] > (end := ServiceDate().parse(row.text("feed_end_date"))):
+                    yield f"No trip is missing, though the feed is complete only until {format_day(end)}."
 
 
 def day_start(day: int, zone: ZoneInfo | None) -> int:

@@ -19,8 +19,7 @@ from vertisafe.io.importers.gtfs.remarks import (
     on_times,
     overrun,
 )
-from vertisafe.io.importers.gtfs.routes import choose_routes, read_routes
-from vertisafe.io.importers.gtfs.stops import Stops
+from vertisafe.io.importers.gtfs.stops import Stops, choose_routes, read_routes
 from vertisafe.io.importers.gtfs.timing import landing_late, spanning_links, time_trips
 from vertisafe.io.importers.gtfs.trips import TripReader
 from vertisafe.io.importers.pads import pads_file, read_pads

@@ -10,7 +10,7 @@ from typing import Any
 
 from vertisafe.io import vocabulary as terms
 from vertisafe.io import words
-from vertisafe.io.importers.judges import OF_PLACES, counting_pads, ground_time_by_option
+from vertisafe.io.importers.places import OF_PLACES, counting_pads, ground_time_by_option
 from vertisafe.io.tables.match import Mask, Match
 from vertisafe.io.tables.schema import Column, Schema
 from vertisafe.io.tables.unread import Judges, Unread, account, harmless, saying

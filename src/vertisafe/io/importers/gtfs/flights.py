@@ -116,10 +116,8 @@ def _routes(trips: Sequence[Trip], legs: Sequence[tuple[LegTimes, ...]]) -> tupl
 def broken_blocks(network: Network, schedule: Schedule) -> dict[str, Notices]:
     """The aircraft that cannot fly their flights in turn, with the reasons."""
     broken = {}
-    order = np.argsort(schedule.aircraft, kind="stable")
-    bounds = np.searchsorted(schedule.aircraft[order], np.arange(len(schedule.aircraft_ids) + 1))
     for number, name in enumerate(schedule.aircraft_ids):
-        own = order[bounds[number] : bounds[number + 1]]
+        own = schedule.rotations.of(number)
         block = schedule.take(own, [schedule.flight_id(flight) for flight in own])
         check_rotations(network, block, notices := Notices())
         if notices.total:

@@ -157,8 +157,9 @@ class TripReader:
 
 def _by_trip(table: Match | None, ids: Sequence[str]) -> Mapping[str, list[Row]]:
     rows = defaultdict(list)
-    for row in table.rows(counted=among(table, "trip_id", ids)) if table else ():
-        rows[row["trip_id"]].append(row)
+    if table:
+        for row in table.rows(counted=among(table, "trip_id", ids)):
+            rows[row["trip_id"]].append(row)
     return rows
 
 

@@ -14,7 +14,7 @@ from vertisafe.io.tables.workbooks.formats import (
     time_text,
     with_midnight,
 )
-from vertisafe.io.tables.workbooks.notes import Notes, Row, Span
+from vertisafe.io.tables.workbooks.notes import CellRange, Notes, SheetRow
 from vertisafe.io.tables.workbooks.package import Package
 from vertisafe.model.codes import Code
 from vertisafe.model.problems import refusal
@@ -71,10 +71,12 @@ class CalamineReader:
         self.sheets: list[str] = list(self._sheets)
         self.hidden = {name for name, (hidden, _, _) in self._sheets.items() if hidden}
 
-    def rows(self, sheet: str, notes: Notes) -> Iterator[Row]:
+    def rows(self, sheet: str, notes: Notes) -> Iterator[SheetRow]:
         _, merged, rows = self._sheets[sheet]
         notes.unseen = self._unseen
-        notes.merged += [Span(top + 1, left, bottom + 1, right) for (top, left), (bottom, right) in merged]
+        notes.merged += [
+            CellRange(top + 1, left, bottom + 1, right) for (top, left), (bottom, right) in merged
+        ]
         for number, values in rows:
             cells = {column: self._text(value) for column, value in values.items()}
             for column, value in values.items():

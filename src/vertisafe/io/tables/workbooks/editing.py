@@ -19,7 +19,7 @@ from vertisafe.io.tables.headers import NETWORK_TABLES, SEARCHED_ROWS, table_cal
 from vertisafe.io.tables.table import Table
 from vertisafe.io.tables.workbooks.formats import is_calendar
 from vertisafe.io.tables.workbooks.formulas import Area, ExcelTable, Formula, References, affected
-from vertisafe.io.tables.workbooks.notes import Notes, Row, Span, cell_name, parse_span
+from vertisafe.io.tables.workbooks.notes import CellRange, Notes, SheetRow, cell_name, parse_span
 from vertisafe.io.tables.workbooks.package import Package
 from vertisafe.io.tables.workbooks.parts import CONTENT_TYPES, Parts, add_child, child, descendants
 from vertisafe.io.tables.workbooks.worksheet import Marker, Worksheet
@@ -67,9 +67,9 @@ class WorkbookCopy:
         self._arrays = [one for one in self._sheet.formulas.values() if not one.span.is_one_cell]
         self._marker = Marker(self._parts, next(iter(package.linked(self._main, "styles")), None))
         self._changed: list[Area] = []
-        self._foreseen: dict[Span, Value] = {}
+        self._foreseen: dict[CellRange, Value] = {}
         self._frozen: list[Formula] = []
-        self._headers: dict[str, list[Row]] = {}
+        self._headers: dict[str, list[SheetRow]] = {}
 
     def _read_references(self) -> References:
         names: dict[str, list[str]] = {}
@@ -109,7 +109,7 @@ class WorkbookCopy:
     def change(self, row: int, position: int, value: Value) -> None:
         """Set and mark a cell. A formula in a column that is not read stays, with `value` as its result."""
         column = self._columns[position]
-        here = Span(row, column, row, column)
+        here = CellRange(row, column, row, column)
         if formula := self._formula(row, column):
             if column not in self._used:
                 self._foreseen[here] = value
@@ -161,7 +161,7 @@ class WorkbookCopy:
         name = self._sheet.name
         return reference.startswith((f"{name}!", "'" + name.replace("'", "''") + "'!"))
 
-    def _is_in_table(self, span: Span) -> bool:
+    def _is_in_table(self, span: CellRange) -> bool:
         has_rows = span.bottom > self._header_row and span.top <= self._last_row
         return has_rows and any(span.left <= one <= span.right for one in self._used)
 
@@ -265,11 +265,12 @@ class WorkbookCopy:
         if self._parts.remove("", "origin"):
             lost.append("signatures")
         package = self._parts.package
-        for item in self._parts.read(CONTENT_TYPES) if CONTENT_TYPES in package else ():
-            is_main = package.member(item.get("PartName", "")) == package.member(self._main)
-            if is_main and item.get("ContentType") != _PLAIN_WORKBOOK:
-                self._parts.edit(CONTENT_TYPES)
-                item.set("ContentType", _PLAIN_WORKBOOK)
+        if CONTENT_TYPES in package:
+            for item in self._parts.read(CONTENT_TYPES):
+                is_main = package.member(item.get("PartName", "")) == package.member(self._main)
+                if is_main and item.get("ContentType") != _PLAIN_WORKBOOK:
+                    self._parts.edit(CONTENT_TYPES)
+                    item.set("ContentType", _PLAIN_WORKBOOK)
         return lost
 
 

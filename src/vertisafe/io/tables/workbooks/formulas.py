@@ -5,7 +5,7 @@ from bisect import bisect_left, insort
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import NamedTuple
 
-from vertisafe.io.tables.workbooks.notes import Span, column_number, parse_span
+from vertisafe.io.tables.workbooks.notes import CellRange, column_number, parse_span
 
 LAST_ROW, LAST_COLUMN = 2**20, 2**14 - 1
 _CELLS = re.compile(r"\$?[A-Z]{1,3}\$?[0-9]+(:\$?[A-Z]{1,3}\$?[0-9]+)*", re.IGNORECASE)
@@ -17,12 +17,12 @@ _WORKS_OUT_ITS_CELLS = re.compile(r"INDIRECT\(|OFFSET\(|:", re.IGNORECASE)
 
 class Area(NamedTuple):
     sheet: str
-    span: Span
+    span: CellRange
 
 
 class Formula(NamedTuple):
     sheet: str
-    span: Span
+    span: CellRange
     """The cells that it fills: more than one for an array."""
     text: str
 
@@ -93,15 +93,15 @@ class References:
         return [Area(sheet, _span(place))]
 
 
-def _span(place: str) -> Span:
+def _span(place: str) -> CellRange:
     if _CELLS.fullmatch(place):
         return parse_span(place)
     if found := _COLUMNS.fullmatch(place):
         left, right = sorted(map(column_number, found.groups()))
-        return Span(1, left, LAST_ROW, right)
+        return CellRange(1, left, LAST_ROW, right)
     if found := _ROWS.fullmatch(place):
         top, bottom = sorted(map(int, found.groups()))
-        return Span(top, 0, bottom, LAST_COLUMN)
+        return CellRange(top, 0, bottom, LAST_COLUMN)
     raise _Untraceable
 
 
@@ -128,7 +128,7 @@ def affected(
     """The formulas that read a `changed` cell, also through others, unless those keep their value."""
     rows: dict[str, dict[int, list[int]]] = {}
 
-    def mark(sheet: str, span: Span) -> None:
+    def mark(sheet: str, span: CellRange) -> None:
         for column in range(span.left, span.right + 1):
             marked = rows.setdefault(sheet, {}).setdefault(column, [])
             for row in range(span.top, span.bottom + 1):

@@ -11,12 +11,12 @@ from vertisafe.model.codes import Code
 from vertisafe.model.notices import Notices
 
 UNCALCULATED = "#UNCALCULATED"
-Row = tuple[int, dict[int, str]]
+SheetRow = tuple[int, dict[int, str]]
 """A row's number from 1, and its texts by column from 0."""
 _ERROR = re.compile(r"#(N/A|GETTING_DATA|[A-Z/0]+[!?])")
 
 
-class Span(NamedTuple):
+class CellRange(NamedTuple):
     """A rectangle of cells, with its last row and column included."""
 
     top: int
@@ -39,7 +39,7 @@ class Span(NamedTuple):
 
 @dataclass
 class Notes:
-    merged: list[Span] = field(default_factory=list)
+    merged: list[CellRange] = field(default_factory=list)
     hidden_rows: list[int] = field(default_factory=list)
     struck_rows: dict[int, list[int]] = field(default_factory=dict)
     """By column, the rows whose text is struck through."""
@@ -53,14 +53,14 @@ class Notes:
     """What the sheet may hold that its reader gives as an empty cell."""
 
 
-def parse_span(reference: str) -> Span:
+def parse_span(reference: str) -> CellRange:
     """The cells of `B2:C5`, or of `B2`."""
     corners = re.findall(r"([A-Z]+)\$?([0-9]{1,10})", reference.upper())
     if not corners:
         raise ValueError("not a range")
     rows = [int(digits) for _, digits in corners]
     columns = [column_number(letters) for letters, _ in corners]
-    return Span(min(rows), min(columns), max(rows), max(columns))
+    return CellRange(min(rows), min(columns), max(rows), max(columns))
 
 
 def cell_name(row: int, column: int) -> str:

@@ -19,10 +19,10 @@ from vertisafe.io.tables.headers import (
     header_score,
     table_called,
 )
-from vertisafe.io.tables.table import Sheet, Table, Wanted
+from vertisafe.io.tables.table import SheetPlace, Table, Wanted
 from vertisafe.io.tables.workbooks.calamine import CalamineReader, open_ods, open_xls, open_xlsb
 from vertisafe.io.tables.workbooks.formats import with_midnight
-from vertisafe.io.tables.workbooks.notes import Notes, Span, doubt_sheet
+from vertisafe.io.tables.workbooks.notes import CellRange, Notes, doubt_sheet
 from vertisafe.io.tables.workbooks.package import Package
 from vertisafe.io.tables.workbooks.typed_times import doubt_typed_times
 from vertisafe.io.tables.workbooks.xlsx import XlsxReader
@@ -148,7 +148,7 @@ def read_sheet(
     body = tuple(strings(column[top + 1 :]) for column in columns)
     place = None
     if data and isinstance(book, XlsxReader):
-        place = Sheet(data, book.file, sheet, headers, tuple(number + 1 for number in sorted(by_number)))
+        place = SheetPlace(data, book.file, sheet, headers, tuple(number + 1 for number in sorted(by_number)))
     return Table(headers, body, np.array(rows[top + 1 :], np.int64), rows[top], sheet=place)
 
 
@@ -165,7 +165,7 @@ def _settle_midnights(columns: dict[int, list[str]], rows: list[int], dates: set
 
 
 def _fill_merged(
-    columns: dict[int, list[str]], rows: list[int], top: int, merged: list[Span], size: int, file: str
+    columns: dict[int, list[str]], rows: list[int], top: int, merged: list[CellRange], size: int, file: str
 ) -> None:
     """A cell merged over several rows, such as an aircraft over its flights, holds for each of them."""
     for span in merged:

@@ -1,4 +1,4 @@
-"""One worksheet's XML, edited cell by cell. Rows count from 1 and columns from 0, as in a `Span`."""
+"""One worksheet's XML, edited cell by cell. Rows count from 1 and columns from 0, as in a `CellRange`."""
 
 import re
 from collections.abc import Iterator
@@ -6,7 +6,7 @@ from copy import deepcopy
 from xml.etree.ElementTree import Element
 
 from vertisafe.io.tables.workbooks.formulas import Formula
-from vertisafe.io.tables.workbooks.notes import Span, cell_name, column_number, parse_span
+from vertisafe.io.tables.workbooks.notes import CellRange, cell_name, column_number, parse_span
 from vertisafe.io.tables.workbooks.parts import Parts, add_child, child, children, tag_name
 
 _NEEDS_ESCAPE = re.compile(r"[\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
@@ -123,7 +123,7 @@ class Worksheet:
         ranges[:] = sorted(ranges, key=lambda item: int(item.attrib["min"]))
         for item in children(self.root, "dimension"):
             span = parse_span(item.attrib["ref"])
-            item.set("ref", Span(span.top, span.left, span.bottom, max(span.right, column)).name)
+            item.set("ref", CellRange(span.top, span.left, span.bottom, max(span.right, column)).name)
 
 
 class Marker:

@@ -20,7 +20,14 @@ from vertisafe.io.tables.workbooks.formats import (
     unit_shown,
     with_midnight,
 )
-from vertisafe.io.tables.workbooks.notes import UNCALCULATED, Notes, Row, Span, column_number, parse_span
+from vertisafe.io.tables.workbooks.notes import (
+    UNCALCULATED,
+    CellRange,
+    Notes,
+    SheetRow,
+    column_number,
+    parse_span,
+)
 from vertisafe.io.tables.workbooks.package import Package, local_name
 from vertisafe.model.codes import Code
 from vertisafe.model.problems import InputError, refusal
@@ -93,9 +100,9 @@ class XlsxReader:
                 self._struck_strings.add(str(len(self._strings)))
             self._strings.append(_text(item))
 
-    def rows(self, sheet: str, notes: Notes) -> Iterator[Row]:
+    def rows(self, sheet: str, notes: Notes) -> Iterator[SheetRow]:
         file, row = self.file, 0
-        arrays: list[Span] = []
+        arrays: list[CellRange] = []
         for item in self._package.elements(self.sheet_parts[sheet], "row", "mergeCell"):
             try:
                 if local_name(item.tag) == "mergeCell":
@@ -113,7 +120,7 @@ class XlsxReader:
                     notes.hidden_rows.append(row)
                 yield row, cells
 
-    def _cells(self, item: Element, row: int, arrays: list[Span], notes: Notes) -> dict[int, str]:
+    def _cells(self, item: Element, row: int, arrays: list[CellRange], notes: Notes) -> dict[int, str]:
         """`arrays` keeps the ranges of array formulas without a result: only their first cell says so."""
         cells, column = {}, -1
         for cell in item:
