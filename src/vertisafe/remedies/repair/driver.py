@@ -29,7 +29,7 @@ from vertisafe.remedies.booking.trips import landing_aftermath
 from vertisafe.remedies.common import confirm, duration, hopeless_flights, seconds, terms, without_flights
 from vertisafe.remedies.departed import departed
 from vertisafe.remedies.reasons import outages_do_not_fit, why_unsafe
-from vertisafe.remedies.repair.delays import CANCEL, Choice, Delays, cost
+from vertisafe.remedies.repair.delays import CANCEL, Choice, Cost, Delays, cost
 from vertisafe.remedies.repair.least_delay import LeastDelay
 
 Status = Literal["proven", "found", "impossible", "out_of_time"]
@@ -47,6 +47,7 @@ class Repair(Checked):
     planned: Schedule
     """The schedule as it was given."""
     _choice: Choice
+    _floor: Cost | None = None
 
     def __bool__(self) -> bool:
         return self.status in ("proven", "found")
@@ -76,6 +77,19 @@ class Repair(Checked):
         return to_minutes(cost(self._choice)[1]) if self else None
 
     @property
+    def bound(self) -> float | None:
+        """No safe answer with as few cancellations has less delay in all. It is `total_delay` if proven."""
+        if self._floor is None:
+            return None
+        cancelled, delay = self._floor
+        return to_minutes(delay if cancelled == cost(self._choice)[0] else 0)
+
+    @property
+    def cancelled_bound(self) -> int | None:
+        """No safe answer cancels fewer flights."""
+        return None if self._floor is None else self._floor[0]
+
+    @property
     def next_day(self) -> list[str]:
         """The flights that are put off beyond the last day on which any was planned to leave."""
         planned, notation = self.planned, self.planned.notation
@@ -96,7 +110,7 @@ class Repair(Checked):
         return [(row, None if delay == CANCEL else delay) for row, delay in changed]
 
     def to_dict(self) -> dict[str, Any]:
-        keys = ("status", "total_delay", "delays", "cancelled", "withdrawn", "reason")
+        keys = ("status", "total_delay", "delays", "cancelled", "withdrawn", "reason", "bound", "cancelled_bound")
         verdict = "infeasible" if late_rotation(self.question) else self.verification.verdict
         return self.question.to_dict(verdict) | {key: getattr(self, key) for key in keys}
 
@@ -162,7 +176,7 @@ def repair_for(
     given, nothing = answer(question), np.zeros(len(schedule), np.int64)
     late = late_rotation(question)
     if given.safe and not late:
-        return Repair("proven", given, None, schedule, nothing)
+        return Repair("proven", given, None, schedule, nothing, (0, 0))
     if schedule.outages and not (unflown := without_flights(question)):
         return Repair("impossible", given, outages_do_not_fit(unflown), schedule, nothing)
 
@@ -189,7 +203,7 @@ def repair_for(
     mended = rescheduled(schedule, rows, schedule.departure[rows] + search.best[rows])
     inputs = replace(question.inputs, schedule=mended.reading)
     checked = confirm(replace(question, schedule=mended, inputs=inputs))
-    return Repair("proven" if search.proven else "found", checked, None, schedule, search.best)
+    return Repair("proven" if search.proven else "found", checked, None, schedule, search.best, search.floor)
 
 
 def _movable(schedule: Schedule, fixed: Iterable[str], notices: Notices) -> NDArray[np.bool_]:

@@ -14,6 +14,8 @@ from vertisafe.remedies.repair.search import Exhaustive, dive, loosen
 
 _FIRST_LOOKS = 100
 _RETRY_SECONDS = 0.25
+_PATIENCE = (0.125, 0.25, 0.5, 1, 2, 4, 8)
+"""Route durations of delay, beyond which a flight is cancelled instead."""
 _SMALL = 15
 """With more changed flights than this, a proof is out of reach and gets little of the time."""
 
@@ -29,7 +31,7 @@ class LeastDelay:
         self.best: Choice | None = None
 
     @property
-    def _bound(self) -> Cost | None:
+    def _best_cost(self) -> Cost | None:
         return None if self.best is None else cost(self.best)
 
     @property
@@ -38,14 +40,21 @@ class LeastDelay:
         return self._settled and not self._delays.checker.left_undecided
 
     @property
+    def floor(self) -> Cost | None:
+        """No safe choice costs less. None if none is safe."""
+        if self._delays.checker.left_undecided:  # A choice that was ruled out may be safe.
+            return cost(self._start)
+        return min(filter(None, (self._exhaustive.floor, self._best_cost)), default=None)
+
+    @property
     def _settled(self) -> bool:
-        return self._exhaustive.settled(self._bound)
+        return self._exhaustive.settled(self._best_cost)
 
     def run(self, progress: Progress | None = None) -> None:
         delays, started = self._delays, clock()
         for look in range(_FIRST_LOOKS if len(self._start) < 200 else 1):
             if not self._settled and not (look and delays.out_of_time):
-                self._offer(self._exhaustive.advance(self._bound))
+                self._offer(self._exhaustive.advance(self._best_cost))
         if not self._settled:
             self._first_answer()
         proving = 0.0
@@ -53,7 +62,7 @@ class LeastDelay:
             now = clock()
             share = 0.5 if self.best is None else 0.8 if np.count_nonzero(self.best) <= _SMALL else 0.02
             if proving < share * (now - started):
-                self._offer(self._exhaustive.advance(self._bound))
+                self._offer(self._exhaustive.advance(self._best_cost))
                 proving += clock() - now
             else:
                 self._improve()
@@ -87,7 +96,9 @@ class LeastDelay:
     def _improve(self) -> None:
         delays, rng, insertion = self._delays, self._rng, self._insertion
         # Delays can chase each other for ever, so try giving up on them sooner or later.
-        patience = delays.longest << rng.randint(0, 6) >> 3 if delays.may_cancel.any() else NEVER
+        patience = NEVER
+        if delays.may_cancel.any():
+            patience = int(delays.longest * rng.choice(_PATIENCE))
         if self.best is None:
             self._offer(dive(delays, self._start, rng, np.inf, None, patience))
         elif insertion and rng.random() < 0.9:
@@ -100,5 +111,5 @@ class LeastDelay:
             self._offer(insertion.choice)
         else:
             self._offer(
-                dive(delays, loosen(delays, self.best, rng), rng, _RETRY_SECONDS, self._bound, patience)
+                dive(delays, loosen(delays, self.best, rng), rng, _RETRY_SECONDS, self._best_cost, patience)
             )

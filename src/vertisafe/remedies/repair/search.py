@@ -29,7 +29,12 @@ class Exhaustive:
 
     def settled(self, bound: Cost | None) -> bool:
         """Whether nothing cheaper than `bound` is left; without one, nothing at all."""
-        return not self._open or (bound is not None and self._open[0][0] >= bound)
+        return self.floor is None or (bound is not None and self.floor >= bound)
+
+    @property
+    def floor(self) -> Cost | None:
+        """Nothing that is left to look at costs less. None if nothing is left."""
+        return self._open[0][0] if self._open else None
 
     def advance(self, bound: Cost | None) -> Choice | None:
         """Look at one more choice. Returns it if it is safe."""
