@@ -8,6 +8,7 @@ import numpy as np
 import vertisafe
 from tests.remedies.questions import random_question
 from tests.support import load
+from vertisafe._deadline import UNLIMITED
 from vertisafe.analysis.question import ask
 from vertisafe.model.time import LONGEST, MINUTE
 from vertisafe.remedies.repair.delays import Delays
@@ -18,7 +19,7 @@ def check_against_verify(seed):
     network, schedule = load(data)
     rng, size = random.Random(seed), len(schedule)
     delays = Delays(
-        ask(network, schedule, **options), 1, np.full(size, LONGEST), np.zeros(size, bool), np.inf
+        ask(network, schedule, **options), 1, np.full(size, LONGEST), np.zeros(size, bool), UNLIMITED
     )
     start = delays.resolve({row: rng.randrange(3) * MINUTE for row in range(size)})
     conflict, tried = delays.conflict(start), 0

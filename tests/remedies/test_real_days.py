@@ -10,6 +10,7 @@ import pytest
 import vertisafe
 from tests.remedies.days import own_times, roughened
 from tests.remedies.questions import random_question
+from vertisafe._deadline import UNLIMITED
 from vertisafe.analysis.question import ask
 from vertisafe.model.durations import durations
 from vertisafe.model.schedule import UNNAMED
@@ -83,7 +84,7 @@ def check_exits(seed):
     _, network, schedule, options = real_day(seed)
     rng, size = random.Random(seed), len(schedule)
     question = ask(network, schedule, late_rotations=True, **options)
-    delays = Delays(question, 1, np.full(size, LONGEST), np.zeros(size, bool), np.inf)
+    delays = Delays(question, 1, np.full(size, LONGEST), np.zeros(size, bool), UNLIMITED)
     start = delays.resolve({row: rng.randrange(6) * MINUTE for row in range(size)})
     conflict, tried = delays.conflict(start), 0
     for _ in range(6 if conflict else 0):

@@ -16,13 +16,12 @@ counts. A grounded aircraft keeps its pad, so a fleet can fail although they fit
 A delay that is given too short only costs a search time. One that is too long makes its proof false.
 """
 
-import math
 from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from vertisafe._jit import clock
+from vertisafe._deadline import UNLIMITED, Deadline
 from vertisafe.engine import (
     ALTERNATIVE,
     BOOKING,
@@ -53,7 +52,7 @@ Span = tuple[int, int, int]
 """A closure's number and the closure times `[since, until)` to check it in."""
 _CLOSURE_TIME = -1
 _MOMENT = 1.0
-"""Seconds that the solver gets for a guess, or for a check once the deadline has passed."""
+"""Seconds that the solver gets for a guess."""
 
 
 class Conflict(NamedTuple):
@@ -67,6 +66,8 @@ class Conflict(NamedTuple):
     """Where `exits` must name every flight, a guess at those that help."""
     resource: int = NONE
     """Of an overload."""
+    proven: bool = True
+    """If not, its time was left undecided, and it may be no conflict at all."""
 
 
 class _Claim(NamedTuple):
@@ -95,12 +96,11 @@ class Checker:
             Rulebook(self.routes, closure, options, named=named, halts=True)
             for closure in (closures if options.recover else ())
         ]
-        self.left_undecided = False
-        """Whether a conflict was ever given for a time that was not settled, and so may have been none."""
 
     def conflict(
-        self, schedule: Schedule, spans: Iterable[Span], *, earliest: bool = False, deadline: float = math.inf
-    ) -> Conflict | None:
+        self, schedule: Schedule, spans: Iterable[Span], *, earliest: bool = False,
+        deadline: Deadline = UNLIMITED,
+    ) -> Conflict | None:  # fmt: skip
         """An overload, else the first conflict in the first span that has one, or the `earliest` of all."""
         timeline = build_timeline(self.network, schedule, self.routes)
         if ports := overloaded_resources(timeline):
@@ -125,19 +125,24 @@ class Checker:
             return unavoidable(build_tables(timeline, self.halting[number], since, until))
         return build_tables(timeline, self.rulebooks[number], since, until)
 
-    def _despite_grounding(self, timeline: Timeline, spans: list[Span], deadline: float) -> Conflict | None:
+    def _despite_grounding(
+        self, timeline: Timeline, spans: list[Span], deadline: Deadline
+    ) -> Conflict | None:
         """A time that no grounding makes safe, although the unavoidable rows fit."""
         for number, since, until in spans:
             tables = build_tables(timeline, self.halting[number], since, until)
-            if failing := unrecoverable_time(tables, max(deadline, clock() + _MOMENT)):
-                self.left_undecided |= not failing.proven
-                then = build_tables(timeline, self.halting[number], failing.time, failing.time + 1)
-                nearest = with_halts(then, least_short(then, _MOMENT))
-                failure = first_failure(nearest)
+            if failing := unrecoverable_time(tables, deadline):
                 everyone = dict.fromkeys(timeline.itinerary.flights["row"].tolist(), 1)
-                likely = _shortage(nearest, failure, self.options) if failure else None
-                return Conflict(number, failing.time, everyone, likely)
+                likely = None if deadline.passed else self._guess(timeline, number, failing.time, deadline)
+                return Conflict(number, failing.time, everyone, likely, proven=failing.proven)
         return None
+
+    def _guess(self, timeline: Timeline, number: int, time: int, deadline: Deadline) -> dict[int, int] | None:
+        """The exits of the shortage that is left by the groundings that come nearest to safe."""
+        then = build_tables(timeline, self.halting[number], time, time + 1)
+        nearest = with_halts(then, least_short(then, deadline.within(_MOMENT).left))
+        failure = first_failure(nearest)
+        return _shortage(nearest, failure, self.options) if failure else None
 
 
 def _overload(timeline: Timeline, resource: int) -> Conflict:

@@ -1,10 +1,10 @@
 """One closure time that no grounding makes safe, which is all that a search for a remedy needs."""
 
-import math
 from typing import NamedTuple
 
 import numpy as np
 
+from vertisafe._deadline import UNLIMITED, Deadline, clock
 from vertisafe.engine import Deadlines, Tables, intervals, recoverable, verdicts
 
 
@@ -14,11 +14,12 @@ class Failing(NamedTuple):
     """If not, it is undecided, and so does not count as safe either."""
 
 
-def unrecoverable_time(tables: Tables, deadline: float = math.inf) -> Failing | None:
+def unrecoverable_time(tables: Tables, deadline: Deadline = UNLIMITED) -> Failing | None:
     """Of tables with halts; None only if every closure time is shown to be safe with recovery."""
     if not len(needed := verdicts(tables).unsafe):
         return None
-    quick = recoverable(tables, needed, Deadlines(deadline, 0))
+    end = clock() + deadline.left
+    quick = recoverable(tables, needed, Deadlines(end, 0))
     if len(quick.unsafe):
         return Failing(int(quick.unsafe[0, 0]), True)
     # The longer the local search fails, the likelier that nothing works. One instant takes one program.
@@ -26,7 +27,7 @@ def unrecoverable_time(tables: Tables, deadline: float = math.inf) -> Failing | 
     for since, until in doubtful:
         middle = (since + until) // 2
         for times in ((middle, middle + 1), (since, until)):
-            found = recoverable(tables, intervals([times]), Deadlines(deadline, deadline))
+            found = recoverable(tables, intervals([times]), Deadlines(end, end))
             if len(found.unsafe):
                 return Failing(int(found.unsafe[0, 0]), True)
             if len(found.undecided):

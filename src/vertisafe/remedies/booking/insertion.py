@@ -96,7 +96,9 @@ class Insertion:
         """Flights that may not move go first."""
         order = np.lexsort((self._planned, self._delays.most > 0, self._delays.may_cancel)).tolist()
         requests = [self._request(row) for row in order]
-        slots = book_in_turn(self._ledger, requests, self._delays.step, self._delays.deadline).slots
+        slots = book_in_turn(
+            self._ledger, requests, self._delays.step, clock() + self._delays.deadline.left
+        ).slots
         for row, slot in zip(order, slots, strict=True):
             if slot is not None:
                 self._slots[row], self.choice[row] = slot, self._ledger.departure[slot] - self._planned[row]
@@ -126,7 +128,7 @@ class Insertion:
             self._put(row, CANCEL)
         for row in rows:
             request = self._request(row, CANCEL if may_lose else budget)
-            departure = self._ledger.earliest(*request, delays.step, delays.deadline)
+            departure = self._ledger.earliest(*request, delays.step, clock() + delays.deadline.left)
             if departure is not None:
                 self._put(row, departure - request[1])
                 budget -= departure - request[1]

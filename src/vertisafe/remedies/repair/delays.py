@@ -9,7 +9,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from vertisafe._jit import clock
+from vertisafe._deadline import Deadline
 from vertisafe.analysis.question import Question
 from vertisafe.model.durations import durations
 from vertisafe.model.schedule import UNNAMED
@@ -34,7 +34,7 @@ class Delays:
     most: NDArray[np.int64]
     """Per flight, the longest delay worth trying: a multiple of `step`."""
     may_cancel: NDArray[np.bool_]
-    deadline: float
+    deadline: Deadline
     checker: Checker = field(init=False)
     rotations: list[list[int]] = field(init=False)
     """The rows of each named aircraft, in the order of their planned departures."""
@@ -52,16 +52,11 @@ class Delays:
         self._routes, self._planned = schedule.route.tolist(), schedule.departure.tolist()
         takes = durations(question.network, schedule)
         self.longest, self._ready_after = int(takes.latest_end.max(initial=0)), takes.soonest_ready.tolist()
-        self._overdue = [int(e["flight"]) for e in itinerary.overdue() if e["leg"] == 1 and not e["landing"]]
-        self._max_late = takes.max_late
+        self._due_by = schedule.departure + takes.max_late
         self._flyable = np.zeros(len(schedule), np.int64)
         for rotation in filter(None, self.rotations):
             self._knock_on(self._flyable, rotation[0])
         self._order = [n for n, book in enumerate(self.checker.rulebooks) if book.can_fail]
-
-    @property
-    def out_of_time(self) -> bool:
-        return clock() >= self.deadline
 
     def steps(self, ticks: int) -> int:
         return ticks + -ticks % self.step
@@ -149,12 +144,12 @@ class Delays:
 
     def overdue_moves(self, choice: Choice) -> list[tuple[int, int]]:
         """Further ways out of any conflict. A new time may end an overdue flight's stays sooner."""
-        now = self.question.schedule.now
-        moves = [
-            (row, self._later(choice, row, 1))
-            for row in self._overdue
-            if choice[row] != CANCEL and self._planned[row] + choice[row] + self._max_late[row] <= now
-        ]
+        schedule = self.question.schedule
+        if not schedule.live:
+            return []
+        # One that waits for its aircraft is among them: it is overdue once the flight before is cancelled.
+        overdue = np.flatnonzero((choice <= schedule.now - self._due_by) & (self.most > 0))
+        moves = [(row, self._later(choice, row, 1)) for row in overdue.tolist()]
         return [(row, delay) for row, delay in moves if delay <= self.most[row]]
 
     def ways_out(self, choice: Choice, conflict: Conflict) -> list[tuple[int, int]]:

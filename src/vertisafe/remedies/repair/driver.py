@@ -7,7 +7,7 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from vertisafe._jit import clock
+from vertisafe._deadline import Deadline
 from vertisafe.analysis.closures import Close
 from vertisafe.analysis.examine import Progress
 from vertisafe.analysis.question import Question, ask
@@ -110,7 +110,16 @@ class Repair(Checked):
         return [(row, None if delay == CANCEL else delay) for row, delay in changed]
 
     def to_dict(self) -> dict[str, Any]:
-        keys = ("status", "total_delay", "delays", "cancelled", "withdrawn", "reason", "bound", "cancelled_bound")
+        keys = (
+            "status",
+            "total_delay",
+            "delays",
+            "cancelled",
+            "withdrawn",
+            "reason",
+            "bound",
+            "cancelled_bound",
+        )
         verdict = "infeasible" if late_rotation(self.question) else self.verification.verdict
         return self.question.to_dict(verdict) | {key: getattr(self, key) for key in keys}
 
@@ -173,7 +182,9 @@ def repair_for(
     longest = LONGEST if max_delay is None else duration(max_delay, "max_delay", notices)
     movable = _movable(schedule, fixed, notices)
     notices.raise_if_any()
-    given, nothing = answer(question), np.zeros(len(schedule), np.int64)
+    deadline, nothing = Deadline.after(limit), np.zeros(len(schedule), np.int64)
+    # The search needs only one unsafe time, so this verdict on all of them must leave it time.
+    given = answer(question, deadline=deadline.share(0.5))
     late = late_rotation(question)
     if given.safe and not late:
         return Repair("proven", given, None, schedule, nothing, (0, 0))
@@ -181,7 +192,7 @@ def repair_for(
         return Repair("impossible", given, outages_do_not_fit(unflown), schedule, nothing)
 
     most = np.minimum(_last_useful(question, tick) - schedule.departure, longest) // tick * tick * movable
-    delays = Delays(question, tick, most, movable & allow_cancel, np.inf)
+    delays = Delays(question, tick, most, movable & allow_cancel, deadline)
     hopeless = hopeless_flights(question, delays.checker)
     if stuck := [row for row in hopeless if not delays.may_cancel[row]]:
         flights = [schedule.flight_id(row) for row in stuck]
@@ -189,8 +200,6 @@ def repair_for(
         reason = f"no delay helps {listing(flights)}, which would be unsafe even alone. {why}"
         return Repair("impossible", given, reason, schedule, nothing)
 
-    # The clock starts here, after any compiling.
-    delays.deadline = clock() + limit
     search = LeastDelay(delays, dict.fromkeys(hopeless, CANCEL))
     search.run(progress)
     if search.best is None:

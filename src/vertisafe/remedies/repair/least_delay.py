@@ -1,11 +1,12 @@
 """The least total delay: a quick answer first, then better ones, and a proof where there is time for it."""
 
+import math
 import random
 from collections.abc import Mapping
 
 import numpy as np
 
-from vertisafe._jit import clock
+from vertisafe._deadline import clock
 from vertisafe.analysis.examine import Progress
 from vertisafe.model.time import NEVER
 from vertisafe.remedies.booking.insertion import Insertion
@@ -37,13 +38,11 @@ class LeastDelay:
     @property
     def proven(self) -> bool:
         """Whether `best` is optimal, or with none, whether there is no answer."""
-        return self._settled and not self._delays.checker.left_undecided
+        return self.floor == self._best_cost
 
     @property
     def floor(self) -> Cost | None:
         """No safe choice costs less. None if none is safe."""
-        if self._delays.checker.left_undecided:  # A choice that was ruled out may be safe.
-            return cost(self._start)
         return min(filter(None, (self._exhaustive.floor, self._best_cost)), default=None)
 
     @property
@@ -51,14 +50,14 @@ class LeastDelay:
         return self._exhaustive.settled(self._best_cost)
 
     def run(self, progress: Progress | None = None) -> None:
-        delays, started = self._delays, clock()
+        delays, started, allowed = self._delays, clock(), self._delays.deadline.left
         for look in range(_FIRST_LOOKS if len(self._start) < 200 else 1):
-            if not self._settled and not (look and delays.out_of_time):
+            if not self._settled and not (look and delays.deadline.passed):
                 self._offer(self._exhaustive.advance(self._best_cost))
         if not self._settled:
             self._first_answer()
         proving = 0.0
-        while not self._settled and not delays.out_of_time:
+        while not self._settled and not delays.deadline.passed:
             now = clock()
             share = 0.5 if self.best is None else 0.8 if np.count_nonzero(self.best) <= _SMALL else 0.02
             if proving < share * (now - started):
@@ -66,8 +65,8 @@ class LeastDelay:
                 proving += clock() - now
             else:
                 self._improve()
-            if progress and delays.deadline < np.inf:
-                progress(now - started, round(delays.deadline - started))
+            if progress and allowed < math.inf:
+                progress(now - started, round(allowed))
 
     def _offer(self, choice: Choice | None) -> None:
         if choice is None or (choice == CANCEL)[~self._delays.may_cancel].any():
@@ -82,8 +81,9 @@ class LeastDelay:
             attempts = [(NEVER, 0.4), (delays.longest // 2, 0.4), (0, 1.0)]
         for patience, share in attempts:
             if self.best is None:
-                seconds = share * (delays.deadline - clock())
-                self._offer(dive(delays, self._start, self._rng, seconds, None, patience))
+                self._offer(
+                    dive(delays, self._start, self._rng, delays.deadline.share(share), None, patience)
+                )
         if self._insertion and (self.best is None or cost(self.best)[0] > cost(self._start)[0]):
             self._insertion.first_come_first_served()
             self._offer(self._insertion.choice)
@@ -100,7 +100,7 @@ class LeastDelay:
         if delays.may_cancel.any():
             patience = int(delays.longest * rng.choice(_PATIENCE))
         if self.best is None:
-            self._offer(dive(delays, self._start, rng, np.inf, None, patience))
+            self._offer(dive(delays, self._start, rng, delays.deadline, None, patience))
         elif insertion and rng.random() < 0.9:
             if (
                 cost(insertion.choice) > cost(self.best)
@@ -110,6 +110,5 @@ class LeastDelay:
             insertion.improve_once(rng)
             self._offer(insertion.choice)
         else:
-            self._offer(
-                dive(delays, loosen(delays, self.best, rng), rng, _RETRY_SECONDS, self._best_cost, patience)
-            )
+            start, soon = loosen(delays, self.best, rng), delays.deadline.within(_RETRY_SECONDS)
+            self._offer(dive(delays, start, rng, soon, self._best_cost, patience))

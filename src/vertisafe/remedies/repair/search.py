@@ -7,7 +7,7 @@ from itertools import count
 
 import numpy as np
 
-from vertisafe._jit import clock
+from vertisafe._deadline import Deadline
 from vertisafe.model.time import NEVER
 from vertisafe.remedies.conflicts import Conflict
 from vertisafe.remedies.repair.delays import CANCEL, Choice, Cost, Delays, cost
@@ -22,6 +22,8 @@ class Exhaustive:
 
     def __init__(self, delays: Delays, forced: Mapping[int, int]) -> None:
         self._delays, self._ticket = delays, count()
+        self._undecided: Cost | None = None
+        """Of the cheapest choice that was passed over without a proof that it is unsafe."""
         self._seen: set[tuple[tuple[int, int], ...]] = set()
         self._open: list[tuple[Cost, int, tuple[tuple[int, int], ...]]] = [
             (cost(delays.resolve(forced)), 0, tuple(forced.items()))
@@ -29,12 +31,12 @@ class Exhaustive:
 
     def settled(self, bound: Cost | None) -> bool:
         """Whether nothing cheaper than `bound` is left; without one, nothing at all."""
-        return self.floor is None or (bound is not None and self.floor >= bound)
+        return not self._open or (bound is not None and self._open[0][0] >= bound)
 
     @property
     def floor(self) -> Cost | None:
-        """Nothing that is left to look at costs less. None if nothing is left."""
-        return self._open[0][0] if self._open else None
+        """The least cost of the choices that are neither returned nor ruled out. None if there are none."""
+        return self._undecided or (self._open[0][0] if self._open else None)
 
     def advance(self, bound: Cost | None) -> Choice | None:
         """Look at one more choice. Returns it if it is safe."""
@@ -44,6 +46,8 @@ class Exhaustive:
         if conflict is None:
             self._open.clear()
             return choice
+        if not conflict.proven and self._undecided is None:
+            self._undecided = cost(choice)
         for row, delay in delays.ways_out(choice, conflict) + delays.overdue_moves(choice):
             changed = least | {row: delay}
             key, price = tuple(sorted(changed.items())), cost(delays.resolve(changed))
@@ -57,7 +61,7 @@ def dive(
     delays: Delays,
     start: Choice,
     rng: random.Random,
-    seconds: float,
+    deadline: Deadline,
     bound: Cost | None = None,
     patience: int = NEVER,
 ) -> Choice | None:
@@ -66,9 +70,9 @@ def dive(
     A flight is cancelled only if no flight in the conflict can get out within its limit and `patience`.
     """
     choice, whole, longest = start, delays.question.times, delays.longest
-    window, deadline = whole, min(clock() + seconds, delays.deadline)
+    window = whole
     for _ in range(_MOVES_PER_FLIGHT * len(start)):
-        if clock() >= deadline or (bound is not None and cost(choice) >= bound):
+        if deadline.passed or (bound is not None and cost(choice) >= bound):
             break
         conflict = delays.conflict(choice, window)
         if conflict is None and window == whole:
