@@ -16,11 +16,11 @@ from vertisafe.model.time import NEVER
 from vertisafe.rules.best_case import write_cancellation as best_cancellation
 from vertisafe.rules.best_case import write_interruptions as best_interruptions
 from vertisafe.rules.best_case import write_window as best_window
+from vertisafe.rules.draft import PEN, VISIT, Draft, lift, place_at, start_stint, write_booking
 from vertisafe.rules.itinerary import follows
 from vertisafe.rules.landings import write_landings
 from vertisafe.rules.outcomes import GOES_ON, UNTOUCHED, cancelled_until, goes_on_from, published_goes_on_from
 from vertisafe.rules.rulebook import Rulebook
-from vertisafe.rules.sheet import PEN, VISIT, Sheet, lift, place_at, start_stint, write_booking
 from vertisafe.rules.timeline import Timeline
 from vertisafe.rules.worst_case import write_cancellation, write_grounding, write_interruptions, write_window
 
@@ -46,14 +46,14 @@ def build_tables(timeline: Timeline, rulebook: Rulebook, since: int = 0, until: 
     since = max(since, itinerary.now)
     touched = len(itinerary.flights) if rulebook.halts else int(itinerary.per_route[rulebook.touched].sum())
     # Pages that are never written are never mapped, so a generous guess costs nothing.
-    sheet = _new_sheet(timeline, rulebook, since, until, 2 * len(timeline.windows), touched)
+    draft = _new_draft(timeline, rulebook, since, until, 2 * len(timeline.windows), touched)
     if rulebook.can_fail or rulebook.complete:
         in_play = _flights_in_play(timeline, rulebook)
-        _write_tables(sheet, in_play)
-        if (needed := sheet.pen[0].rows) > len(sheet.rows):
-            sheet = _new_sheet(timeline, rulebook, since, until, needed, touched)
-            _write_tables(sheet, in_play)
-    pen = sheet.pen[0]
+        _write_tables(draft, in_play)
+        if (needed := draft.pen[0].rows) > len(draft.rows):
+            draft = _new_draft(timeline, rulebook, since, until, needed, touched)
+            _write_tables(draft, in_play)
+    pen = draft.pen[0]
     # Only an unnamed flight with one closed stop, in the worst case, has no choice that outlasts it.
     far = itinerary.named or rulebook.complete or rulebook.closes_twice or options.case == "best"
     # Where a diversion also takes a landing, it stays a demand even if the aircraft may hold there.
@@ -63,21 +63,21 @@ def build_tables(timeline: Timeline, rulebook: Rulebook, since: int = 0, until: 
         since=since,
         until=until,
         time=timeline.time,
-        periods=sheet.periods,
-        change=sheet.change,
-        rows=sheet.rows[: pen.rows],
-        spans=sheet.spans[: pen.rows],
-        stints=sheet.stints[: pen.stints],
+        periods=draft.periods,
+        change=draft.change,
+        rows=draft.rows[: pen.rows],
+        spans=draft.spans[: pen.rows],
+        stints=draft.stints[: pen.stints],
         lookahead=NEVER if far else itinerary.longest,
         timeline=timeline,
         rulebook=rulebook,
-        lifted=sheet.lifted,
+        lifted=draft.lifted,
     )
 
 
-def _new_sheet(
+def _new_draft(
     timeline: Timeline, rulebook: Rulebook, since: int, until: int, room: int, touched: int
-) -> Sheet:
+) -> Draft:
     itinerary, options = timeline.itinerary, rulebook.options
     places, pieces, size = [(0, 0, 0, 0, 0, 0)], [timeline.change[:0]], 0
     for resource in rulebook.resources[1:]:
@@ -93,7 +93,7 @@ def _new_sheet(
         pen.landing_window = itinerary.routes.resources.longest_window
     pen.best_case, pen.published = options.case == "best", options.rules == "published"
     pen.complete, pen.punctual, pen.halts = rulebook.complete, itinerary.punctual, rulebook.halts
-    return Sheet(
+    return Draft(
         pen=pens,
         flights=itinerary.flights,
         stops=itinerary.stops,
@@ -135,83 +135,83 @@ def _flights_in_play(timeline: Timeline, rulebook: Rulebook) -> NDArray[np.int32
 
 
 @kernel
-def _write_tables(arrays: Sheet, in_play: NDArray[np.int32]) -> None:
+def _write_tables(arrays: Draft, in_play: NDArray[np.int32]) -> None:
     """Write the rows, and take the windows that do not always apply out of the standing bookings.
 
     A window applies once its aircraft may have got past the last closed stop before it, and once it starts
     within the horizon. Nothing else depends on the horizon, so the engine need not know of it.
     """
-    sheet = by_pointer(arrays)
-    pen, always_apply = sheet.pen[0], True
-    for step in range(len(in_play) or len(sheet.flights)):
+    draft = by_pointer(arrays)
+    pen, always_apply = draft.pen[0], True
+    for step in range(len(in_play) or len(draft.flights)):
         number = int(in_play[step]) if len(in_play) else step
-        flight = sheet.flights[number]
-        last_closed = int(sheet.last_closed[flight.route])
-        if not follows(sheet.flights, number):
+        flight = draft.flights[number]
+        last_closed = int(draft.last_closed[flight.route])
+        if not follows(draft.flights, number):
             # A late aircraft may be on several flights, so a diversion may meet any of its windows.
             always_apply = (
                 not pen.has_horizon and not pen.halts and (pen.punctual or flight.aircraft == UNNAMED)
             )
             pen.aircraft, pen.stint, pen.resumes, pen.resume_stop = number, NONE, 0, 0
             if flight.aircraft != UNNAMED:
-                start_stint(sheet, NONE, 0)
+                start_stint(draft, NONE, 0)
                 if not always_apply:
-                    _write_windows(sheet, flight.origin, flight.origin, flight.origin)
+                    _write_windows(draft, flight.origin, flight.origin, flight.origin)
         if last_closed != UNTOUCHED:
             always_apply = False
-            _write_touched(sheet, number, flight.origin + last_closed)
+            _write_touched(draft, number, flight.origin + last_closed)
         elif pen.halts:
             if flight.aircraft == UNNAMED:
-                start_stint(sheet, NONE, 0)
-            write_grounding(sheet, flight)
+                start_stint(draft, NONE, 0)
+            write_grounding(draft, flight)
         if not always_apply:
-            next_origin = flight.destination + 1 if follows(sheet.flights, number + 1) else UNTOUCHED
-            _write_windows(sheet, flight.origin + 1, flight.destination, next_origin)
+            next_origin = flight.destination + 1 if follows(draft.flights, number + 1) else UNTOUCHED
+            _write_windows(draft, flight.origin + 1, flight.destination, next_origin)
         if pen.landing_window:
-            write_landings(sheet, flight)
+            write_landings(draft, flight)
     if pen.has_horizon:
         pen.stint = NONE
-        for number in range(len(sheet.stops), pen.first_landing):
-            window, place = sheet.windows[number], place_at(sheet, number)
+        for number in range(len(draft.stops), pen.first_landing):
+            window, place = draft.windows[number], place_at(draft, number)
             if place != ANYWHERE:
-                lift(sheet, number, place)
-                write_booking(sheet, BOOKING, GOES_ON, number, (place, window.start, window.end), 0, NEVER)
+                lift(draft, number, place)
+                write_booking(draft, BOOKING, GOES_ON, number, (place, window.start, window.end), 0, NEVER)
 
 
 @inlined
-def _write_touched(sheet: Sheet, number: int, last_closed: int) -> None:
+def _write_touched(draft: Draft, number: int, last_closed: int) -> None:
     """What the closure does to a flight that it touches, short of going on."""
-    pen, flight = sheet.pen[0], sheet.flights[number]
-    leaves = sheet.stops[flight.origin].leave_min
+    pen, flight = draft.pen[0], draft.flights[number]
+    leaves = draft.stops[flight.origin].leave_min
     if flight.aircraft == UNNAMED:
-        start_stint(sheet, number, leaves)
+        start_stint(draft, number, leaves)
     if pen.best_case:
-        best_cancellation(sheet, number)
+        best_cancellation(draft, number)
     elif flight.aircraft != UNNAMED:
-        write_cancellation(sheet, flight)
+        write_cancellation(draft, flight)
     if flight.aircraft != UNNAMED:
-        sheet.stints[pen.stint].until = cancelled_until(sheet.stops, flight.origin) + pen.landing_window
-        start_stint(sheet, number, leaves)
+        draft.stints[pen.stint].until = cancelled_until(draft.stops, flight.origin) + pen.landing_window
+        start_stint(draft, number, leaves)
     if pen.best_case:
-        best_interruptions(sheet, flight, last_closed)
+        best_interruptions(draft, flight, last_closed)
     else:
-        write_interruptions(sheet, flight, last_closed)
-    pen.resume_stop, pen.resumes = last_closed, goes_on_from(sheet.stops, last_closed)
+        write_interruptions(draft, flight, last_closed)
+    pen.resume_stop, pen.resumes = last_closed, goes_on_from(draft.stops, last_closed)
     if pen.published:
-        pen.resumes = published_goes_on_from(sheet.stops, last_closed)
+        pen.resumes = published_goes_on_from(draft.stops, last_closed)
 
 
 @inlined
-def _write_windows(sheet: Sheet, first: int, last: int, next_origin: int) -> None:
-    pen = sheet.pen[0]
+def _write_windows(draft: Draft, first: int, last: int, next_origin: int) -> None:
+    pen = draft.pen[0]
     for window in range(first, last + 1):
-        place = place_at(sheet, window)
+        place = place_at(draft, window)
         if place == ANYWHERE:
             continue
-        lift(sheet, window, place)
+        lift(draft, window, place)
         if window < pen.resume_stop:
-            sheet.visits[place].left_at = 0
+            draft.visits[place].left_at = 0
         elif pen.best_case:
-            best_window(sheet, window, next_origin)
+            best_window(draft, window, next_origin)
         else:
-            write_window(sheet, window)
+            write_window(draft, window)

@@ -10,6 +10,16 @@ from vertisafe._jit import inlined
 from vertisafe.engine import ANYWHERE, BOOKING, DEMAND, DORMANT, FOREVER, FREE, HALT
 from vertisafe.model.schedule import UNNAMED
 from vertisafe.model.time import NEVER
+from vertisafe.rules.draft import (
+    Draft,
+    hold_start,
+    needs_only_a_pad,
+    parking_before,
+    place_at,
+    stage_into,
+    write_booking,
+    write_demand,
+)
 from vertisafe.rules.outcomes import (
     CANCELLED,
     DIVERTS,
@@ -23,96 +33,86 @@ from vertisafe.rules.outcomes import (
     holds_during,
     in_reach_until,
 )
-from vertisafe.rules.sheet import (
-    Sheet,
-    hold_start,
-    needs_only_a_pad,
-    parking_before,
-    place_at,
-    stage_into,
-    write_booking,
-    write_demand,
-)
 
 
 @inlined
-def _kept_until(sheet: Sheet, place: int) -> int:
-    visit = sheet.visits[place]
-    return int(visit.kept_until) if visit.aircraft == sheet.pen[0].aircraft else 0
+def _kept_until(draft: Draft, place: int) -> int:
+    visit = draft.visits[place]
+    return int(visit.kept_until) if visit.aircraft == draft.pen[0].aircraft else 0
 
 
 @inlined
-def _keep(sheet: Sheet, label: int, stop: int, place: int, start: int, since: int, until: int) -> None:
+def _keep(draft: Draft, label: int, stop: int, place: int, start: int, since: int, until: int) -> None:
     """Book a pad for good."""
     if place != ANYWHERE:
-        since = max(since, _kept_until(sheet, place))
-        write_booking(sheet, BOOKING, label, stop, (place, start, FOREVER), since, until)
-        sheet.visits[place].aircraft, sheet.visits[place].kept_until = sheet.pen[0].aircraft, until
+        since = max(since, _kept_until(draft, place))
+        write_booking(draft, BOOKING, label, stop, (place, start, FOREVER), since, until)
+        draft.visits[place].aircraft, draft.visits[place].kept_until = draft.pen[0].aircraft, until
 
 
 @inlined
-def write_cancellation(sheet: Sheet, flight: Any) -> None:
+def write_cancellation(draft: Draft, flight: Any) -> None:
     """A named aircraft whose flight is cancelled stays on where it waited."""
-    parking, until = parking_before(sheet, flight.origin), cancelled_until(sheet.stops, flight.origin)
-    place, start = place_at(sheet, parking), sheet.windows[parking].end
-    _keep(sheet, CANCELLED, flight.origin, place, start, sheet.pen[0].resumes, until)
+    parking, until = parking_before(draft, flight.origin), cancelled_until(draft.stops, flight.origin)
+    place, start = place_at(draft, parking), draft.windows[parking].end
+    _keep(draft, CANCELLED, flight.origin, place, start, draft.pen[0].resumes, until)
 
 
 @inlined
-def write_grounding(sheet: Sheet, flight: Any) -> None:
+def write_grounding(draft: Draft, flight: Any) -> None:
     """A recovery may cancel a flight that the closure does not touch, and so its aircraft's later ones."""
-    since, until = sheet.pen[0].resumes, grounded_until(sheet.stops, flight.origin)
-    write_demand(sheet, HALT, GROUNDED, flight.origin, FREE, since, until, False)
+    since, until = draft.pen[0].resumes, grounded_until(draft.stops, flight.origin)
+    write_demand(draft, HALT, GROUNDED, flight.origin, FREE, since, until, False)
     if flight.aircraft != UNNAMED:
-        parking = parking_before(sheet, flight.origin)
-        place = place_at(sheet, parking)
-        periods, since = (place, sheet.windows[parking].end, FOREVER), max(since, _kept_until(sheet, place))
-        write_booking(sheet, DORMANT, GROUNDED, flight.origin, periods, since, until)
+        parking = parking_before(draft, flight.origin)
+        place = place_at(draft, parking)
+        periods, since = (place, draft.windows[parking].end, FOREVER), max(since, _kept_until(draft, place))
+        write_booking(draft, DORMANT, GROUNDED, flight.origin, periods, since, until)
 
 
 @inlined
-def write_interruptions(sheet: Sheet, flight: Any, last_closed: int) -> None:
+def write_interruptions(draft: Draft, flight: Any, last_closed: int) -> None:
     """The diversions and holds up to the flight's last closed stop."""
     for stop in range(flight.origin + 1, last_closed + 1):
-        stage = stage_into(sheet, flight, stop)
+        stage = stage_into(draft, flight, stop)
         if stage != UNTOUCHED:
-            _write_diversion(sheet, stop, stage)
+            _write_diversion(draft, stop, stage)
         if stop < last_closed:
-            since, until = holds_during(sheet.stops, stop, stage != UNTOUCHED)
-            place = place_at(sheet, stop)
+            since, until = holds_during(draft.stops, stop, stage != UNTOUCHED)
+            place = place_at(draft, stop)
             _keep(
-                sheet, HOLDS, stop, place, hold_start(sheet, place, sheet.windows[stop].fresh), since, until
+                draft, HOLDS, stop, place, hold_start(draft, place, draft.windows[stop].fresh), since, until
             )
 
 
 @inlined
-def _write_diversion(sheet: Sheet, stop: int, stage: int) -> None:
+def _write_diversion(draft: Draft, stop: int, stage: int) -> None:
     """One demand for each stage, with fewer backups as they fall out of reach."""
-    since, until = diverts_during(sheet.stops, stop)
+    since, until = diverts_during(draft.stops, stop)
     while since < until:
         kind, ends = (
-            sheet.stages[stage].kind,
-            in_reach_until(sheet.stops, stop, sheet.stages[stage].reach, False),
+            draft.stages[stage].kind,
+            in_reach_until(draft.stops, stop, draft.stages[stage].reach, False),
         )
         if kind != FREE:
-            needed = max(since, _provided_until(sheet, kind))
-            write_demand(sheet, DEMAND, DIVERTS, stop, kind, needed, min(ends, until), False)
+            needed = max(since, _provided_until(draft, kind))
+            write_demand(draft, DEMAND, DIVERTS, stop, kind, needed, min(ends, until), False)
         since, stage = ends, stage + 1
 
 
 @inlined
-def _provided_until(sheet: Sheet, kind: int) -> int:
+def _provided_until(draft: Draft, kind: int) -> int:
     """Until when the aircraft keeps a pad at one of these backups anyway, so that it needs no other."""
     until = 0
-    if not sheet.pen[0].complete:
-        for arc in range(sheet.kinds[kind].first_arc, sheet.kinds[kind].last_arc):
-            if needs_only_a_pad(sheet, sheet.arcs[arc].place):
-                until = max(until, _kept_until(sheet, sheet.arcs[arc].place))
+    if not draft.pen[0].complete:
+        for arc in range(draft.kinds[kind].first_arc, draft.kinds[kind].last_arc):
+            if needs_only_a_pad(draft, draft.arcs[arc].place):
+                until = max(until, _kept_until(draft, draft.arcs[arc].place))
     return until
 
 
 @inlined
-def write_window(sheet: Sheet, number: int) -> None:
-    window, place = sheet.windows[number], place_at(sheet, number)
-    since = max(sheet.pen[0].resumes, _kept_until(sheet, place))
-    write_booking(sheet, BOOKING, GOES_ON, number, (place, window.fresh, window.end), since, NEVER)
+def write_window(draft: Draft, number: int) -> None:
+    window, place = draft.windows[number], place_at(draft, number)
+    since = max(draft.pen[0].resumes, _kept_until(draft, place))
+    write_booking(draft, BOOKING, GOES_ON, number, (place, window.fresh, window.end), since, NEVER)

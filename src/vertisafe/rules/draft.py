@@ -33,7 +33,7 @@ VISIT = record(aircraft="i8", kept_until="i8", left_at="i8")
 good, and from `left_at` its last window there is no part of its outcome."""
 
 
-class Sheet(NamedTuple):
+class Draft(NamedTuple):
     pen: NDArray[Any]
     """One record, so that compiled code can change its fields."""
     # From the timeline.
@@ -66,102 +66,102 @@ class Sheet(NamedTuple):
 
 
 @inlined
-def place_at(sheet: Sheet, window: int) -> int:
-    return int(sheet.place_of[sheet.windows[window].resource])
+def place_at(draft: Draft, window: int) -> int:
+    return int(draft.place_of[draft.windows[window].resource])
 
 
 @inlined
-def stage_into(sheet: Sheet, flight: Any, stop: int) -> int:
+def stage_into(draft: Draft, flight: Any, stop: int) -> int:
     """The first stage of a diversion short of `stop`, or `UNTOUCHED` if that stop is open."""
-    return int(sheet.first_stage[sheet.legs[sheet.first_leg[flight.route] + stop - flight.origin].link])
+    return int(draft.first_stage[draft.legs[draft.first_leg[flight.route] + stop - flight.origin].link])
 
 
 @inlined
-def parking_before(sheet: Sheet, origin: int) -> int:
+def parking_before(draft: Draft, origin: int) -> int:
     """The window in which a named aircraft waits for the flight that leaves `origin`."""
-    return origin - 1 if sheet.windows[origin].resource == NONE else origin
+    return origin - 1 if draft.windows[origin].resource == NONE else origin
 
 
 @inlined
-def in_horizon_from(sheet: Sheet, place: int, period: int) -> int:
+def in_horizon_from(draft: Draft, place: int, period: int) -> int:
     """The closure time from which a period starts within its place's horizon."""
-    horizon = sheet.horizons[place]
-    return 0 if horizon == NEVER else int(sheet.time[period]) - horizon
+    horizon = draft.horizons[place]
+    return 0 if horizon == NEVER else int(draft.time[period]) - horizon
 
 
 @inlined
-def start_stint(sheet: Sheet, flight: int, since: int) -> None:
-    pen = sheet.pen[0]
-    stint = sheet.stints[pen.stints]
+def start_stint(draft: Draft, flight: int, since: int) -> None:
+    pen = draft.pen[0]
+    stint = draft.stints[pen.stints]
     stint.aircraft, stint.source, stint.since, stint.until = pen.aircraft, flight, since, NEVER
     stint.first_row = stint.last_row = pen.rows
     pen.stint, pen.stints = pen.stints, pen.stints + 1
 
 
 @inlined
-def _write(sheet: Sheet, role: int, label: int, source: int, since: int, until: int) -> int:
+def _write(draft: Draft, role: int, label: int, source: int, since: int, until: int) -> int:
     """Add a row, and return its position; `NONE` if it never applies or there is no room."""
-    pen = sheet.pen[0]
+    pen = draft.pen[0]
     if max(since, pen.since) >= min(until, pen.until):
         return NONE
     number, pen.rows = pen.rows, pen.rows + 1
-    if number >= len(sheet.rows):
+    if number >= len(draft.rows):
         return NONE
-    row = sheet.rows[number]
+    row = draft.rows[number]
     row.role, row.label, row.source, row.stint = role, label, source, pen.stint
-    sheet.spans[number, 0], sheet.spans[number, 1] = max(since, 0), until
+    draft.spans[number, 0], draft.spans[number, 1] = max(since, 0), until
     if pen.stint != NONE:
-        sheet.stints[pen.stint].last_row = pen.rows
+        draft.stints[pen.stint].last_row = pen.rows
     return int(number)
 
 
 @inlined
 def write_booking(
-    sheet: Sheet, role: int, label: int, source: int, periods: tuple[int, int, int], since: int, until: int
+    draft: Draft, role: int, label: int, source: int, periods: tuple[int, int, int], since: int, until: int
 ) -> None:
     """Book `periods`, as (place, start, end), at closure times `[since, until)` that it matters to."""
     place, start, end = periods
-    is_past = end != FOREVER and sheet.pen[0].since > 0 and sheet.time[end] <= sheet.pen[0].since
+    is_past = end != FOREVER and draft.pen[0].since > 0 and draft.time[end] <= draft.pen[0].since
     if place == ANYWHERE or start >= end or is_past:
         return
-    number = _write(sheet, role, label, source, max(since, in_horizon_from(sheet, place, start)), until)
+    number = _write(draft, role, label, source, max(since, in_horizon_from(draft, place, start)), until)
     if number != NONE:
-        row = sheet.rows[number]
+        row = draft.rows[number]
         row.place, row.start, row.end, row.kind, row.preferred = place, start, end, FREE, False
 
 
 @inlined
 def write_demand(
-    sheet: Sheet, role: int, label: int, stop: int, kind: int, since: int, until: int, preferred: bool
+    draft: Draft, role: int, label: int, stop: int, kind: int, since: int, until: int, preferred: bool
 ) -> None:
-    number = _write(sheet, role, label, stop, since, until)
+    number = _write(draft, role, label, stop, since, until)
     if number != NONE:
-        row = sheet.rows[number]
+        row = draft.rows[number]
         row.place, row.start, row.end, row.kind, row.preferred = ANYWHERE, 0, 0, kind, preferred
 
 
 @inlined
-def lift(sheet: Sheet, number: int, place: int) -> None:
+def lift(draft: Draft, number: int, place: int) -> None:
     """Take a window out of the standing bookings, as it does not apply at every closure time."""
-    window, periods = sheet.windows[number], sheet.periods[place]
-    sheet.lifted[number] = True
-    sheet.change[window.fresh + periods.shift] -= 1
+    window, periods = draft.windows[number], draft.periods[place]
+    draft.lifted[number] = True
+    draft.change[window.fresh + periods.shift] -= 1
     if window.end == FOREVER:
         periods.staying -= 1
     else:
-        sheet.change[window.end + periods.shift] += 1
+        draft.change[window.end + periods.shift] += 1
 
 
 @inlined
-def needs_only_a_pad(sheet: Sheet, place: int) -> bool:
+def needs_only_a_pad(draft: Draft, place: int) -> bool:
     """Whether an aircraft that keeps a pad at a backup could divert there at no further cost.
 
     It could not where that takes a landing, or gets the pads of a closed vertiport checked.
     """
-    return bool(sheet.twins[place] == ANYWHERE and not sheet.closed[place])
+    return bool(draft.twins[place] == ANYWHERE and not draft.closed[place])
 
 
 @inlined
-def hold_start(sheet: Sheet, place: int, arrival: int) -> int:
+def hold_start(draft: Draft, place: int, arrival: int) -> int:
     """A hold is booked from the period of `arrival`, but by the published rules from the closure on."""
-    return int(sheet.periods[place].first) if sheet.pen[0].published else arrival
+    return int(draft.periods[place].first) if draft.pen[0].published else arrival
