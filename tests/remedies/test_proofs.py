@@ -8,10 +8,13 @@ import numpy as np
 
 import vertisafe
 from tests.remedies.tiny_days import tiny_day
+from vertisafe._deadline import UNLIMITED
+from vertisafe.analysis.question import ask
 from vertisafe.io.schedule.writer import rescheduled
 from vertisafe.model.durations import durations
 from vertisafe.model.schedule import UNNAMED
 from vertisafe.model.time import MINUTE
+from vertisafe.remedies.repair.delays import CANCEL, Delays
 
 FEATURES = ("named", "live", "lateness", "outages", "reach", "rates", "at", "horizon", "recover", "best")
 
@@ -32,7 +35,7 @@ def has_left(schedule):
 
 
 def can_be_flown(day, delays):
-    """Whether each aircraft is at each origin in time. On a live day it may be late, unless a delay is why."""
+    """Whether each aircraft is at each origin in time. On a live day, only a delay must not make it late."""
     schedule, takes = day.schedule, durations(day.network, day.schedule).soonest_ready
     for rows in rotations(schedule):
         here, ready = schedule.routes[schedule.route[rows[0]]].stops[0], 0
@@ -140,3 +143,46 @@ def test_no_pads_are_cheaper_than_proven_ones_and_none_help_where_none_are_found
     assert not too_rare(seen, ["added", "none"])
     assert min(seen["added"], seen["none"]) >= 12
     assert seen["opened"]
+
+
+def check_ways_out(seed, flights=5):
+    """On the way up to any safe choice, each conflict must offer a way out that does not go beyond it.
+
+    The search's proof rests on this alone, and it can be tried on days too large for every choice.
+    """
+    rng, day = Random(f"ways {seed}"), tiny_day(f"ways {seed}", flights)
+    question, size = ask(day.network, day.schedule, **day.options), len(day.schedule)
+    movable = ~np.isin(range(size), list(has_left(day.schedule)))
+    delays = Delays(question, MINUTE, movable * 999 * MINUTE, movable, UNLIMITED)
+
+    def is_good(minutes):
+        return can_be_flown(day, minutes) and is_safe(day, minutes)
+
+    def guess():
+        longest = rng.choice([6, 20, 60])
+        some = {row: rng.choice([0, CANCEL, *[rng.randint(1, longest) * MINUTE] * 4]) for row in range(size)}
+        choice = delays.resolve({row: delay for row, delay in some.items() if movable[row]})
+        return [None if delay == CANCEL else delay // MINUTE for delay in choice.tolist()]
+
+    safe = next(filter(is_good, (guess() for _ in range(12))), None)
+    if safe is None:
+        return []
+    for row in rng.sample(range(size), size):  # The tighter it is, the sooner a way out goes beyond it.
+        for less in (32, 16, 8, 4, 2, 1):
+            if (safe[row] or 0) >= less and is_good(
+                tighter := [*safe[:row], safe[row] - less, *safe[row + 1 :]]
+            ):
+                safe = tighter
+    goal, least, seen = [CANCEL if delay is None else delay * MINUTE for delay in safe], {}, []
+    while conflict := delays.conflict(choice := delays.resolve(least)):
+        ways = delays.ways_out(choice, conflict) + delays.overdue_moves(choice)
+        within = [(row, delay) for row, delay in ways if delay <= goal[row]]
+        assert within, (seed, safe, choice // MINUTE)
+        least.update([rng.choice(within)])
+        seen += labels("overload" if conflict.closure is None else "shortage", day)
+    return seen
+
+
+def test_the_ways_out_of_a_conflict_skip_no_safe_choice():
+    seen = Counter(label for seed in range(20) for label in check_ways_out(seed))
+    assert not too_rare(seen, ["shortage"])
