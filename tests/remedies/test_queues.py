@@ -9,7 +9,7 @@ import vertisafe
 from benchmarks.workloads import overloaded
 from tests.support import EXAMPLES
 from vertisafe.remedies.booking import demand, insertion, ledger
-from vertisafe.remedies.booking.refusals import Refusals
+from vertisafe.remedies.booking.ledger import Refusals
 
 
 @pytest.mark.parametrize("options", [{}, {"horizon": 20}, {"case": "best"}, {"step": 0.7}])

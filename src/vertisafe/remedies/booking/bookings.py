@@ -20,7 +20,7 @@ from vertisafe.model.problems import InputError, refusal
 from vertisafe.model.schedule import Schedule
 from vertisafe.model.spelling import warn_unused
 from vertisafe.model.time import LONGEST, to_minutes
-from vertisafe.remedies.booking.day import Day
+from vertisafe.remedies.booking.day import BookedDay
 from vertisafe.remedies.booking.trips import NO_OWN_TIMES, OwnTimes, Trip, read_own_times
 from vertisafe.remedies.common import decided, duration
 from vertisafe.remedies.departed import departed
@@ -30,7 +30,6 @@ Way = str | Sequence[str]
 """A route's id, or an (origin, destination)."""
 Time = float | str
 """Minutes, or text in the schedule's notation."""
-MAX_CHECKS = 20
 
 
 class Refused(InputError):
@@ -92,7 +91,7 @@ class Bookings:
                 Code.UNSAFE,
                 "the schedule must be safe to start with; repair it first. " + why_unsafe(result),
             )
-        self._day = Day(question, allow_unsafe=allow_unsafe)
+        self._day = BookedDay(question, allow_unsafe=allow_unsafe)
 
     def __len__(self) -> int:
         return len(self._day.rows)
@@ -142,7 +141,7 @@ class Bookings:
         *,
         arrive_by: Time | None = None,
         step: float = 1,
-        max_checks: int | None = MAX_CHECKS,
+        max_checks: int | None = None,
         aircraft: str | None = None,
         type: str | None = None,
         max_late: float | None = None,
@@ -152,8 +151,9 @@ class Bookings:
     ) -> float | None:
         """The first safe one of `not_before` and every `step` minutes after, in minutes, or None.
 
-        With `arrive_by`, the latest arrival at the last stop must not be later. On a day that is live or
-        unsafe, or with named aircraft, it also gives None once `max_checks` departures have failed a check.
+        With `arrive_by`, the latest arrival at the last stop must not be later. None means that there is no
+        such departure, unless `max_checks` is given: on a day that is live or unsafe, or with named aircraft,
+        the search then gives up once so many departures have failed a check.
         """
         trip = self._trip(route, type, max_late, min_time, max_time, ground_time)
         notices, latest = Notices(), LONGEST

@@ -1,31 +1,39 @@
-"""The day behind `Bookings`, in ticks and rows, and the quickest exact way to judge a change to it."""
+"""The day behind `Bookings`, in ticks and rows: its changes, and the quickest exact way to judge one."""
 
 from collections.abc import Iterable
 from contextlib import suppress
 from copy import copy
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from vertisafe.analysis.question import Question
 from vertisafe.analysis.verify import answer
 from vertisafe.io.schedule.flight_routes import RouteFinder
-from vertisafe.model.network import Route
+from vertisafe.model.durations import durations
+from vertisafe.model.network import Network, Route, StopTimes
+from vertisafe.model.notices import Notices
 from vertisafe.model.problems import InputError
-from vertisafe.model.schedule import Schedule
-from vertisafe.model.time import LONGEST
-from vertisafe.remedies.booking.changes import Obstacle, misfit, with_departure, with_flight, without_flight
+from vertisafe.model.rotations import check_rotations, follow_cancellations
+from vertisafe.model.schedule import OWN_TIMES, UNNAMED, Schedule
+from vertisafe.model.time import LONGEST, NEVER
 from vertisafe.remedies.booking.harm import Harm
-from vertisafe.remedies.booking.ledger import Ledger, why_refused
-from vertisafe.remedies.booking.outages import last_change
-from vertisafe.remedies.booking.trips import OwnTimes, Trip, landing_aftermath, stop_times, trips_of
+from vertisafe.remedies.booking.ledger import Ledger, whole_steps, why_refused
+from vertisafe.remedies.booking.trips import NO_OWN_TIMES, OwnTimes, Trip, stop_times, trips_of
 from vertisafe.remedies.conflicts import Checker
 from vertisafe.remedies.departed import departed
 
 _NEW = "the new flight"
 
 
-class Day:
+class Obstacle(NamedTuple):
+    reason: str
+    wait: int = 1
+    """A delay that the flight needs at least; `NEVER` if none helps."""
+
+
+class BookedDay:
     """A safe planned day of unnamed flights is kept in a `Ledger` too. Any other is judged by `Harm`."""
 
     def __init__(self, question: Question, *, allow_unsafe: bool) -> None:
@@ -47,7 +55,7 @@ class Day:
             given, routes=tuple(routes), route=numbers[given.route], flight_ids=list(self.rows), source=None
         )
 
-    def copy(self) -> "Day":
+    def copy(self) -> "BookedDay":
         twin = copy(self)
         twin.rows, twin._slots = dict(self.rows), dict(self._slots)
         twin._ledger, twin._harm = self._ledger and self._ledger.copy(), copy(self._harm)
@@ -64,7 +72,7 @@ class Day:
 
     def takes(self, trip: Trip) -> int:
         """The longest from the departure time to the last landing, if the flight waits for no aircraft."""
-        return stop_times(self._checker(self.schedule.names_aircraft).routes, trip)[-1].arrive_max
+        return self._times(trip)[-1].arrive_max
 
     def fits(self, trip: Trip, departure: int, aircraft: str | None) -> bool:
         if ledger := self._quick(aircraft):
@@ -91,16 +99,22 @@ class Day:
         """As `Ledger.earliest`. Without a ledger, it gives up after so many `checks` of the whole day."""
         if ledger := self._quick(aircraft):
             return ledger.earliest(trip, since, until, step)
-        row, last = len(self.rows), min(until, max(since, self._quiet() + step))
-        while since <= last and checks > 0:
+        row, ends = len(self.rows), self._times(trip)[-1].leave_max
+        while since <= until and checks > 0:
             changed = with_flight(self.schedule, _NEW, trip, since, aircraft)
+            harm = self._judge(changed)
             if obstacle := self._misfit(changed, row):
                 wait = obstacle.wait
+            elif until != LONGEST and not self._lands_in_time(changed, trip, until):
+                if since > self.schedule.now:
+                    return None
+                wait = 1  # A flight that is due now is overdue, so a later one may land sooner.
             else:
-                wait, checks = self._judge(changed).wait(changed, row), checks - 1
+                wait, checks = harm.wait(changed, row), checks - 1
             if not wait:
-                return since if until == LONGEST or self._lands_in_time(changed, trip, until) else None
-            since += wait + -wait % step
+                return since
+            next_unlike = harm.alike_until(since, ends) + 1
+            since += whole_steps(max(wait, next_unlike - since), step)
         return None
 
     def add(self, flight: str, trip: Trip, departure: int, aircraft: str | None, *, checked: bool) -> None:
@@ -184,12 +198,8 @@ class Day:
         flight = itinerary.flights[np.argmax(itinerary.flights["row"] == len(self.rows))]
         return int(itinerary.stops[flight["destination"]]["arrive_max"]) <= last_departure + self.takes(trip)
 
-    def _quiet(self) -> int:
-        """From then on, leaving later changes nothing."""
-        day, question = self.schedule, self.question
-        end = self._judge(day).end
-        settled = max(end, day.now, question.times[0], last_change(day.outages))
-        return settled + (question.options.horizon or 0) + landing_aftermath(question.network) + 1
+    def _times(self, trip: Trip) -> list[StopTimes]:
+        return stop_times(self._checker(self.schedule.names_aircraft).routes, trip)
 
     def _trip(self, row: int) -> Trip:
         route, own_times = int(self.schedule.route[row]), self.schedule.own_times
@@ -207,3 +217,81 @@ class Day:
                 self.question.network.legs(typed := replace(route, type=type))
                 flyable.append(typed)
         return flyable
+
+
+def with_flight(day: Schedule, flight: str, trip: Trip, departure: int, aircraft: str | None) -> Schedule:
+    """The new flight is the last row."""
+    names, own_times = tuple(day.aircraft_ids), day.own_times
+    if aircraft is not None and aircraft not in names:
+        names += (aircraft,)
+    if own_times is None and trip.own != NO_OWN_TIMES:
+        own_times = np.full(len(day), np.array(NO_OWN_TIMES, OWN_TIMES))
+    return replace(
+        day,
+        route=np.append(day.route, np.int32(trip.route)),
+        departure=np.append(day.departure, departure),
+        aircraft=np.append(day.aircraft, np.int32(UNNAMED if aircraft is None else names.index(aircraft))),
+        aircraft_ids=names,
+        flight_ids=[*(day.flight_ids or ()), flight],
+        own_times=None if own_times is None else np.append(own_times, np.array([trip.own], OWN_TIMES)),
+        passengers=None if day.passengers is None else np.append(day.passengers, 0),
+        parked=tuple(one for one in day.parked if one.aircraft != aircraft),
+    )
+
+
+def with_departure(day: Schedule, row: int, departure: int) -> Schedule:
+    departures = day.departure.copy()
+    departures[row] = departure
+    return replace(day, departure=departures)
+
+
+def without_flight(day: Schedule, row: int) -> tuple[Schedule, list[str]]:
+    """Also returns the ids cancelled: this flight's, and those that its aircraft can no longer fly."""
+    cancelled = np.arange(len(day)) == row
+    stranded, parked = follow_cancellations(day, cancelled, np.zeros(len(day), np.bool_))
+    kept, lost = np.flatnonzero(~(cancelled | stranded)), np.flatnonzero(stranded)
+    rest = replace(day, parked=day.parked + parked).take(kept, list(map(day.flight_id, kept.tolist())))
+    lost = lost[np.argsort(day.departure[lost], kind="stable")]
+    return rest, list(map(day.flight_id, [row, *lost.tolist()]))
+
+
+def misfit(network: Network, before: Schedule, after: Schedule, row: int) -> Obstacle | None:
+    """Why the flight in `row`, which is new or has moved, cannot be flown then, whatever the pads."""
+    departure, aircraft = int(after.departure[row]), after.aircraft_id(row)
+    if departure < after.now:
+        return Obstacle(f"it is already {after.notation.format(after.now)}.", after.now - departure)
+    if aircraft is None:
+        return None
+    rows = _rotation(after, aircraft)
+    turn, own = rows.index(row), after.take(np.array(rows), list(map(after.flight_id, rows)))
+    # What is wrong with its place in the rotation stays so until it leaves after the next flight.
+    to_next = max(int(own.departure[turn + 1]) - departure, 1) if turn + 1 < len(rows) else NEVER
+    if departed(own)[turn]:
+        return Obstacle(f"aircraft {aircraft} has already left on a flight that is planned later.", to_next)
+    stands_at = _first_stand(before, aircraft)
+    if stands_at not in (None, own.routes[own.route[0]].stops[0]):
+        return Obstacle(f"aircraft {aircraft} is at {stands_at}.", to_next)
+    notices = Notices()
+    check_rotations(network, own, notices)
+    if not notices.total:
+        return None
+    reason = f"{notices.kept[0].message}."
+    if turn and own.live is None:
+        ready = int(own.departure[turn - 1] + durations(network, own).soonest_ready[turn - 1])
+        if departure < ready:
+            return Obstacle(reason, min(ready - departure, to_next))
+    return Obstacle(reason, to_next)
+
+
+def _rotation(day: Schedule, aircraft: str) -> list[int]:
+    rows: list[int] = day.rotations.of(list(day.aircraft_ids).index(aircraft)).tolist()
+    return rows
+
+
+def _first_stand(day: Schedule, aircraft: str) -> str | None:
+    """Where the aircraft's day must start, or None if that is still a matter of planning."""
+    if parked := next((one for one in day.parked if one.aircraft == aircraft), None):
+        return parked.vertiport
+    if day.live is None or aircraft not in day.aircraft_ids:
+        return None
+    return next((day.routes[day.route[row]].stops[0] for row in _rotation(day, aircraft)), None)

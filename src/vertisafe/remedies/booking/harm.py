@@ -10,9 +10,9 @@ from vertisafe.engine import NONE, Deadlines, Intervals, intervals, recoverable,
 from vertisafe.model.schedule import UNNAMED, Schedule
 from vertisafe.model.time import NEVER
 from vertisafe.remedies.booking.ledger import Refusal
-from vertisafe.remedies.booking.trips import landing_aftermath
 from vertisafe.remedies.conflicts import Checker, Span
 from vertisafe.rules.feasibility import occupancy, overloaded_resources
+from vertisafe.rules.influence import Activity, Influence, activity
 from vertisafe.rules.tables import build_tables
 from vertisafe.rules.timeline import Timeline, build_timeline
 
@@ -22,6 +22,7 @@ class Harm:
 
     def __init__(self, question: Question, checker: Checker, day: Schedule, *, lenient: bool) -> None:
         self._question, self.checker, self._day, self._lenient = question, checker, day, lenient
+        self._influence = Influence(checker.network, checker.options)
         self._unsafe: dict[int, Intervals] = {}
         """By closure, the day's unsafe times with nothing grounded."""
         self.refusal = Refusal(None, 0, 0)
@@ -33,10 +34,13 @@ class Harm:
     def _before(self) -> Timeline:
         return build_timeline(self.checker.network, self._day, self.checker.routes)
 
-    @property
-    def end(self) -> int:
-        """When the day's last flight is surely over."""
-        return self._before.itinerary.end
+    @cached_property
+    def _activity(self) -> Activity:
+        return activity(self._day, self._before.itinerary, self._question.times[0])
+
+    def alike_until(self, departure: int, takes: int) -> int:
+        """The last departure of a new flight that is sure to be judged as this one is."""
+        return self._influence.alike_until(departure, takes, self._activity)
 
     def wait(self, changed: Schedule, row: int) -> int:
         """0 if the new or moved flight in `row` does no harm, else a delay that it needs at least."""
@@ -92,12 +96,11 @@ class Harm:
         numbers = [number for number, book in enumerate(books) if book.can_fail]
         itinerary, options = after.itinerary, self.checker.options
         flight = itinerary.flights[np.argmax(itinerary.flights["row"] == row)]
-        # An aircraft changes its later flights, and may be left on a pad for good by any earlier closure.
         if self._lenient and flight["aircraft"] == UNNAMED:
-            stops, aftermath = itinerary.stops, landing_aftermath(self.checker.network)
-            until = min(until, int(stops[flight["destination"]]["leave_max"]) + aftermath)
-            if options.horizon is not None:
-                since = max(since, int(stops[flight["origin"]]["leave_min"]) - options.horizon - aftermath)
+            leaves = int(itinerary.stops[flight["origin"]]["leave_min"])
+            ends = int(itinerary.stops[flight["destination"]]["leave_max"])
+            since = max(since, self._influence.first_spoiled(leaves))
+            until = min(until, self._influence.over(ends))
             if not options.recover:
                 ports = set(self.checker.routes.stops[int(flight["route"])])
                 numbers = [n for n in numbers if not ports.isdisjoint([*books[n].ports, *books[n].closed])]

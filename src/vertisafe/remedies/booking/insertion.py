@@ -8,8 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from vertisafe._jit import clock
-from vertisafe.remedies.booking.ledger import Ledger
-from vertisafe.remedies.booking.refusals import Refusals
+from vertisafe.remedies.booking.ledger import Ledger, Refusals
 from vertisafe.remedies.booking.trips import Trip, trips_of
 from vertisafe.remedies.repair.delays import CANCEL, Choice, Delays, cost
 
@@ -38,7 +37,7 @@ def book_in_turn(
     pad for them.
     """
     to_come, stand_ins = Counter(trip.route for trip, _, _ in requests), dict[int, int]()
-    if ledger.looks_far_ahead:
+    if ledger.influence.looks_far_ahead:
         last_trips = {trip.route: trip for trip, _, _ in requests}
         for trip in last_trips.values():
             ledger.windows(trip)

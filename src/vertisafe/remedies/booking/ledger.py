@@ -7,9 +7,11 @@ gets every outage, and the outages must fit by themselves.
 
 Landings have no table here. They lengthen the time around a flight, and the engine counts them in it.
 
-With recovery a flight counts only once it may have left, so it spoils no earlier closure time.
+`rules/influence.py` says how far "around" reaches, and why.
 """
 
+from bisect import bisect_left, bisect_right
+from collections import defaultdict
 from collections.abc import Iterable
 from copy import copy
 from typing import NamedTuple
@@ -22,12 +24,11 @@ from vertisafe.analysis.question import Question
 from vertisafe.model.phrases import closing
 from vertisafe.model.schedule import OWN_TIMES, UNNAMED, Outage, Schedule
 from vertisafe.model.time import LONGEST, NEVER
-from vertisafe.remedies.booking.outages import Outages
-from vertisafe.remedies.booking.refusals import Refusals
-from vertisafe.remedies.booking.stays import END, last_as_high, last_full, mark_peak, merge
-from vertisafe.remedies.booking.trips import NO_OWN_TIMES, Trip, landing_aftermath, windows
+from vertisafe.remedies.booking.stays import END, Outages, last_as_high, last_full, mark_peak, merge
+from vertisafe.remedies.booking.trips import NO_OWN_TIMES, Trip, windows
 from vertisafe.remedies.conflicts import Checker, Span
 from vertisafe.remedies.reasons import landing_rate
+from vertisafe.rules.influence import Influence, outage_changes
 
 _LONG_AGO = 8
 """Route durations. Closure times further back are checked only once the near ones have passed."""
@@ -42,6 +43,60 @@ class Refusal(NamedTuple):
     closure: int | None
     resource: int
     time: int
+
+
+def whole_steps(wait: int, step: int) -> int:
+    """The wait, rounded up to a multiple of `step`."""
+    return (wait + step - 1) // step * step
+
+
+class _Stretches:
+    """A union of half-open intervals."""
+
+    def __init__(self) -> None:
+        self._starts: list[int] = []
+        self._ends: list[int] = []
+
+    def add(self, start: int, end: int) -> None:
+        first, last = bisect_left(self._ends, start), bisect_right(self._starts, end)
+        if first < last:
+            start, end = min(start, self._starts[first]), max(end, self._ends[last - 1])
+        self._starts[first:last], self._ends[first:last] = [start], [end]
+
+    def first_outside(self, time: int) -> int:
+        found = bisect_right(self._starts, time) - 1
+        return time if found < 0 else max(time, self._ends[found])
+
+
+class Refusals:
+    """The departures refused to one trip, so that each request of a queue does not try them again.
+
+    Requests try one every `step`. More flights never make a refused departure safe, so a refusal holds until
+    a flight is taken out.
+    """
+
+    def __init__(self, step: int) -> None:
+        self._step = step
+        self._refused = _Stretches()
+        self._passed: defaultdict[int, _Stretches] = defaultdict(_Stretches)
+        """By offset within a step. It also covers the gaps that such requests step over."""
+
+    def add(self, departure: int, wait: int) -> None:
+        """No flight may leave in the `wait` from `departure` on."""
+        self._refused.add(departure, departure + wait)
+
+    def first_open(self, since: int) -> int:
+        """The first of `since`, `since + step` and so on that has not been refused."""
+        passed, departure = self._passed[since % self._step], since
+        while True:
+            departure = passed.first_outside(departure)
+            wait = self._refused.first_outside(departure) - departure
+            if not wait:
+                break
+            departure += whole_steps(wait, self._step)
+        if departure > since:
+            passed.add(since, departure)
+        return departure
 
 
 class _Peaks(NamedTuple):
@@ -62,15 +117,13 @@ class Ledger:
         self, checker: Checker, times: tuple[int, int] = (0, NEVER), outages: tuple[Outage, ...] = ()
     ) -> None:
         self.checker, self._times = checker, times
-        self.looks_far_ahead = checker.options.horizon is None and not checker.options.recover
-        """Whether a closure must leave room for every later flight."""
+        self.influence = Influence(checker.network, checker.options)
         self.departure, self.route = np.full(16, NEVER), np.zeros(16, np.int32)
         self._trips: dict[int, Trip] = {}
         self._own_times = np.zeros(16, OWN_TIMES)
         self._any_own_times = False
         self._free = list(range(15, -1, -1))
-        self._aftermath = landing_aftermath(checker.network)
-        self.longest = checker.routes.longest + self._aftermath
+        self.longest = self.influence.over(checker.routes.longest)
         """No trip seen so far takes longer, from its departure time to the end of its aftermath."""
         self._outages = Outages(checker.network, outages)
         self._ends = [self._outages.ends(port) for port in range(len(checker.network.vertiports))]
@@ -83,8 +136,9 @@ class Ledger:
         for number, rulebook in enumerate(checker.rulebooks):
             for port in rulebook.ports[1:]:
                 self._relying.setdefault(port, []).append(number)
-            for route in rulebook.touched if rulebook.can_fail else ():
-                self._touching.setdefault(route, []).append(number)
+            if rulebook.can_fail:
+                for route in rulebook.touched:
+                    self._touching.setdefault(route, []).append(number)
         self._reach: dict[int, tuple[list[int], NDArray[np.bool_]]] = {}
         self.refusal = Refusal(None, 0, 0)
         """Of the last flight that could not be added."""
@@ -103,8 +157,8 @@ class Ledger:
             self._windows[trip] = [window for window in every if ports[window[0]].pads is not None]
             self._any_own_times |= trip.own != NO_OWN_TIMES
             _, _, end = every[-1]
-            if end + self._aftermath > self.longest:
-                self.longest, self._peaks = end + self._aftermath, None
+            if self.influence.over(end) > self.longest:
+                self.longest, self._peaks = self.influence.over(end), None
         return self._windows[trip]
 
     def _rated_stops(self, route: int) -> list[int]:
@@ -157,10 +211,9 @@ class Ledger:
         """
         refusals = refusals or Refusals(step)
         self.windows(trip)
-        # Once all is quiet, waiting longer changes nothing.
         last = int(self.departure.max(where=self.departure <= LONGEST, initial=0))
-        quiet = max(last, self._times[0], self._outages.settled) + self.longest
-        quiet += self.checker.options.horizon or 0
+        settled = max(last + self.longest, self._times[0], *outage_changes(self._outages.all))
+        quiet = self.influence.quiet_from(settled)
         until = min(until, max(since, quiet + step))
         while (since := refusals.first_open(since)) <= until and clock() < deadline:
             if not (wait := self.wait(trip, since)):
@@ -181,9 +234,9 @@ class Ledger:
         near = [(number, max(since, long_ago), until) for number, since, until in spans if until > long_ago]
         past = [(number, since, min(until, long_ago)) for number, since, until in spans if since < long_ago]
         sore = [
-            (n, time, time + 1)
-            for n, since, until in past
-            if since <= (time := self._sore.get(n, -1)) < until
+            (number, self._sore[number], self._sore[number] + 1)
+            for number, since, until in past
+            if number in self._sore and since <= self._sore[number] < until
         ]
         if (near or self._rated_stops(trip.route)) and (needed := self._check(trip, departure, near, sore)):
             return needed
@@ -195,36 +248,47 @@ class Ledger:
 
     def _spans(self, trip: Trip, departure: int) -> list[Span]:
         """The closures and closure times that a flight can spoil."""
-        route, longest, horizon, spans = trip.route, self.longest, self.checker.options.horizon, []
-        peaks = self._later_peaks(route, departure + 2 * longest).heights
-        for number in self._reach_of(route)[0]:
-            rulebook, since = self.checker.rulebooks[number], departure
-            flies_anyway = rulebook.last_closed[route] < 0 and not self.checker.options.recover
-            for port, start, end in self.windows(trip) if flies_anyway else ():
-                if horizon is not None:
-                    since = departure - horizon
-                elif rulebook.place_of[port]:
-                    stay = departure + start, departure + end
-                    out = self._outages.pads_out(port, departure + end + longest)
-                    equalled = last_as_high(
-                        self._ends[port], rulebook.last_closed, *stay, longest, out, peaks[number, port]
-                    )
-                    since = min(since, min(equalled, departure) - longest)
-            since = min(since, departure - self._aftermath)
-            since, until = max(since, self._times[0]), min(departure + longest, self._times[1])
-            spans += [(number, since, until)] * (since < until)
+        spans, until = [], min(departure + self.longest, self._times[1])
+        for number in self._reach_of(trip.route)[0]:
+            since = max(self._first_spoiled(trip, departure, number), self._times[0])
+            if since < until:
+                spans.append((number, since, until))
         return spans
 
-    def _later_peaks(self, route: int, since: int) -> _Peaks:
+    def _first_spoiled(self, trip: Trip, departure: int, closure: int) -> int:
+        rulebook, longest = self.checker.rulebooks[closure], self.longest
+        cancelled = rulebook.last_closed[trip.route] >= 0
+        if cancelled or not self.influence.looks_far_ahead:
+            return self.influence.first_spoiled(departure, cancelled=cancelled)
+        peaks, equalled = self._later_peaks(trip.route, departure).heights, NEVER
+        for port, start, end in self.windows(trip):
+            if rulebook.place_of[port]:
+                stay = departure + start, departure + end
+                out = self._outages.pads_out(port, departure + end + longest)
+                as_high = last_as_high(
+                    self._ends[port], rulebook.last_closed, *stay, longest, out, peaks[closure, port]
+                )
+                equalled = min(equalled, as_high)
+        if equalled == NEVER:  # It takes no pad that counts under this closure.
+            return self.influence.first_landing_spoiled(departure)
+        return self.influence.first_spoiled_under_peak(departure, equalled, longest)
+
+    def _later_peaks(self, route: int, departure: int) -> _Peaks:
         """Kept while later and later departures are tried, as long as every peak still lies ahead."""
+        since = self.influence.peaks_from(departure + self.longest, self.longest)
         if self._peaks and self._peaks.route == route and self._peaks.since <= since < self._peaks.until:
             return self._peaks
         slots, heights, until = np.zeros(len(self.departure), np.bool_), {}, NEVER
-        for number in self._reach_of(route)[0] if self.looks_far_ahead else ():
-            rulebook = self.checker.rulebooks[number]
-            for port in rulebook.ports[1:]:
-                height, ends = mark_peak(self._ends[port], rulebook.last_closed, since, self.longest, slots)
-                heights[number, port], until = height, min(until, ends) if height else until
+        if self.influence.looks_far_ahead:
+            for number in self._reach_of(route)[0]:
+                rulebook = self.checker.rulebooks[number]
+                for port in rulebook.ports[1:]:
+                    height, ends = mark_peak(
+                        self._ends[port], rulebook.last_closed, since, self.longest, slots
+                    )
+                    heights[number, port] = height
+                    if height:
+                        until = min(until, ends)
         self._peaks = _Peaks(route, since, until, heights, slots)
         return self._peaks
 
@@ -253,11 +317,11 @@ class Ledger:
 
         `guesses` get too few flights to be cleared, but a failure there is real.
         """
-        route, longest, horizon = trip.route, self.longest, self.checker.options.horizon or 0
-        wanted = self._later_peaks(route, departure + 2 * longest).slots.copy()
+        route, longest = trip.route, self.longest
+        wanted = self._later_peaks(route, departure).slots.copy()
         stretches = [(since - longest, until + longest) for _, since, until in guesses]
         first_closure = min([departure, *(since for _, since, _ in spans)])
-        stretches.append((first_closure - longest, departure + 2 * longest + horizon))
+        stretches.append(self.influence.departures_that_matter(first_closure, departure + longest, longest))
         for first, last in stretches:
             wanted |= (first <= self.departure) & (self.departure <= last)
         slots = np.flatnonzero(wanted)

@@ -8,15 +8,41 @@ how many pads are `out` where it starts.
 
 from typing import Any
 
+import numpy as np
 from numpy.typing import NDArray
 
 from vertisafe._jit import inlined, kernel, record
+from vertisafe.model.network import Network
+from vertisafe.model.schedule import Outage
 
 END = record(time="i8", change="i8", until="i8", route="i4", slot="i4")
 """`change` is 1 at a window's start and -1 at its end, which sorts first. `until` is its end."""
 Ends = NDArray[Any]
 OUTAGE = -2
 """The `route` and `slot` of an outage's window."""
+
+
+class Outages:
+    """A schedule's outages, as the tables hold them. Vertiports are positions in the network."""
+
+    def __init__(self, network: Network, outages: tuple[Outage, ...]) -> None:
+        self.all = outages
+        self._at: dict[int, list[Outage]] = {}
+        for outage in outages:
+            self._at.setdefault(network.index[outage.vertiport], []).append(outage)
+
+    def pads_out(self, port: int, time: int) -> int:
+        if port not in self._at:
+            return 0
+        return sum(outage.pads for outage in self._at[port] if outage.start <= time < outage.end)
+
+    def ends(self, port: int) -> Ends:
+        """A vertiport's table of windows before any flight is booked."""
+        rows = []
+        for outage in self._at.get(port, ()):
+            for time, change in ((outage.start, 1), (outage.end, -1)):
+                rows += [(time, change, outage.end, OUTAGE, OUTAGE)] * outage.pads
+        return np.array(sorted(rows), END)
 
 
 @kernel
@@ -40,7 +66,10 @@ def _last_by(ends: Ends, time: int) -> int:
     low, high = 0, len(ends)
     while low < high:
         middle = (low + high) // 2
-        low, high = (middle + 1, high) if ends[middle].time <= time else (low, middle)
+        if ends[middle].time <= time:
+            low = middle + 1
+        else:
+            high = middle
     return low - 1
 
 
@@ -88,12 +117,14 @@ def mark_peak(
             load -= ends[row].change
         if load > peak:
             peak, where = load, row
-    for row in range(where, len(ends) if peak else 0):
+    if not peak:
+        return 0, 0
+    for row in range(where, len(ends)):
         if ends[row].time - longest > ends[where].time:
             break
         if ends[row].route != OUTAGE and _is_untouched(ends[row], touched):
             wanted[ends[row].slot] = True
-    return peak, ends[where].time if peak else 0
+    return peak, ends[where].time
 
 
 @kernel

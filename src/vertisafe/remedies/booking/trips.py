@@ -63,13 +63,6 @@ def windows(routes: FlownRoutes, trip: Trip) -> list[tuple[int, int, int]]:
     return found
 
 
-def landing_aftermath(network: Network) -> int:
-    """How long after a flight has ended it can still compete with another for a landing."""
-    if not network.landing_windows:
-        return 0
-    return (network.divert_time or 0) + 2 * max(network.landing_windows.values())
-
-
 def read_own_times(network: Network, route: Route, given: Mapping[str, object]) -> OwnTimes:
     """From a caller's minutes, where None is not given. Raises `InputError` if they do not fit the route."""
     notices, ticks = Notices(), {}

@@ -24,13 +24,12 @@ from vertisafe.model.phrases import listing
 from vertisafe.model.rotations import check_rotations
 from vertisafe.model.schedule import Schedule
 from vertisafe.model.time import DAY, LONGEST, to_minutes
-from vertisafe.remedies.booking.outages import last_change
-from vertisafe.remedies.booking.trips import landing_aftermath
 from vertisafe.remedies.common import confirm, duration, hopeless_flights, seconds, terms, without_flights
 from vertisafe.remedies.departed import departed
 from vertisafe.remedies.reasons import outages_do_not_fit, why_unsafe
 from vertisafe.remedies.repair.delays import CANCEL, Choice, Cost, Delays, cost
 from vertisafe.remedies.repair.least_delay import LeastDelay
+from vertisafe.rules.influence import Influence, activity
 
 Status = Literal["proven", "found", "impossible", "out_of_time"]
 TIME_LIMIT = 20.0
@@ -191,7 +190,13 @@ def repair_for(
     if schedule.outages and not (unflown := without_flights(question)):
         return Repair("impossible", given, outages_do_not_fit(unflown), schedule, nothing)
 
-    most = np.minimum(_last_useful(question, tick) - schedule.departure, longest) // tick * tick * movable
+    last_useful = Influence(question.network, question.options).last_useful_departure(
+        activity(schedule, question.timeline.itinerary, question.times[0]),
+        len(schedule),
+        int(durations(question.network, schedule).latest_end.max(initial=0)),
+        tick,
+    )
+    most = np.minimum(last_useful - schedule.departure, longest) // tick * tick * movable
     delays = Delays(question, tick, most, movable & allow_cancel, deadline)
     hopeless = hopeless_flights(question, delays.checker)
     if stuck := [row for row in hopeless if not delays.may_cancel[row]]:
@@ -240,20 +245,6 @@ def late_rotation(question: Question) -> str | None:
     notices = Notices()
     check_rotations(question.network, question.schedule, notices)
     return notices.kept[0].message if notices.total else None
-
-
-def _last_useful(question: Question, step: int) -> int:
-    """No flight of a best answer leaves later.
-
-    Once the plan has ended and no outage starts or ends, a lull longer than the horizon and the aftermath of
-    a landing can be cut. Between the lulls some flight is under way, as one that waits for its aircraft waits
-    for another flight.
-    """
-    schedule = question.schedule
-    settled = max(question.timeline.itinerary.end, question.times[0], last_change(schedule.outages))
-    longest = int(durations(question.network, schedule).latest_end.max(initial=0))
-    lull = (question.options.horizon or 0) + landing_aftermath(question.network) + step
-    return min(settled + lull + len(schedule) * (longest + lull), LONGEST)
 
 
 def _no_delays_do(given: Verification, limited: bool, late_rotation: str | None) -> str:
