@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from vertisafe._deadline import Deadline, clock, stop_if_abandoned
+from vertisafe._deadline import PASSED, Deadline, stop_if_abandoned
 from vertisafe._threads import run_all
 from vertisafe.analysis.question import Question
 from vertisafe.analysis.recovery import find_recoverable
@@ -61,12 +61,13 @@ def examine(
     pulse: Pulse | None = None,
 ) -> Sweep:
     """At first the sweep and the quick search for groundings; given what those left, the integer program."""
-    ends = clock() + deadline.left
     if earlier is None:
-        return _recovered(question, closure, _as_planned(question, closure, pulse), Deadlines(ends, 0), pulse)
+        return _recovered(
+            question, closure, _as_planned(question, closure, pulse), Deadlines(deadline, PASSED), pulse
+        )
     if deadline.passed:
         return earlier
-    return _recovered(question, closure, earlier, Deadlines(ends, ends), pulse)
+    return _recovered(question, closure, earlier, Deadlines(deadline, deadline), pulse)
 
 
 def _as_planned(question: Question, closure: Closure, pulse: Pulse | None) -> Sweep:

@@ -1,5 +1,6 @@
 """What kind each closure time is over the whole day, and with recovery, how many flights it costs."""
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
@@ -7,9 +8,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from vertisafe._jit import clock
+from vertisafe._deadline import Deadline
 from vertisafe.analysis.question import Question
-from vertisafe.analysis.recovery import find_groundings
+from vertisafe.analysis.recovery import Groundings, find_groundings
 from vertisafe.engine import Intervals, covering, intervals, unsafe_and_tight, with_halts, without
 from vertisafe.model.closure import Closure
 from vertisafe.rules.consequences import cancellations, grounded_flights
@@ -17,11 +18,14 @@ from vertisafe.rules.tables import ClosureTables
 
 Steps = NDArray[np.int64]
 
-SECONDS_TO_PROVE = 4.0
-"""For all the closures of one picture together, unless the user gives a time limit."""
+WORK_TO_PROVE = 60_000
+"""For all the closures of one picture together, unless the user gives a time limit.
+
+It counts the size of programs and not seconds, so that a second run draws the same.
+"""
 _SECONDS_FOR_ONE_PLAN = 15.0
 _SHARES = 3
-"""One closure may take this part of the time left. Most need far less, so equal parts would waste it."""
+"""One closure may take this part of what is left. Most need far less, so equal parts would waste it."""
 
 
 class Cost(NamedTuple):
@@ -72,20 +76,23 @@ class Outlook:
 
 
 def outlooks(question: Question, closures: Sequence[Closure]) -> Iterator[Outlook]:
-    """One for each closure. Proving time that one leaves unused goes to those after it."""
+    """One for each closure. What one leaves unused for its proofs goes to those after it."""
     limit = question.options.time_limit
-    ends = clock() + (SECONDS_TO_PROVE if limit is None else limit)
+    ends, work_left = Deadline.after(limit), WORK_TO_PROVE if limit is None else math.inf
     for done, closure in enumerate(closures):
         unsafe, tight = unsafe_and_tight(question.tables(closure))
         if question.options.recover:
-            share = max(ends - clock(), 0) / min(len(closures) - done, _SHARES)
-            yield _with_recovery(question, closure, tight, share)
+            share = 1 / min(len(closures) - done, _SHARES)
+            groundings = find_groundings(
+                question, closure, prove_by=ends.share(share), most_work=share * work_left
+            )
+            work_left -= groundings.found.work
+            yield _with_recovery(question, closure, tight, groundings)
         else:
             yield Outlook(unsafe, tight)
 
 
-def _with_recovery(question: Question, closure: Closure, tight: Intervals, seconds: float) -> Outlook:
-    groundings = find_groundings(question, closure, seconds_to_prove=seconds)
+def _with_recovery(question: Question, closure: Closure, tight: Intervals, groundings: Groundings) -> Outlook:
     found, by_flight = groundings.found, groundings.by_flight()
     grounding = without(groundings.needed, np.concatenate([found.unsafe, found.undecided]))
     recovered = Recovered(found.halted, by_flight, found.unproven, _cost(question, closure, by_flight))

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from vertisafe._jit import clock
+from vertisafe._deadline import UNLIMITED, Deadline
 from vertisafe.analysis.question import Question
 from vertisafe.engine import (
     HALT,
@@ -90,10 +90,10 @@ def warn_of_unused_limit(options: Options) -> None:
         warn_unused(["time_limit"], "without recovery")
 
 
-def deadline(question: Question) -> float:
+def deadline(question: Question) -> Deadline:
     """When the question's time limit, counted from now, runs out."""
     limit = question.options.time_limit
-    return clock() + (TIME_LIMIT if limit is None else limit)
+    return Deadline.after(TIME_LIMIT if limit is None else limit)
 
 
 def find_recoverable(
@@ -110,14 +110,19 @@ def find_groundings(
     times: tuple[int, int] = (0, NEVER),
     pulse: Pulse | None = None,
     *,
-    seconds_to_prove: float = math.inf,
+    prove_by: Deadline = UNLIMITED,
+    most_work: float = math.inf,
 ) -> Groundings:
-    """The fewest flights to ground at each closure time in `times`, as far as the time limit allows."""
-    began, ends = clock(), deadline(question)
+    """The fewest flights to ground at each closure time in `times`, as far as the time limit allows.
+
+    Where that is proven, they depend on the closure time alone, and not on which other `times` are asked for.
+    `prove_by` and `most_work` bound the proofs further.
+    """
+    ends = deadline(question)
     tables = question.tables(closure, *times, halts=True)
     needed = verdicts(tables).unsafe
-    deadlines = Deadlines(ends, ends, began + min(_FOR_PROOFS * (ends - began), seconds_to_prove))
-    found = fewest_halts(tables, needed, deadlines, pulse)
+    deadlines = Deadlines(ends, ends, min(ends.share(_FOR_PROOFS), prove_by))
+    found = fewest_halts(tables, needed, deadlines, pulse, most_work)
     groundings = Groundings(question.tables(closure, *times, complete=True, halts=True), needed, found)
     # Once more, by the ordinary sweep, on tables that hold nothing but the plan.
     failing = verdicts(with_halts(tables, found.halted)).unsafe
@@ -162,4 +167,4 @@ def hopeless_tables(question: Question, closure: Closure, time: int) -> ClosureT
     tables = question.tables(closure, time, time + 1, halts=True)
     if worst_failure(certain := unavoidable(tables)):
         return certain
-    return with_halts(tables, least_short(tables, _FOR_A_REASON))
+    return with_halts(tables, least_short(tables, deadline(question).within(_FOR_A_REASON)))

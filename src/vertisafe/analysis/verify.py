@@ -83,7 +83,7 @@ def answer(
     deadline: Deadline | None = None,
 ) -> Verification:
     """`deadline` takes the place of the question's own time limit."""
-    deadline = deadline or Deadline(recovery.deadline(question))
+    deadline = deadline or recovery.deadline(question)
     if overloads := find_overloads(question):
         return Verification(overloads, (), question)
     progress = progress or (lambda done, total: None)

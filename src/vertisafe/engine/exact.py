@@ -4,11 +4,12 @@ from collections import defaultdict
 from collections.abc import Callable
 
 import numpy as np
+from numpy.typing import NDArray
 
 from vertisafe.engine import moves
 from vertisafe.engine.program import Program
 from vertisafe.engine.state import State
-from vertisafe.engine.tables import ANYWHERE, BOOKING, DORMANT, FOREVER, HALT
+from vertisafe.engine.tables import ANYWHERE, BOOKING, DEMAND, DORMANT, FOREVER, HALT, aircraft_of
 from vertisafe.model.time import NEVER
 
 _ONE = -1
@@ -16,12 +17,19 @@ _Sum = dict[int, int]
 """Factors by variable. That of `_ONE` is a constant."""
 
 
+def rows_using(s: State, places: NDArray[np.bool_]) -> NDArray[np.bool_]:
+    """Per row, whether it books one of the places, or is a demand that may go to one."""
+    kinds = s.arcs["kind"][places[s.arcs["place"]]]
+    return np.where(s.rows["role"] == DEMAND, np.isin(s.rows["kind"], kinds), places[s.rows["place"]])
+
+
 class Instant:
     """Adds to `program` the constraints of the closure time that `s` stands at, with its moves made.
 
     `extra(place)` gives the variable for the capacity added at a place, and `stranded()` the one for a
     demand that is let off; either may give None for none. With a `halt_cost`, the program chooses halts too.
-    Only the instants in `checked` are, as `[since, until)`.
+    Only the instants in `checked` are, as `[since, until)`. If `watched` says for each place whether it is
+    checked, a program with halts is a relaxation, and leaves out the aircraft that use no watched place.
     """
 
     def __init__(
@@ -32,6 +40,7 @@ class Instant:
         stranded: Callable[[], int | None] = lambda: None,
         halt_cost: float | None = None,
         checked: tuple[int, int] = (0, NEVER),
+        watched: NDArray[np.bool_] | None = None,
     ) -> None:
         self._s, self._program, self._stranded, self._checked = s, program, stranded, checked
         self._open: dict[int, _Sum] = {}
@@ -48,20 +57,25 @@ class Instant:
         """The places that could be overloaded, each with a period in which it peaks."""
         self.expiry = NEVER
         """When the first period with a constraint has passed."""
-        if halt_cost is not None:
-            self._add_halts(halt_cost)
         moves.drop_ended(s)
         live = s.live[: s.run[0].live_size].tolist()
+        if halt_cost is not None:
+            rows = np.flatnonzero((s.spans[:, 0] <= s.run[0].now) & (s.run[0].now < s.spans[:, 1]))
+            if watched is not None:
+                aircraft = aircraft_of(s.stints, s.rows[rows])
+                rows = rows[np.isin(aircraft, aircraft[rows_using(s, watched)[rows]])]
+                live = np.intersect1d(live, rows).astype(int).tolist()
+            self._add_halts(rows, halt_cost)
         for own in dict.fromkeys(moves.own_rows(s, row) for row in live):
             self._add_aircraft(own)
         self._add_bookings()
         for number, place in enumerate(s.places):
-            if number != ANYWHERE and (number in self._checks or place.pinned or not place.closed):
+            is_watched = number != ANYWHERE and (watched is None or watched[number])
+            if is_watched and (number in self._checks or place.pinned or not place.closed):
                 self._add_place(number, extra)
 
-    def _add_halts(self, cost: float) -> None:
-        s, now = self._s, self._s.run[0].now
-        rows = np.flatnonzero((s.spans[:, 0] <= now) & (now < s.spans[:, 1]))
+    def _add_halts(self, rows: NDArray[np.intp], cost: float) -> None:
+        s = self._s
         roles, stints = s.rows["role"][rows], s.rows["stint"][rows]
         halts = rows[roles == HALT].tolist()
         self.halts = dict(zip(halts, self._program.variables(len(halts), cost), strict=True))
@@ -162,9 +176,9 @@ class Instant:
         steps = np.zeros((len(edges), len(variables)), np.int64)
         np.add.at(steps, (edge.reshape(2, -1), column), [factor, -factor])
         factors = steps.cumsum(axis=0)[:-1]
-        booked, at = np.divmod(
-            np.maximum.reduceat(load * len(load) + np.arange(len(load)), edges[:-1]), len(load)
-        )
+        booked = np.maximum.reduceat(load, edges[:-1])
+        is_highest = load == np.repeat(booked, np.diff(edges))
+        at = np.maximum.reduceat(np.where(is_highest, np.arange(len(load)), 0), edges[:-1])  # The last such.
         booked, factors, variables = booked + factors[:, 0], factors[:, 1:], variables[1:]
         most = booked + np.maximum(factors, 0).sum(axis=1)
         binding = most > place.capacity

@@ -40,6 +40,9 @@ class Program:
         self._solver.changeColsIntegrality(count, np.arange(first, first + count, dtype=np.int32), whole)
         return range(first, first + count)
 
+    def set_costs(self, variables: list[int], costs: NDArray[np.float64]) -> None:
+        self._solver.changeColsCost(len(variables), np.array(variables, np.int32), costs)
+
     def require(self, terms: Mapping[int, float], least: float = -math.inf, most: float = math.inf) -> None:
         columns, factors = np.fromiter(terms, np.int32), np.fromiter(terms.values(), np.float64)
         self._solver.addRow(least, most, len(columns), columns, factors)

@@ -1,40 +1,41 @@
-"""At which closure times some choice of halts is safe, and the cheapest such choice.
+"""At which closure times some choice of halts is safe, and the best such choice.
 
 Few times reach the integer program. Those at which the unavoidable rows do not fit are unsafe, and for most
 others the local search finds a choice. Whatever proposes one, it counts only once `decide` finds it to fit.
 """
 
+import math
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from vertisafe._deadline import Deadline, clock
-from vertisafe.engine.exact import Instant, Shortfall
+from vertisafe._deadline import PASSED, Deadline
+from vertisafe.engine.choice import Chooser, blamed_places, chosen_halts
+from vertisafe.engine.exact import Instant, Shortfall, rows_using
 from vertisafe.engine.halts import HALTED, unavoidable
-from vertisafe.engine.peaks import refresh_all
-from vertisafe.engine.program import Program, Solution
+from vertisafe.engine.parts import independent_parts
+from vertisafe.engine.program import Program
 from vertisafe.engine.questions import Pulse, advance_to_now, verdicts
 from vertisafe.engine.relief import ANY_PLAN, FEW_HALTS, new_relief, relieve, take_halts
-from vertisafe.engine.search import decide
-from vertisafe.engine.state import SAFE, new_state
-from vertisafe.engine.tables import BOOKING, DEMAND, DORMANT, HALT, Tables
-from vertisafe.engine.times import Intervals, intervals, within, without
+from vertisafe.engine.state import new_state
+from vertisafe.engine.tables import DORMANT, HALT, Tables
+from vertisafe.engine.times import Intervals, intervals, union, within, without
 from vertisafe.model.time import NEVER
 
 _BURST = 1 << 9
 
 
 class Deadlines(NamedTuple):
-    """Readings of `_jit.clock`, after which something stops."""
+    """When each kind of work stops."""
 
-    search: float
+    search: Deadline
     """All work; what is left is undecided."""
-    solving: float
+    solving: Deadline
     """The integer program's, where the local search fails."""
-    proving: float = 0.0
-    """Its search for cheaper choices."""
+    proving: Deadline = PASSED
+    """Its search for better choices."""
 
 
 @dataclass(frozen=True)
@@ -46,89 +47,136 @@ class Recovery:
     halted: NDArray[Any]
     """The `HALTED` that make the other times safe, if they were asked for."""
     unproven: Intervals
-    """The times at which these may not be the cheapest."""
+    """The times at which these may not be the best."""
     programs: int
     """How many integer programs it took."""
+    work: int = 0
+    """Their size together, which unlike their time is the same on every run."""
 
 
 def recoverable(
     tables: Tables, times: Intervals, deadlines: Deadlines, pulse: Pulse | None = None
 ) -> Recovery:
     """Which of `times` can be made safe."""
-    hopeless = within(times, verdicts(unavoidable(tables)).unsafe)
+    found = _hopeless(tables, times)
     if not (tables.rows["role"] == DORMANT).any():  # Then taking every halt leaves just the unavoidable rows.
-        return Recovery(hopeless, intervals(), np.empty(0, HALTED), intervals(), 0)
-    return _Walk(tables, ANY_PLAN, deadlines, pulse).through(times, hopeless)
+        return found
+    for part in independent_parts(tables):
+        needed = _needed(part, tables, without(times, found.unsafe))
+        if len(needed):
+            found = _together(found, _Walk(part, ANY_PLAN, deadlines, pulse).through(needed))
+    return found
 
 
 def fewest_halts(
-    tables: Tables, times: Intervals, deadlines: Deadlines, pulse: Pulse | None = None
+    tables: Tables,
+    times: Intervals,
+    deadlines: Deadlines,
+    pulse: Pulse | None = None,
+    most_work: float = math.inf,
 ) -> Recovery:
-    """The cheapest halts for each of `times`, which must all be unsafe without any."""
-    hopeless = within(times, verdicts(unavoidable(tables)).unsafe)
-    return _Walk(tables, FEW_HALTS, deadlines, pulse).through(times, hopeless)
+    """The best halts for each of `times`, which must all be unsafe without any.
+
+    `choice` says which are the best. No proof of that is begun once `most_work` is done.
+    """
+    found = _hopeless(tables, times)
+    for part in independent_parts(tables):
+        needed = _needed(part, tables, without(times, found.unsafe))
+        if len(needed):
+            walk = _Walk(part, FEW_HALTS, deadlines, pulse, most_work - found.work)
+            found = _together(found, walk.through(needed))
+    return found
 
 
-def least_short(tables: Tables, seconds: float) -> NDArray[Any]:
+def least_short(tables: Tables, deadline: Deadline) -> NDArray[Any]:
     """The `HALTED` with which the fewest are missing at the first closure time, as far as found in time."""
-    s, program = new_state(tables), Program()
-    advance_to_now(s)
-    shortfall = Shortfall(s, program, cost=1 + int(np.count_nonzero(tables.rows["role"] == HALT)))
-    instant = Instant(s, program, shortfall.extra, shortfall.stranded, halt_cost=1)
-    solution = program.solve(Deadline.after(seconds))
-    halts = _chosen(tables, instant, solution) if solution.found else tables.stints["last_row"]
-    rows = halts[halts != tables.stints["last_row"]]
-    return np.array(
-        [(tables.since, tables.since + 1, source) for source in tables.rows["source"][rows]], HALTED
-    )
+    halted = []
+    for part in independent_parts(tables):
+        if part is not tables and not len(verdicts(part).unsafe):
+            continue
+        s, program = new_state(part), Program()
+        advance_to_now(s)
+        shortfall = Shortfall(s, program, cost=1 + int(np.count_nonzero(part.rows["role"] == HALT)))
+        instant = Instant(s, program, shortfall.extra, shortfall.stranded, halt_cost=1)
+        solution = program.solve(deadline)
+        if solution.found:
+            halts = chosen_halts(s, instant, solution)
+            sources = part.rows["source"][halts[halts != part.stints["last_row"]]]
+            halted += [(tables.since, tables.since + 1, source) for source in sources]
+    return np.array(halted, HALTED)
 
 
-def _chosen(tables: Tables, instant: Instant, solution: Solution) -> NDArray[np.int32]:
-    """Per stint, the first halt that the solution takes, or its `last_row`."""
-    halts = tables.stints["last_row"].copy()
-    taken = np.array([row for row, variable in instant.halts.items() if solution.values[variable]], np.int32)
-    np.minimum.at(halts, tables.rows["stint"][taken], taken)
-    return halts
+def _hopeless(tables: Tables, times: Intervals) -> Recovery:
+    """What is known with no search: the times at which the unavoidable rows do not fit."""
+    unsafe = within(times, verdicts(unavoidable(tables)).unsafe)
+    return Recovery(unsafe, intervals(), np.empty(0, HALTED), intervals(), 0)
+
+
+def _needed(part: Tables, whole: Tables, times: Intervals) -> Intervals:
+    """Of the times at which the whole is in doubt, those at which one of its parts needs halts."""
+    if part is whole or not len(times):
+        return times
+    return within(times, verdicts(part).unsafe)
+
+
+def _together(one: Recovery, other: Recovery) -> Recovery:
+    """Of independent parts. A time has a plan only if it has one in both."""
+    unsafe = union(one.unsafe, other.unsafe)
+    undecided = without(union(one.undecided, other.undecided), unsafe)
+    no_plan, halted = union(unsafe, undecided), np.concatenate([one.halted, other.halted])
+    if len(no_plan):
+        kept = [
+            (since, until, source)
+            for start, end, source in halted.tolist()
+            for since, until in without(np.array([(start, end)]), no_plan).tolist()
+        ]
+        halted = np.array(kept, HALTED)
+    unproven = without(union(one.unproven, other.unproven), no_plan)
+    return Recovery(unsafe, undecided, halted, unproven, one.programs + other.programs, one.work + other.work)
 
 
 class _Walk:
     """One pass through closure times, in order."""
 
-    def __init__(self, tables: Tables, aim: int, deadlines: Deadlines, pulse: Pulse | None) -> None:
-        self._tables, self._aim, self._deadlines = tables, aim, deadlines
+    def __init__(
+        self, tables: Tables, aim: int, deadlines: Deadlines, pulse: Pulse | None, most_work: float = math.inf
+    ) -> None:
+        self._tables, self._aim, self._deadlines, self._most_work = tables, aim, deadlines, most_work
         self._s = s = new_state(tables)
         self._run, self._relief, self._none = s.run[0], new_relief(s), s.stints["last_row"].copy()
         self._report = pulse
+        self._chooser = Chooser(s, self._relief, self._pulse)
         self._unsafe: list[tuple[int, int]] = []
         self._undecided: list[tuple[int, int]] = []
         self._unproven: list[tuple[int, int]] = []
         self._halted: list[tuple[int, int, int]] = []
         self._shown, self._shown_since = self._none.copy(), np.zeros(len(s.stints), np.int64)
-        self._programs = 0
-        self._bound, self._bound_until = 1, 0
-        """No choice is cheaper than this until then."""
-
-        roles = tables.rows["role"]
-        self._halts_before = np.concatenate(([0], np.cumsum(roles == HALT)))
-        # Only when a booking or demand ends, or time passes it by, can a closure time get any easier.
-        self._easings = np.append(np.sort(tables.spans[(roles == BOOKING) | (roles == DEMAND), 1]), NEVER)
+        self._best: list[int] = []
+        self._best_until = 0
+        """No choice is better than `_best` until then."""
         if aim == ANY_PLAN:
-            halts, first = np.flatnonzero(roles == HALT).astype(np.int32), self._none.copy()
+            halts, first = np.flatnonzero(tables.rows["role"] == HALT).astype(np.int32), self._none.copy()
             np.minimum.at(first, tables.rows["stint"][halts], halts)
             self._run.now = -1
             take_halts(s, self._relief, first)
 
-    def through(self, times: Intervals, hopeless: Intervals) -> Recovery:
+    def through(self, times: Intervals) -> Recovery:
         run, began = self._run, False
-        for since, until in without(times, hopeless).tolist():
+        for since, until in times.tolist():
             run.now, run.until, run.grew = since, until, True
-            while run.now < until and not (began and clock() > self._deadlines.search):
+            while run.now < until and not (began and self._deadlines.search.passed):
                 run.now, began = min(self._settle_next(), until), True
                 self._pulse()
             self._undecided.append((run.now, until))
             self._show(self._none, run.now)
-        unsafe, halted = intervals([*hopeless.tolist(), *self._unsafe]), np.array(self._halted, HALTED)
-        return Recovery(unsafe, intervals(self._undecided), halted, intervals(self._unproven), self._programs)
+        return Recovery(
+            intervals(self._unsafe),
+            intervals(self._undecided),
+            np.array(self._halted, HALTED),
+            intervals(self._unproven),
+            self._chooser.programs,
+            self._chooser.work,
+        )
 
     def _pulse(self) -> None:
         if self._report:
@@ -139,69 +187,41 @@ class _Walk:
         run, plans = self._run, self._aim == FEW_HALTS
         fits, following = relieve(self._s, self._relief, self._aim, 1 if plans else _BURST)
         if not fits:
-            solution, lapses = self._solve(self._deadlines.solving)
-            fits = solution is not None and solution.found
-            if solution is not None and solution.status == "infeasible":
-                following = min(lapses, run.until)
+            worth_retrying = self._next_change_in_shortage()
+            outcome = self._chooser.take_any(self._deadlines.solving)
+            fits = outcome == "taken"
+            if outcome == "none exists":
+                following = min(self._chooser.proven_until, run.until)
                 self._unsafe.append((run.now, following))
-            elif not fits:
+            elif outcome == "unknown":
+                following = min(max(following, worth_retrying), run.until)
                 self._undecided.append((run.now, following))
         if plans and fits:
-            following = self._make_cheapest(following)
+            following = self._make_best(following)
         if plans:
             self._show(self._relief.halt if fits else self._none, run.now)
         run.grew = not fits
         return following
 
-    def _cost(self) -> int:
-        halts, spans = self._relief.halt, self._tables.spans
-        taken = np.flatnonzero(halts != self._none)
-        taken = taken[spans[halts[taken], 0] <= self._run.now]
-        return int((self._halts_before[self._none[taken]] - self._halts_before[halts[taken]]).sum())
+    def _next_change_in_shortage(self) -> int:
+        """When a row next starts or ends at the places that the local search has just failed to relieve."""
+        times = self._s.spans[rows_using(self._s, blamed_places(self._s))]
+        later = times[(self._run.now < times) & (times < NEVER)]
+        return int(later.min() if len(later) else self._run.now)
 
-    def _make_cheapest(self, following: int) -> int:
-        """Look for a cheaper choice than that in hand. Returns until when the answer stands."""
-        now, cost = self._run.now, self._cost()
-        if cost == 1:
-            return following
-        if now >= self._bound_until or cost > self._bound:
-            solution, lapses = self._solve(self._deadlines.proving, cost - 1)
-            if solution is None or solution.status == "out of time":
+    def _make_best(self, following: int) -> int:
+        """Better the choice in hand for as long as that can be done. Returns until when the answer stands."""
+        now, chooser = self._run.now, self._chooser
+        while now >= self._best_until or chooser.grounded() != self._best:
+            outcome = "unknown"
+            if chooser.work < self._most_work:
+                outcome = chooser.take_better(self._deadlines.proving)
+            if outcome == "unknown":
                 self._unproven.append((now, following))
                 return following
-            self._bound, self._bound_until = self._cost(), lapses
-        return min(following, self._bound_until)
-
-    def _solve(self, deadline: float, most: int | None = None) -> tuple[Solution | None, int]:
-        """Ask the integer program for a choice that costs at `most`, and take it if it has one that fits.
-
-        Returns None if it was not asked or not right, and until when its proof holds.
-        """
-        s, now = self._s, self._run.now
-        if clock() >= deadline:
-            return None, now
-        self._programs += 1
-        program = Program()
-        instant = Instant(s, program, halt_cost=0 if most is None else 1)
-        if most is not None:
-            program.require(dict.fromkeys(instant.halts.values(), 1), most=most)
-        solution = program.solve(Deadline(deadline), pulse=self._pulse)
-        if solution.found and not self._adopt(_chosen(self._tables, instant, solution)):
-            return None, now
-        return solution, min(instant.expiry, int(self._easings[np.searchsorted(self._easings, now, "right")]))
-
-    def _adopt(self, halts: NDArray[np.int32]) -> bool:
-        s, relief, before = self._s, self._relief, self._relief.halt.copy()
-        # Stints that have not begun keep their choice.
-        waiting = (before != self._none) & (
-            self._tables.spans.take(before, 0, mode="clip")[:, 0] > self._run.now
-        )
-        take_halts(s, relief, np.where(waiting, before, halts))
-        refresh_all(s)
-        if decide(s, 0) == SAFE:
-            return True
-        take_halts(s, relief, before)
-        return False
+            if outcome == "none exists":
+                self._best, self._best_until = chooser.grounded(), chooser.proven_until
+        return min(following, self._best_until)
 
     def _show(self, halts: NDArray[np.int32], now: int) -> None:
         """Record that these halts hold from `now`."""

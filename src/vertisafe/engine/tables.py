@@ -129,3 +129,10 @@ class Tables:
 
     def rows_at(self, time: int) -> NDArray[np.intp]:
         return np.flatnonzero((self.spans[:, 0] <= time) & (time < self.spans[:, 1]))
+
+
+def aircraft_of(stints: NDArray[Any], rows: NDArray[Any]) -> NDArray[np.int64]:
+    """Per row, its aircraft, or `NONE` for a booking that belongs to no stint."""
+    aircraft, has_stint = np.full(len(rows), NONE, np.int64), rows["stint"] != NONE
+    aircraft[has_stint] = stints["aircraft"][rows["stint"][has_stint]]
+    return aircraft

@@ -140,7 +140,7 @@ class Checker:
     def _guess(self, timeline: Timeline, number: int, time: int, deadline: Deadline) -> dict[int, int] | None:
         """The exits of the shortage that is left by the groundings that come nearest to safe."""
         then = build_tables(timeline, self.halting[number], time, time + 1)
-        nearest = with_halts(then, least_short(then, deadline.within(_MOMENT).left))
+        nearest = with_halts(then, least_short(then, deadline.within(_MOMENT)))
         failure = first_failure(nearest)
         return _shortage(nearest, failure, self.options) if failure else None
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vertisafe._deadline import UNLIMITED, Deadline, clock
+from vertisafe._deadline import PASSED, UNLIMITED, Deadline
 from vertisafe.engine import Deadlines, Tables, intervals, recoverable, verdicts
 
 
@@ -18,8 +18,7 @@ def unrecoverable_time(tables: Tables, deadline: Deadline = UNLIMITED) -> Failin
     """Of tables with halts; None only if every closure time is shown to be safe with recovery."""
     if not len(needed := verdicts(tables).unsafe):
         return None
-    end = clock() + deadline.left
-    quick = recoverable(tables, needed, Deadlines(end, 0))
+    quick = recoverable(tables, needed, Deadlines(deadline, PASSED))
     if len(quick.unsafe):
         return Failing(int(quick.unsafe[0, 0]), True)
     # The longer the local search fails, the likelier that nothing works. One instant takes one program.
@@ -27,7 +26,7 @@ def unrecoverable_time(tables: Tables, deadline: Deadline = UNLIMITED) -> Failin
     for since, until in doubtful:
         middle = (since + until) // 2
         for times in ((middle, middle + 1), (since, until)):
-            found = recoverable(tables, intervals([times]), Deadlines(end, end))
+            found = recoverable(tables, intervals([times]), Deadlines(deadline, deadline))
             if len(found.unsafe):
                 return Failing(int(found.unsafe[0, 0]), True)
             if len(found.undecided):

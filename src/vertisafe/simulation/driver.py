@@ -34,7 +34,6 @@ from vertisafe.simulation.result import Estimate, Replay, Simulation
 
 _MOST_RUNS, _FEWEST_RUNS, _ALL_RUNS = 1000, 20, 4000
 _EDIT_RUNS = 2000
-_SECONDS_TO_PROVE = 3.0
 
 
 def simulate(
@@ -186,10 +185,10 @@ def _own_playbook(question: Question, closure: Closure) -> Playbook:
         return make_playbook(question, closure)
     if question.at is None:
         # Proving the fewest at every time can take minutes, and a replay only asks whether a plan is safe.
-        groundings = find_groundings(question, closure, question.times, seconds_to_prove=0)
+        groundings = find_groundings(question, closure, question.times, most_work=0)
     else:
         times = question.at, question.at + 1
-        groundings = find_groundings(question, closure, times, seconds_to_prove=_SECONDS_TO_PROVE)
+        groundings = find_groundings(question, closure, times)
     return recovery_playbook(question, closure, groundings)
 
 
