@@ -220,3 +220,16 @@ def test_an_aircraft_that_flew_early_can_leave_again_after_that_flight_was_plann
 def test_a_flight_that_would_be_overdue_now_lands_in_time_by_leaving_later():
     bookings = live_bookings(("1", "C", "A", 90), now=40)
     assert bookings.earliest_departure(("A", "B"), 40, arrive_by=52) == 41
+
+
+def test_repair_looks_as_far_as_a_queue_for_landings_needs():
+    ports = [{"id": "A", "pads": 9}, {"id": "B", "pads": 9, "max_landings": 1}]
+    links = [{"from": "A", "to": "B", "min_time": 5, "max_time": 5}]
+    network = vertisafe.load_network(
+        {"vertiports": ports, "links": links, "ground_time": 1, "landing_window": 60, "divert_time": 1}
+    )
+    rows = [
+        {"flight": f"F{number}", "origin": "A", "destination": "B", "departure": 0} for number in range(4)
+    ]
+    found = vertisafe.repair(network, vertisafe.load_schedule(rows, network), step=10)
+    assert (found.status, found.total_delay) == ("proven", 60 + 120 + 180)

@@ -8,7 +8,8 @@ import pytest
 import vertisafe
 from benchmarks.workloads import overloaded
 from tests.support import EXAMPLES
-from vertisafe.remedies.booking import demand, insertion, ledger
+from vertisafe._deadline import clock
+from vertisafe.remedies.booking import ledger
 from vertisafe.remedies.booking.ledger import Refusals
 
 
@@ -35,9 +36,7 @@ def test_a_longer_queue_takes_no_more_checks_per_request(monkeypatch):
 
 
 def test_requests_not_reached_in_time_say_so(monkeypatch):
-    clock = count().__next__
-    for module in (demand, insertion, ledger):
-        monkeypatch.setattr(module, "clock", clock)
+    monkeypatch.setattr(clock, "source", count().__next__)
     found = vertisafe.schedule_demand(*overloaded(40), time_limit=60)
     assert 0 < len(found.schedule) == 40 - len(found.not_reached) < 40
     assert tuple(found.unserved) == found.not_reached

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from vertisafe._jit import clock
+from vertisafe._deadline import Deadline
 from vertisafe.analysis.closures import Close
 from vertisafe.analysis.examine import Progress
 from vertisafe.analysis.question import Question, ask
@@ -124,6 +124,7 @@ def timetable_for(
         warn_unused(["method"], "on booking, except that it selects the published rules")
     limit, tick = seconds(time_limit, notices), duration(step, "step", notices, least=1)
     notices.raise_if_any()
+    deadline = Deadline.after(limit)
     if wanted.outages and not (unflown := without_flights(question)):
         raise refusal(Code.CONTRADICTION, outages_do_not_fit(unflown))
     checker = Checker(question.network, wanted.routes, routes.stops, question.closures, question.options)
@@ -137,8 +138,7 @@ def timetable_for(
     latest = np.where(demand.deadline == NEVER, LONGEST, demand.deadline - takes)
     order = [row for row in np.lexsort((wanted.departure, latest)).tolist() if row not in hopeless]
     requests = [(trips[row], ready[row], int(latest[row])) for row in order]
-    # The clock starts here, after any compiling.
-    slots, left = book_in_turn(ledger, requests, tick, clock() + limit, progress)
+    slots, left = book_in_turn(ledger, requests, tick, deadline, progress)
     not_reached = {order[number] for number in left if ready[order[number]] <= latest[order[number]]}
     departures = {
         row: int(ledger.departure[slot]) for row, slot in zip(order, slots, strict=True) if slot is not None

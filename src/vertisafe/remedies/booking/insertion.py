@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vertisafe._jit import clock
+from vertisafe._deadline import UNLIMITED, Deadline
 from vertisafe.remedies.booking.ledger import Ledger, Refusals
 from vertisafe.remedies.booking.trips import Trip, trips_of
 from vertisafe.remedies.repair.delays import CANCEL, Choice, Delays, cost
@@ -27,10 +27,10 @@ def book_in_turn(
     ledger: Ledger,
     requests: Sequence[tuple[Trip, int, int]],
     step: int,
-    deadline: float = np.inf,
+    deadline: Deadline = UNLIMITED,
     progress: Callable[[float, int], None] | None = None,
 ) -> Booked:
-    """Give each (trip, earliest, latest) its earliest safe departure, until the clock's `deadline`.
+    """Give each (trip, earliest, latest) its earliest safe departure, until the `deadline`.
 
     Without a horizon or recovery, flights can take all of a vertiport's pads for good, so that no later
     flight may ever land there. So while a route has requests to come, a stand-in in the far future keeps a
@@ -44,7 +44,7 @@ def book_in_turn(
         gap = 2 * ledger.longest
         for route, trip in last_trips.items():
             departure = _FAR + len(stand_ins) * gap
-            if clock() < deadline and not ledger.wait(trip, departure):
+            if not deadline.passed and not ledger.wait(trip, departure):
                 stand_ins[route] = ledger.add(trip, departure)
 
     booked = Booked([None] * len(requests), set(range(len(requests))))
@@ -55,7 +55,7 @@ def book_in_turn(
         departure = ledger.earliest(trip, since, min(until, _FAR // 2), step, deadline, refusals[trip])
         if departure is not None:
             booked.slots[number] = ledger.add(trip, departure)
-        if departure is not None or clock() < deadline:
+        if departure is not None or not deadline.passed:
             booked.not_reached.discard(number)
 
     for number, ((route, _), _, _) in enumerate(requests):
@@ -64,7 +64,7 @@ def book_in_turn(
             ledger.remove(stand_ins[route])
             for freed in [other for other in refusals if ledger.related(other.route)[route]]:
                 del refusals[freed]
-        if clock() < deadline:
+        if not deadline.passed:
             book(number)
         if progress:
             progress(number + 1, len(requests))
@@ -72,7 +72,7 @@ def book_in_turn(
         refused = [number for number, slot in enumerate(booked.slots) if slot is None]
         booked.not_reached.update(refused)
         for number in refused:
-            if clock() < deadline:
+            if not deadline.passed:
                 book(number)
     return booked
 
@@ -95,9 +95,7 @@ class Insertion:
         """Flights that may not move go first."""
         order = np.lexsort((self._planned, self._delays.most > 0, self._delays.may_cancel)).tolist()
         requests = [self._request(row) for row in order]
-        slots = book_in_turn(
-            self._ledger, requests, self._delays.step, clock() + self._delays.deadline.left
-        ).slots
+        slots = book_in_turn(self._ledger, requests, self._delays.step, self._delays.deadline).slots
         for row, slot in zip(order, slots, strict=True):
             if slot is not None:
                 self._slots[row], self.choice[row] = slot, self._ledger.departure[slot] - self._planned[row]
@@ -127,7 +125,7 @@ class Insertion:
             self._put(row, CANCEL)
         for row in rows:
             request = self._request(row, CANCEL if may_lose else budget)
-            departure = self._ledger.earliest(*request, delays.step, clock() + delays.deadline.left)
+            departure = self._ledger.earliest(*request, delays.step, delays.deadline)
             if departure is not None:
                 self._put(row, departure - request[1])
                 budget -= departure - request[1]

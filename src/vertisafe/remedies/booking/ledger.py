@@ -19,7 +19,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from vertisafe._jit import clock
+from vertisafe._deadline import UNLIMITED, Deadline
 from vertisafe.analysis.question import Question
 from vertisafe.model.phrases import closing
 from vertisafe.model.schedule import OWN_TIMES, UNNAMED, Outage, Schedule
@@ -202,7 +202,7 @@ class Ledger:
         self._free.append(slot)
 
     def earliest(
-        self, trip: Trip, since: int, until: int, step: int, deadline: float = np.inf,
+        self, trip: Trip, since: int, until: int, step: int, deadline: Deadline = UNLIMITED,
         refusals: Refusals | None = None,
     ) -> int | None:  # fmt: skip
         """The first safe departure of `since`, `since + step` and so on, up to and including `until`.
@@ -215,7 +215,7 @@ class Ledger:
         settled = max(last + self.longest, self._times[0], *outage_changes(self._outages.all))
         quiet = self.influence.quiet_from(settled)
         until = min(until, max(since, quiet + step))
-        while (since := refusals.first_open(since)) <= until and clock() < deadline:
+        while (since := refusals.first_open(since)) <= until and not deadline.passed:
             if not (wait := self.wait(trip, since)):
                 return since
             refusals.add(since, wait)
