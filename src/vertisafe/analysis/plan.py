@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any, NamedTuple, overload
 
 import numpy as np
@@ -9,6 +10,7 @@ from numpy.typing import NDArray
 
 from vertisafe.analysis.bridge import Result
 from vertisafe.analysis.closures import OneClosure
+from vertisafe.analysis.losses import Costliest, Fate, Hit, Losses, count_losses, find_costliest, rows_by_id
 from vertisafe.analysis.orders import Diversion, Hold, Orders, diversion, find_orders
 from vertisafe.analysis.overloads import Overload, find_overloads
 from vertisafe.analysis.question import Question, ask
@@ -71,8 +73,23 @@ class Plan(_Planned):
     def grounded(self) -> tuple[str, ...]:
         return tuple(grounding.flight for grounding in self.groundings)
 
+    @cached_property
+    def losses(self) -> Losses:
+        """The flights that do not fly as planned."""
+        flights: dict[Fate, Sequence[str]] = {
+            "cancelled": self.cancelled,
+            "grounded": self.grounded,
+            "diverted": [diversion.flight for diversion in self.diversions],
+            "held": [hold.flight for hold in self.holds],
+            "may_be_cancelled": self.may_be_cancelled,
+        }
+        row_of = rows_by_id(self.question.schedule)
+        rows = {fate: [row_of[flight] for flight in some] for fate, some in flights.items()}
+        return count_losses(self.question.schedule, self.closed, rows)
+
     def to_dict(self) -> dict[str, Any]:
         found: dict[str, Any] = {
+            "losses": None if self.verdict == "infeasible" else self.losses.to_dict(),
             "cancelled": list(self.cancelled),
             "may_be_cancelled": list(self.may_be_cancelled),
             "holds": [hold.to_dict() for hold in self.holds],
@@ -137,12 +154,21 @@ class Playbook(_Planned):
     optimal: bool = True
     """Whether at every closure time no plan grounds fewer."""
 
+    @cached_property
+    def costliest(self) -> Costliest:
+        """The closure times at which the most flights do not fly as planned."""
+        row_of = rows_by_id(self.question.schedule)
+        hits = [Hit(start, end, row_of[step.flight], "diverted") for start, end, step in self.instructions]
+        hits += [Hit(start, end, row_of[flight], "grounded") for start, end, flight in self.ground_orders]
+        return find_costliest(self.question, self.closed, hits)
+
     def to_dict(self) -> dict[str, Any]:
         playbook = [
             {"start": to_minutes(start), "end": to_minutes(end)} | diversion.to_dict()
             for start, end, diversion in self.instructions
         ]
         found = super().to_dict() | {"unsafe": interval_dicts(self.ticks), "playbook": playbook}
+        found["costliest"] = None if self.overloads else self.costliest.to_dict()
         if not self.question.options.recover:
             return found
         ground = [

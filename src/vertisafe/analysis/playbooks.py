@@ -20,6 +20,11 @@ class Playbooks:
     def verdict(self) -> Verdict:
         return min((playbook.verdict for playbook in self.each), key=_WORST_FIRST.index)
 
+    @property
+    def worst(self) -> Playbook:
+        """The first whose verdict is that of them all."""
+        return next(playbook for playbook in self.each if playbook.verdict == self.verdict)
+
     def to_dict(self) -> dict[str, Any]:
         return self.question.to_dict(self.verdict) | {"playbooks": [one.to_dict() for one in self.each]}
 

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from vertisafe.analysis.bridge import Result
 from vertisafe.analysis.closures import smallest
 from vertisafe.analysis.examine import Sweep
+from vertisafe.analysis.losses import cancelled_at_once
 from vertisafe.analysis.overloads import Overload, booked
 from vertisafe.analysis.question import Question
 from vertisafe.analysis.shortage import Shortage, find_shortage
@@ -155,6 +156,7 @@ class ClosureResult:
         if self._question.options.recover:
             found["grounding"] = interval_dicts(self.grounding_ticks)
             found["undecided"] = interval_dicts(self.undecided_ticks)
+            found["cancels"] = cancelled_at_once(self._question, self.closed).to_dict()
         if shortage := self.shortage():
             return found | {"shortage": shortage.to_dict()}
         return found

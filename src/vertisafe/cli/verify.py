@@ -1,6 +1,7 @@
 """`verify` and `plan`."""
 
-from typing import TYPE_CHECKING
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
 
 from vertisafe.cli import options as o
 from vertisafe.cli.inputs import CLOSURES, command_line, executor_from, question_from
@@ -10,6 +11,7 @@ from vertisafe.model.problems import refusal
 
 if TYPE_CHECKING:
     from vertisafe.analysis.plan import Plan, Playbook
+    from vertisafe.analysis.playbooks import Playbooks
     from vertisafe.analysis.question import Question
     from vertisafe.analysis.results import ClosureResult, Verification
 
@@ -35,8 +37,7 @@ def verify(given: o.Given) -> int:
     """Check feasibility, then every closure at every time."""
     check_output(given)
     from vertisafe.analysis.verify import answer, answer_with_tolerance
-    from vertisafe.views.sheets import verdict_columns, verification_sheets
-    from vertisafe.views.text import verification_text
+    from vertisafe.views.verdict import verdict_columns
 
     with working() as progress:
         question = question_from(given)
@@ -45,27 +46,40 @@ def verify(given: o.Given) -> int:
         with executor_from(given) as executor:
             result = (answer_with_tolerance if given["tolerance"] else answer)(question, progress, executor)
     as_table = given["output"] and given["output"].suffix.lower() in TABLE_SUFFIXES
-    deliver(
-        given,
-        result.to_dict,
-        lambda: verification_text(result) + _next_steps(result, given),
-        (lambda: verdict_columns(result)) if as_table else None,
-        lambda: verification_sheets(result),
-    )
+    columns = (lambda: verdict_columns(result)) if as_table else None
+    _deliver(given, result, columns, lambda: _next_steps(result, given))
     if not len(question.schedule):
         tell("warning: the schedule has no flights")
     return DONE if result.safe else UNSAFE
 
 
+def _deliver(
+    given: o.Given,
+    result: "Verification | Plan | Playbook | Playbooks",
+    columns: Callable[[], dict[str, list[Any]]] | None,
+    next_steps: Callable[[], list[str]],
+) -> None:
+    from vertisafe.views import render
+    from vertisafe.views.describe import describe
+
+    answer = describe(result)
+
+    def text() -> list[str]:
+        commands = [f"  {command}" for command in next_steps()]
+        return render.text(answer) + (["", "Next:", *commands] if commands else [])
+
+    deliver(given, result.to_dict, text, columns, lambda: render.sheets(answer))
+
+
 def _next_steps(result: "Verification", given: o.Given) -> list[str]:
     from vertisafe.views.recovery import recovery_may_help
-    from vertisafe.views.tables import worst_first
+    from vertisafe.views.verdict import worst_first
 
     question, commands = result.question, []
     if recovery_may_help(result):
         commands.append(_with_recovery("verify", given))
     if result.verdict == "undecided":
-        return _advise(result, [_with_more_time("verify", given)])
+        return [_with_more_time("verify", given)]
     if len(question.schedule) and not result.overloads:
         closure = worst_first(result)[0]
         time = _time_to_plan(closure, question)
@@ -74,7 +88,7 @@ def _next_steps(result: "Verification", given: o.Given) -> list[str]:
         commands.append(command_line("plan", given, "--close", closure.name, *at, keep=limit))
     if not result.safe:
         commands += _remedies(result, given)
-    return _advise(result, commands)
+    return commands
 
 
 def _remedies(result: "Verification | Plan | Playbook", given: o.Given) -> list[str]:
@@ -101,11 +115,11 @@ def _after_plan(result: "Plan | Playbook", given: o.Given) -> list[str]:
     from vertisafe.views.recovery import recovery_may_help
 
     if result.verdict == "undecided":
-        return _advise(result, [_with_more_time("plan", given)])
+        return [_with_more_time("plan", given)]
     commands = [_with_recovery("plan", given)] if recovery_may_help(result) else []
     if not result.safe:
         commands += _remedies(result, given)
-    return _advise(result, commands)
+    return commands
 
 
 def _with_recovery(command: str, given: o.Given) -> str:
@@ -117,16 +131,6 @@ def _with_more_time(command: str, given: o.Given) -> str:
 
     used = TIME_LIMIT if given["time_limit"] is None else given["time_limit"]
     return command_line(command, given, "--time-limit", f"{max(TIME_LIMIT, 5 * used):g}", keep=CLOSURES)
-
-
-def _advise(result: "Verification | Plan | Playbook", commands: list[str]) -> list[str]:
-    from vertisafe.views.layout import paragraph
-    from vertisafe.views.recovery import advice
-
-    lines = [line for sentence in advice(result) for line in ("", *paragraph(sentence))]
-    if commands:
-        lines += ["", "Next:", *(f"  {command}" for command in commands)]
-    return lines
 
 
 @o.takes(o.FILES, o.TERMS, o.TIME_LIMIT, o.AT, o.JSON, o.output(), o.READING)
@@ -142,18 +146,11 @@ def plan(given: o.Given) -> int:
     if not given["close"]:
         every = ", or write every closure's playbook with -o FILE.xlsx" if given["at"] is None else ""
         raise refusal(Code.BAD_OPTION, f"say which vertiport closes, with --close V{every}")
-    from vertisafe.analysis.plan import Playbook, plan_for
-    from vertisafe.views.sheets import plan_sheets
-    from vertisafe.views.text import plan_text, playbook_text
+    from vertisafe.analysis.plan import plan_for
 
     with working() as progress:
         result = plan_for(question_from(given), lambda share: progress(share, 1))
-
-    def text() -> list[str]:
-        lines = playbook_text(result) if isinstance(result, Playbook) else plan_text(result)
-        return lines + _after_plan(result, given)
-
-    deliver(given, result.to_dict, text, result.to_columns, lambda: plan_sheets(result))
+    _deliver(given, result, result.to_columns, lambda: _after_plan(result, given))
     if given["output"] and result.verdict == "infeasible":
         tell(f"{given['output']} holds no plan: the day is overloaded with nothing closed.")
     return DONE if result.safe else UNSAFE
@@ -161,14 +158,8 @@ def plan(given: o.Given) -> int:
 
 def _plan_several(given: o.Given) -> int:
     from vertisafe.analysis.playbooks import make_playbooks
-    from vertisafe.views.sheets import plan_sheets, playbooks_text
 
     with working() as progress:
         result = make_playbooks(question_from(given), progress)
-    worst = next(playbook for playbook in result.each if playbook.verdict == result.verdict)
-
-    def text() -> list[str]:
-        return playbooks_text(result) + _after_plan(worst, given)
-
-    deliver(given, result.to_dict, text, result.to_columns, lambda: plan_sheets(result))
-    return DONE if worst.safe else UNSAFE
+    _deliver(given, result, result.to_columns, lambda: _after_plan(result.worst, given))
+    return DONE if result.worst.safe else UNSAFE

@@ -46,7 +46,16 @@ _HEAD_BYTES = 2**16
 _MOST_BYTES = 2**24
 """A larger file that is not text is known by its name alone."""
 _SETTING = re.compile(r"(?=.*[0-9/]).{1,32}|UTC")
-_RESULTS = ("Verdict", "Overloads", "Closures", "Closure times", "Orders", "Playbook")
+_RESULTS = (
+    "Verdict",
+    "Overloads",
+    "Closures",
+    "Closure times",
+    "Orders",
+    "Playbook",
+    "Cancellations",
+    "By aircraft",
+)
 """The sheets of a result, which always has the first."""
 
 

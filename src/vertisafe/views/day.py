@@ -8,9 +8,11 @@ from numpy.typing import NDArray
 from vertisafe.analysis.question import Question
 from vertisafe.analysis.results import Verification
 from vertisafe.engine import union
-from vertisafe.model.time import MINUTE
+from vertisafe.model.phrases import brief, interval
+from vertisafe.model.time import MINUTE, NEVER
 
 Ticks = NDArray[np.int64]
+_STRETCHES = 4
 
 
 class OperatingDay(NamedTuple):
@@ -39,3 +41,44 @@ def operating_day(question: Question) -> OperatingDay:
     schedule = question.schedule
     start = max(int(schedule.departure.min()) if len(schedule) else 0, schedule.now)
     return OperatingDay(start, max(int(question.timeline.itinerary.end), start + MINUTE))
+
+
+class ClosureTimes:
+    """Says closure times for a dispatcher: those of the operating day first, and then any others."""
+
+    def __init__(self, question: Question) -> None:
+        self._question, self._day = question, operating_day(question)
+        self._notation = brief(question.schedule.notation)
+
+    @property
+    def legend(self) -> str:
+        day = f"{interval(self._notation, *self._day)} ({self._day.minutes:,} min)"
+        return f"Minutes are those of the operating day, {day}. A stretch of time leaves out its end."
+
+    def say(self, ticks: Ticks) -> str:
+        """`06:30 to 10:30, 12:00 to 13:00 (300 min); also before 06:30`, or nothing for no times."""
+        day = self._day
+        if self._question.at is not None:
+            return self._some(ticks)
+        within = _clipped(ticks, day.start, day.end)
+        outside = np.concatenate([_clipped(ticks, 0, day.start), _clipped(ticks, day.end, NEVER)])
+        if not len(within):
+            return f"{self._some(outside)}, outside the operating day" if len(outside) else ""
+        said = f"{self._some(within)} ({day.minutes_in(within):,} min)"
+        return f"{said}; also {self._some(outside)}" if len(outside) else said
+
+    def stretch(self, start: int, end: int) -> str:
+        """One that starts at the time's zero, before any flight leaves, has no start worth saying."""
+        if start == 0 < self._day.start and end < NEVER:
+            return f"before {self._notation.format(end)}"
+        return interval(self._notation, start, end)
+
+    def _some(self, ticks: Ticks) -> str:
+        shown = len(ticks) if len(ticks) <= _STRETCHES else _STRETCHES - 1
+        said = ", ".join(self.stretch(start, end) for start, end in ticks[:shown].tolist())
+        return said if shown == len(ticks) else f"{said}, and {len(ticks) - shown:,} more of {len(ticks):,}"
+
+
+def _clipped(ticks: Ticks, start: int, end: int) -> Ticks:
+    clipped = np.clip(ticks, start, end)
+    return clipped.compress(clipped[:, 0] < clipped[:, 1], axis=0)

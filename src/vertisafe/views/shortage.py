@@ -1,12 +1,15 @@
-"""A shortage in words."""
+"""Where places run out: a closure's shortage, and the overloads of a day with nothing closed."""
 
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 
-from vertisafe.analysis.overloads import Overload
+from vertisafe.analysis.overloads import Overload, booked
+from vertisafe.analysis.plan import Plan, Playbook
+from vertisafe.analysis.results import Verification
 from vertisafe.analysis.shortage import Crowd, Shortage
-from vertisafe.model.phrases import brief, count, listing
+from vertisafe.model.phrases import brief, count, interval, listing
 from vertisafe.model.time import format_minutes
+from vertisafe.views.answer import Answer, Block, Table
 
 _DOING = {
     "holding": "holding",
@@ -15,6 +18,11 @@ _DOING = {
     "planned": "as planned",
 }
 _DETAILED = 4
+
+
+def shortage_table(shortage: Shortage, most: int, caption: str = "") -> Table:
+    headers, rows = ("Where", "Flight", "Aircraft", "Since", "Doing"), claims(shortage)
+    return Table(headers, rows[:most], len(rows), "rows", caption, footnotes=repeats(shortage))
 
 
 def claims(shortage: Shortage) -> list[tuple[str, str, str, str, str]]:
@@ -47,6 +55,22 @@ def repeats(shortage: Shortage) -> list[str]:
         return []
     who = f"{listing(names, _DETAILED)} {'is' if len(names) == 1 else 'are'}"
     return [f"{who} listed more than once: these are different times, or places where an aircraft may be."]
+
+
+def infeasible(result: Verification | Plan | Playbook, details: Callable[[], Iterable[Block]]) -> Answer:
+    words = overbooking(result.overloads, lambda ports: count(len(ports), "vertiport"))
+    outcome = f"INFEASIBLE: with nothing closed, {words}."
+    return Answer(result.question, outcome, details, within_horizon=False)
+
+
+def overloads_table(result: Verification | Plan | Playbook, most: int) -> Table:
+    notation = brief(result.question.schedule.notation)
+    any_landings, rows = any(o.of_landings for o in result.overloads), []
+    for o in sorted(result.overloads, key=lambda overload: overload.ticks)[:most]:
+        limit = count(o.limit, "landing" if o.of_landings else "pad") if any_landings else o.limit
+        rows.append((o.vertiport, interval(notation, *o.ticks), o.aircraft, limit, booked(o, 6)))
+    headers = ("Vertiport", "Time", "Aircraft", "Limit" if any_landings else "Pads", "Flights")
+    return Table(headers, rows, len(result.overloads), "overloads")
 
 
 def overbooking(overloads: Sequence[Overload], places: Callable[[list[str]], str]) -> str:

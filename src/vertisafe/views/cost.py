@@ -1,0 +1,43 @@
+"""What a closure costs, in words."""
+
+from vertisafe.analysis.losses import Losses
+from vertisafe.model.phrases import count, listing
+
+
+def share(losses: Losses) -> str:
+    """`115 of 150 flights (380 of 497 passengers)`."""
+    schedule, lost = losses.schedule, losses.lost
+    flights = f"{len(lost):,} of {count(len(schedule), 'flight')}"
+    if schedule.passengers is None:
+        return flights
+    return f"{flights} ({losses.passengers(lost):,} of {count(int(schedule.passengers.sum()), 'passenger')})"
+
+
+def not_as_planned(losses: Losses) -> str:
+    return f"{share(losses)} {'does' if len(losses.lost) == 1 else 'do'} not fly as planned"
+
+
+def proof(optimal: bool) -> str:
+    return "proven the fewest" if optimal else "best found, not proven the fewest"
+
+
+def breakdown(losses: Losses, optimal: bool) -> list[str]:
+    """The flights by their fate, as one paragraph, or none if no flight is hit."""
+    number = {fate: len(rows) for fate, rows in losses.rows.items()}
+    sentences = []
+    if not_flown := len(losses.not_flown):
+        causes = [
+            (number["cancelled"], "cancelled by the closure"),
+            (number["knock_on"], "cancelled by knock-on"),
+            (number["grounded"], f"grounded ({proof(optimal)})"),
+        ]
+        sentences.append(f"{not_flown:,} {'does' if not_flown == 1 else 'do'} not fly: {_some(causes)}.")
+    if under_way := _some([(number["diverted"], "diverted"), (number["held"], "held")]):
+        sentences.append(f"Under way: {under_way}.")
+    if perhaps := number["may_be_cancelled"]:
+        sentences.append(f"{count(perhaps, 'other flight')} may be cancelled.")
+    return [" ".join(sentences)] if sentences else []
+
+
+def _some(parts: list[tuple[int, str]]) -> str:
+    return listing([f"{number:,} {words}" for number, words in parts if number])
