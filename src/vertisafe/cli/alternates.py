@@ -20,9 +20,10 @@ def alternates(given: o.Given) -> int:
     """List each flight's alternates, leg by leg, and until when they are in reach."""
     check_output(given)
     from vertisafe.analysis.alternates import alternates_for
-    from vertisafe.views.alternates import alternates_text
+    from vertisafe.views import render
+    from vertisafe.views.describe import describe
 
     with working():
         result = alternates_for(question_from(given), given["at_least"])
-    deliver(given, result.to_dict, lambda: alternates_text(result), result.to_columns)
+    deliver(given, result.to_dict, lambda: render.text(describe(result)), result.to_columns)
     return DONE if result else UNSAFE

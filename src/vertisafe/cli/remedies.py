@@ -46,7 +46,6 @@ def pads(given: o.Given) -> int:
     open_cost = _open_cost(given)
     from vertisafe.io.network.writer import save_network
     from vertisafe.remedies.pads.fewest import pads_for
-    from vertisafe.views.remedies import pads_text
 
     with working("closures safe") as progress:
         network, flights = load(given)
@@ -58,7 +57,7 @@ def pads(given: o.Given) -> int:
         given, question, "network", (lambda path: save_network(result.network, path)) if result else None
     )
     as_given = None if given["from_zero"] else question
-    _show("pads", given, result, as_given, lambda: pads_text(result) + (after if result.extra else []))
+    _show("pads", given, result, as_given, after if result.extra else [])
     return DONE if result else UNSAFE
 
 
@@ -105,7 +104,6 @@ def repair(given: o.Given) -> int:
     from vertisafe.io.schedule.reader import load_schedule
     from vertisafe.io.schedule.writer import save_schedule
     from vertisafe.remedies.repair.driver import repair_for
-    from vertisafe.views.remedies import repair_text
 
     limits = (
         given["max_delay"],
@@ -127,7 +125,7 @@ def repair(given: o.Given) -> int:
         after = _what_to_try(given, result)
     elif not result.changes():
         after = []
-    _show("repair", given, result, question, lambda: repair_text(result) + after)
+    _show("repair", given, result, question, after)
     return DONE if result else UNSAFE
 
 
@@ -145,15 +143,14 @@ def _what_to_try(given: o.Given, result: "Repair") -> list[str]:
             hints.append("a longer --max-delay")
         if given["fixed"]:
             hints.append("fewer --fixed flights")
-        return [f"Try {' or '.join(hints or ['more pads or backups in the network'])}.", ""]
+        return [f"Try {' or '.join(hints or ['more pads or backups in the network'])}."]
     if not pads_can_help(question):
         if question.network.landing_windows:
             hints.append("a higher landing rate")
-        return [f"No number of pads helps. Try {' or '.join([*hints, 'more backups in the network'])}.", ""]
+        return [f"No number of pads helps. Try {' or '.join([*hints, 'more backups in the network'])}."]
     return [
         f"Try {', '.join([*hints, 'or more pads:' if hints else 'more pads:'])}",
         "  " + command_line("pads", given, keep=CLOSURES),
-        "",
     ]
 
 
@@ -174,14 +171,13 @@ def schedule(given: o.Given) -> int:
     from vertisafe.io.schedule.demand import load_demand
     from vertisafe.io.schedule.writer import save_schedule
     from vertisafe.remedies.booking.demand import timetable_for
-    from vertisafe.views.remedies import timetable_text
 
     with working("requests") as progress:
         network, demand = load_with(load_demand, given)
         question = question_about(network, demand.requests, _terms(given))
         result = timetable_for(question, demand, given["step"], given["time_limit"], progress)
     after = _write(given, question, "schedule", lambda path: save_schedule(result.schedule, path))
-    _show("schedule", given, result, None, lambda: timetable_text(result) + after)
+    _show("schedule", given, result, None, after)
     return DONE if result else UNSAFE
 
 
@@ -195,14 +191,22 @@ def _show(
     given: o.Given,
     result: "Pads | Repair | Timetable",
     as_given: "Question | None",
-    text: Callable[[], list[str]],
+    after: list[str],
 ) -> None:
-    """Print the result, with any advice under its heading. `as_given` is the day that may need no remedy."""
+    """Print the result, with any advice under its heading and the lines `after` it.
+
+    `as_given` is the day that may need no remedy.
+    """
+    from vertisafe.views import render
+    from vertisafe.views.describe import describe
 
     def lines() -> list[str]:
-        shown = text()
-        body = shown.index("") + 1
-        return [*shown[:body], *_advice(command, given, result, as_given), *shown[body:]][:-1]
+        answer = describe(result)
+        parts = [_advice(command, given, result, as_given), *map(render.block_text, answer.blocks), after]
+        shown = render.heading(answer)
+        for part in filter(None, parts):
+            shown += ["", *part]
+        return shown
 
     report(given, result.to_dict, lines)
 
@@ -211,6 +215,7 @@ def _advice(
     command: str, given: o.Given, result: "Pads | Repair | Timetable", as_given: "Question | None"
 ) -> list[str]:
     from vertisafe.remedies.advice import recovery_may_help, safe_with_recovery
+    from vertisafe.views.layout import paragraph
     from vertisafe.views.remedies import recovery_advice
 
     if not recovery_may_help(result):
@@ -225,7 +230,7 @@ def _advice(
             name: None if given[name] == default else given[name] for name, default in defaults.items()
         }
         line = command_line(command, {**given, **changed}, "--recover", keep=(*CLOSURES, *defaults))
-    return [*recovery_advice(already_safe, replaced), "  " + line, ""]
+    return [*paragraph(recovery_advice(already_safe, replaced)), "  " + line]
 
 
 def _write(
@@ -235,7 +240,7 @@ def _write(
     if save is None or not given["output"]:
         if given["output"]:
             tell(f"{given['output']} was not written, as there is no answer.")
-        return [] if save is None else [f"It has passed verify. Add -o FILE to write the {replaces}.", ""]
+        return [] if save is None else [f"It has passed verify. Add -o FILE to write the {replaces}."]
     save(given["output"])
     tell(f"Wrote {given['output']}")
     from vertisafe.cli.written import passed_check

@@ -23,7 +23,8 @@ def simulate(given: o.Given) -> int:
     check_output(given)
     from vertisafe.analysis.recovery import warn_of_unused_limit
     from vertisafe.simulation.driver import simulate as replay
-    from vertisafe.views.simulation import simulation_text
+    from vertisafe.views import render
+    from vertisafe.views.describe import describe
 
     with working() as progress:
         network, schedule = load(given)
@@ -38,7 +39,7 @@ def simulate(given: o.Given) -> int:
         result = replay(network, schedule, progress=progress, **options)
     warn_of_unused_limit(result.question.options)
     refuse_doubts(given)  # Those about the playbook and --at.
-    deliver(given, result.to_dict, lambda: simulation_text(result))
+    deliver(given, result.to_dict, lambda: render.text(describe(result)))
     if result.fault:
         tell(f"error: {result.headline()}")
         return FAILED

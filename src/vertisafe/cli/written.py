@@ -25,8 +25,8 @@ def passed_check(given: Given, replaces: str, inputs: Inputs) -> list[str]:
     line = "  " + command_line("verify", check, keep=CLOSURES)
     if fault := _reading_fault(check):
         return ["The answer has passed verify, but its file does not yet read back:", f"  {fault}",
-                "Mend that, and check it with:", line, ""]  # fmt: skip
-    return ["It has passed this check:", line, ""]
+                "Mend that, and check it with:", line]  # fmt: skip
+    return ["It has passed this check:", line]
 
 
 def _is_whole_day(given: Given, inputs: Inputs) -> bool:

@@ -1,4 +1,4 @@
-"""Each leg's alternates, in words and as a table."""
+"""Each leg's alternates, as an answer."""
 
 from vertisafe.analysis.alternates import Alternates, LegAlternates
 from vertisafe.analysis.inputs import summary
@@ -7,12 +7,16 @@ from vertisafe.model.phrases import count, interval
 from vertisafe.model.problems import printable
 from vertisafe.model.time import Notation, format_minutes
 from vertisafe.views.layout import more, paragraph, table
-from vertisafe.views.tables import Table
+from vertisafe.views.answer import Answer, Table
 
 _ROWS = 40
 
 
-def alternates_sentence(result: Alternates) -> str:
+def describe_alternates(result: Alternates) -> Answer:
+    return Answer(result.question, _outcome(result), lambda: [_table(result)], rests_on=_basis(result))
+
+
+def _outcome(result: Alternates) -> str:
     if not result.legs:
         return "NO FLIGHTS: the schedule is empty, so there are no alternates to list."
     legs = count(len(result.legs), "leg")
@@ -27,7 +31,7 @@ def alternates_sentence(result: Alternates) -> str:
     return f"ENOUGH: on each of {legs}, a flight always has at least {places}."
 
 
-def alternates_basis(result: Alternates) -> str:
+def _basis(result: Alternates) -> str:
     network, sentences = result.question.network, []
     if any(link.reach for link in network.links):
         sentences.append("Reach is counted from the earliest take-off.")
@@ -42,17 +46,17 @@ def alternates_basis(result: Alternates) -> str:
     return " ".join(sentences)
 
 
-def alternates_table(result: Alternates, most: int) -> Table:
+def _table(result: Alternates) -> Table:
     notation, rows = result.question.schedule.notation, []
     headers = ["Flight", "Leg", "In the air", "Only destination from", "Alternates"]
     if result.at_least is not None:
         headers[3] = "Too few from"
-    for leg in result.listed[:most]:
+    for leg in result.listed[:_ROWS]:
         time = leg.only_destination_from if result.at_least is None else leg.fewer_from(result.at_least)
         way = f"{leg.leg}: {leg.origin} to {leg.destination}"
         when = "-" if time is None else notation.format(time)
         rows.append((leg.flight, way, interval(notation, leg.start, leg.end), when, _choices(leg, notation)))
-    return Table(headers, rows, len(result.listed), "legs")
+    return Table(headers, rows, len(result.listed), "legs", rest="-o FILE.csv writes them all")
 
 
 def _choices(leg: LegAlternates, notation: Notation) -> str:
@@ -63,11 +67,3 @@ def _choices(leg: LegAlternates, notation: Notation) -> str:
     return ", ".join(words) or "none"
 
 
-def alternates_text(result: Alternates) -> list[str]:
-    lines = [*paragraph(result.headline()), *paragraph(alternates_basis(result))]
-    lines.append(printable(summary(result.question.inputs)))
-    lines += [line for remark in remarks(result.question) for line in paragraph(remark)]
-    shown = alternates_table(result, _ROWS)
-    if shown.rows:
-        lines += ["", *table([shown.headers, *shown.rows])]
-    return lines + more(shown.total, _ROWS, "legs", "-o FILE.csv writes them all")

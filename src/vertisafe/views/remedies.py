@@ -1,96 +1,56 @@
-"""Remedies for a terminal."""
+"""Extra pads, a repair and a timetable, as answers."""
 
-from vertisafe.model.phrases import count, listing
+from collections.abc import Iterator, Sequence
+
+from vertisafe.model.phrases import brief, count, listing
+from vertisafe.model.schedule import Schedule
 from vertisafe.model.time import format_minutes
 from vertisafe.remedies.booking.demand import Timetable
 from vertisafe.remedies.pads.fewest import Pads
 from vertisafe.remedies.pads.obstacles import BareLeg
 from vertisafe.remedies.repair.driver import Repair
-from vertisafe.views.layout import more, paragraph
-from vertisafe.views.tables import Table, departures_table, pads_table, repair_table
-from vertisafe.views.text import heading, table_text
+from vertisafe.views.answer import Answer, Block, Items, Prose, Table
 
 _ROWS = 40
 
 
-def pads_sentence(result: Pads) -> str:
-    if not result:
-        return f"IMPOSSIBLE: {result.reason}"
-    if not result.extra:
+def describe_pads(pads: Pads) -> Answer:
+    return Answer(pads.question, _pads_outcome(pads), lambda: _pads_blocks(pads), lambda: _pads_cost(pads))
+
+
+def _pads_outcome(pads: Pads) -> str:
+    if not pads:
+        return f"IMPOSSIBLE: {pads.reason}"
+    if not pads.extra:
         return "SAFE: no extra pad is needed."
-    proof = "proven the cheapest" if result.optimal else "the cheapest found in time"
-    where = listing(list(result.extra)) if len(result.extra) < 4 else count(len(result.extra), "vertiport")
-    if result.open_cost:
-        where += f", opening {count(len(result.opened), 'site')}"
-    return f"SAFE with {count(result.total or 0, 'extra pad')} at {where}, {proof}."
-
-
-def repair_sentence(result: Repair) -> str:
-    if result.status == "impossible":
-        return f"IMPOSSIBLE: {result.reason}"
-    if result.status == "out_of_time":
-        return f"OUT OF TIME: {result.reason}"
-    if not result.delays and not result.cancelled:
-        return "SAFE: no flight has to move."
-    changes = [count(len(result.cancelled), "cancellation")] if result.cancelled else []
-    if delays := [delay for _, delay in result.changes() if delay is not None]:
-        changes.append(f"{format_minutes(sum(delays))} min of delay on {count(len(delays), 'flight')}")
-    if result.withdrawn:
-        changes.append(f"{count(len(result.withdrawn), 'aircraft', 'aircraft')} taken off the pads")
-    proof = "proven the least" if result.status == "proven" else "the least found in time"
-    if late := result.next_day:
-        moved = f"{count(len(late), 'flight')} past the schedule's own day"
-        return f"SAFE only by moving {moved}: {listing(changes)}, {proof}."
-    return f"SAFE with {listing(changes)}, {proof}."
-
-
-def timetable_sentence(result: Timetable) -> str:
-    total = len(result.schedule) + len(result.unserved)
-    if not total:
-        return "NO FLIGHTS: there are no requests."
-    waits = f"{format_minutes(sum(result.waits))} min of waiting in all"
-    if result.not_reached:
-        some = f"{len(result.not_reached):,} of {count(total, 'request')} not reached"
-        if refused := len(result.unserved) - len(result.not_reached):
-            some += f", and {refused:,} cannot be served"
-        return f"OUT OF TIME: {some}; the {len(result.schedule):,} served are safe, with {waits}."
-    if result.unserved:
-        some = f"{len(result.unserved):,} of {count(total, 'request')}"
-        return f"{some} CANNOT BE SERVED; the rest are safe, with {waits}."
-    return f"SAFE: {count(total, 'request')} served, with {waits}."
-
-
-def recovery_advice(already_safe: bool, replaced: bool) -> list[str]:
-    """Why to try recovery, before the command that does. The answer may have `replaced` the input."""
-    why = "This answer lets every flight that avoids the closure take off, even towards a full vertiport."
-    if already_safe:
-        then = "If such flights may be kept on the ground, the day is already safe as it is. See:"
-    else:
-        then = "If such flights may be kept on the ground, less may have to change:"
-    where = ", on a copy of the file as it was before this answer replaced it" if replaced else ""
-    return paragraph(f"Try --recover first{where}. {why} {then}")
-
-
-def _opening(result: Pads | Repair | Timetable, shown: Table) -> list[str]:
-    return [*heading(result), *table_text(shown), ""] if shown.total else heading(result)
-
-
-def pads_text(pads: Pads) -> list[str]:
-    lines = _opening(pads, pads_table(pads, _ROWS))
+    proof = "proven the cheapest" if pads.optimal else "the best found"
+    where = listing(pads.extra) if len(pads.extra) < 4 else count(len(pads.extra), "vertiport")
     if pads.open_cost:
-        lines += paragraph(f"Sites to open: {listing(pads.opened, len(pads.opened))}.")
-        lines += [f"Cost: {pads.cost:,.15g}, of which {pads.open_cost:,.15g} for opening", ""]
+        where += f", opening {count(len(pads.opened), 'site')}"
+    return f"SAFE with {count(pads.total or 0, 'extra pad')} at {where}, {proof}."
+
+
+def _pads_cost(pads: Pads) -> list[str]:
+    sentences = []
+    if pads.open_cost:
+        sentences.append(f"Cost: {pads.cost:,.15g}, of which {pads.open_cost:,.15g} for opening.")
     elif pads and pads.cost != pads.total:
-        lines += [f"Cost: {pads.cost:,g}", ""]
+        sentences.append(f"Cost: {pads.cost:,.15g}.")
     if pads and not pads.optimal:
-        lines += [f"No safe answer costs less than {pads.bound:,.15g}.", ""]
+        sentences.append(f"No safe answer costs less than {pads.bound:,.15g}.")
+    return sentences
+
+
+def _pads_blocks(pads: Pads) -> Iterator[Block]:
+    changes = pads.changes()
+    yield Table(("Vertiport", "Pads now", "Extra", "Then"), changes[:_ROWS], len(changes), "vertiports")
+    if pads.open_cost:
+        yield Prose([f"Sites to open: {listing(pads.opened, len(pads.opened))}."])
     if pads.bare_legs:
-        lines.append("Legs that lack an alternate, for all or part of the way:")
-        for leg in pads.bare_legs[:_ROWS]:
-            lines += paragraph(_bare_leg(leg), "  ")
-        lines += [*more(len(pads.bare_legs), _ROWS, "legs"), ""]
-        lines += [*paragraph("Give each a backup that stays in reach; it may be a site with 0 pads."), ""]
-    return lines
+        legs = [_bare_leg(leg) for leg in pads.bare_legs[:_ROWS]]
+        caption = "Legs that lack an alternate, for all or part of the way:"
+        yield Items(caption, legs, len(pads.bare_legs), "legs")
+        yield Prose(["Give each a backup that stays in reach; it may be a site with 0 pads."])
 
 
 def _bare_leg(leg: BareLeg) -> str:
@@ -101,19 +61,114 @@ def _bare_leg(leg: BareLeg) -> str:
     return f"{way}; other sites nearest to {leg.destination}: {listing(sites)}"
 
 
-def repair_text(repair: Repair) -> list[str]:
-    lines = _opening(repair, repair_table(repair, _ROWS))
+def describe_repair(repair: Repair) -> Answer:
+    outcome = _repair_outcome(repair)
+    return Answer(repair.question, outcome, lambda: _repair_blocks(repair), lambda: _repair_cost(repair))
+
+
+def _repair_outcome(repair: Repair) -> str:
+    if repair.status == "impossible":
+        return f"IMPOSSIBLE: {repair.reason}"
+    if repair.status == "out_of_time":
+        return f"OUT OF TIME: {repair.reason}"
+    if not repair.changes():
+        return "SAFE: no flight has to move."
+    changes = [count(len(repair.cancelled), "cancellation")] if repair.cancelled else []
+    if delays := [delay for _, delay in repair.changes() if delay is not None]:
+        changes.append(f"{format_minutes(sum(delays))} min of delay on {count(len(delays), 'flight')}")
+    if repair.withdrawn:
+        changes.append(f"{count(len(repair.withdrawn), 'aircraft', 'aircraft')} taken off the pads")
+    proof = "proven the least" if repair.status == "proven" else "the best found"
+    if late := repair.next_day:
+        moved = f"{count(len(late), 'flight')} past the schedule's own day"
+        return f"SAFE only by moving {moved}: {listing(changes)}, {proof}."
+    return f"SAFE with {listing(changes)}, {proof}."
+
+
+def _repair_cost(repair: Repair) -> list[str]:
+    cancelled = [row for row, delay in repair.changes() if delay is None]
+    delays = {row: delay for row, delay in repair.changes() if delay is not None}
+    sentences = [f"Cancelled: {_share(repair.planned, cancelled)}."] if cancelled else []
+    if delays:
+        longest = format_minutes(max(delays.values()))
+        sentences.append(f"Delayed: {_share(repair.planned, list(delays))}. Longest delay: {longest} min.")
+    return sentences
+
+
+def _share(schedule: Schedule, rows: Sequence[int]) -> str:
+    """`3 of 150 flights`, and their passengers if the schedule has any."""
+    flights = f"{len(rows):,} of {count(len(schedule), 'flight')}"
+    if schedule.passengers is None:
+        return flights
+    aboard, everyone = int(schedule.passengers[list(rows)].sum()), int(schedule.passengers.sum())
+    return f"{flights}, with {aboard:,} of {count(everyone, 'passenger')}"
+
+
+def _repair_blocks(repair: Repair) -> Iterator[Block]:
+    planned, changes = repair.planned, repair.changes()
+    show, rows = brief(planned.notation).format, []
+    for row, delay in changes[:_ROWS]:
+        time = planned.departure[row]
+        new = ("cancelled", "") if delay is None else (show(time + delay), format_minutes(delay))
+        tail = [planned.aircraft_id(row) or "-"] if planned.names_aircraft else []
+        rows.append((planned.flight_id(row), *tail, show(time), *new))
+    who = ("Flight", "Aircraft") if planned.names_aircraft else ("Flight",)
+    yield Table((*who, "Planned", "New", "Delay (min)"), rows, len(changes), "changes")
     if repair.withdrawn:
         withdrawn = f"No flight is left for {listing(repair.withdrawn)}; take them off their pads."
-        lines += [*paragraph(f"{withdrawn} The repaired schedule no longer counts them."), ""]
-    return lines
+        yield Prose([f"{withdrawn} The repaired schedule no longer counts them."])
 
 
-def timetable_text(timetable: Timetable) -> list[str]:
-    lines = _opening(timetable, departures_table(timetable, _ROWS))
+def describe_timetable(timetable: Timetable) -> Answer:
+    return Answer(
+        timetable.question,
+        _timetable_outcome(timetable),
+        lambda: _timetable_blocks(timetable),
+        lambda: _timetable_cost(timetable),
+    )
+
+
+def _timetable_outcome(timetable: Timetable) -> str:
+    total = len(timetable.schedule) + len(timetable.unserved)
+    if not total:
+        return "NO FLIGHTS: there are no requests."
+    waits = f"{format_minutes(sum(timetable.waits))} min of waiting in all"
+    if timetable.not_reached:
+        some = f"{len(timetable.not_reached):,} of {count(total, 'request')} not reached"
+        if refused := len(timetable.unserved) - len(timetable.not_reached):
+            some += f", and {refused:,} cannot be served"
+        return f"OUT OF TIME: {some}; the {len(timetable.schedule):,} served are safe, with {waits}."
     if timetable.unserved:
-        lines.append("Not served:")
-        for flight, reason in list(timetable.unserved.items())[:_ROWS]:
-            lines += paragraph(f"{flight}: {reason}", "  ")
-        lines += [*more(len(timetable.unserved), _ROWS, "requests"), ""]
-    return lines
+        some = f"{len(timetable.unserved):,} of {count(total, 'request')}"
+        return f"{some} CANNOT BE SERVED; the rest are safe, with {waits}."
+    return f"SAFE: {count(total, 'request')} served, with {waits}."
+
+
+def _timetable_cost(timetable: Timetable) -> list[str]:
+    waiting = [row for row, wait in enumerate(timetable.waits) if wait]
+    if not waiting:
+        return []
+    longest = format_minutes(max(timetable.waits))
+    return [f"Waiting: {_share(timetable.schedule, waiting)}. Longest wait: {longest} min."]
+
+
+def _timetable_blocks(timetable: Timetable) -> Iterator[Block]:
+    reasons = [f"{flight}: {reason}" for flight, reason in timetable.unserved.items()]
+    yield Items("Not served:", reasons[:_ROWS], len(reasons), "requests")
+    made, show = timetable.schedule, brief(timetable.schedule.notation).format
+    rows = [
+        (made.flight_id(row), made.routes[made.route[row]].id, show(made.departure[row]), format_minutes(wait))
+        for row, wait in enumerate(timetable.waits[:_ROWS])
+    ]
+    yield Table(("Flight", "Route", "Departure", "Wait (min)"), rows, len(made), "flights")
+
+
+def recovery_advice(already_safe: bool, replaced: bool) -> str:
+    """Why to try recovery, before the command that does. The answer may have `replaced` the input."""
+    why = "This answer lets every flight that avoids the closure take off, even towards a full vertiport."
+    if already_safe:
+        then = "If such flights may be kept on the ground, the day is already safe as it is. See:"
+    else:
+        then = "If such flights may be kept on the ground, less may have to change:"
+    where = ", on a copy of the file as it was before this answer replaced it" if replaced else ""
+    return f"Try --recover first{where}. {why} {then}"

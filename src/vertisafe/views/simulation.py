@@ -1,28 +1,92 @@
-"""A replay for a terminal: the outcome, the counts, the stories, and what was assumed."""
+"""A replay as an answer: the outcome, the counts, the stories, and what was assumed."""
 
-from vertisafe.model.phrases import listing
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+
+from vertisafe.model.phrases import count, listing
 from vertisafe.model.time import format_minutes
-from vertisafe.simulation.result import Replay, Simulation
-from vertisafe.views.layout import more, paragraph, table
-from vertisafe.views.tables import replays_table
-from vertisafe.views.text import heading, table_text, verification_text
+from vertisafe.simulation.result import Estimate, Replay, Simulation
+from vertisafe.views.answer import Answer, Block, Prose, Table
+from vertisafe.views.verdict import describe_verification
 
 _ROWS = 12
 _STORIES = 3
 
 
-def simulation_text(result: Simulation) -> list[str]:
+def describe_simulation(result: Simulation) -> Answer:
     if not result.closures:
-        return [*verification_text(result.verification), "", "Nothing was replayed."]
-    lines = heading(result) + table_text(replays_table(result, _ROWS))
+        verdict = describe_verification(result.verification)
+        return replace(verdict, details=lambda: [*verdict.blocks, Prose(["Nothing was replayed."])])
+    return Answer(result.question, _outcome(result), lambda: _blocks(result))
+
+
+def _outcome(result: Simulation) -> str:
+    if result.fault:
+        return (
+            "FAULT IN VERTISAFE: its own plan failed at a closure time that it calls safe. "
+            "Do not rely on the verdict, and please report this with your files and the seed."
+        )
+    lacking = "without a pad"
+    if any(
+        replay.story and replay.story.kind in ("no landing", "out of reach") for replay in result.closures
+    ):
+        lacking = "with nowhere to land"
+    if any(replay.contradicts for replay in result.closures):
+        if result.edited:
+            return f"PLAYBOOK FAILS: it leaves an aircraft {lacking} at a time that has a plan."
+        return "FALSE SAFE: an aircraft had no pad at a closure time that the published rules call safe."
+    runs = count(sum(r.audit_runs + (r.estimate.runs if r.estimate else 0) for r in result.closures), "run")
+    if result.safe:
+        plan = "the playbook" if result.edited else "the plan"
+        return f"SAFE: following {plan}, every aircraft had a pad in {runs}."
+    if result.verdict == "undecided":
+        had = "no pad" if lacking == "without a pad" else "nowhere to land"
+        found = f"an aircraft had {had} at one of them" if result.ran_out else f"none failed of {runs}"
+        return f"UNDECIDED: some closure times were not settled within the time limit; {found}."
+    if not result.ran_out:
+        return f"UNSAFE: the verdict stands, though every aircraft had a pad in {runs}."
+    failing = [replay.name for replay in result.closures if replay.story]
+    which = (
+        f"{len(failing):,} of {len(result.closures):,} closures" if failing[1:] else f"closing {failing[0]}"
+    )
+    return f"UNSAFE: in the replay, {which} left an aircraft {lacking}."
+
+
+def _blocks(result: Simulation) -> Iterator[Block]:
+    yield _replays_table(result)
     told = [replay for replay in result.worst_first() if replay.story]
     for replay in told[:_STORIES]:
-        lines += ["", *paragraph(result.tell(replay)), *_parties(result, replay)]
-    lines += more(len(told), _STORIES, "stories")
-    return [*lines, "", *(line for note in result.assumptions() for line in paragraph(note))]
+        table = _story_table(result, replay)
+        yield table if table.rows else Prose([table.caption, *table.footnotes])
+    if untold := told[_STORIES:]:
+        yield Prose([f"... and {count(len(untold), 'more story', 'more stories')}; --json has them all."])
+    yield Prose(result.assumptions())
 
 
-def _parties(result: Simulation, replay: Replay) -> list[str]:
+def _replays_table(result: Simulation) -> Table:
+    rows = []
+    for replay in result.closures if len(result.closures) <= _ROWS else result.worst_first()[:_ROWS]:
+        estimate = replay.estimate
+        fair = (f"{estimate.failed:,} of {estimate.runs:,}", _chance(estimate)) if estimate else ("-", "-")
+        audit = f"{replay.audit_failed:,} of {replay.audit_runs:,}"
+        failing = "UNDECIDED" if replay.undecided else "UNSAFE"
+        safe = "safe by grounding" if replay.by_grounding else "safe"
+        rows.append((replay.name, safe if replay.safe else failing, audit, *fair))
+    headers = ("Closure", "Verdict", "Audit runs failed", "Fair runs failed", "Chance (95% interval)")
+    return Table(headers, rows, len(result.closures), "closures")
+
+
+def _chance(estimate: Estimate) -> str:
+    return "{} ({} to {})".format(*map(_percent, (estimate.probability, *estimate.interval)))
+
+
+def _percent(share: float) -> str:
+    digits = max(1, 1 - math.floor(math.log10(100 * share))) if share else 0
+    return f"{100 * share:.{digits}f}%"
+
+
+def _story_table(result: Simulation, replay: Replay) -> Table:
     story, show = replay.story, result.question.schedule.notation.format
     assert story is not None
     rows = []
@@ -35,14 +99,8 @@ def _parties(result: Simulation, replay: Replay) -> list[str]:
         flown = ", ".join(f"{leg.origin} to {leg.destination} {format_minutes(leg.ticks)}" for leg in legs)
         name = f"{party.flight}/{party.aircraft}" if party.aircraft else party.flight
         rows.append((name, party.doing, show(party.since), flown))
-    lines = table(
-        [
-            ("Flight", "Is", "Lands" if story.kind == "no landing" else "Since", "Travel times in minutes"),
-            *rows,
-        ]
-    )
-    lines += more(len(story.parties), _ROWS, "that came before")
-    if story.late:
-        late = [f"{flight} by {format_minutes(ticks)}" for flight, ticks in story.late.items()]
-        lines += paragraph(f"Late to leave, in minutes: {listing(late, _ROWS)}.")
-    return ["    " + line for line in lines]
+    headers = ("Flight", "Is", "Lands" if story.kind == "no landing" else "Since", "Travel times in minutes")
+    late = [f"{flight} by {format_minutes(ticks)}" for flight, ticks in story.late.items()]
+    footnotes = [f"Late to leave, in minutes: {listing(late, _ROWS)}."] if late else []
+    caption = result.tell(replay)
+    return Table(headers, rows, len(story.parties), "that came before", caption, footnotes=footnotes)
