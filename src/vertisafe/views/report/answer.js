@@ -117,8 +117,8 @@ function drawStatus() {
   const elsewhen = row.unsafe.length > 0 && " This closure is unsafe at other times.";
   if (grounding) {
     const grounded = groundedNow();
-    const what = grounded ? atMost(grounded.length) : "some flights";
-    const words = say(`With ${what} kept on the ground, every aircraft has a pad, whatever the travel times.`, elsewhen);
+    const what = grounded ? `${count(grounded.length, "flight")} kept on the ground (${proof()})` : "some flights kept on the ground";
+    const words = say(`With ${what}, every aircraft has a pad, whatever the travel times.`, elsewhen);
     return show("grounding", `Safe by grounding ${subject}`, `Grounding is needed ${span(grounding)}`, words);
   }
   if (!tight) return show("safe", `${safe} ${subject}`, null, say(`${luck} aircraft has a pad.`, elsewhen));
@@ -195,6 +195,16 @@ function flightList(id, title, flights, unnamed = 0) {
   );
 }
 
+/** What a plan costs, which comes before its orders. */
+function losses(cancelled, grounded, perhaps, passengers) {
+  const lost = cancelled + grounded;
+  const total = `${number(lost)} of ${count(data.flights, "flight")} ${lost === 1 ? "does" : "do"} not fly`;
+  const aboard = data.passengers !== null && `, with ${number(passengers)} of ${count(data.passengers, "passenger")}`;
+  const parts = grounded > 0 && `: ${number(cancelled)} cancelled by the closure and ${number(grounded)} grounded`;
+  const more = perhaps > 0 && ` ${number(perhaps)} more may be cancelled.`;
+  return html("p", { id: "lost" }, html("b", {}, total), aboard, parts, ".", more);
+}
+
 function plan(orders) {
   const title = html("h2", {}, `Plan at ${format(state.time)}`);
   if (!hasDetail()) return [title, leftOut("It is")];
@@ -203,19 +213,23 @@ function plan(orders) {
       ? [flight, `bound for or at ${nameOf(to)}`, `hold at ${nameOf(to)}`]
       : [flight, `between ${nameOf(from)} and ${nameOf(to)}`, html("b", {}, `divert to ${nameOf(alternate)}`)],
   );
-  const { flight, sure, doubt, position, drops, more } = state.detail.cancelled;
+  const { flight, sure, doubt, position, drops, more, passengers, morePassengers } = state.detail.cancelled;
   const dropped = drops.filter(([start, end]) => start <= state.time && state.time < end);
   const grounded = groundedNow() ?? [];
   const [cancelled, perhaps] = [[], []];
+  let unserved = grounded.reduce((sum, one) => sum + one.passengers, morePassengers);
   flight.forEach((id, i) => {
     const doubtful = state.time < sure[i] + doubt[i];
     // The best case picks one outcome for each aircraft, which settles the doubt.
     const picked = dropped.some(([, , first, last]) => first <= position[i] && position[i] < last);
-    if (state.time < sure[i] || picked) cancelled.push(id);
-    else if (doubtful && !data.best && !grounded.some(([flight]) => flight === id)) perhaps.push(id);
+    if (state.time < sure[i] || picked) {
+      cancelled.push(id);
+      unserved += passengers[i] ?? 0;
+    } else if (doubtful && !data.best && !grounded.some((one) => one.id === id)) perhaps.push(id);
   });
   return [
     title,
+    losses(cancelled.length + more, grounded.length, perhaps.length, unserved),
     grounded.length > 0 && groundOrders(grounded),
     rows.length
       ? table(["Flight", "If it is", "Order"], rows)

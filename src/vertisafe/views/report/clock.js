@@ -45,7 +45,7 @@ function formatInFull(time) {
   return formatClock(time);
 }
 
-const span = ([start, end]) => `from ${format(start)} ${end > data.end ? "on" : `until ${format(end)}`}`;
+const span = ([start, end]) => `from ${format(start)} ${end > data.end ? "on" : `to ${format(end)}`}`;
 
 function parseClock(text) {
   if (!notation.hhmm && !text.includes(":")) return NaN;

@@ -1,22 +1,43 @@
 // With recovery: the flights that the chosen closure costs, and those to ground at the chosen time.
 
-/** The flights to ground, as [flight, where it would leave from, departure], or null if they were left out. */
+/** The flights to ground in order of departure, or null if they were left out. */
 function groundedNow() {
   if (!hasDetail() || !state.detail.ground) return null;
-  const { start, length, flight, origin, departure } = state.detail.ground;
-  const now = [...start.keys()].filter((i) => start[i] <= state.time && state.time < start[i] + length[i]);
-  return now.map((i) => [flight[i], origin[i], departure[i]]).sort((a, b) => a[2] - b[2]);
+  const { start, length, flight, aircraft, origin, departure, passengers } = state.detail.ground;
+  return [...start.keys()]
+    .filter((i) => start[i] <= state.time && state.time < start[i] + length[i])
+    .sort((a, b) => departure[a] - departure[b])
+    .map((i) => ({
+      id: flight[i],
+      aircraft: aircraft[i],
+      origin: origin[i],
+      departure: departure[i],
+      passengers: passengers[i] ?? 0,
+    }));
 }
 
 const isProven = () => !around(state.detail.ground.unproven, state.time);
-const atMost = (n) => `${isProven() ? "" : "at most "}${count(n, "flight")}`;
+const proof = () => (isProven() ? "proven the fewest" : "best found");
 
+/** One order for each aircraft. It stays where its first grounded flight would have left. */
 function groundOrders(grounded) {
-  const rows = grounded.map(([flight, origin, departure]) => [flight, nameOf(origin), unbroken(format(departure))]);
-  const proof = isProven()
-    ? note("No plan grounds fewer.")
-    : [note("This plan is safe, but one may ground fewer."), planCommand()];
-  return html("div", { id: "ground" }, table(["Keep on the ground", "From", "Due to depart"], rows), proof);
+  const orders = new Map();
+  for (const flight of grounded) {
+    const key = flight.aircraft ?? flight;
+    if (!orders.has(key)) orders.set(key, []);
+    orders.get(key).push(flight);
+  }
+  const named = grounded.some((flight) => flight.aircraft !== null);
+  const rows = [...orders.values()].map((flights) => {
+    const [first, ids] = [flights[0], flights.map((flight) => flight.id).join(", ")];
+    const where = [nameOf(first.origin), unbroken(format(first.departure))];
+    return named ? [unbroken(first.aircraft ?? "-"), ...where, ids] : [ids, ...where];
+  });
+  const headers = ["Keep on the ground", "Stays at", "Was to leave", ...(named ? ["Does not fly"] : [])];
+  const verdict = isProven()
+    ? note("Proven: no plan grounds fewer.")
+    : [note("Best found: this plan is safe, but another may ground fewer."), planCommand()];
+  return html("div", { id: "ground" }, table(headers, rows), verdict);
 }
 
 function costChart(time, counts, kind, ticks, width) {
@@ -52,14 +73,15 @@ function drawCost() {
   const panel = (kind, title, now) => {
     const width = widthOf($(`cost-${kind}`));
     const [chart, most] = costChart(cost.time, cost[kind], kind, axisTicks(width), width);
-    const bound = kind === "grounded" && state.detail.ground.unproven.length ? "at most " : "";
-    const peak = html("span", { class: "note" }, `peak: ${bound}${number(most)}`);
+    const caveat = kind === "grounded" && state.detail.ground.unproven.length ? ", best found" : "";
+    const peak = html("span", { class: "note" }, `peak: ${number(most)}${caveat}`);
     const words = html("span", {}, html("b", {}, title), step !== null && `: ${now()}`);
     put($(`cost-${kind}`), html("p", {}, words, peak), chart);
   };
   panel("cancelled", "Cancelled by the closure", () => count(cost.cancelled[step], "flight"));
-  panel("grounded", "Grounded", () => (hasPlan() ? atMost(cost.grounded[step]) : "no plan"));
+  const grounded = () => count(cost.grounded[step], "flight") + (cost.grounded[step] ? `, ${proof()}` : "");
+  panel("grounded", "Grounded", () => (hasPlan() ? grounded() : "no plan"));
   const known = step !== null && hasPlan();
-  const total = known && `: ${atMost(cost.cancelled[step] + cost.grounded[step])} at ${format(state.time)}`;
+  const total = known && `: ${count(cost.cancelled[step] + cost.grounded[step], "flight")} at ${format(state.time)}`;
   put($("cost-title"), "What this closure costs", total);
 }

@@ -115,6 +115,8 @@ class _Day:
             "start": start,
             "length": (end - start).tolist(),
             "flight": [schedule.flight_id(row) for row in rows.tolist()],
+            "aircraft": [schedule.aircraft_id(row) for row in rows.tolist()],
+            "passengers": self._passengers(rows),
             "origin": [schedule.routes[route].stops[0] for route in schedule.route[rows].tolist()],
             "departure": schedule.departure[rows],
             "unproven": _touching(recovered.unproven, since, until),
@@ -159,7 +161,14 @@ class _Day:
             "position": positions,
             "drops": drops,
             "more": len(unnamed),
+            "passengers": self._passengers(row),
+            "morePassengers": sum(self._passengers(every.row[unnamed])),
         }
+
+    def _passengers(self, rows: Ticks) -> list[int]:
+        """Of each of these flights; an empty list if the schedule has none."""
+        passengers = self.question.schedule.passengers
+        return [] if passengers is None else list(passengers[rows].tolist())
 
 
 def _steps(time: Ticks, since: int, until: int) -> slice:

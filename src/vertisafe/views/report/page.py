@@ -13,6 +13,7 @@ import jinja2
 import numpy as np
 
 import vertisafe
+from vertisafe.views.describe import describe
 from vertisafe.analysis.examine import Progress
 from vertisafe.analysis.inputs import Inputs, summary
 from vertisafe.analysis.overloads import booked
@@ -27,7 +28,7 @@ from vertisafe.views.basis import basis
 from vertisafe.views.positions import positions
 from vertisafe.views.report.alternates import fewest_alternates
 from vertisafe.views.report.clock import notation_data
-from vertisafe.views.report.day import operating_day
+from vertisafe.views.day import operating_day
 from vertisafe.views.report.details import row_details
 from vertisafe.views.report.packing import pack
 from vertisafe.views.report.reasons import row_reasons
@@ -77,10 +78,13 @@ def render(
     details = row_details(result, rows, end, DETAIL_BYTES, cut, progress)
     reasons = row_reasons(result, rows, details, omitted)
     legs = fewest_alternates(question, omitted)
+    passengers = question.schedule.passengers
     data = {
         "rated": bool(question.network.landing_windows),
         "infeasible": bool(result.overloads),
         "recover": question.options.recover,
+        "flights": len(question.schedule),
+        "passengers": None if passengers is None else int(passengers.sum()),
         "best": question.options.case == "best",
         "at": None if result.overloads else question.at,
         "now": question.schedule.now if question.schedule.live else None,
@@ -104,15 +108,17 @@ def render(
     environment = jinja2.Environment(
         autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )
-    word, _, sentence = wording.undated(result.headline()).partition(": ")
+    answer = describe(result)
+    word, _, sentence = wording.undated(answer.headline).partition(": ")
     smallest = (
         [wording.closure(one).name for one in result.smallest_unsafe] if question.options.together else []
     )
     return environment.from_string(_read("page.html")).render(
         result=result,
         question=question,
-        basis=basis(question),
-        read=wording.undated(summary(question.inputs)),
+        cost=[wording.undated(sentence) for sentence in answer.cost()],
+        basis=answer.basis,
+        read=wording.undated(answer.read),
         date=wording.date,
         names=wording.names,
         day=day,
@@ -121,7 +127,7 @@ def render(
         bottlenecks=_bottlenecks(result, wording),
         may_recover=may_recover(result),
         remedies=find_remedies(result, remedy_time, wording),
-        remarks=remarks(question) + tolerance_notes(result.tolerance),
+        remarks=answer.remarks + tolerance_notes(result.tolerance),
         word=word,
         sentence=sentence,
         smallest=smallest,

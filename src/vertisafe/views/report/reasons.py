@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from vertisafe._deadline import Deadline
 from vertisafe._jit import clock
 from vertisafe.analysis.overloads import Overload
 from vertisafe.analysis.question import Question
@@ -40,9 +41,9 @@ def row_reasons(
     describe = _Flights(question.schedule, named)
     overloads = {(one.vertiport, one.of_landings, one.ticks[0]): one for one in result.overloads}
     reasons: list[list[dict[str, Any]]] = [[] for _ in rows]
-    ends = clock() + _SECONDS
+    deadline = Deadline.after(_SECONDS)
     for number, time in wanted:
-        if question.options.recover and not overloads and clock() > ends:
+        if question.options.recover and not overloads and deadline.passed:
             break
         row = rows[number]
         if overload := overloads.get((row.vertiport, row.of_landings, time)):
@@ -78,8 +79,8 @@ def row_reasons(
 
 def _overload_text(question: Question, overload: Overload, wording: Wording) -> str:
     (start, end), show = overload.ticks, wording.time
-    until = "on" if end == NEVER else f"until {show(end)}"
-    text = f"From {show(start)} {until}, {wording.names[overload.vertiport]} has up to "
+    until = "on" if end == NEVER else f"to {show(end)}"
+    text = f"From {show(start)} {until}, {wording.names[overload.vertiport]} has at its busiest "
     if overload.of_landings:
         window = question.network.landing_windows[overload.vertiport] / MINUTE
         landings = count(overload.aircraft, "landing")

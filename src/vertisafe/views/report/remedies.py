@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
+from vertisafe._deadline import Deadline
 from vertisafe._jit import clock
 from vertisafe.analysis.examine import Progress
 from vertisafe.analysis.question import Question
@@ -10,7 +11,7 @@ from vertisafe.analysis.results import Verification
 from vertisafe.analysis.verify import answer
 from vertisafe.model.phrases import count
 from vertisafe.model.time import HOUR, format_minutes
-from vertisafe.views.report.day import operating_day
+from vertisafe.views.day import operating_day
 from vertisafe.views.report.packing import union
 from vertisafe.views.report.wording import Wording
 
@@ -75,10 +76,10 @@ class _Search:
         return replace(question, options=replace(question.options, method="sweep", time_limit=None))
 
     def _watch(self) -> Progress:
-        ends = clock() + _GRACE * self.seconds
+        deadline = Deadline.after(_GRACE * self.seconds)
 
         def progress(done: float, total: int) -> None:
-            if done < total and clock() > ends:
+            if done < total and deadline.passed:
                 raise _OutOfTimeError
 
         return progress
@@ -133,7 +134,7 @@ class _Search:
             (self.wording.names[port], f"{has[port]:,}", f"{has[port] + more:,}")
             for port, more in sorted(found.extra.items(), key=lambda pair: -pair[1])
         )
-        words = f"{self._effect()} {'No fewer will do.' if found.optimal else 'Fewer may do.'}"
+        words = f"{self._effect()} {'Proven the fewest.' if found.optimal else 'Best found; fewer may do.'}"
         absurd = total > max(sum(has.values()) / 2, 2)
         if absurd:
             words = f"Hardly practical: the network has {count(sum(has.values()), 'pad')} today. {words}"
@@ -154,7 +155,8 @@ class _Search:
             (planned.flight_id(row), *(time(int(planned.departure[row]) + by) for by in (0, delay)))
             for row, delay in sorted(delays.items(), key=lambda pair: -pair[1])
         )
-        words = f"{self._effect()} {'No less will do.' if found.status == 'proven' else 'Less may do.'}"
+        proof = "Proven the least." if found.status == "proven" else "Best found; less may do."
+        words = f"{self._effect()} {proof}"
         longest = max(delays.values(), default=0)
         absurd = longest >= _ABSURD_DELAY or bool(found.next_day)
         if absurd:

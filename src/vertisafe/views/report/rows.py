@@ -12,7 +12,7 @@ from vertisafe.model.closure import Closure
 from vertisafe.model.network import Network
 from vertisafe.model.phrases import count, listing
 from vertisafe.model.time import MINUTE
-from vertisafe.views.report.day import OperatingDay, operating_day
+from vertisafe.views.day import OperatingDay, operating_day
 from vertisafe.views.report.packing import Ticks, coarsen, fair_share, union
 from vertisafe.views.report.wording import Wording
 from vertisafe.views.tables import worst_first
@@ -123,7 +123,7 @@ def _recovery_summary(closure: ClosureResult, outlook: Outlook, at: int | None) 
     if at is not None:
         return "by grounding"
     most = count(int(outlook.recovered.cost.grounded.max()), "flight")
-    return f"by grounding {'at most' if len(outlook.recovered.unproven) else 'up to'} {most}"
+    return f"by grounding {most} at worst, {'best found' if len(outlook.recovered.unproven) else 'proven'}"
 
 
 def _spare_summary(closure: ClosureResult, names: dict[str, str]) -> str:
@@ -152,7 +152,7 @@ def _shortage_summary(closure: ClosureResult, network: Network, names: dict[str,
         return "no open backup"
     if margin.pads == -1:
         return f"1 pad short at {names[margin.vertiport]}"
-    return f"up to {-margin.pads:,} pads short"  # They may be spread over several vertiports.
+    return f"{-margin.pads:,} pads short at worst"  # They may be spread over several vertiports.
 
 
 def _closure(result: Verification, closure: ClosureResult, outlook: Outlook, wording: Wording) -> TimelineRow:

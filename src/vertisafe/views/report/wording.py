@@ -8,7 +8,7 @@ from vertisafe.analysis.shortage import Seeker, Shortage
 from vertisafe.model.closure import Closure
 from vertisafe.model.time import NEVER
 from vertisafe.views.report.clock import notation_data
-from vertisafe.views.report.day import operating_day
+from vertisafe.views.day import operating_day
 
 
 class Wording:
