@@ -6,7 +6,8 @@ import vertisafe
 from tests.oracle.random_cases import random_case, random_closure
 from tests.support import load
 from vertisafe.simulation.replay import travel
-from vertisafe.views.simulation import simulation_text
+from vertisafe.views import render
+from vertisafe.views.describe import describe
 
 
 def link(origin, destination, **more):
@@ -36,7 +37,7 @@ def test_knock_on_delay_has_its_known_chance():
     assert low < 1 / 2 < high
     story = result.closures[0].story.to_dict()
     assert 2 < story["late"]["F1"] == story["late"]["F2"] <= 4
-    text = " ".join(" ".join(simulation_text(result)).split())
+    text = " ".join(" ".join(render.text(describe(result))).split())
     assert "F2 has no pad at D (1 pad, 1 out of use) at 20." in text
     assert "Late to leave, in minutes: F1 by" in text
     assert "uniform from 0 to its max_late" in text

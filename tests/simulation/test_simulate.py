@@ -109,3 +109,10 @@ def test_a_failure_of_the_own_plan_is_called_a_fault(run, monkeypatch):
     result = run("simulate", *FILES, "--close", "v6", "--runs", 30, "--json")
     assert (result.exit_code, json.loads(result.stdout)["fault"]) == (3, True)
     assert "FAULT IN VERTISAFE" in result.stderr
+
+
+def test_a_simulation_tells_its_assumptions_and_no_story_of_a_safe_closure():
+    result = simulate(*crossing(), close="C", at=0, runs=4, seed=7)
+    assert result.assumptions()[0].startswith("Seed 7.")
+    assert result.assumptions() == result.to_dict()["assumptions"]
+    assert result.tell(replace(result.closures[0], story=None)) == ""

@@ -3,6 +3,10 @@
 import polars as pl
 
 import vertisafe
+from vertisafe.analysis import outlook
+from vertisafe.views.report.rows import timeline_rows
+from tests.support import EXAMPLES
+from vertisafe.model.time import MINUTE
 from vertisafe.views.report.page import render
 
 
@@ -28,3 +32,16 @@ def test_an_unsafe_report_leads_to_recovery_first(example):
     remedies = render(vertisafe.verify(*example)).partition('id="remedies"')[2]
     assert remedies.index("--recover") < remedies.index("vertisafe pads")
     assert "Try <code>--recover" not in render(vertisafe.verify(*example, recover=True))
+
+
+def test_the_page_opens_on_a_proven_plan_though_the_rest_had_no_time(monkeypatch):
+    monkeypatch.setattr(outlook, "SECONDS_TO_PROVE", 0)
+    network = vertisafe.load_network(EXAMPLES / "tomorrow.xlsx")
+    schedule = vertisafe.load_schedule(EXAMPLES / "tomorrow.xlsx", network)
+    (row,) = timeline_rows(vertisafe.verify(network, schedule, close="HPN", recover=True), [])
+    assert row.summary.endswith("at worst, best found")
+    assert not any(start <= row.focus < end for start, end in row.recovered.unproven)
+    shown = {schedule.flight_id(n) for start, end, n in row.recovered.by_flight if start <= row.focus < end}
+    plan = vertisafe.plan(network, schedule, close="HPN", at=schedule.notation.format(row.focus), recover=True)
+    assert plan.optimal
+    assert shown == set(plan.grounded)

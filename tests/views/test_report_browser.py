@@ -288,3 +288,19 @@ def test_the_flights_to_ground_are_the_playbooks(show, example):
     titled(page, "Safe by grounding")
     expected = {order.flight for order in orders if order.start <= time < order.end}
     assert set(page.locator("#ground tbody th").all_inner_texts()) == expected
+
+
+def test_orders_are_by_aircraft_and_lead_with_all_that_does_not_fly(show):
+    network = vertisafe.load_network(EXAMPLES / "tomorrow.xlsx")
+    schedule = vertisafe.load_schedule(EXAMPLES / "tomorrow.xlsx", network)
+    asked = {"close": "JRA", "at": "06:39", "recover": True}
+    plan, page = vertisafe.plan(network, schedule, **asked), show(vertisafe.verify(network, schedule, **asked))
+    orders = {}
+    for one in plan.groundings:
+        orders.setdefault((one.aircraft, network.vertiport(one.stays_at).name), set()).add(one.flight)
+    rows = [row.locator("th, td").all_inner_texts() for row in page.locator("#ground tbody tr").all()]
+    assert orders
+    assert {(tail, place): set(flights.split(", ")) for tail, place, _, flights in rows} == orders
+    lost = len(plan.cancelled) + len(plan.grounded)
+    assert page.inner_text("#lost").startswith(f"{lost} of {len(schedule)} flights do not fly")
+    assert "Proven" in page.inner_text("#ground")

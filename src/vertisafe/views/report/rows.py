@@ -5,7 +5,7 @@ from itertools import groupby
 
 import numpy as np
 
-from vertisafe.analysis.outlook import Outlook, Recovered, outlooks
+from vertisafe.analysis.outlook import Outlook, Recovered, outlooks, proven_within
 from vertisafe.analysis.results import ClosureResult, Verification
 from vertisafe.engine import without
 from vertisafe.model.closure import Closure
@@ -61,6 +61,8 @@ def timeline_rows(result: Verification, omitted: list[str]) -> list[TimelineRow]
         row.label, row.minutes = row.label or row.name, day.minutes_in(row.unsafe)
         if row.focus < day.start and result.question.at is None and not result.overloads:
             row.focus = _focus_by_day(row, day)
+    if rows and rows[0].recovered:
+        _prove_opening_plan(result, rows[0])
     most = fair_share([len(part) for row in rows for part in (row.unsafe, row.tight)], INTERVALS)
     if crowded := [row for row in rows if max(len(row.unsafe), len(row.tight)) > most]:
         omitted.append(
@@ -71,6 +73,16 @@ def timeline_rows(result: Verification, omitted: list[str]) -> list[TimelineRow]
         row.coarse = len(row.unsafe) > most
         row.unsafe, row.tight = coarsen(row.unsafe, most), coarsen(row.tight, most)
     return rows
+
+
+def _prove_opening_plan(result: Verification, row: TimelineRow) -> None:
+    """The page opens on this row's focus, so that plan has time of its own, whatever the others took."""
+    question = result.question
+    outlook = proven_within(question, row.closed, row.outlook, (row.focus, row.focus + MINUTE))
+    if outlook.recovered is not row.recovered:
+        closure = next(one for one in result.closures if one.closed == row.closed)
+        row.recovered = outlook.recovered
+        row.summary = _closure(result, closure, outlook, Wording(question)).summary
 
 
 def _focus_by_day(row: TimelineRow, day: OperatingDay) -> int:
