@@ -3,11 +3,10 @@
 import polars as pl
 
 import vertisafe
-from vertisafe.analysis import outlook
-from vertisafe.views.report.rows import timeline_rows
 from tests.support import EXAMPLES
-from vertisafe.model.time import MINUTE
+from vertisafe.analysis import outlook
 from vertisafe.views.report.page import render
+from vertisafe.views.report.rows import timeline_rows
 
 
 def test_the_timeline_has_the_kinds_that_verify_finds(example):
@@ -42,6 +41,8 @@ def test_the_page_opens_on_a_proven_plan_though_the_rest_had_no_time(monkeypatch
     assert row.summary.endswith("at worst, best found")
     assert not any(start <= row.focus < end for start, end in row.recovered.unproven)
     shown = {schedule.flight_id(n) for start, end, n in row.recovered.by_flight if start <= row.focus < end}
-    plan = vertisafe.plan(network, schedule, close="HPN", at=schedule.notation.format(row.focus), recover=True)
+    plan = vertisafe.plan(
+        network, schedule, close="HPN", at=schedule.notation.format(row.focus), recover=True
+    )
     assert plan.optimal
     assert shown == set(plan.grounded)

@@ -294,7 +294,10 @@ def test_orders_are_by_aircraft_and_lead_with_all_that_does_not_fly(show):
     network = vertisafe.load_network(EXAMPLES / "tomorrow.xlsx")
     schedule = vertisafe.load_schedule(EXAMPLES / "tomorrow.xlsx", network)
     asked = {"close": "JRA", "at": "06:39", "recover": True}
-    plan, page = vertisafe.plan(network, schedule, **asked), show(vertisafe.verify(network, schedule, **asked))
+    plan, page = (
+        vertisafe.plan(network, schedule, **asked),
+        show(vertisafe.verify(network, schedule, **asked)),
+    )
     orders = {}
     for one in plan.groundings:
         orders.setdefault((one.aircraft, network.vertiport(one.stays_at).name), set()).add(one.flight)

@@ -1,12 +1,8 @@
 """Each leg's alternates, as an answer."""
 
 from vertisafe.analysis.alternates import Alternates, LegAlternates
-from vertisafe.analysis.inputs import summary
-from vertisafe.analysis.question import remarks
 from vertisafe.model.phrases import count, interval
-from vertisafe.model.problems import printable
 from vertisafe.model.time import Notation, format_minutes
-from vertisafe.views.layout import more, paragraph, table
 from vertisafe.views.answer import Answer, Table
 
 _ROWS = 40
@@ -65,5 +61,3 @@ def _choices(leg: LegAlternates, notation: Notation) -> str:
         for port, until in leg.alternates
     ]
     return ", ".join(words) or "none"
-
-

@@ -157,7 +157,12 @@ def _timetable_blocks(timetable: Timetable) -> Iterator[Block]:
     yield Items("Not served:", reasons[:_ROWS], len(reasons), "requests")
     made, show = timetable.schedule, brief(timetable.schedule.notation).format
     rows = [
-        (made.flight_id(row), made.routes[made.route[row]].id, show(made.departure[row]), format_minutes(wait))
+        (
+            made.flight_id(row),
+            made.routes[made.route[row]].id,
+            show(made.departure[row]),
+            format_minutes(wait),
+        )
         for row, wait in enumerate(timetable.waits[:_ROWS])
     ]
     yield Table(("Flight", "Route", "Departure", "Wait (min)"), rows, len(made), "flights")

@@ -13,22 +13,20 @@ import jinja2
 import numpy as np
 
 import vertisafe
-from vertisafe.views.describe import describe
 from vertisafe.analysis.examine import Progress
-from vertisafe.analysis.inputs import Inputs, summary
+from vertisafe.analysis.inputs import Inputs
 from vertisafe.analysis.overloads import booked
-from vertisafe.analysis.question import remarks
 from vertisafe.analysis.results import Verification
 from vertisafe.model.codes import Code
 from vertisafe.model.network import Network
 from vertisafe.model.phrases import closing, count, listing
 from vertisafe.model.problems import refusal
 from vertisafe.model.time import HOUR, MINUTE
-from vertisafe.views.basis import basis
+from vertisafe.views.day import operating_day
+from vertisafe.views.describe import describe
 from vertisafe.views.positions import positions
 from vertisafe.views.report.alternates import fewest_alternates
 from vertisafe.views.report.clock import notation_data
-from vertisafe.views.day import operating_day
 from vertisafe.views.report.details import row_details
 from vertisafe.views.report.packing import pack
 from vertisafe.views.report.reasons import row_reasons

@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 
 from vertisafe._deadline import Deadline
-from vertisafe._jit import clock
 from vertisafe.analysis.overloads import Overload
 from vertisafe.analysis.question import Question
 from vertisafe.analysis.results import Verification

@@ -4,7 +4,6 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 from vertisafe._deadline import Deadline
-from vertisafe._jit import clock
 from vertisafe.analysis.examine import Progress
 from vertisafe.analysis.question import Question
 from vertisafe.analysis.results import Verification

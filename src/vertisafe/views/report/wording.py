@@ -7,8 +7,8 @@ from vertisafe.analysis.question import Question
 from vertisafe.analysis.shortage import Seeker, Shortage
 from vertisafe.model.closure import Closure
 from vertisafe.model.time import NEVER
-from vertisafe.views.report.clock import notation_data
 from vertisafe.views.day import operating_day
+from vertisafe.views.report.clock import notation_data
 
 
 class Wording:
