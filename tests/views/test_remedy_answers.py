@@ -21,10 +21,10 @@ def test_a_repair_leads_with_the_flights_and_passengers_that_it_delays_or_cancel
     day = two_for_one_pad(passengers=3)
     assert render.text(describe(vertisafe.repair(*day, close="B")))[:2] == [
         "SAFE with 3 min of delay on 1 flight, proven the least.",
-        "Delayed: 1 of 2 flights, with 3 of 6 passengers. Longest delay: 3 min.",
+        "Delayed: 1 of 2 flights (3 of 6 passengers). Longest delay: 3 min.",
     ]
     cancelling = vertisafe.repair(*day, close="B", max_delay=0, allow_cancel=True)
-    assert describe(cancelling).cost() == ["Cancelled: 1 of 2 flights, with 3 of 6 passengers."]
+    assert describe(cancelling).cost() == ["Cancelled: 1 of 2 flights (3 of 6 passengers)."]
 
 
 def test_passengers_are_not_counted_where_the_schedule_has_none():

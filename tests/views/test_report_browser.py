@@ -305,5 +305,5 @@ def test_orders_are_by_aircraft_and_lead_with_all_that_does_not_fly(show):
     assert orders
     assert {(tail, place): set(flights.split(", ")) for tail, place, _, flights in rows} == orders
     lost = len(plan.cancelled) + len(plan.grounded)
-    assert page.inner_text("#lost").startswith(f"{lost} of {len(schedule)} flights do not fly")
+    assert page.inner_text("#lost").startswith(f"{lost} of {len(schedule)} flights ")
     assert "Proven" in page.inner_text("#ground")

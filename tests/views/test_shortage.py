@@ -5,7 +5,8 @@ from datetime import datetime
 import vertisafe
 from vertisafe.model.phrases import brief
 from vertisafe.model.time import HOUR, MINUTE, Notation
-from vertisafe.views.text import plan_text
+from vertisafe.views import render
+from vertisafe.views.describe import describe
 
 
 def test_the_table_says_who_is_left_without_a_pad_and_when(example):
@@ -14,7 +15,7 @@ def test_the_table_says_who_is_left_without_a_pad_and_when(example):
     assert len(rows) == 5
     assert rows[-1] == ("F15", None, "v4", "holding", round(41.9 * MINUTE))
     assert plan.to_dict()["shortage"]["table"][-1]["since"] == 41.9
-    assert [line.split()[0] for line in plan_text(plan) if "NO PAD" in line] == ["F15"]
+    assert [line.split()[0] for line in render.text(describe(plan)) if "NO PAD" in line] == ["F15"]
     assert "NO PAD" in plan._repr_html_()
 
 

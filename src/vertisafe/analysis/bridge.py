@@ -17,7 +17,7 @@ class Result:
 
     def headline(self) -> str:
         """The outcome as one sentence, which counts any doubts about the input."""
-        return str(_view("headlines.headline")(self))
+        return str(_view("describe.describe")(self).headline)
 
     def to_frame(self) -> "pl.DataFrame":
         """The result's main table, with times in minutes."""
@@ -28,4 +28,4 @@ class Result:
         return f"<{type(self).__name__} {self.headline()}>"
 
     def _repr_html_(self) -> str:
-        return str(_view("notebook.html")(self))
+        return str(_view("render.html")(_view("describe.describe")(self)))

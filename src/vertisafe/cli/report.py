@@ -42,8 +42,9 @@ def report(given: o.Given) -> int:
     shell.check_output({**given, "output": output})
     from vertisafe.analysis.verify import answer
     from vertisafe.io.output import write_text
+    from vertisafe.views.describe import describe
+    from vertisafe.views.render import heading
     from vertisafe.views.report.page import render
-    from vertisafe.views.text import heading
 
     with shell.working() as progress:
         question = question_from(given)
@@ -53,7 +54,7 @@ def report(given: o.Given) -> int:
             result = answer(question, progress, executor)
         write_text(output, render(result, _origin(given), progress, given["remedy_time"]))
     shell.tell(f"Wrote {output}")
-    shell.report(given, result.to_dict, lambda: heading(result)[:-1])
+    shell.report(given, result.to_dict, lambda: heading(describe(result)))
     if not len(question.schedule):
         shell.tell("warning: the schedule has no flights")
     return shell.DONE if result.safe else shell.UNSAFE

@@ -2,15 +2,20 @@
 
 from vertisafe.analysis.losses import Losses
 from vertisafe.model.phrases import count, listing
+from vertisafe.model.schedule import Schedule
 
 
 def share(losses: Losses) -> str:
+    return share_of(losses.schedule, losses.lost)
+
+
+def share_of(schedule: Schedule, rows: list[int]) -> str:
     """`115 of 150 flights (380 of 497 passengers)`."""
-    schedule, lost = losses.schedule, losses.lost
-    flights = f"{len(lost):,} of {count(len(schedule), 'flight')}"
+    flights = f"{len(rows):,} of {count(len(schedule), 'flight')}"
     if schedule.passengers is None:
         return flights
-    return f"{flights} ({losses.passengers(lost):,} of {count(int(schedule.passengers.sum()), 'passenger')})"
+    aboard, everyone = int(schedule.passengers[rows].sum()), int(schedule.passengers.sum())
+    return f"{flights} ({aboard:,} of {count(everyone, 'passenger')})"
 
 
 def not_as_planned(losses: Losses) -> str:

@@ -2,9 +2,12 @@
 
 from functools import singledispatch
 
+from vertisafe.views.alternates import describe_alternates
 from vertisafe.views.answer import Answer
 from vertisafe.views.plan import describe_plan
 from vertisafe.views.playbook import describe_playbook, describe_playbooks
+from vertisafe.views.remedies import describe_pads, describe_repair, describe_timetable
+from vertisafe.views.simulation import describe_simulation
 from vertisafe.views.verdict import describe_verification
 
 
@@ -17,3 +20,8 @@ describe.register(describe_verification)
 describe.register(describe_plan)
 describe.register(describe_playbook)
 describe.register(describe_playbooks)
+describe.register(describe_alternates)
+describe.register(describe_pads)
+describe.register(describe_repair)
+describe.register(describe_timetable)
+describe.register(describe_simulation)

@@ -1,15 +1,15 @@
 """Extra pads, a repair and a timetable, as answers."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 from vertisafe.model.phrases import brief, count, listing
-from vertisafe.model.schedule import Schedule
 from vertisafe.model.time import format_minutes
 from vertisafe.remedies.booking.demand import Timetable
 from vertisafe.remedies.pads.fewest import Pads
 from vertisafe.remedies.pads.obstacles import BareLeg
 from vertisafe.remedies.repair.driver import Repair
 from vertisafe.views.answer import Answer, Block, Items, Prose, Table
+from vertisafe.views.cost import share_of
 
 _ROWS = 40
 
@@ -88,20 +88,24 @@ def _repair_outcome(repair: Repair) -> str:
 def _repair_cost(repair: Repair) -> list[str]:
     cancelled = [row for row, delay in repair.changes() if delay is None]
     delays = {row: delay for row, delay in repair.changes() if delay is not None}
-    sentences = [f"Cancelled: {_share(repair.planned, cancelled)}."] if cancelled else []
+    sentences = [f"Cancelled: {share_of(repair.planned, cancelled)}."] if cancelled else []
     if delays:
         longest = format_minutes(max(delays.values()))
-        sentences.append(f"Delayed: {_share(repair.planned, list(delays))}. Longest delay: {longest} min.")
+        sentences.append(f"Delayed: {share_of(repair.planned, list(delays))}. Longest delay: {longest} min.")
+    if repair.status == "found":
+        sentences += _repair_bound(repair)
     return sentences
 
 
-def _share(schedule: Schedule, rows: Sequence[int]) -> str:
-    """`3 of 150 flights`, and their passengers if the schedule has any."""
-    flights = f"{len(rows):,} of {count(len(schedule), 'flight')}"
-    if schedule.passengers is None:
-        return flights
-    aboard, everyone = int(schedule.passengers[list(rows)].sum()), int(schedule.passengers.sum())
-    return f"{flights}, with {aboard:,} of {count(everyone, 'passenger')}"
+def _repair_bound(repair: Repair) -> list[str]:
+    """How far from the best an unproven repair may be, where anything is known of that."""
+    if repair.cancelled_bound != len(repair.cancelled):
+        fewest = repair.cancelled_bound
+        return [f"No safe answer cancels fewer than {count(fewest, 'flight')}."] if fewest else []
+    if not repair.bound:
+        return []
+    alike = " with as few cancellations" if repair.cancelled else ""
+    return [f"No safe answer{alike} has less than {repair.bound:,.15g} min of delay."]
 
 
 def _repair_blocks(repair: Repair) -> Iterator[Block]:
@@ -145,11 +149,13 @@ def _timetable_outcome(timetable: Timetable) -> str:
 
 
 def _timetable_cost(timetable: Timetable) -> list[str]:
-    waiting = [row for row, wait in enumerate(timetable.waits) if wait]
-    if not waiting:
-        return []
-    longest = format_minutes(max(timetable.waits))
-    return [f"Waiting: {_share(timetable.schedule, waiting)}. Longest wait: {longest} min."]
+    sentences = []
+    if timetable.unserved_passengers:
+        sentences.append(f"Not served: {count(timetable.unserved_passengers, 'passenger')}.")
+    if waiting := [row for row, wait in enumerate(timetable.waits) if wait]:
+        longest = format_minutes(max(timetable.waits))
+        sentences.append(f"Waiting: {share_of(timetable.schedule, waiting)}. Longest wait: {longest} min.")
+    return sentences
 
 
 def _timetable_blocks(timetable: Timetable) -> Iterator[Block]:

@@ -47,6 +47,8 @@ class Timetable(Checked):
     """How long each flight of `schedule` leaves after it is ready, in microseconds."""
     not_reached: tuple[str, ...] = ()
     """Those of `unserved` for which the time ran out. They may yet have a safe departure."""
+    unserved_passengers: int | None = None
+    """None if the requests give no passengers."""
 
     def __bool__(self) -> bool:
         return not self.unserved
@@ -169,4 +171,5 @@ def timetable_for(
         unserved,
         [departures[row] - int(wanted.departure[row]) for row in rows],
         tuple(wanted.flight_id(row) for row in sorted(not_reached)),
+        None if wanted.passengers is None else int(np.delete(wanted.passengers, rows).sum()),
     )

@@ -198,11 +198,11 @@ function flightList(id, title, flights, unnamed = 0) {
 /** What a plan costs, which comes before its orders. */
 function losses(cancelled, grounded, perhaps, passengers) {
   const lost = cancelled + grounded;
-  const total = `${number(lost)} of ${count(data.flights, "flight")} ${lost === 1 ? "does" : "do"} not fly`;
-  const aboard = data.passengers !== null && `, with ${number(passengers)} of ${count(data.passengers, "passenger")}`;
+  const aboard = data.passengers !== null && ` (${number(passengers)} of ${count(data.passengers, "passenger")})`;
+  const total = [`${number(lost)} of ${count(data.flights, "flight")}`, aboard, ` ${lost === 1 ? "does" : "do"} not fly`];
   const parts = grounded > 0 && `: ${number(cancelled)} cancelled by the closure and ${number(grounded)} grounded`;
   const more = perhaps > 0 && ` ${number(perhaps)} more may be cancelled.`;
-  return html("p", { id: "lost" }, html("b", {}, total), aboard, parts, ".", more);
+  return html("p", { id: "lost" }, html("b", {}, total), parts, ".", more);
 }
 
 function plan(orders) {

@@ -15,7 +15,7 @@ from vertisafe.model.time import MINUTE
 from vertisafe.views.day import OperatingDay, operating_day
 from vertisafe.views.report.packing import Ticks, coarsen, fair_share, union
 from vertisafe.views.report.wording import Wording
-from vertisafe.views.tables import worst_first
+from vertisafe.views.verdict import worst_first
 
 ROWS = 1_000
 INTERVALS = 250_000
