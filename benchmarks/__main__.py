@@ -11,7 +11,18 @@ from benchmarks.workloads import paper
 from vertisafe import _jit
 from vertisafe._threads import cores
 
-PARTS = ("scaling", "cities", "commands", "remedies", "sites", "recovery", "service", "released", "reading")
+PARTS = (
+    "scaling",
+    "cities",
+    "commands",
+    "first_runs",
+    "remedies",
+    "sites",
+    "recovery",
+    "service",
+    "released",
+    "reading",
+)
 
 if unknown := set(sys.argv[1:]) - set(PARTS):
     sys.exit(f"unknown part {unknown.pop()}; the parts are {', '.join(PARTS)}")

@@ -33,9 +33,6 @@ def run() -> None:
         timed_row("reading 1,000,000 CSV rows", best(partial(vertisafe.load_schedule, path, network))[0], 1.5)
         timed_row("`verify` on the example", best(example, 5)[0], 1.5)
         timed_row("`--help`", best(partial(_command, "--help"), 5)[0], 0.4)
-        first = partial(example, VERTISAFE_CACHE=folder)
-        timed_row("`verify` on the example, on a new machine", best(first, 1)[0], 2)
-        timed_row("the same if made to compile", best(partial(first, VERTISAFE_JIT="always"), 1)[0], 25)
 
     rng = random.Random(1)
     sites = [

@@ -7,6 +7,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
+    from vertisafe._compiling import compile_engine as compile_engine
     from vertisafe.analysis.alternates import Alternate as Alternate
     from vertisafe.analysis.alternates import Alternates as Alternates
     from vertisafe.analysis.alternates import LegAlternates as LegAlternates
@@ -104,6 +105,7 @@ _HOMES = {
     "Verification": "analysis.results",
     "alternates": "analysis.alternates",
     "build_network": "io.importers.sites",
+    "compile_engine": "_compiling",
     "fewest_pads": "remedies.pads.fewest",
     "generate_city": "generate.city",
     "generate_schedule": "generate.flights",

@@ -4,14 +4,16 @@ import os
 import shutil
 import subprocess
 import sys
+import threading
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import vertisafe
 from tests.support import EXAMPLES, cases, load
-from vertisafe import _jit
-from vertisafe._jit import cache
+from vertisafe import _compiling, _deadline, _jit
+from vertisafe._jit import cache, policy, workshop
 
 SORT = """
 import numpy as np
@@ -44,8 +46,6 @@ def test_uncompiled_kernels_give_the_same(case, monkeypatch):
 def test_the_example_never_loads_the_compiler(tmp_path):
     code = """
 import sys, vertisafe
-from vertisafe import _jit
-_jit._SECONDS_BEFORE_COMPILING *= 5  # However busy this machine is.
 network = vertisafe.load_network(sys.argv[1])
 result = vertisafe.verify(network, vertisafe.load_schedule(sys.argv[2], network))
 print(result.verdict, "numba" in sys.modules)
@@ -94,3 +94,95 @@ def test_the_key_depends_on_the_processor_and_on_numba(monkeypatch):
     keys.add(cache.key())
     monkeypatch.setattr("importlib.metadata.version", lambda name: "0.0")
     assert len(keys | {cache.key()}) == 3
+
+
+def test_the_tiny_day_calls_every_kernel(monkeypatch):
+    for name in vertisafe.__all__:
+        getattr(vertisafe, name)
+    called = set()
+
+    def call(kernel, *args):
+        called.add(kernel.name)
+        return kernel.uncompiled(*args)
+
+    monkeypatch.setattr(_jit.kernel, "__call__", call)
+    _compiling.call_every_kernel()
+    assert called == {kernel.name for kernel in _jit.kernels}
+
+
+def test_the_key_covers_every_function_that_a_kernel_reaches():
+    for name in vertisafe.__all__:
+        getattr(vertisafe, name)
+    reached, waiting = set(), [kernel.uncompiled for kernel in _jit.kernels]
+    while waiting:
+        reached.add(function := waiting.pop())
+        named = [function.__globals__.get(name) for name in function.__code__.co_names]
+        waiting += [one for one in named if "inlined" in getattr(one, "__dict__", ()) and one not in reached]
+    covered = {source for pattern in cache._COMPILED for source in cache._PACKAGE.glob(pattern)}
+    assert len(reached) > len(_jit.kernels)
+    assert {Path(function.__code__.co_filename) for function in reached} <= covered
+
+
+@pytest.mark.parametrize(
+    ("size", "spent", "earlier", "pays"),
+    [
+        (3_000, 30, 1_000, False),
+        (3_000, 40, 0, True),
+        (20_000, 1, 0, False),
+        (20_000, 1, 8, True),
+        (20_000, 9, 0, True),
+        (1_000_000, 0, 0, True),
+    ],
+)
+def test_compiling_pays_for_a_small_day_only_within_one_process(size, spent, earlier, pays, monkeypatch):
+    monkeypatch.setattr(policy, "_spent", spent)
+    monkeypatch.setattr(policy, "_spent_earlier", lambda: earlier)
+    monkeypatch.setattr(policy, "_has_large_day", False)
+    monkeypatch.setattr(policy, "_runs_all_day", False)
+    assert policy.compiling_pays(size) == pays
+
+
+def test_uncompiled_kernels_are_charged_only_to_an_improving_search_on_a_small_day(monkeypatch):
+    now = [0]
+    monkeypatch.setattr(policy, "clock", clock := _deadline.Clock(lambda: now[0]))
+    monkeypatch.setattr(policy, "_has_large_day", False)
+
+    def charged(size):
+        before = clock()
+        with policy.running_uncompiled(size):
+            now[0] += 7
+        return clock() - before
+
+    assert charged(100) == 0
+    with policy.improving():
+        assert (charged(100), charged(100_000)) == (7, 0)
+
+
+def test_a_service_goes_on_while_it_compiles_and_stops_the_compiler_when_it_ends(monkeypatch):
+    started, stopped = threading.Event(), threading.Event()
+
+    def compile_for_ever(progress):
+        started.set()
+        try:
+            while True:
+                progress(0, 1)
+        finally:
+            stopped.set()
+
+    monkeypatch.setattr(workshop, "compile_all", compile_for_ever)
+    monkeypatch.setattr(policy, "compiling_pays", lambda size: True)
+    monkeypatch.setattr(_jit, "mode", "auto")
+    monkeypatch.setattr(_jit, "kernels", [])
+    first = _jit.kernel(lambda items: items[0])
+    with workshop.in_background():
+        assert first(np.array([4])) == 4
+        assert started.wait(30)
+    assert stopped.is_set()
+    assert not first.is_compiled
+
+
+def test_compiling_ahead_says_so_if_it_can_keep_nothing(monkeypatch):
+    monkeypatch.delenv("NUMBA_DISABLE_JIT", raising=False)
+    monkeypatch.setattr(cache, "location", lambda: None)
+    with pytest.raises(vertisafe.InputError, match="VERTISAFE_CACHE"):
+        vertisafe.compile_engine()

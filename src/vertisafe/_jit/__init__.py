@@ -1,14 +1,12 @@
 """Hot loops that run both as plain Python and compiled by numba.
 
-A `kernel` is called from Python, and calls `helper`s. Small inputs run them as they are written, so that
-nobody waits for the compiler. `VERTISAFE_JIT=never` does so always, for debuggers and coverage, and
+A `kernel` is called from Python, and calls `helper`s. They run as they are written until `policy` finds
+that machine code pays. `VERTISAFE_JIT=never` does so always, for debuggers and coverage, and
 `VERTISAFE_JIT=always` never. Kernels allocate nothing and release the GIL.
 """
 
 import os
-import sys
 import threading
-import time
 import warnings
 from collections.abc import Callable
 from typing import Any, Generic, ParamSpec, TypeVar, cast
@@ -16,22 +14,21 @@ from typing import Any, Generic, ParamSpec, TypeVar, cast
 import numpy as np
 
 from vertisafe._deadline import clock as clock
-from vertisafe._jit import cache
+from vertisafe._deadline import stop_if_abandoned
+from vertisafe._jit import cache, policy, workshop
 
 _Arguments = ParamSpec("_Arguments")
 _Result = TypeVar("_Result")
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
-_SECONDS_TO_LOAD = 0.5
-_SECONDS_BEFORE_COMPILING = 2.0
-"""How long a process runs kernels uncompiled: if their machine code is in the cache, and if it is not."""
-_SECONDS_PER_ITEM = 2e-4
-"""Roughly what an uncompiled kernel takes for each item of its longest array."""
-
+kernels: list["kernel[..., Any]"] = []
+"""Those of the modules imported so far."""
 on_compile: list[Callable[[], None]] = []
-"""Called when a kernel has to be compiled."""
-_seconds = {"uncompiled": 0.0}
+"""Called before a wait for the compiler."""
+on_progress: list[Callable[[float, int], None]] = []
+"""Called during that wait, with the kernels done and their number."""
 _lock = threading.Lock()
+_field_types: dict[str, type] = {}
 
 
 class Record(np.void):  # type: ignore[misc]
@@ -42,14 +39,25 @@ class Record(np.void):  # type: ignore[misc]
 
 def record(**fields: str) -> np.dtype[Any]:
     """The type of an array of `Record`s, from each field's numpy type code."""
-    for name in fields:
+    for name, code in fields.items():
         assert not hasattr(np.void, name), f"numpy has its own {name}"
-        setattr(Record, name, _field(name))
+        plain = type(np.zeros((), code).item())
+        # `int` and `bool` are far quicker than `item`, but a name may have both types in different records.
+        if _field_types.setdefault(name, plain) is not plain:
+            _field_types[name] = object
+        setattr(Record, name, _field(name, _item if _field_types[name] is object else plain))
     return np.dtype((Record, list(fields.items())), align=True)
 
 
-def _field(name: str) -> property:
-    return property(lambda item: item[name].item(), lambda item, value: item.__setitem__(name, value))
+def _item(value: np.generic) -> Any:
+    return value.item()
+
+
+def _field(name: str, to_python: Callable[[Any], Any]) -> property:
+    def write(item: Record, value: Any) -> None:
+        item[name] = value
+
+    return property(lambda item: to_python(item[name]), write)
 
 
 def helper(function: _Function) -> _Function:
@@ -80,48 +88,60 @@ def by_pointer(arrays: _Result) -> _Result:
 
 
 class kernel(Generic[_Arguments, _Result]):
-    """A function that Python calls, compiled once its input is large enough to pay for that."""
+    """A function that Python calls, compiled once that pays."""
 
     def __init__(self, function: Callable[_Arguments, _Result]) -> None:
         self.uncompiled = function
         self.__doc__ = function.__doc__
-        self._name = f"{function.__module__}.{function.__name__}"
+        self.name = f"{function.__module__}.{function.__name__}"
         self._compiled: Any = None
+        kernels.append(self)
 
     @property
     def is_compiled(self) -> bool:
         return self._compiled is not None
 
     def __call__(self, *args: _Arguments.args, **kwargs: _Arguments.kwargs) -> _Result:
-        if self._compiled is None or mode == "never":
-            if self._stays_uncompiled(args):
-                started = time.monotonic()
-                result = self.uncompiled(*args, **kwargs)
-                _seconds["uncompiled"] += time.monotonic() - started
-                return result
+        if mode == "never":
+            return self.uncompiled(*args, **kwargs)
+        if self._compiled is None:
+            if mode == "auto" and not self._pays(size := _longest(args)):
+                with policy.running_uncompiled(size):
+                    return self.uncompiled(*args, **kwargs)
             self._compile(args)
         return cast(_Result, self._compiled(*args))
 
-    def _stays_uncompiled(self, args: tuple[Any, ...]) -> bool:
-        if mode in ("always", "never"):
-            return mode == "never"
-        patience = _SECONDS_BEFORE_COMPILING
-        if cache.holds(self._name):
-            patience = 0 if "numba" in sys.modules else _SECONDS_TO_LOAD
-        return _seconds["uncompiled"] + _longest(args) * _SECONDS_PER_ITEM < patience
+    def _pays(self, size: int) -> bool:
+        """Whether to use machine code from this call on."""
+        if cache.holds(self.name):
+            return policy.loading_pays(size)
+        return policy.compiling_pays(size) and not workshop.takes_over()
 
     def _compile(self, args: tuple[Any, ...]) -> None:
         with _lock, clock.paused():
             if self._compiled is not None:
                 return
+            if mode == "auto" and not cache.holds(self.name) and not workshop.has_run():
+                _announce()
+                workshop.compile_all(_show_progress)
             from vertisafe._jit.compiler import compile_kernel
 
-            folder = cache.sound_folder(self._name)
-            if not cache.holds(self._name):
-                for tell in on_compile:
-                    tell()
+            folder = cache.sound_folder(self.name)
+            if not cache.holds(self.name):
+                _announce()
             self._compiled = compile_kernel(self.uncompiled, args, folder)
             cache.seal(folder)
+
+
+def _announce() -> None:
+    for tell in on_compile:
+        tell()
+
+
+def _show_progress(done: float, total: int) -> None:
+    stop_if_abandoned()
+    for show in on_progress:
+        show(done, total)
 
 
 def _longest(value: object) -> int:

@@ -13,8 +13,17 @@ from pathlib import Path
 import numpy as np
 
 _PACKAGE = Path(__file__).parent.parent
-_COMPILED = ("_jit/*.py", "model/time.py", "engine/*.py", "rules/*.py", "remedies/booking/stays.py")
+_COMPILED = (
+    "_jit/__init__.py",
+    "_jit/compiler.py",
+    "_jit/pointer.py",
+    "model/time.py",
+    "engine/*.py",
+    "rules/*.py",
+    "remedies/booking/stays.py",
+)
 _SEAL = "checksum"
+_TALLY = "seconds-uncompiled"
 
 
 def _roots() -> list[Path]:
@@ -64,6 +73,26 @@ def _folder() -> Path | None:
     return None
 
 
+def location() -> Path | None:
+    """The folder that all kernels are kept in. None if this process cannot keep any."""
+    # After an upgrade under a running process, nobody knows which of the two versions it has imported.
+    return _folder() if _sources() == _SOURCES_AT_START else None
+
+
+def seconds_uncompiled() -> float:
+    """The sum of what processes have given to `add_seconds_uncompiled`."""
+    if (folder := _folder()) is not None:
+        with suppress(OSError, ValueError):
+            return sum(map(float, (folder / _TALLY).read_bytes().split()))
+    return 0.0
+
+
+def add_seconds_uncompiled(seconds: float) -> None:
+    if (folder := _folder()) is not None:
+        with suppress(OSError), open(folder / _TALLY, "a", encoding="ascii") as tally:
+            tally.write(f"{seconds:.2f}\n")
+
+
 def holds(kernel: str) -> bool:
     folder = _folder()
     return folder is not None and os.path.exists(folder / kernel / _SEAL)
@@ -75,8 +104,7 @@ def _checksum(folder: Path) -> bytes:
 
 def sound_folder(kernel: str) -> Path | None:
     """The kernel's folder, emptied unless it is as `seal` left it. None if there can be no such folder."""
-    # After an upgrade under a running process, nobody knows which of the two versions it has imported.
-    if (root := _folder()) is None or _sources() != _SOURCES_AT_START:
+    if (root := location()) is None:
         return None
     folder = root / kernel
     with suppress(OSError):

@@ -7,6 +7,7 @@ import typer
 import vertisafe
 from vertisafe.cli import (
     alternates,
+    compiling,
     generate,
     importing,
     plot,
@@ -53,5 +54,6 @@ for command in (
     *(remedies.pads, remedies.repair, remedies.schedule, importing.build, serve.serve),
 ):
     app.command()(guarded(command))
+app.command("compile")(guarded(compiling.compile_ahead))
 app.add_typer(generate.app, name="generate")
 app.add_typer(importing.app, name="import")

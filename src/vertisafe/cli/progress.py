@@ -15,7 +15,7 @@ _PATIENCE = 0.5
 
 @cache
 def announce_compiling() -> None:
-    tell("Compiling for this machine; later runs use the cache.")
+    tell("Compiling for this machine, which takes about a minute. Later runs of all commands use the cache.")
 
 
 class Bar:
@@ -33,6 +33,12 @@ class Bar:
             self._progress.stop()
 
     def update(self, done: float, total: int) -> None:
+        self._show(done, total, self._unit)
+
+    def update_compiling(self, done: float, total: int) -> None:
+        self._show(done, total, "parts compiled")
+
+    def _show(self, done: float, total: int, unit: str) -> None:
         if self._progress is None:
             on_terminal = sys.stderr is not None and sys.stderr.isatty()
             if not on_terminal or done >= total or time.monotonic() - self._started < _PATIENCE:
@@ -43,5 +49,5 @@ class Bar:
             self._progress = Progress(console=Console(stderr=True), transient=True)
             self._progress.add_task("")
             self._progress.start()
-        label = f"{int(done):,} of {total:,} {self._unit}"
+        label = f"{int(done):,} of {total:,} {unit}"
         self._progress.update(self._progress.task_ids[0], description=label, completed=done, total=total)

@@ -44,6 +44,7 @@ def serve(given: o.Given) -> int:
     """
     if not (find_spec("fastapi") and find_spec("uvicorn")):
         raise refusal(Code.NOT_SUPPORTED, "serve needs FastAPI and uvicorn: pip install 'vertisafe[serve]'")
+    from vertisafe._jit import policy, workshop
     from vertisafe.service import queries, server
     from vertisafe.service.day import Day
     from vertisafe.service.guard import is_loopback
@@ -57,6 +58,7 @@ def serve(given: o.Given) -> int:
     if given["follow_clock"] and given.get("now") is not None:
         raise refusal(Code.BAD_OPTION, "give --now or --follow-clock, not both")
     terms = {name: value for name, value in shared(given).items() if value is not None}
+    policy.expect_to_run_all_day()
     with working():
         network, schedule = _load(given)
         question_about(network, schedule, given)
@@ -64,10 +66,12 @@ def serve(given: o.Given) -> int:
         server.listen(host, given["port"]) as listener,
         closing(Day(network, schedule, given["store"], terms, given["follow_clock"])) as day,
     ):
-        queries.warm(day)
+        with working():
+            queries.warm(day)
         snapshot, url = day.snapshot(), server.url(listener)
         tell(f"Serving {len(snapshot.schedule):,} flights, version {snapshot.version}, at {url}")
-        server.run(day, listener, token, [host, *(given["allow_host"] or ())])
+        with workshop.in_background():
+            server.run(day, listener, token, [host, *(given["allow_host"] or ())])
     return DONE
 
 

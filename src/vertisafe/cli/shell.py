@@ -199,4 +199,8 @@ def working(unit: str = "closures") -> Iterator[Callable[[float, int], None]]:
 
     _jit.on_compile[:] = [announce_compiling]
     with Bar(unit) as bar:
-        yield bar.update
+        _jit.on_progress[:] = [bar.update_compiling]
+        try:
+            yield bar.update
+        finally:
+            _jit.on_progress.clear()

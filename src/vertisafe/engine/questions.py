@@ -12,7 +12,7 @@ from vertisafe.engine.exact import Instant
 from vertisafe.engine.peaks import refresh_all
 from vertisafe.engine.playbook import CHOICE, UNLOGGED, play
 from vertisafe.engine.program import Program
-from vertisafe.engine.relief import relieve
+from vertisafe.engine.relief import new_relief, relieve, take_halts
 from vertisafe.engine.state import SAFE, TIGHT, UNSAFE, State, new_state
 from vertisafe.engine.sweep import (
     CHANGE,
@@ -142,6 +142,14 @@ def plan_and_tally(tables: Tables) -> tuple[NDArray[Any], Tally]:
 
 def has_compiled(*, recovery: bool) -> bool:
     return sweep.is_compiled and (relieve.is_compiled or not recovery)
+
+
+def call_rare_kernels(tables: Tables) -> None:
+    """Those that only a hard day needs, so that an easy one can get them compiled."""
+    s = new_state(tables)
+    advance_to_now(s)
+    take_halts(s, new_relief(s), s.stints["last_row"].copy())
+    refresh_all(s)
 
 
 @kernel

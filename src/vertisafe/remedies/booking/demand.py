@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from vertisafe._deadline import Deadline
+from vertisafe._jit.policy import improving
 from vertisafe.analysis.closures import Close
 from vertisafe.analysis.examine import Progress
 from vertisafe.analysis.question import Question, ask
@@ -109,6 +110,7 @@ def schedule_demand(
     return timetable_for(ask(network, demand.requests, **terms(locals())), demand, step, time_limit)
 
 
+@improving()
 def timetable_for(
     question: Question,
     demand: Demand,

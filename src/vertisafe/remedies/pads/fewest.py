@@ -7,6 +7,7 @@ from numbers import Real
 from typing import Any
 
 from vertisafe._jit import clock
+from vertisafe._jit.policy import improving
 from vertisafe.analysis.closures import Close
 from vertisafe.analysis.examine import Progress
 from vertisafe.analysis.question import Question, ask
@@ -115,6 +116,7 @@ def fewest_pads(
     return pads_for(question, network, cost or {}, ceiling or {}, from_zero, time_limit, open_cost=open_cost)
 
 
+@improving()
 def pads_for(
     question: Question,
     network: Network,

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vertisafe._deadline import Deadline
+from vertisafe._jit.policy import improving
 from vertisafe.analysis.closures import Close
 from vertisafe.analysis.examine import Progress
 from vertisafe.analysis.question import Question, ask
@@ -167,6 +168,7 @@ def repair(
     return repair_for(question, max_delay, step, fixed, allow_cancel, time_limit)
 
 
+@improving()
 def repair_for(
     question: Question,
     max_delay: object,
