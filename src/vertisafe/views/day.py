@@ -52,8 +52,8 @@ class ClosureTimes:
 
     @property
     def legend(self) -> str:
-        day = f"{interval(self._notation, *self._day)} ({self._day.minutes:,} min)"
-        return f"Minutes are those of the operating day, {day}. A stretch of time leaves out its end."
+        day = interval(self._notation, *self._day)
+        return f"Minutes are of the operating day, {day}, rounded up. A stretch leaves out its end."
 
     def say(self, ticks: Ticks) -> str:
         """`06:30 to 10:30, 12:00 to 13:00 (300 min); also before 06:30`, or nothing for no times."""

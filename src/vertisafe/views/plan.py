@@ -1,15 +1,15 @@
 """What is said of the plan for one closure time: what it costs, and each aircraft's orders."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
-import numpy as np
-
-from vertisafe.analysis.losses import Fate, has_closed_stop, rows_by_id
+from vertisafe.analysis.losses import Fate, rows_by_id
+from vertisafe.analysis.orders import Diversion
 from vertisafe.analysis.plan import Plan
 from vertisafe.analysis.recovery import Grounding
 from vertisafe.model.phrases import brief, closing, count, listing
+from vertisafe.model.schedule import Schedule
 from vertisafe.model.time import MINUTE
 from vertisafe.views.answer import Answer, Block, Export, Prose, Table, columns_as_rows
 from vertisafe.views.cost import breakdown, not_as_planned
@@ -25,6 +25,7 @@ class Order(NamedTuple):
 
     aircraft: str | None
     flight: str
+    departure: int
     order: str
     stays_at: str | None
 
@@ -78,73 +79,124 @@ def _details(plan: Plan) -> Iterator[Block]:
 def _order_rows(plan: Plan, orders: Sequence[Order]) -> list[Sequence[str]]:
     """The header first. An aircraft's first row counts its flights that are cancelled or grounded."""
     schedule = plan.question.schedule
+    show = brief(schedule.notation).format
     if not schedule.names_aircraft:
-        return [("Flight", "Order"), *((one.flight, one.order) for one in orders)]
+        return [("Flight", "Departure", "Order"), *((o.flight, show(o.departure), o.order) for o in orders)]
     not_flown = Counter(map(schedule.aircraft_id, plan.losses.not_flown))
-    rows: list[Sequence[str]] = [("Aircraft", "Flight", "Order", "Stays at", "Flights not flown")]
-    for aircraft, flight, order, stays_at in orders:
+    rows: list[Sequence[str]] = [("Aircraft", "Flight", "Departure", "Order", "Stays at", "Not flown")]
+    for aircraft, flight, departure, order, stays_at in orders:
         lost = f"{not_flown.pop(aircraft):,}" if aircraft and aircraft in not_flown else ""
-        rows.append((aircraft or "-", flight, order, stays_at or "-", lost))
+        rows.append((aircraft or "-", flight, show(departure), order, stays_at or "-", lost))
     return rows
 
 
 def orders_by_aircraft(plan: Plan) -> list[Order]:
-    """Each aircraft's orders together, as its day goes: first those under way, then those to ground.
+    """Each aircraft's orders together, as its day goes. Those under way come first, then those to ground.
 
     An aircraft has several if its position is uncertain. A flight that it cannot get to needs none.
     """
     schedule = plan.question.schedule
-    row_of = rows_by_id(schedule)
-    under_way = [
-        (d.flight, d.leg, f"if between {d.origin} and {d.destination}, {_divert(d.alternate)}", d.alternate)
-        for d in plan.diversions
-    ]
-    under_way += [
-        (h.flight, h.leg, f"if bound for or at {h.vertiport}, hold there", h.vertiport) for h in plan.holds
-    ]
-    found = [(flight, 0, order, stays_at) for flight, order, stays_at in _orders_on_the_ground(plan, row_of)]
-    found = sorted(found + under_way, key=lambda one: (schedule.departure[row_of[one[0]]], *one[:2]))
-    by_aircraft: dict[tuple[str | None, str | None], list[Order]] = {}
-    for flight, _, order, stays_at in found:
-        aircraft = schedule.aircraft_id(row_of[flight])
-        key = (aircraft, None if aircraft else flight)
-        by_aircraft.setdefault(key, []).append(Order(aircraft, flight, order, stays_at))
-    flying, grounded = {one[0] for one in under_way}, set(plan.grounded)
+    row_of, under_way, grounded = rows_by_id(schedule), _under_way(plan), set(plan.grounded)
+    hit = {*under_way, *grounded, *plan.cancelled, *plan.may_be_cancelled}
+    rows = sorted((row_of[flight] for flight in hit), key=lambda row: (schedule.departure[row], row))
+    ground = _OnTheGround(plan)
+    each = [list(_orders_of(ground, under_way, some)) for some in by_aircraft(schedule, rows)]
 
-    def urgency(orders: list[Order]) -> tuple[bool, bool, str]:
-        flights = [one.flight for one in orders]
-        return flying.isdisjoint(flights), grounded.isdisjoint(flights), orders[0].aircraft or ""
+    def urgency(orders: list[Order]) -> tuple[bool, bool]:
+        flights = {one.flight for one in orders}
+        return flights.isdisjoint(under_way), flights.isdisjoint(grounded)
 
-    return [order for orders in sorted(by_aircraft.values(), key=urgency) for order in orders]
+    return [order for orders in sorted(each, key=urgency) for order in orders]
 
 
-def _divert(alternate: str | None) -> str:
-    return "no plan" if alternate is None else f"divert to {alternate}"
+def _under_way(plan: Plan) -> dict[str, list[tuple[str, str | None]]]:
+    """For each flight that may have to hold or divert, the order on each leg and where it then stays."""
+    orders: dict[str, list[tuple[str, str | None]]] = {}
+    for one in sorted((*plan.diversions, *plan.holds), key=lambda one: one.leg):
+        if isinstance(one, Diversion):
+            orders.setdefault(one.flight, []).append((diversion_order(one), one.alternate))
+        else:
+            hold = f"if bound for or at {one.vertiport}, hold there"
+            orders.setdefault(one.flight, []).append((hold, one.vertiport))
+    return orders
 
 
-def _orders_on_the_ground(plan: Plan, row_of: dict[str, int]) -> Iterator[tuple[str, str, str]]:
-    """Each flight at whose origin an aircraft may be left, with the order and that origin."""
-    schedule, itinerary = plan.question.schedule, plan.question.timeline.itinerary
-    leaves = np.empty(len(schedule), np.int64)
-    leaves[itinerary.flights["row"]] = itinerary.stops["leave_min"][itinerary.flights["origin"]]
-    closed_stop = has_closed_stop(schedule, plan.closed)
-    groundings = {row_of[one.flight]: one for one in plan.groundings}
-    cancelled = {row_of[flight] for flight in plan.cancelled}
-    perhaps = {row_of[flight] for flight in plan.may_be_cancelled}
-    stopped: set[str] = set()
-    for row in sorted({*groundings, *cancelled, *perhaps}, key=lambda row: (leaves[row], row)):
-        aircraft = schedule.aircraft_id(row)
-        if aircraft in stopped:
-            continue
-        may_have_left = row not in cancelled and leaves[row] <= (plan.question.at or 0)
-        unless = " if it has not left" if may_have_left else ""
-        origin = schedule.routes[schedule.route[row]].stops[0]
-        if row in groundings:
-            yield schedule.flight_id(row), f"ground{unless}{_why(plan, groundings[row])}", origin
-        elif aircraft and closed_stop[row]:
-            yield schedule.flight_id(row), f"cancel{unless}", origin
-        if aircraft and not may_have_left and row not in perhaps:
-            stopped.add(aircraft)
+def diversion_order(diversion: Diversion) -> str:
+    order = "NO PLAN" if diversion.alternate is None else f"divert to {diversion.alternate}"
+    return f"if between {diversion.origin} and {diversion.destination}, {order}"
+
+
+class _OnTheGround:
+    """Which flights a plan keeps from leaving, and how far each may have got by the closure."""
+
+    def __init__(self, plan: Plan) -> None:
+        self.plan, self.schedule = plan, plan.question.schedule
+        self._groundings = {one.flight: one for one in plan.groundings}
+        self._cancelled, self._perhaps = set(plan.cancelled), set(plan.may_be_cancelled)
+        itinerary = plan.question.timeline.itinerary
+        self._stops = itinerary.stops
+        self._origin = dict(itinerary.flights[["row", "origin"]].tolist())
+
+    def stops(self, row: int) -> Sequence[str]:
+        return self.schedule.routes[self.schedule.route[row]].stops
+
+    def order(self, row: int) -> str | None:
+        """None if the flight leaves, or is lost only because its aircraft does not come."""
+        flight = self.schedule.flight_id(row)
+        unless = " if it has not left" if self._may_have_left(row) else ""
+        if flight in self._groundings:
+            return f"ground{unless}{_why(self.plan, self._groundings[flight])}"
+        is_cancelled = flight in self._cancelled or flight in self._perhaps
+        if is_cancelled and self._closed_stops(row) and self.schedule.aircraft_id(row):
+            return f"cancel{unless}"
+        return None
+
+    def may_be_completed(self, row: int) -> bool:
+        """Whether the aircraft of a flight that is hit may still get to its next one."""
+        if self.plan.safe and self.plan.question.options.case == "best":
+            return False
+        flight = self.schedule.flight_id(row)
+        if (closed := self._closed_stops(row)) and closed[-1] > 0:
+            return bool(self._stops["arrive_min"][self._origin[row] + closed[-1]] <= self._time)
+        if closed or flight in self._groundings:
+            return self._may_have_left(row)
+        return flight not in self._cancelled
+
+    @property
+    def _time(self) -> int:
+        return self.plan.question.at or 0
+
+    def _may_have_left(self, row: int) -> bool:
+        if self.schedule.flight_id(row) in self._cancelled:
+            return False
+        return bool(self._stops["leave_min"][self._origin[row]] <= self._time)
+
+    def _closed_stops(self, row: int) -> list[int]:
+        return [number for number, stop in enumerate(self.stops(row)) if stop in self.plan.closed]
+
+
+def _orders_of(
+    ground: _OnTheGround, under_way: Mapping[str, list[tuple[str, str | None]]], rows: Sequence[int]
+) -> Iterator[Order]:
+    """For the `rows` of one aircraft's flights that are hit, in the order of its day."""
+    schedule, gets_there = ground.schedule, True
+    for row in rows:
+        flight = schedule.flight_id(row)
+        orders = under_way.get(flight, [])
+        if gets_there and (order := ground.order(row)):
+            doubt = "" if row == rows[0] else ", if it gets there"
+            orders = [(order, ground.stops(row)[0] + doubt), *orders]
+        for order, stays_at in orders:
+            yield Order(schedule.aircraft_id(row), flight, int(schedule.departure[row]), order, stays_at)
+        gets_there = gets_there and ground.may_be_completed(row)
+
+
+def by_aircraft(schedule: Schedule, rows: Iterable[int]) -> list[list[int]]:
+    """The `rows` of each aircraft, in the order given. A flight that names none is on its own."""
+    groups: dict[str | int, list[int]] = {}
+    for row in rows:
+        groups.setdefault(schedule.aircraft_id(row) or row, []).append(row)
+    return list(groups.values())
 
 
 def _why(plan: Plan, grounding: Grounding) -> str:

@@ -15,6 +15,7 @@ from vertisafe.model.phrases import any_time, closing, count, listing
 from vertisafe.views.answer import VERDICT_SHEET, Answer, Block, Export, Prose, Table, columns_as_rows
 from vertisafe.views.cost import breakdown, not_as_planned, proof
 from vertisafe.views.day import ClosureTimes
+from vertisafe.views.plan import by_aircraft, diversion_order
 from vertisafe.views.recovery import advice
 from vertisafe.views.shortage import infeasible, overloads_table
 
@@ -142,9 +143,8 @@ def _orders_table(playbook: Playbook, times: ClosureTimes) -> Table:
         for start, end, aircraft, vertiport, flights in _stays(playbook)
     ]
     for start, end, step in playbook.instructions:
-        order = "NO PLAN" if step.alternate is None else f"divert to {step.alternate}"
-        order = f"if between {step.origin} and {step.destination}, {order}"
-        orders.append((start, end, schedule.aircraft_id(row_of[step.flight]), step.flight, order))
+        aircraft = schedule.aircraft_id(row_of[step.flight])
+        orders.append((start, end, aircraft, step.flight, diversion_order(step)))
     orders.sort(key=lambda order: order[0])
     headers = ["Closure time", "Aircraft", "Flight", "Order"]
     rows = [[times.stretch(start, end), tail or "-", *rest] for start, end, tail, *rest in orders[:_ROWS]]
@@ -158,16 +158,15 @@ def _stays(playbook: Playbook) -> list[_Stay]:
     """The ground orders by aircraft. It stays where the first of its grounded flights would leave."""
     schedule, stays = playbook.question.schedule, list[_Stay]()
     row_of = rows_by_id(schedule)
-    by_aircraft: dict[tuple[str | None, str | None], list[GroundOrder]] = {}
-    for order in sorted(playbook.ground_orders, key=lambda order: schedule.departure[row_of[order.flight]]):
-        aircraft = schedule.aircraft_id(row_of[order.flight])
-        by_aircraft.setdefault((aircraft, None if aircraft else order.flight), []).append(order)
-    for (aircraft, _), orders in by_aircraft.items():
-        changes = sorted({time for order in orders for time in (order.start, order.end)})
-        for start, end in pairwise(changes):
-            if flights := tuple(order.flight for order in orders if order.start <= start < order.end):
+    orders: dict[int, list[GroundOrder]] = {}
+    for order in playbook.ground_orders:
+        orders.setdefault(row_of[order.flight], []).append(order)
+    for rows in by_aircraft(schedule, sorted(orders, key=lambda row: (schedule.departure[row], row))):
+        own = [order for row in rows for order in orders[row]]
+        for start, end in pairwise(sorted({time for order in own for time in (order.start, order.end)})):
+            if flights := tuple(order.flight for order in own if order.start <= start < order.end):
                 origin = schedule.routes[schedule.route[row_of[flights[0]]]].stops[0]
-                stays.append(_Stay(start, end, aircraft, origin, flights))
+                stays.append(_Stay(start, end, schedule.aircraft_id(rows[0]), origin, flights))
     return sorted(stays, key=lambda stay: stay.start)
 
 

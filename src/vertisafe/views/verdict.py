@@ -15,7 +15,7 @@ from vertisafe.model.phrases import any_time, brief, closing, count, listing
 from vertisafe.model.time import MINUTE, NEVER, Notation, to_minutes
 from vertisafe.views.answer import VERDICT_SHEET, Answer, Block, Export, Prose, Table, columns_as_rows
 from vertisafe.views.cost import share
-from vertisafe.views.day import ClosureTimes, Ticks
+from vertisafe.views.day import ClosureTimes, Ticks, operating_day
 from vertisafe.views.recovery import advice
 from vertisafe.views.shortage import infeasible, overloads_table, shortage_table
 from vertisafe.views.tolerance import tolerance_notes
@@ -166,25 +166,26 @@ def _closures(result: Verification, cancelled: Mapping[ClosureResult, Losses]) -
 
 def worst_first(result: Verification) -> list[ClosureResult]:
     """Unsafe closures, the smallest and then the longest unsafe first; then undecided ones, those that
-    need grounding for longest, and the rest by their margin.
+    need grounding for longest, and the rest by their margin. Time in the operating day counts first.
     """
     smallest = {id(closure) for closure in result.smallest_unsafe}
 
+    day = operating_day(result.question)
+
+    def longest_first(ticks: Ticks) -> tuple[int, int]:
+        return -day.minutes_in(ticks), -int(np.diff(ticks).sum())
+
     def rank(closure: ClosureResult) -> tuple[float, ...]:
         if len(closure.ticks):
-            return id(closure.closed) not in smallest, len(closure.closed), -_length(closure.ticks)
+            return id(closure.closed) not in smallest, len(closure.closed), *longest_first(closure.ticks)
         if len(closure.undecided_ticks):
-            return 2, -_length(closure.undecided_ticks)
+            return 2, *longest_first(closure.undecided_ticks)
         if len(closure.grounding_ticks):
-            return 3, -_length(closure.grounding_ticks)
+            return 3, *longest_first(closure.grounding_ticks)
         margins = (closure.margin, closure.landing_margin)
         return 4, min((margin.pads for margin in margins if margin), default=math.inf)
 
     return sorted(result.closures, key=rank)
-
-
-def _length(ticks: Ticks) -> int:
-    return int(np.diff(ticks).sum())
 
 
 def _shown(result: Verification) -> Sequence[ClosureResult]:
