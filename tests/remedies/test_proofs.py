@@ -1,20 +1,24 @@
 """Every "proven", "impossible" and "none" of `repair` and `pads`, against trying all that there is."""
 
 from collections import Counter
-from itertools import product
+from itertools import count, product
 from random import Random
 
 import numpy as np
+import pytest
 
 import vertisafe
 from tests.remedies.tiny_days import tiny_day
-from vertisafe._deadline import UNLIMITED
+from tests.support import load
+from vertisafe._deadline import UNLIMITED, clock
 from vertisafe.analysis.question import ask
 from vertisafe.io.schedule.writer import rescheduled
 from vertisafe.model.durations import durations
 from vertisafe.model.schedule import UNNAMED
 from vertisafe.model.time import MINUTE
 from vertisafe.remedies.repair.delays import CANCEL, Delays
+
+pytestmark = pytest.mark.filterwarnings("ignore::vertisafe.InputWarning")
 
 FEATURES = ("named", "live", "lateness", "outages", "reach", "rates", "at", "horizon", "recover", "best")
 
@@ -186,3 +190,47 @@ def check_ways_out(seed, flights=5):
 def test_the_ways_out_of_a_conflict_skip_no_safe_choice():
     seen = Counter(label for seed in range(20) for label in check_ways_out(seed))
     assert not too_rare(seen, ["shortage"])
+
+
+def small_day(pads, legs, routes, flights, **beside):
+    network = {
+        "ground_time": 1,
+        "vertiports": [{"id": port, "pads": has} for port, has in pads.items()],
+        "links": [{"from": a, "to": b, "min_time": time, "max_time": time} for (a, b), time in legs.items()],
+        "routes": [{"id": stops, "stops": list(stops)} for stops in routes],
+    }
+    rows = [dict(zip(("flight", "route", "departure", "aircraft"), row, strict=False)) for row in flights]
+    return load({"network": network, "flights": rows} | beside)
+
+
+def test_at_one_closure_time_a_flight_need_only_leave_after_it():
+    day = small_day({"A": 0, "B": 1}, {"AB": 10}, ["AB"], [("F1", "AB", 0)])
+    found = vertisafe.repair(*day, close="B", at=2)
+    assert (found.status, found.delays) == ("proven", {"F1": 3})
+
+
+def test_with_recovery_a_stay_counts_from_its_flights_departure():
+    pads, flights = {"A": "unlimited", "B": 1, "E": "unlimited"}, [("F1", "ABE", 480), ("F2", "AB", 488)]
+    day = small_day(pads, {"AB": 10, "BE": 10}, ["ABE", "AB"], flights)
+    found = vertisafe.repair(*day, close="E", at=489, recover=True)
+    assert (found.status, found.delays) == ("proven", {"F2": 2})
+
+
+def test_a_flight_that_a_cancellation_makes_overdue_can_be_given_a_new_time():
+    """G needs A's pad at 12. F1 would bring N1 back too soon, and F2, if overdue, may keep it there."""
+    pads, legs = {"A": 1, "B": 9, "C": 9, "D": 9}, {"AB": 0.25, "BA": 0.25, "AC": 5, "CA": 3}
+    flights = [("F1", "ABA", 0, "N1"), ("F2", "AC", 9, "N1"), ("G", "CA", 9)]
+    events = [{"flight": "G", "event": "takeoff", "time": 9}]
+    day = small_day(pads, legs, ["ABA", "AC", "CA"], flights, events=events, now=10.5)
+    found = vertisafe.repair(*day, close="D", allow_cancel=True, max_delay=4)
+    assert (found.status, found.cancelled, found.delays) == ("proven", ["F1"], {"F2": 2})
+
+
+def test_an_answer_that_is_cut_short_has_a_bound_below_the_least_delay(monkeypatch):
+    """Five flights want one pad in the same minute, so the least is 0 + 1 + 2 + 3 + 4 minutes."""
+    day = small_day({"A": 9, "B": 1}, {"AB": 10}, ["AB"], [(f"F{n}", "AB", 0) for n in range(5)])
+    monkeypatch.setattr("vertisafe.remedies.repair.least_delay._FIRST_LOOKS", 10)
+    monkeypatch.setattr(clock, "source", count().__next__)
+    found = vertisafe.repair(*day, close="B", time_limit=100).to_dict()
+    assert (found["status"], found["cancelled_bound"]) == ("found", 0)
+    assert 0 < found["bound"] < 10 <= found["total_delay"]

@@ -129,5 +129,11 @@ def test_an_undecided_time_is_not_safe_and_spoils_the_proof(monkeypatch):
         return failing and failing._replace(proven=False)
 
     monkeypatch.setattr("vertisafe.remedies.conflicts.unrecoverable_time", undecided)
-    assert vertisafe.repair(*dilemma(), close="C", recover=True).status == "found"
+    found = vertisafe.repair(*dilemma(), close="C", recover=True)
+    assert (found.status, found.bound) == ("found", 0)
     assert vertisafe.repair(*dilemma(), close="C", recover=True, max_delay=1).status == "out_of_time"
+
+
+def test_the_first_check_of_a_repair_keeps_its_time_limit():
+    found = vertisafe.repair(*dilemma(), close="C", recover=True, time_limit=0)
+    assert (found.status, found.verification.verdict) == ("out_of_time", "undecided")
