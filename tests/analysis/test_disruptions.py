@@ -116,7 +116,7 @@ def test_the_city_example_tells_the_story_of_its_page(run):
     assert run("verify", *files).exit_code == 1
     assert run("verify", *files, "--ignore-aircraft").exit_code == 0
     assert run("verify", *files, "--horizon", 30).exit_code == 0
-    assert "[10:05, 10:49)" in run("verify", *files, "--area", 6).stdout
+    assert "10:05 to 10:49" in run("verify", *files, "--area", 6).stdout
     pairs = run("verify", *files, "--together", 2).stdout
     assert pairs.startswith("UNSAFE: 3 of 36")
-    assert "Smallest sets that break the schedule: University." in pairs
+    assert "Smallest sets that break the schedule (1): University." in pairs

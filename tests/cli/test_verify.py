@@ -21,7 +21,7 @@ def test_the_verdict_comes_first_and_the_next_command_runs(run):
     result = run("verify", *FILES)
     assert result.exit_code == 1
     assert result.stdout.startswith("UNSAFE: 3 of 7 closures")
-    assert "[39.9, 41.5)" in result.stdout
+    assert "39.9 to 41.5" in result.stdout
     command = next(line for line in result.stdout.splitlines() if "vertisafe plan" in line)
     assert "v4 is 1 pad short" in run(*shlex.split(command)[1:]).stdout
 

@@ -72,11 +72,11 @@ def _deliver(
 
 
 def _next_steps(result: "Verification", given: o.Given) -> list[str]:
-    from vertisafe.views.recovery import recovery_may_help
+    from vertisafe.views.advice import is_recovery_worth_trying
     from vertisafe.views.verdict import worst_first
 
     question, commands = result.question, []
-    if recovery_may_help(result):
+    if is_recovery_worth_trying(result):
         commands.append(_with_recovery("verify", given))
     if result.verdict == "undecided":
         return [_with_more_time("verify", given)]
@@ -112,11 +112,11 @@ def _time_to_plan(closure: "ClosureResult", question: "Question") -> int | None:
 
 
 def _after_plan(result: "Plan | Playbook", given: o.Given) -> list[str]:
-    from vertisafe.views.recovery import recovery_may_help
+    from vertisafe.views.advice import is_recovery_worth_trying
 
     if result.verdict == "undecided":
         return [_with_more_time("plan", given)]
-    commands = [_with_recovery("plan", given)] if recovery_may_help(result) else []
+    commands = [_with_recovery("plan", given)] if is_recovery_worth_trying(result) else []
     if not result.safe:
         commands += _remedies(result, given)
     return commands

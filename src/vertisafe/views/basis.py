@@ -1,38 +1,13 @@
-"""What a verdict rests on: its options, its input and the doubts about that."""
-
-import re
+"""What a verdict rests on, and how much lateness it can take."""
 
 import numpy as np
 
 from vertisafe.analysis.lateness import own_max_late
 from vertisafe.analysis.question import Question
-from vertisafe.model.phrases import count, listing
+from vertisafe.analysis.results import Limit, Tolerance
+from vertisafe.model.phrases import count
 from vertisafe.model.schedule import UNSET
 from vertisafe.model.time import format_minutes
-
-_VERDICT = re.compile(r"[A-Z]{2,}(?: [A-Z]{2,})*")
-"""In a headline, the first words in capitals."""
-
-
-_MOST_BESIDE = 3
-
-
-def qualified(headline: str, question: Question) -> str:
-    """`headline` with doubts and overdue flights beside its verdict, so that no line break parts them."""
-    if question.overdue:
-        flights = listing([event.flight for event in question.overdue], _MOST_BESIDE)
-        # The report splits a headline at its first colon.
-        headline = beside_verdict(headline, f"{flights.replace(': ', ' ')} overdue")
-    if doubts := len(question.inputs.warnings):
-        headline = beside_verdict(headline, f"{count(doubts, 'doubt')} about the input")
-    return headline
-
-
-def beside_verdict(headline: str, caveat: str) -> str:
-    bracket = f" ({caveat})"
-    verdict = _VERDICT.search(headline)
-    end = verdict.end() if verdict else len(headline)
-    return headline[:end] + bracket + headline[end:].removeprefix(bracket)
 
 
 def basis(question: Question) -> str:
@@ -90,3 +65,34 @@ def _day(question: Question) -> list[str]:
     if schedule.outages:
         parts.append(count(len(schedule.outages), "outage"))
     return parts
+
+
+def tolerance_notes(tolerance: Tolerance | None) -> list[str]:
+    if tolerance is None:
+        return []
+    feasible, safe = tolerance.feasible, tolerance.safe
+    if (feasible.status, feasible.ticks) == (safe.status, safe.ticks):
+        notes = [_tolerance(safe, "feasible" if safe.status == "none" else "feasible and safe")]
+    else:
+        notes = [_tolerance(feasible, "feasible"), _tolerance(safe, "safe")]
+    if own := tolerance.own_max_late:
+        notes.append(f"A flight's own max_late is kept throughout, which applies to {count(own, 'flight')}.")
+    return notes
+
+
+def _tolerance(limit: Limit, what: str) -> str:
+    if limit.status == "unlimited":
+        return f"Tolerance: {what} however late flights leave."
+    if limit.status == "undecided":
+        known = ""
+        if limit.ticks is not None:
+            known = (
+                f" It is {what} with a max_late of up to {format_minutes(limit.ticks)} min, and perhaps more."
+            )
+        return f"Tolerance: undecided. {limit.reason}{known}"
+    if limit.ticks is None:
+        return f"Tolerance: not {what} even with a max_late of 0. {limit.reason}"
+    if limit.ticks == 0:
+        return f"Tolerance: {what} only with a max_late of 0. Beyond that: {limit.reason}"
+    most = format_minutes(limit.ticks)
+    return f"Tolerance: {what} with a max_late of up to {most} min. Beyond that: {limit.reason}"

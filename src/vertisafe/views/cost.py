@@ -29,16 +29,18 @@ def proof(optimal: bool) -> str:
 def breakdown(losses: Losses, optimal: bool) -> list[str]:
     """The flights by their fate, as one paragraph, or none if no flight is hit."""
     number = {fate: len(rows) for fate, rows in losses.rows.items()}
+    causes = [
+        (number["cancelled"], "cancelled by the closure"),
+        (number["knock_on"], "cancelled by knock-on"),
+        (number["grounded"], f"grounded ({proof(optimal)})"),
+    ]
+    under_way = [(number["diverted"], "diverted"), (number["held"], "held")]
     sentences = []
-    if not_flown := len(losses.not_flown):
-        causes = [
-            (number["cancelled"], "cancelled by the closure"),
-            (number["knock_on"], "cancelled by knock-on"),
-            (number["grounded"], f"grounded ({proof(optimal)})"),
-        ]
-        sentences.append(f"{not_flown:,} {'does' if not_flown == 1 else 'do'} not fly: {_some(causes)}.")
-    if under_way := _some([(number["diverted"], "diverted"), (number["held"], "held")]):
-        sentences.append(f"Under way: {under_way}.")
+    if sum(flights > 0 for flights, _ in causes) > 1 and _some(under_way):
+        sentences.append(f"Of these, {len(losses.not_flown):,} do not fly at all: {_some(causes)}.")
+        sentences.append(f"Under way: {_some(under_way)}.")
+    elif losses.lost:
+        sentences.append(f"That is {_some(causes + under_way)}.")
     if perhaps := number["may_be_cancelled"]:
         sentences.append(f"{count(perhaps, 'other flight')} may be cancelled.")
     return [" ".join(sentences)] if sentences else []

@@ -69,7 +69,3 @@ def _wrapped(cell: str, width: int, level: int = 0) -> list[str]:
         else:
             lines += _wrapped(part, width, level + 1)
     return lines
-
-
-def more(total: int, shown: int, what: str, where: str = "--json has them all") -> list[str]:
-    return [f"... and {total - shown:,} more {what}; {where}."] if total > shown else []

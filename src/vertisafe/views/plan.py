@@ -11,9 +11,9 @@ from vertisafe.analysis.recovery import Grounding
 from vertisafe.model.phrases import brief, closing, count, listing
 from vertisafe.model.schedule import Schedule
 from vertisafe.model.time import MINUTE
+from vertisafe.views.advice import advice
 from vertisafe.views.answer import Answer, Block, Export, Prose, Table, columns_as_rows
 from vertisafe.views.cost import breakdown, not_as_planned
-from vertisafe.views.recovery import advice
 from vertisafe.views.shortage import infeasible, overbooking, overloads_table, shortage_table
 
 _ROWS = 40

@@ -12,11 +12,11 @@ from vertisafe.analysis.plan import GroundOrder, Playbook
 from vertisafe.analysis.playbooks import Playbooks
 from vertisafe.engine import covering
 from vertisafe.model.phrases import any_time, closing, count, listing
+from vertisafe.views.advice import advice
 from vertisafe.views.answer import VERDICT_SHEET, Answer, Block, Export, Prose, Table, columns_as_rows
 from vertisafe.views.cost import breakdown, not_as_planned, proof
 from vertisafe.views.day import ClosureTimes
 from vertisafe.views.plan import by_aircraft, diversion_order
-from vertisafe.views.recovery import advice
 from vertisafe.views.shortage import infeasible, overloads_table
 
 _ROWS = 40
@@ -110,7 +110,7 @@ def _cost(playbook: Playbook) -> list[str]:
     if not losses.lost:
         return []
     when = ClosureTimes(playbook.question).stretch(start, end)
-    worst = f"At its costliest, if {closing(playbook.closed)} ({when}), {not_as_planned(losses)}."
+    worst = f"At the costliest time to close {playbook.closed.name}, {when}, {not_as_planned(losses)}."
     return [" ".join([worst, *breakdown(losses, playbook.optimal)])]
 
 

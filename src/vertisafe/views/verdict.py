@@ -13,12 +13,12 @@ from vertisafe.analysis.results import ClosureResult, Verification
 from vertisafe.analysis.shortage import Shortage
 from vertisafe.model.phrases import any_time, brief, closing, count, listing
 from vertisafe.model.time import MINUTE, NEVER, Notation, to_minutes
+from vertisafe.views.advice import advice
 from vertisafe.views.answer import VERDICT_SHEET, Answer, Block, Export, Prose, Table, columns_as_rows
+from vertisafe.views.basis import tolerance_notes
 from vertisafe.views.cost import share
 from vertisafe.views.day import ClosureTimes, Ticks, operating_day
-from vertisafe.views.recovery import advice
 from vertisafe.views.shortage import infeasible, overloads_table, shortage_table
-from vertisafe.views.tolerance import tolerance_notes
 
 _ROWS = 12
 _EXPLAINED = 3
@@ -146,7 +146,7 @@ def _closures(result: Verification, cancelled: Mapping[ClosureResult, Losses]) -
     if others := ranked[_ROWS:]:
         failing = sum(not closure.safe for closure in others)
         what = "unsafe or undecided" if question.options.recover else "unsafe"
-        notes.append(f"Of those not shown, {f'{failing:,}' if failing else 'none'} {what}.")
+        notes.append(f"Of those not shown, {failing or 'none'} {'are' if failing > 1 else 'is'} {what}.")
     if question.at is None and any(not one.safe or len(one.grounding_ticks) for one in shown):
         notes.append(ClosureTimes(question).legend)
     if question.at is None and _needs_grounding(result):

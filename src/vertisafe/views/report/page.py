@@ -22,6 +22,7 @@ from vertisafe.model.network import Network
 from vertisafe.model.phrases import closing, count, listing
 from vertisafe.model.problems import refusal
 from vertisafe.model.time import HOUR, MINUTE
+from vertisafe.views.basis import tolerance_notes
 from vertisafe.views.day import operating_day
 from vertisafe.views.describe import describe
 from vertisafe.views.positions import positions
@@ -33,7 +34,6 @@ from vertisafe.views.report.reasons import row_reasons
 from vertisafe.views.report.remedies import find_remedies, may_recover
 from vertisafe.views.report.rows import TimelineRow, timeline_rows
 from vertisafe.views.report.wording import Wording
-from vertisafe.views.tolerance import tolerance_notes
 
 DETAIL_BYTES = 6_000_000
 DATA_BYTES = 9_300_000

@@ -1,17 +1,11 @@
-"""What recovery adds to a verdict or a plan, in words."""
+"""What to try after a verdict or a plan."""
 
 from vertisafe.analysis.plan import Plan, Playbook
 from vertisafe.analysis.results import Verification
-from vertisafe.model.phrases import count, listing
 from vertisafe.model.spelling import Fix
-from vertisafe.views.shortage import overbooking
 
 
-def proof(result: Plan | Playbook) -> str:
-    return "proven the fewest" if result.optimal else "not proven the fewest"
-
-
-def recovery_may_help(result: Verification | Plan | Playbook) -> bool:
+def is_recovery_worth_trying(result: Verification | Plan | Playbook) -> bool:
     """Whether the same question with recovery is defined, and could have a better answer."""
     options = result.question.options
     if result.safe or options.recover or options.case != "worst" or options.rules != "standard":
@@ -22,7 +16,7 @@ def recovery_may_help(result: Verification | Plan | Playbook) -> bool:
 def advice(result: Verification | Plan | Playbook) -> list[str]:
     """The option to try next, and why."""
     recover, time_limit, at = Fix("recover", True), Fix("time_limit").name, Fix("at", "T")
-    if recovery_may_help(result):
+    if is_recovery_worth_trying(result):
         return [
             f"Try {recover} first. This answer lets every flight that touches no closed vertiport take off, "
             f"even towards a full one. With {recover}, the plan may keep such flights on the ground."
@@ -47,23 +41,3 @@ def _has_undecided_times(result: Verification | Plan | Playbook) -> bool:
 def _unproven(result: Plan | Playbook) -> bool:
     grounded = result.groundings if isinstance(result, Plan) else result.ground_orders
     return bool(grounded) and not result.optimal
-
-
-def overloaded(plan: Plan) -> str:
-    """For a plan with recovery on a day that is infeasible."""
-    return (
-        f"With nothing closed, the day is overloaded: {overbooking(plan.overloads, listing)}. "
-        "This answer covers only this closure, from its time on."
-    )
-
-
-def ground_rows(playbook: Playbook) -> str:
-    """How many flights a playbook grounds at once, and whether fewer would do."""
-    orders = playbook.ground_orders
-    changes = sorted([(order.start, 1) for order in orders] + [(order.end, -1) for order in orders])
-    most = grounded = 0
-    for _, change in changes:
-        grounded += change
-        most = max(most, grounded)
-    fewest = "at every closure time" if playbook.optimal else "at some closure times"
-    return f"The ground rows keep at most {count(most, 'flight')} on the ground, {proof(playbook)} {fewest}."
