@@ -154,7 +154,10 @@ def test_uncompiled_kernels_are_charged_only_to_an_improving_search_on_a_small_d
         return clock() - before
 
     assert charged(100) == 0
+    monkeypatch.setattr(policy, "_spent_improving", 0)
     with policy.improving():
+        assert charged(100) == 0
+        policy._spent_improving = policy._SECONDS_UNCHARGED
         assert (charged(100), charged(100_000)) == (7, 0)
 
 

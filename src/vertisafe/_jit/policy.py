@@ -18,6 +18,9 @@ from vertisafe._jit import cache
 _SECONDS_TO_LOAD = 1.0
 _SECONDS_TO_COMPILE = 40.0
 """Processor time, for all kernels."""
+_SECONDS_UNCHARGED = 2.0
+"""Of the improving searches' time in uncompiled kernels. Getting to cached machine code takes as long."""
+_SECONDS_NOTICED = 10.0
 _RUNS_AHEAD = 4
 """The cache outlives the process, and whoever has a large day will run it again."""
 _LARGE = 10_000
@@ -28,6 +31,7 @@ _SECONDS_PER_ITEM = 1e-4
 
 _spent = 0.0
 """Processor time in uncompiled kernels, so that a busy machine decides as an idle one does."""
+_spent_improving = 0.0
 _has_large_day = False
 _runs_all_day = False
 _is_improving: ContextVar[bool] = ContextVar("is_improving", default=False)
@@ -49,13 +53,22 @@ def improving() -> Iterator[None]:
 @contextmanager
 def running_uncompiled(size: int) -> Iterator[None]:
     """Account for one call of a kernel, whose longest array has `size` items."""
-    global _spent, _has_large_day
+    global _spent, _spent_improving, _has_large_day
     _has_large_day = _has_large_day or size >= _LARGE
-    started = time.thread_time()
+    started, is_improving = time.thread_time(), _is_improving.get()
     # A large day soon compiles, so what it runs until then is part of that wait.
-    with nullcontext() if _is_improving.get() and not _has_large_day else clock.paused():
+    is_charged = is_improving and not _has_large_day and _spent_improving >= _SECONDS_UNCHARGED
+    with nullcontext() if is_charged else clock.paused():
         yield
-    _spent += time.thread_time() - started
+    seconds = time.thread_time() - started
+    _spent += seconds
+    if is_improving:
+        _spent_improving += seconds
+
+
+def missed_machine_code() -> bool:
+    """Whether this process has been noticeably slow for lack of it."""
+    return _spent >= _SECONDS_NOTICED and "numba" not in sys.modules
 
 
 def expect_to_run_all_day() -> None:

@@ -18,6 +18,11 @@ def announce_compiling() -> None:
     tell("Compiling for this machine, which takes about a minute. Later runs of all commands use the cache.")
 
 
+@cache
+def suggest_compiling() -> None:
+    tell("The engine ran uncompiled. After 'vertisafe compile' it is quicker, and gets further in the time.")
+
+
 class Bar:
     """A progress bar that appears only on a terminal, and only if the work takes a while."""
 

@@ -195,7 +195,8 @@ def check_output(given: Given, name: str = "output") -> None:
 def working(unit: str = "closures") -> Iterator[Callable[[float, int], None]]:
     """Say so if code has to be compiled, and give a callback that shows progress on a terminal."""
     from vertisafe import _jit
-    from vertisafe.cli.progress import Bar, announce_compiling
+    from vertisafe._jit import policy
+    from vertisafe.cli.progress import Bar, announce_compiling, suggest_compiling
 
     _jit.on_compile[:] = [announce_compiling]
     with Bar(unit) as bar:
@@ -204,3 +205,5 @@ def working(unit: str = "closures") -> Iterator[Callable[[float, int], None]]:
             yield bar.update
         finally:
             _jit.on_progress.clear()
+    if policy.missed_machine_code():
+        suggest_compiling()
