@@ -8,6 +8,7 @@ from itertools import product
 import pytest
 
 import vertisafe
+from vertisafe._deadline import UNLIMITED
 from vertisafe.remedies.pads.prices import PricedProgram, whole_prices
 
 KINDS = {
@@ -35,7 +36,7 @@ def check_a_growing_program(kind, seed):
         needed = rng.randint(1, 4)
         program.require(terms, needed)
         allowed = {x: cost for x, cost in allowed.items() if sum(x[v] * terms[v] for v in terms) >= needed}
-        found = program.solve_exactly(math.inf).values[:5]
+        found = program.solve_exactly(UNLIMITED).values[:5]
         assert allowed[tuple(found)] == min(allowed.values())
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from numbers import Real
 from typing import Any
 
-from vertisafe._jit import clock
+from vertisafe._deadline import Deadline
 from vertisafe._jit.policy import improving
 from vertisafe.analysis.closures import Close
 from vertisafe.analysis.examine import Progress
@@ -129,7 +129,7 @@ def pads_for(
 ) -> Pads:
     """`network` is the question's as it was given, before an option took the place of its `max_late`."""
     notices = Notices()
-    deadline = clock() + seconds(time_limit, notices)
+    deadline = Deadline.after(seconds(time_limit, notices))
     has = {
         port.id: 0 if from_zero else port.pads or 0
         for port in network.vertiports

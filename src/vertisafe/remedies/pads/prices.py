@@ -41,13 +41,13 @@ class PricedProgram(Program):
         self._prices[variable] = price
         return variable
 
-    def solve_roughly(self) -> Solution:
+    def solve_roughly(self, deadline: Deadline, gap: float = 0.05) -> Solution:
         """A cheap solution, quickly."""
         unit = max(max(self._prices.values(), default=0) // _BASE, 1)
         self._minimise({variable: max(price // unit, 1) for variable, price in self._prices.items()})
-        return self.solve(gap=0.05)
+        return self.solve(deadline, gap)
 
-    def solve_exactly(self, deadline: float) -> Solution | None:
+    def solve_exactly(self, deadline: Deadline) -> Solution | None:
         """The cheapest solution, or None if there is no proof of one by `deadline`."""
         solver = self._solver
         rows, columns = solver.getNumRow(), solver.getNumCol()
@@ -59,7 +59,7 @@ class PricedProgram(Program):
             solver.deleteRows(len(added_rows), added_rows)
             solver.deleteCols(len(added_columns), added_columns)
 
-    def _solve_by_digits(self, deadline: float) -> Solution | None:
+    def _solve_by_digits(self, deadline: Deadline) -> Solution | None:
         """Minimise the prices rounded down to a `unit`, for ever smaller units.
 
         The cheapest solution may exceed the least rounded cost, but by no more than was rounded off the
@@ -73,7 +73,7 @@ class PricedProgram(Program):
         while True:
             digits = {variable: price // unit % _BASE for variable, price in self._prices.items()}
             self._minimise(digits | carry)
-            solution = self.solve(Deadline(deadline))
+            solution = self.solve(deadline)
             if math.isfinite(floor := self._solver.getInfo().mip_dual_bound):
                 self.bound = max(self.bound, (carried + math.ceil(floor - 1e-3)) * unit)
             if solution.status != "optimal":
