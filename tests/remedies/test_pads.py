@@ -1,4 +1,4 @@
-from itertools import combinations_with_replacement
+from itertools import combinations_with_replacement, count
 
 import pytest
 
@@ -6,7 +6,9 @@ import vertisafe
 from benchmarks.workloads import paper
 from tests.remedies.questions import random_question
 from tests.support import cases, load, named_case
+from vertisafe._deadline import clock
 from vertisafe.engine import state
+from vertisafe.remedies.pads.prices import PricedProgram
 
 
 def grown(network, ports):
@@ -84,3 +86,31 @@ def test_with_no_time_the_answer_is_safe_but_not_called_optimal():
 def test_bad_limits_are_refused(example, options, words):
     with pytest.raises(vertisafe.InputError, match=words):
         vertisafe.fewest_pads(*example, **options)
+
+
+@pytest.mark.parametrize("budget", [state.SEARCH_BUDGET, 0])
+@pytest.mark.parametrize("readings", [0, 6, 20])
+def test_wherever_the_time_runs_out_the_answer_is_safe_and_its_claims_hold(readings, budget, monkeypatch):
+    monkeypatch.setattr(state, "SEARCH_BUDGET", budget)
+    monkeypatch.setattr(clock, "source", count().__next__)
+    hurried = 0
+    for seed in range(readings, readings + 8):
+        data, options = random_question(seed)
+        network, schedule = load(data)
+        if options.get("case") != "best" and options.get("rules") != "published":
+            options |= {"recover": seed % 2 == 0}
+        best = vertisafe.fewest_pads(network, schedule, **options)
+        found = vertisafe.fewest_pads(network, schedule, time_limit=readings, **options)
+        assert bool(found) == bool(best)
+        if found:
+            assert vertisafe.verify(found.network, schedule, **options)
+            assert found.bound <= best.cost <= found.cost
+            assert found.cost == best.cost or not found.optimal
+            hurried += not found.optimal
+    assert hurried or readings
+
+
+def test_after_the_deadline_pads_for_counted_shortages_need_no_solver(example, monkeypatch):
+    monkeypatch.setattr(PricedProgram, "solve", lambda *_: pytest.fail("the solver was asked"))
+    found = vertisafe.fewest_pads(*example, from_zero=True, time_limit=0)
+    assert (bool(found), found.optimal) == (True, False)
