@@ -13,8 +13,7 @@ from typing import Any, Generic, ParamSpec, TypeVar, cast
 
 import numpy as np
 
-from vertisafe._deadline import clock
-from vertisafe._deadline import stop_if_abandoned
+from vertisafe._deadline import clock, stop_if_abandoned
 from vertisafe._jit import cache, policy, workshop
 
 _Arguments = ParamSpec("_Arguments")
