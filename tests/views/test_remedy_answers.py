@@ -6,7 +6,7 @@ from vertisafe.views.describe import describe
 
 NETWORK = {
     "ground_time": 5,
-    "vertiports": [{"id": "A"}, {"id": "B", "pads": 1}],
+    "vertiports": [{"id": "A", "pads": 9}, {"id": "B", "pads": 1}],
     "links": [{"from": "A", "to": "B", "min_time": 10, "max_time": 10}],
 }
 
