@@ -34,7 +34,7 @@ def test_an_unsafe_report_leads_to_recovery_first(example):
 
 
 def test_the_page_opens_on_a_proven_plan_though_the_rest_had_no_time(monkeypatch):
-    monkeypatch.setattr(outlook, "SECONDS_TO_PROVE", 0)
+    monkeypatch.setattr(outlook, "WORK_TO_PROVE", 0)
     network = vertisafe.load_network(EXAMPLES / "tomorrow.xlsx")
     schedule = vertisafe.load_schedule(EXAMPLES / "tomorrow.xlsx", network)
     (row,) = timeline_rows(vertisafe.verify(network, schedule, close="HPN", recover=True), [])

@@ -151,6 +151,9 @@ def test_the_page_agrees_with_plan(show, folder, close, late, case):
                 [h.flight, f"bound for or at {h.vertiport}", f"hold at {h.vertiport}"] for h in plan.holds
             ]
             orders += [[f, f"between {a} and {b}", f"divert to {to}"] for f, _, a, b, to in plan.diversions]
+            if schedule.names_aircraft:
+                tails = {schedule.flight_id(row): schedule.aircraft_id(row) for row in range(len(schedule))}
+                orders = [[tails[order[0]], *order] for order in orders]
             assert sorted(shown["table"]) == sorted(orders), time
             assert set(shown["cancelled"].split(", ")) == set(plan.cancelled or ["none"]), time
             assert set(shown["perhaps"].split(", ")) == set(plan.may_be_cancelled or [""]), time

@@ -12,13 +12,14 @@ function reasonFor(row, time) {
 /** The holds and diversions at the chosen time; none if it has no plan. */
 function ordersNow() {
   if (!hasDetail() || !hasPlan()) return [];
-  const { start, length, flight, kind, kinds } = state.detail.orders;
+  const { start, length, flight, aircraft, kind, kinds } = state.detail.orders;
   const orders = [];
   for (let i = 0; start[i] <= state.time; i++) {
     const [leg, from, to, alternate] = kinds[kind[i]];
-    if (state.time < start[i] + length[i]) orders.push({ flight: flight[i], leg, from, to, alternate });
+    if (state.time < start[i] + length[i]) orders.push({ flight: flight[i], tail: aircraft[i] ?? "", leg, from, to, alternate });
   }
-  return orders.sort((a, b) => a.flight.localeCompare(b.flight, "en", { numeric: true }) || a.leg - b.leg);
+  const compare = (a, b) => a.localeCompare(b, "en", { numeric: true });
+  return orders.sort((a, b) => compare(a.tail, b.tail) || compare(a.flight, b.flight) || a.leg - b.leg);
 }
 
 function table(headers, rows) {
@@ -213,6 +214,11 @@ function plan(orders) {
       ? [flight, `bound for or at ${nameOf(to)}`, `hold at ${nameOf(to)}`]
       : [flight, `between ${nameOf(from)} and ${nameOf(to)}`, html("b", {}, `divert to ${nameOf(alternate)}`)],
   );
+  const headers = ["Flight", "If it is", "Order"];
+  if (orders.some((order) => order.tail)) {
+    headers.unshift("Aircraft");
+    rows.forEach((row, i) => row.unshift(unbroken(orders[i].tail || "-")));
+  }
   const { flight, sure, doubt, position, drops, more, passengers, morePassengers } = state.detail.cancelled;
   const dropped = drops.filter(([start, end]) => start <= state.time && state.time < end);
   const grounded = groundedNow() ?? [];
@@ -232,7 +238,7 @@ function plan(orders) {
     losses(cancelled.length + more, grounded.length, perhaps.length, unserved),
     grounded.length > 0 && groundOrders(grounded),
     rows.length
-      ? table(["Flight", "If it is", "Order"], rows)
+      ? table(headers, rows)
       : html("p", {}, "No flight under way has to hold or divert."),
     flightList("cancelled", "Cancelled", cancelled, more),
     perhaps.length > 0 && flightList("perhaps", "May be cancelled, depending on where their aircraft is by then", perhaps),

@@ -44,12 +44,14 @@ def row_details(
     """The details of the first rows, within `budget` bytes. Adds to `omitted` what it leaves out."""
     question, own = result.question, [row for row in rows if not row.pooled]
     details: list[Detail] = []
-    left = budget
+    left, schedule = budget, question.schedule
+    named = range(len(schedule) if schedule.names_aircraft else 0)
+    tails = {schedule.flight_id(row): schedule.aircraft_id(row) for row in named}
     for row in own:
         if left <= budget // 100:
             break
         share = min(left, max(budget // _SHARES, left // (len(own) - len(details))))
-        day = _overloaded(question, row) if result.overloads else _closed(question, row)
+        day = _overloaded(question, row) if result.overloads else _closed(question, row, tails)
         details.append(_fit(day.cut, day.changes(end), row.focus, end, share))
         left -= len(details[-1].packed)
         progress(len(details), len(own))
@@ -80,6 +82,8 @@ class _Day:
     holds: Holds
     drops: list[Drop]
     cancellations: Cancellations
+    tails: dict[str, str | None]
+    """By flight. It is empty if the schedule names no aircraft."""
 
     def _usages(self) -> list[tuple[int, Usage]]:
         """By vertiport, its pads before its landings."""
@@ -142,6 +146,7 @@ class _Day:
             "start": np.array([order[0] for order in orders], np.int64),
             "length": [order[1] - order[0] for order in orders],
             "flight": [order[2] for order in orders],
+            "aircraft": [self.tails[order[2]] for order in orders] if self.tails else [],
             "kind": [kinds[order[3]] for order in orders],
             "kinds": list(kinds),
         }
@@ -189,13 +194,14 @@ def _usage(port: int, usage: Usage, since: int, until: int) -> dict[str, Any]:
     return about | {name: column[kept] for name, column in columns.items()}
 
 
-def _closed(question: Question, row: TimelineRow) -> _Day:
+def _closed(question: Question, row: TimelineRow, tails: dict[str, str | None]) -> _Day:
     closure = row.closed
     return _Day(
         question,
         survey(question, closure, row.outlook),
         *holds_and_drops(question, closure),
         cancellations_of_day(question, closure),
+        tails,
     )
 
 
@@ -211,4 +217,5 @@ def _overloaded(question: Question, row: TimelineRow) -> _Day:
         Holds(*none),
         [],
         Cancellations(*none[:3]),
+        {},
     )
