@@ -23,6 +23,12 @@ def example():
     return network, vertisafe.load_schedule("flights.csv", network)
 
 
+def to_recover():
+    """Safe only if F2 stays on the ground."""
+    network = vertisafe.load_network("recover.yaml")
+    return network, vertisafe.load_schedule("recover.csv", network)
+
+
 def read(value, names):
     return {name: getattr(value, name) for name in names.split()}
 

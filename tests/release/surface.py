@@ -12,8 +12,7 @@ import vertisafe
 from vertisafe.cli import app
 
 HERE = Path(__file__).parent
-# Results are exported to be read, not built, so their constructors are no promise.
-NOT_CALLED = {"InputError", "InputWarning", "Network", "Plan", "Playbook", "Schedule", "Verification"}
+RELEASES = FIRST, SECOND = "b0a6400", "577caf4"
 
 
 def parameters(function):
@@ -28,7 +27,9 @@ def parameters(function):
 
 def functions():
     """What a program may call, by name."""
-    found = {name: getattr(vertisafe, name) for name in vertisafe.__all__ if name not in NOT_CALLED}
+    exported = {name: getattr(vertisafe, name) for name in vertisafe.__all__}
+    # Results are exported to be read, not built, so their constructors are no promise.
+    found = {name: one for name, one in exported.items() if name == "Bookings" or not isinstance(one, type)}
     found["Network.with_pads"] = vertisafe.Network.with_pads
     for name, method in inspect.getmembers(vertisafe.Bookings, inspect.isfunction):
         if not name.startswith("_"):

@@ -1,4 +1,4 @@
-"""Programs written for release 0.1.0, and the files that it wrote, keep working."""
+"""Programs written for a release, and the files that it wrote, keep working."""
 
 import json
 import shutil
@@ -6,15 +6,21 @@ import shutil
 import pytest
 
 import vertisafe
-from tests.release import attributes, surface
-from tests.release.surface import HERE
+from tests.release import attributes, classes, serving, surface
+from tests.release.surface import HERE, RELEASES, SECOND
 
 SENTENCES = {"reason", "message", "suggestion"}
 LISTS_OF_SENTENCES = {"remarks", "assumptions", "notes", "warnings"}
+# With 20, `earliest_departure` said that no departure is safe where one is.
+CORRECTED_DEFAULTS = {("earliest_departure", "max_checks")}
 
 
-def released(name):
-    return json.loads((HERE / "expected" / f"{name}.json").read_text())
+def released(release, name):
+    return json.loads((HERE / "expected" / release / f"{name}.json").read_text())
+
+
+def of_every_release(name):
+    return [(release, key) for release in RELEASES for key in released(release, name)]
 
 
 def differences(old, new, path=""):
@@ -48,33 +54,75 @@ def differing_keys(old, new, path):
     return found
 
 
+def broken_calls(function, old, new):
+    """The calls that the `old` parameters allowed, and the `new` ones refuse or answer otherwise."""
+    # The keywords behind a released `**options` are used in attributes.py.
+    old = {key: each for key, each in old.items() if each["kind"] != "VAR_KEYWORD"}
+    was, now = (
+        [key for key, each in given.items() if each["kind"] != "KEYWORD_ONLY"] for given in (old, new)
+    )
+    found = [] if now[: len(was)] == was else [f"{function}: took {was} by position, takes {now}"]
+    for key, each in old.items():
+        if key not in new:
+            found.append(f"{function}: {key} is gone")
+        elif each["default"] not in ("required", new[key]["default"]):
+            if (function.rpartition(".")[2], key) not in CORRECTED_DEFAULTS:
+                found.append(f"{function}: {key} was {each['default']}, is {new[key]['default']}")
+    for key, each in new.items():
+        if key not in old and each["default"] == "required" and not each["kind"].startswith("VAR_"):
+            found.append(f"{function}: {key} is now required")
+    return found
+
+
+def lost_names(way, old, new):
+    found = [] if old["fields"] in ([], new["fields"]) else [f"{way}: unpacks as {new['fields']}"]
+    for name, parameters in old["names"].items():
+        if name not in new["names"]:
+            found.append(f"{way}.{name}: is gone")
+        elif (parameters is None) != (new["names"][name] is None):
+            found.append(f"{way}.{name}: has changed between method and attribute")
+        elif parameters is not None:
+            found += broken_calls(f"{way}.{name}", parameters, new["names"][name])
+    return found
+
+
 @pytest.fixture
 def beside_the_inputs(tmp_path, monkeypatch):
     shutil.copytree(HERE / "inputs", tmp_path, dirs_exist_ok=True)
     monkeypatch.chdir(tmp_path)
 
 
-def test_names_are_exported():
-    names = released("names")["exported"]
+@pytest.mark.parametrize("release", RELEASES)
+def test_names_are_exported(release):
+    names = released(release, "names")["exported"]
     assert [name for name in names if name not in vertisafe.__all__ or not hasattr(vertisafe, name)] == []
 
 
-@pytest.mark.parametrize("name", released("functions"))
-def test_a_function_keeps_its_parameters(name):
-    # The keywords behind a released `**options` are used in attributes.py.
-    old = {key: each for key, each in released("functions")[name].items() if each["kind"] != "VAR_KEYWORD"}
-    new = surface.parameters(surface.functions()[name])
-    positional = [key for key, each in old.items() if each["kind"] != "KEYWORD_ONLY"]
-    assert [key for key, each in new.items() if each["kind"] != "KEYWORD_ONLY"][
-        : len(positional)
-    ] == positional
-    assert {key: new[key]["default"] for key in old} == {key: each["default"] for key, each in old.items()}
-    required = {key for key, each in new.items() if each["default"] == "required"}
-    assert {key for key in required if new[key]["kind"] != "VAR_KEYWORD"} <= set(old)
+@pytest.mark.parametrize("release", RELEASES)
+def test_functions_keep_their_parameters(release):
+    new, found = surface.functions(), []
+    for name, old in released(release, "functions").items():
+        found += broken_calls(name, old, surface.parameters(new[name]))
+    assert found == []
 
 
-def test_commands_keep_their_flags():
-    old, new = released("commands"), surface.commands()
+@pytest.mark.usefixtures("beside_the_inputs")
+def test_classes_keep_their_public_names():
+    objects, found = classes.second_objects(), []
+    for release in RELEASES:
+        for way, old in released(release, "classes").items():
+            try:
+                new = classes.describe(classes.reach(objects, way))
+            except AttributeError as error:
+                found.append(f"{release} {way}: {error}")
+            else:
+                found += lost_names(f"{release} {way}", old, new)
+    assert found == []
+
+
+@pytest.mark.parametrize("release", RELEASES)
+def test_commands_keep_their_flags(release):
+    old, new = released(release, "commands"), surface.commands()
     for command, flags in old.items():
         required = {flag for flag, each in flags.items() if each.pop("required")}
         assert {flag for flag, each in new[command].items() if each["required"]} <= required
@@ -84,27 +132,69 @@ def test_commands_keep_their_flags():
 
 
 @pytest.mark.usefixtures("beside_the_inputs")
-@pytest.mark.parametrize("line", released("outcomes"))
+@pytest.mark.parametrize("line", released(SECOND, "outcomes"))
 def test_a_command_keeps_its_exit_status_and_json(line):
-    old, new = released("outcomes")[line], surface.outcome(line)
+    olds = [released(release, "outcomes").get(line) for release in RELEASES]
+    olds, new = list(filter(None, olds)), surface.outcome(line)
     if line.startswith("plan") and "--case best" in line:
-        # Several plans are valid, and the release promised none in particular.
-        for each in (old, new):
+        # Several plans are valid, and no release promised one in particular.
+        for each in (*olds, new):
             each["json"]["diversions"] = type(each["json"]["diversions"])
             each["json"]["holds"] = type(each["json"]["holds"])
-    assert differences(old, new) == []
+    assert [found for old in olds for found in differences(old, new)] == []
 
 
 @pytest.mark.usefixtures("beside_the_inputs")
 @pytest.mark.parametrize("program", attributes.PROGRAMS, ids=lambda program: program.__name__)
 def test_attributes_keep_their_values_and_units(program):
-    assert differences(released("programs")[program.__name__], surface.plain(program())) == []
+    new = surface.plain(program())
+    for release in RELEASES:
+        assert differences(released(release, "programs")[program.__name__], new) == []
 
 
 @pytest.mark.filterwarnings("error::vertisafe.InputWarning")
-@pytest.mark.parametrize("name", released("contents"))
-def test_a_stored_file_opens_whole_and_without_doubt(name):
-    assert differences(released("contents")[name], surface.content(HERE / "written" / name)) == []
+@pytest.mark.parametrize(("release", "name"), of_every_release("contents"))
+def test_a_stored_file_opens_whole_and_without_doubt(release, name):
+    new = surface.content(HERE / "written" / release / name)
+    assert differences(released(release, "contents")[name], new) == []
+
+
+@pytest.mark.usefixtures("beside_the_inputs")
+def test_the_service_keeps_its_routes_and_answers():
+    old = released(SECOND, "service")
+    with serving.serve(*serving.DAY) as client:
+        routes = serving.routes(client)
+        assert differences(old["routes"], routes) == []
+        for route in (name for name in old["routes"] if " /" in name):
+            assert {key for key, required in routes[route].items() if required} <= set(old["routes"][route])
+        assert differences(old["changes"], serving.answers(client, serving.CHANGES)) == []
+
+
+@pytest.mark.usefixtures("beside_the_inputs")
+def test_a_store_resumes_with_every_kind_of_change():
+    old = released(SECOND, "service")
+    for store in ("day.db", "clock.db"):
+        shutil.copy(HERE / "written" / SECOND / store, store)
+    with serving.serve(*serving.DAY) as client:
+        assert differences(old["questions"], serving.answers(client, serving.QUESTIONS)) == []
+    with serving.serve(*serving.BY_THE_CLOCK) as client:
+        assert differences(old["by_the_clock"], serving.booked(client)) == []
+        assert len(old["by_the_clock"]) == 1
+
+
+@pytest.mark.parametrize(
+    "changed",
+    [
+        {},
+        {"tell": None},
+        {"tell": surface.parameters(lambda most=9: None)},
+        {"tell": surface.parameters(lambda *, most=3: None)},
+        {"tell": surface.parameters(lambda most=3, *, more: None)},
+    ],
+)
+def test_a_lost_name_or_parameter_is_noticed(changed):
+    old = {"names": {"tell": surface.parameters(lambda most=3: None)}, "fields": []}
+    assert len(lost_names("Simulation", old, old | {"names": changed})) == 1
 
 
 @pytest.mark.parametrize(

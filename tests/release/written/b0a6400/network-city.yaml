@@ -1,0 +1,41 @@
+ground_time: 3
+vertiports:
+  - {id: Central, pads: 9, lat: 47.0081, lon: 8.0527}
+  - {id: Harbour, pads: 9, lat: 47.0218, lon: 7.9493}
+  - {id: Airport, pads: 6, lat: 46.9411, lon: 8.0077}
+  - {id: University, pads: 7, lat: 47.0465, lon: 8.0724}
+  - {id: Stadium, pads: 5, lat: 46.9895, lon: 7.8901}
+  - {id: Hospital, pads: 5, lat: 46.9554, lon: 8.1219}
+  - {id: Lakeside, pads: 7, lat: 47.0955, lon: 7.9555}
+  - {id: Hilltop, pads: 8, lat: 46.9058, lon: 7.9397}
+links:
+  - {from: Central, to: Harbour, min_time: 5, max_time: 7, backups: [Stadium, Lakeside]}
+  - {from: Central, to: Airport, min_time: 5, max_time: 7, backups: [Hilltop, Hospital]}
+  - {from: Central, to: University, min_time: 4, max_time: 5, backups: [Harbour, Lakeside]}
+  - {from: Central, to: Hospital, min_time: 5, max_time: 7, backups: [Airport, University]}
+  - {from: Central, to: Lakeside, min_time: 7, max_time: 9, backups: [Harbour, University]}
+  - {from: Harbour, to: Central, min_time: 5, max_time: 7, backups: [University, Hospital]}
+  - {from: Harbour, to: University, min_time: 6, max_time: 8, backups: [Central, Lakeside]}
+  - {from: Harbour, to: Stadium, min_time: 4, max_time: 5, backups: [Hilltop, Airport]}
+  - {from: Harbour, to: Lakeside, min_time: 5, max_time: 7, backups: [University, Central]}
+  - {from: Harbour, to: Hilltop, min_time: 7, max_time: 9, backups: [Airport, Stadium]}
+  - {from: Airport, to: Central, min_time: 5, max_time: 7, backups: [University, Hospital]}
+  - {from: Airport, to: Stadium, min_time: 6, max_time: 8, backups: [Harbour, Hilltop]}
+  - {from: Airport, to: Hospital, min_time: 6, max_time: 8, backups: [Central, University]}
+  - {from: Airport, to: Hilltop, min_time: 5, max_time: 7, backups: [Stadium, Harbour]}
+  - {from: University, to: Central, min_time: 4, max_time: 5, backups: [Hospital, Harbour]}
+  - {from: University, to: Harbour, min_time: 6, max_time: 8, backups: [Stadium, Central]}
+  - {from: University, to: Hospital, min_time: 6, max_time: 8, backups: [Central, Airport]}
+  - {from: University, to: Lakeside, min_time: 6, max_time: 8, backups: [Harbour, Central]}
+  - {from: Stadium, to: Harbour, min_time: 4, max_time: 5, backups: [Central, Lakeside]}
+  - {from: Stadium, to: Airport, min_time: 6, max_time: 8, backups: [Hilltop, Central]}
+  - {from: Stadium, to: Hilltop, min_time: 6, max_time: 8, backups: [Airport, Harbour]}
+  - {from: Hospital, to: Central, min_time: 5, max_time: 7, backups: [University, Harbour]}
+  - {from: Hospital, to: Airport, min_time: 6, max_time: 8, backups: [Hilltop, Central]}
+  - {from: Hospital, to: University, min_time: 6, max_time: 8, backups: [Central, Harbour]}
+  - {from: Lakeside, to: Central, min_time: 7, max_time: 9, backups: [University, Hospital]}
+  - {from: Lakeside, to: Harbour, min_time: 5, max_time: 7, backups: [Stadium, Central]}
+  - {from: Lakeside, to: University, min_time: 6, max_time: 8, backups: [Central, Harbour]}
+  - {from: Hilltop, to: Harbour, min_time: 7, max_time: 9, backups: [Stadium, Central]}
+  - {from: Hilltop, to: Airport, min_time: 5, max_time: 7, backups: [Central, Hospital]}
+  - {from: Hilltop, to: Stadium, min_time: 6, max_time: 8, backups: [Harbour, Airport]}
