@@ -63,11 +63,11 @@ def broken_calls(function, old, new):
     )
     found = [] if now[: len(was)] == was else [f"{function}: took {was} by position, takes {now}"]
     for key, each in old.items():
+        corrected = (function.rpartition(".")[2], key) in CORRECTED_DEFAULTS
         if key not in new:
             found.append(f"{function}: {key} is gone")
-        elif each["default"] not in ("required", new[key]["default"]):
-            if (function.rpartition(".")[2], key) not in CORRECTED_DEFAULTS:
-                found.append(f"{function}: {key} was {each['default']}, is {new[key]['default']}")
+        elif each["default"] not in ("required", new[key]["default"]) and not corrected:
+            found.append(f"{function}: {key} was {each['default']}, is {new[key]['default']}")
     for key, each in new.items():
         if key not in old and each["default"] == "required" and not each["kind"].startswith("VAR_"):
             found.append(f"{function}: {key} is now required")
@@ -210,3 +210,14 @@ def test_a_lost_name_or_parameter_is_noticed(changed):
 )
 def test_a_break_is_noticed(old, new):
     assert len(differences(old, new)) == 1
+
+
+@pytest.mark.usefixtures("beside_the_inputs")
+def test_results_keep_their_rows_of_text():
+    network, schedule = attributes.example()
+    (replay,) = vertisafe.simulate(network, schedule, close="v5", at=40, runs=50, seed=1).closures
+    assert replay.row()[:2] == ("v5", "UNSAFE")
+    assert replay.row()[4] == str(replay.estimate)
+    assert str(replay.estimate).count("%") == 3
+    demand = vertisafe.load_demand([{"request": "Q1", "route": "R3", "earliest": 480}], network)
+    assert vertisafe.schedule_demand(network, demand).departures() == [("Q1", "R3", "480", "0")]

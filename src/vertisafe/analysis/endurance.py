@@ -9,10 +9,13 @@ of its destination. The network keeps no distances, so other times cannot be wor
   (see `io/importers/reach.py`). Any other backup may be out of reach sooner.
 """
 
+from collections.abc import Iterator
+
 import numpy as np
 
+from vertisafe.io.doubts import noticing
 from vertisafe.model.codes import Code
-from vertisafe.model.network import Link, Network
+from vertisafe.model.network import Link, Network, Route
 from vertisafe.model.notices import Notices
 from vertisafe.model.schedule import UNSET, Schedule
 from vertisafe.model.spelling import Fix
@@ -30,15 +33,30 @@ def doubt_endurance(network: Network, schedule: Schedule, notices: Notices) -> N
         own_min = own_max = UNSET
         if schedule.own_times is not None:
             own_min, own_max = schedule.own_times[["min_time", "max_time"]][flight].tolist()
-        for leg in network.legs(schedule.routes[schedule.route[flight]]):
-            fastest = leg.min_time if own_min == UNSET else own_min
-            slowest = leg.max_time if own_max == UNSET else own_max
-            if doubt := _doubt(schedule.flight_id(flight), leg.link, fastest, slowest):
-                doubts.setdefault(leg.link, doubt)
+        route = schedule.routes[schedule.route[flight]]
+        for link, doubt in _doubts(network, schedule.flight_id(flight), route, own_min, own_max):
+            doubts.setdefault(link, doubt)
     for number, (field, message) in enumerate(list(doubts.values())[:_MOST_DOUBTS], 1):
         if number == _MOST_DOUBTS < len(doubts):
             message += f"; likewise on {len(doubts) - number:,} more of the links"
         notices.doubt(Code.NOT_MODELLED, message, field=field)
+
+
+def warn_of_endurance(network: Network, flight: str, route: Route, own_min: int, own_max: int) -> None:
+    """The same doubts for one flight, as it is booked. Its own times may be `UNSET`."""
+    with noticing() as notices:
+        for _, (field, message) in _doubts(network, flight, route, own_min, own_max):
+            notices.doubt(Code.NOT_MODELLED, message, field=field)
+
+
+def _doubts(
+    network: Network, flight: str, route: Route, own_min: int, own_max: int
+) -> Iterator[tuple[Link, tuple[str, str]]]:
+    for leg in network.legs(route):
+        fastest = leg.min_time if own_min == UNSET else own_min
+        slowest = leg.max_time if own_max == UNSET else own_max
+        if doubt := _doubt(flight, leg.link, fastest, slowest):
+            yield leg.link, doubt
 
 
 def _extreme_flights(schedule: Schedule) -> list[int]:

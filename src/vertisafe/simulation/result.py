@@ -35,9 +35,18 @@ class Estimate:
         low, high = (middle - half) / (n + _Z**2), (middle + half) / (n + _Z**2)
         return self.share * low if k else 0.0, self.share * high if k < n else self.share
 
+    def __str__(self) -> str:
+        low, high = self.interval
+        return f"{_percent(self.probability)} ({_percent(low)} to {_percent(high)})"
+
     def to_dict(self) -> dict[str, Any]:
         low, high = self.interval
         return vars(self) | {"probability": self.probability, "low": low, "high": high}
+
+
+def _percent(share: float) -> str:
+    digits = max(1, 1 - math.floor(math.log10(100 * share))) if share else 0
+    return f"{100 * share:.{digits}f}%"
 
 
 @dataclass(frozen=True)
@@ -62,6 +71,16 @@ class Replay:
     @property
     def name(self) -> str:
         return self.closed.name
+
+    def row(self) -> tuple[str, ...]:
+        """As text: the closure, its verdict, the audit runs and fair runs that failed, and the chance."""
+        if self.safe:
+            verdict = "safe by grounding" if self.by_grounding else "safe"
+        else:
+            verdict = "UNDECIDED" if self.undecided else "UNSAFE"
+        estimate = self.estimate
+        fair = (f"{estimate.failed:,} of {estimate.runs:,}", str(estimate)) if estimate else ("-", "-")
+        return self.name, verdict, f"{self.audit_failed:,} of {self.audit_runs:,}", *fair
 
     def to_dict(self) -> dict[str, Any]:
         return {

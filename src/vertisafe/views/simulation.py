@@ -1,12 +1,11 @@
 """A replay as an answer: the outcome, the counts, the stories, and what was assumed."""
 
-import math
 from collections.abc import Iterator
 from dataclasses import replace
 
 from vertisafe.model.phrases import count, listing
 from vertisafe.model.time import format_minutes
-from vertisafe.simulation.result import Estimate, Replay, Simulation
+from vertisafe.simulation.result import Replay, Simulation
 from vertisafe.views.answer import Answer, Block, Prose, Table
 from vertisafe.views.verdict import describe_verification
 
@@ -65,25 +64,10 @@ def _blocks(result: Simulation) -> Iterator[Block]:
 
 
 def _replays_table(result: Simulation) -> Table:
-    rows = []
-    for replay in result.closures if len(result.closures) <= _ROWS else result.worst_first()[:_ROWS]:
-        estimate = replay.estimate
-        fair = (f"{estimate.failed:,} of {estimate.runs:,}", _chance(estimate)) if estimate else ("-", "-")
-        audit = f"{replay.audit_failed:,} of {replay.audit_runs:,}"
-        failing = "UNDECIDED" if replay.undecided else "UNSAFE"
-        safe = "safe by grounding" if replay.by_grounding else "safe"
-        rows.append((replay.name, safe if replay.safe else failing, audit, *fair))
+    shown = result.closures if len(result.closures) <= _ROWS else result.worst_first()[:_ROWS]
+    rows = [replay.row() for replay in shown]
     headers = ("Closure", "Verdict", "Audit runs failed", "Fair runs failed", "Chance (95% interval)")
     return Table(headers, rows, len(result.closures), "closures")
-
-
-def _chance(estimate: Estimate) -> str:
-    return "{} ({} to {})".format(*map(_percent, (estimate.probability, *estimate.interval)))
-
-
-def _percent(share: float) -> str:
-    digits = max(1, 1 - math.floor(math.log10(100 * share))) if share else 0
-    return f"{100 * share:.{digits}f}%"
 
 
 def _story_table(result: Simulation, replay: Replay) -> Table:

@@ -8,7 +8,9 @@ from geographiclib.geodesic import Geodesic
 
 from tests.support import EXAMPLES
 from vertisafe import (
+    Bookings,
     InputError,
+    InputWarning,
     build_network,
     import_gtfs,
     load_network,
@@ -126,3 +128,9 @@ def test_a_reach_is_doubted_at_another_pace(given, reach, minutes, doubted, recw
     verify(network, load_schedule(rows, network))
     doubts = [str(one.message) for one in recwarn if "out of reach sooner" in str(one.message)]
     assert [f"the reach of {doubted} " in doubt for doubt in doubts] == ([True] if doubted else [])
+
+
+def test_a_booking_at_another_pace_is_doubted():
+    bookings = Bookings(stored_network({"B": 10, "A": 4.24, "C": 9}))
+    with pytest.warns(InputWarning, match="F1 may take 4.2 min .* reach of A"):
+        bookings.add("F1", ("A", "B"), 0, min_time=4.2)

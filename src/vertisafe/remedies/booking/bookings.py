@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from vertisafe.analysis.closures import Close
+from vertisafe.analysis.endurance import warn_of_endurance
 from vertisafe.analysis.question import ask
 from vertisafe.io.names import Names
 from vertisafe.io.times.parsing import parse_instant
@@ -192,6 +193,9 @@ class Bookings:
         ticks, name = self._time(departure, "departure"), self._aircraft(aircraft)
         if checked and (reason := self._day.against_adding(trip, ticks, name)):
             raise Refused(f"flight {flight} cannot be added", reason)
+        if checked:
+            flown = self._day.schedule.routes[trip.route]
+            warn_of_endurance(self._question.network, flight, flown, trip.own.min_time, trip.own.max_time)
         self._day.add(flight, trip, ticks, name, checked=checked)
 
     def retime(self, flight: str, departure: Time, *, checked: bool = True) -> None:

@@ -20,7 +20,7 @@ from vertisafe.model.options import Case, Method, Rules
 from vertisafe.model.problems import refusal
 from vertisafe.model.schedule import Demand, Schedule
 from vertisafe.model.spelling import warn_unused
-from vertisafe.model.time import LONGEST, NEVER, to_minutes
+from vertisafe.model.time import LONGEST, NEVER, format_minutes, to_minutes
 from vertisafe.remedies.booking.insertion import book_in_turn
 from vertisafe.remedies.booking.ledger import Ledger, why_refused
 from vertisafe.remedies.booking.trips import trips_of
@@ -57,6 +57,19 @@ class Timetable(Checked):
     @property
     def schedule(self) -> Schedule:
         return self.question.schedule
+
+    def departures(self) -> list[tuple[str, str, str, str]]:
+        """The flight, route, departure and minutes of waiting of each request that is served, as text."""
+        made, show = self.schedule, self.schedule.notation.format
+        return [
+            (
+                made.flight_id(row),
+                made.routes[made.route[row]].id,
+                show(made.departure[row]),
+                format_minutes(wait),
+            )
+            for row, wait in enumerate(self.waits)
+        ]
 
     def to_dict(self) -> dict[str, Any]:
         made = self.schedule
