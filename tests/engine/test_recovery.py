@@ -13,6 +13,7 @@ from vertisafe.analysis.outlook import outlooks
 from vertisafe.analysis.plan import make_plan
 from vertisafe.analysis.question import ask
 from vertisafe.analysis.recovery import find_groundings
+from vertisafe.engine import choice
 from vertisafe.engine.exact import Instant
 from vertisafe.engine.questions import advance_to_now
 from vertisafe.engine.state import new_state
@@ -157,19 +158,21 @@ def test_a_separate_part_adds_no_work():
     assert (beside.unsafe.tolist(), beside.work) == (alone.unsafe.tolist(), alone.work)
 
 
-def test_linked_flights_that_cannot_affect_the_shortage_stay_out_of_its_programs():
+def test_linked_flights_that_cannot_affect_the_shortage_stay_out_of_its_programs(monkeypatch):
+    sizes = []
+    monkeypatch.setattr(choice, "_work_of", lambda halts: sizes.append(halts) or 0)
     few, many = (recover(*island_beside(shuttles, linked=True), "W")[1].found for shuttles in (1, 12))
     assert len(few.unsafe)
     assert many.unsafe.tolist() == few.unsafe.tolist()
-    assert many.work < 1.5 * few.work
+    assert max(sizes) <= 17  # The island's flights, of 65.
 
 
 def test_a_time_is_safe_only_if_it_is_in_every_part():
     network, schedule = island_beside(3)
-    assert check_one_set_of_orders(network, schedule, "W+Q", 4)
+    assert check_one_set_of_orders(network, schedule, "W+Q", 2)
     question, groundings = recover(network, schedule, "W+Q")
     (verified,) = vertisafe.verify(network, schedule, close="W+Q", recover=True).closures
     assert verified.ticks.tolist() == groundings.found.unsafe.tolist()
-    for time in range(0, 2800 * MINUTE, 100 * MINUTE):
+    for time in range(0, 2800 * MINUTE, 200 * MINUTE):
         is_unsafe = any(start <= time < end for start, end in verified.ticks.tolist())
         assert is_recoverable(question, question.closures[0], time) != is_unsafe

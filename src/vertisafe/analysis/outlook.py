@@ -18,7 +18,7 @@ from vertisafe.rules.tables import ClosureTables
 
 Steps = NDArray[np.int64]
 
-WORK_TO_PROVE = 60_000
+WORK_TO_PROVE = 150_000
 """For all the closures of one picture together, unless the user gives a time limit.
 
 It counts the size of programs and not seconds, so that a second run draws the same.

@@ -67,7 +67,7 @@ class Plan(_Planned):
     groundings: tuple[Grounding, ...] = ()
     """With recovery, the further flights to keep on the ground."""
     optimal: bool = True
-    """Whether no plan grounds fewer."""
+    """Whether it is proven that no plan grounds fewer. Then every way of asking gives these orders."""
 
     @property
     def grounded(self) -> tuple[str, ...]:
@@ -102,7 +102,7 @@ class Plan(_Planned):
 
     def to_columns(self) -> dict[str, list[Any]]:
         """The table that `plan --at -o` writes: one row for each order."""
-        rows: list[tuple[Any, ...]] = [(None, None, self.verdict, None)] * (not self.safe)
+        rows: list[tuple[Any, ...]] = [] if self.safe else [(None, None, self.verdict, None)]
         rows += [
             (d.flight, d.leg, "divert" if d.alternate else "no plan", d.alternate) for d in self.diversions
         ]
@@ -198,7 +198,8 @@ class Playbook(_Planned):
         rows += [(*order, None, None, None, None, "ground") for order in self.ground_orders]
         for action, ticks in (("no plan", self.ticks), ("undecided", self.undecided_ticks)):
             rows += [(start, end, None, None, None, None, None, action) for start, end in ticks.tolist()]
-        rows += [(0, 0, None, None, None, None, None, "infeasible")] * bool(self.overloads)
+        if self.overloads:
+            rows.append((0, 0, None, None, None, None, None, "infeasible"))
         rows.sort(key=lambda row: row[0])
         table = [(self.closed.name, show(start), show(end), *rest) for start, end, *rest in rows]
         return _columns(
@@ -280,10 +281,8 @@ def _recovery_plan(question: Question, closure: Closure, time: int) -> Plan:
     """It may exist even if the day is overloaded with nothing closed, so `overloads` decide nothing."""
     found = find_groundings(question, closure, (time, time + 1))
     verdict, groundings = _verdict(found), explain(question, found)
-    orders, grounded = (
-        find_orders(question, found.applied(), verdict == "safe"),
-        {one.flight for one in groundings},
-    )
+    orders = find_orders(question, found.applied(), verdict == "safe")
+    grounded = {one.flight for one in groundings}
     perhaps = tuple(flight for flight in orders.may_be_cancelled if flight not in grounded)
     return Plan(
         verdict,

@@ -27,10 +27,13 @@ from vertisafe.model.time import NEVER
 
 Outcome = Literal["taken", "none exists", "unknown"]
 
-_WORK_TO_START = 100
-"""The work of a program is this, and one for each of its halts."""
 _HALVINGS = 10
 """How often the hint to let a flight fly halves, from the first to leave to the last."""
+
+
+def _work_of(halts: int) -> int:
+    """What a program with so many halts is taken to cost: a part to start it, and one that grows fast."""
+    return 100 + halts**2 // 200
 
 
 def chosen_halts(s: State, instant: Instant, solution: Solution) -> NDArray[np.int32]:
@@ -88,7 +91,7 @@ class Chooser:
                 self._require_better(program, instant.halts, to_beat)
                 gap = 0.02 / max(len(to_beat), 1)
             self.programs += 1
-            self.work += _WORK_TO_START + len(instant.halts)
+            self.work += _work_of(len(instant.halts))
             solution = program.solve(deadline, gap, self._pulse)
             if solution.status == "infeasible":
                 self.proven_until = min(instant.expiry, self._next_easing())

@@ -28,8 +28,8 @@ from vertisafe.engine.tables import ANYWHERE, NONE, Tables
 from vertisafe.engine.tally import Tally, new_counter, take_log, tally_of
 from vertisafe.engine.times import Intervals
 
-_BURST = 1 << 16
-_PLAN_BURST = 1 << 12
+_BURST = 65_536
+_PLAN_BURST = 4096
 """Closure times between two looks at progress and Ctrl-C."""
 
 Pulse = Callable[[float], None]

@@ -24,7 +24,7 @@ from vertisafe.engine.tables import DORMANT, HALT, Tables
 from vertisafe.engine.times import Intervals, intervals, union, within, without
 from vertisafe.model.time import NEVER
 
-_BURST = 1 << 9
+_BURST = 512
 
 
 class Deadlines(NamedTuple):

@@ -28,6 +28,11 @@ _NEAREST = 6
 """The halts tried for one aircraft in one step."""
 _TABU = 3
 """The steps for which an aircraft that was moved stays put."""
+# The weights of a score. One more missing outweighs any rows, and noise fewer than three.
+_PER_ROW = 8
+_NOISE = 3 * _PER_ROW
+_MOST_ROWS = 2000
+_PER_MISSING = 4096 * _PER_ROW
 _COUNTERS = record(step="i8", noise="i8")
 
 
@@ -121,16 +126,22 @@ def _move(s: State, relief: Relief, stint: int, halt: int) -> None:
 def _make_fit(s: State, relief: Relief, aim: int) -> bool:
     """Mend the choice in hand, and failing that, start again with everybody halted."""
     for attempt in range(2):
-        for stint in range(len(s.stints) if attempt else 0):
-            first = _next_halt(s, stint, s.stints[stint].first_row - 1)
-            if first != s.stints[stint].last_row and applies(s, first):
-                _move(s, relief, stint, first)
+        if attempt > 0:
+            _halt_everybody(s, relief)
         for _ in range(_STEPS):
             if decide(s, 0) == SAFE:
                 return True
             if not _step(s, relief, ANY_PLAN if attempt else aim):
                 break
     return False
+
+
+@inlined
+def _halt_everybody(s: State, relief: Relief) -> None:
+    for stint in range(len(s.stints)):
+        first = _next_halt(s, stint, s.stints[stint].first_row - 1)
+        if first != s.stints[stint].last_row and applies(s, first):
+            _move(s, relief, stint, first)
 
 
 @helper
@@ -173,13 +184,21 @@ def _best_way_out(s: State, relief: Relief, aim: int, row: int, period: int) -> 
         _move(s, relief, stint, halt)
         if not _is_there(s, stint, halt, s.rows[row].place, period):
             missing = settle(s)
-            counters.noise = (counters.noise * 75 + 74) % 65537
             dropped = before - halt if aim == FEW_HALTS else halt - before
-            score = ((missing * 4096 + min(max(dropped, -2000), 2000)) << 3) + counters.noise % 24
+            score = _score(relief, missing, dropped)
             if score < best[0] and not (is_tabu and missing):
                 best = (score, halt)
     _move(s, relief, stint, before)
     return best
+
+
+@inlined
+def _score(relief: Relief, missing: int, rows_dropped: int) -> int:
+    """What is missing counts first, and then the rows. Noise, the same on every run, ends cycles."""
+    counters = relief.counters[0]
+    counters.noise = (counters.noise * 75 + 74) % 65537  # A linear congruential generator.
+    rows = min(max(rows_dropped, -_MOST_ROWS), _MOST_ROWS)
+    return int(missing * _PER_MISSING + rows * _PER_ROW + counters.noise % _NOISE)
 
 
 @inlined

@@ -104,8 +104,8 @@ def count(s: State, counter: Counter) -> int:
 def _update_labelled(s: State, counter: Counter) -> None:
     sizes, kept = counter.sizes[0], 0
     for event in s.events[sizes.events : s.run[0].next_event]:
-        row = event >> 1
-        if event & 1 == 0 and is_booking(s, row) and s.rows[row].label:
+        row, starts = event // 2, event % 2 == 0
+        if starts and is_booking(s, row) and s.rows[row].label:
             counter.labelled[sizes.labelled] = row
             sizes.labelled += 1
     for row in counter.labelled[: sizes.labelled]:
