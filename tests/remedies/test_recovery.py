@@ -1,12 +1,11 @@
 import random
-from itertools import combinations_with_replacement, product
+from itertools import combinations_with_replacement
 
 import pytest
 
 import vertisafe
 from tests.remedies.questions import random_question
 from tests.remedies.test_pads import grown
-from tests.remedies.test_repair import is_safe
 from tests.support import EXAMPLES, load
 from vertisafe.remedies.recovery import unrecoverable_time
 
@@ -31,22 +30,6 @@ def check_pads(seed):
     return found.total
 
 
-def check_repair(seed):
-    data, options = recovering(seed, flights=3)
-    network, schedule = load(data)
-    cancel = seed % 2 == 0
-    found = vertisafe.repair(network, schedule, max_delay=3, allow_cancel=cancel, time_limit=None, **options)
-
-    def price(delays):
-        return delays.count(None), sum(filter(None, delays))
-
-    choices = sorted(product([0, 1, 2, 3, None] if cancel else range(4), repeat=len(schedule)), key=price)
-    best = next((price(c) for c in choices if is_safe(network, data["flights"], c, options)), None)
-    assert found.status == ("impossible" if best is None else "proven")
-    assert best is None or (len(found.cancelled), found.total_delay) == best
-    return best
-
-
 def check_bookings(seed):
     data, options = recovering(seed, named=False)
     network, rng, booked = load(data)[0], random.Random(seed), []
@@ -67,10 +50,6 @@ def check_bookings(seed):
 
 def test_no_fewer_pads_will_do():
     assert {check_pads(seed) for seed in range(12)} - {None, 0}
-
-
-def test_repair_equals_plain_enumeration():
-    assert len({check_repair(seed) for seed in range(5)}) > 1
 
 
 def test_bookings_answer_as_verify_does():

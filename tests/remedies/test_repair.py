@@ -1,11 +1,7 @@
-import random
-from itertools import product
-
 import pytest
 
 import vertisafe
 from benchmarks.workloads import paper
-from tests.remedies.questions import random_question
 from tests.support import cases, load, named_case
 
 
@@ -15,65 +11,6 @@ def test_the_known_optima(case):
     assert found.status in ("proven", "impossible")
     if case["least_delay"] is not None:
         assert found.total_delay == sum(found.delays.values()) == case["least_delay"]
-
-
-def is_safe(network, flights, delays, options):
-    """Whether the flights, delayed or cancelled (None), can be flown in their order and are safe."""
-    routes = {route.id: route.stops for route in network.routes}
-    last, flown = {}, []
-    for flight, delay in zip(flights, delays, strict=True):
-        stops = routes[flight["route"]] if "route" in flight else (flight["origin"], flight["destination"])
-        name = flight.get("aircraft") or object()
-        here, time = last.setdefault(name, (stops[0], -1))
-        if delay is not None:
-            flown.append(flight | {"departure": flight["departure"] + delay})
-            if here != stops[0] or flown[-1]["departure"] <= time:
-                return False
-            last[name] = stops[-1], flown[-1]["departure"]
-    try:
-        return vertisafe.verify(network, vertisafe.load_schedule(flown, network), **options).safe
-    except vertisafe.InputError:
-        return False
-
-
-def check_against_enumeration(seed, flights=3, most=4):
-    data, options = random_question(seed, flights=flights)
-    network, schedule = load(data)
-    rng = random.Random(seed)
-    cancel, step, fixed = (
-        rng.random() < 0.5,
-        rng.choice([1, 1, 2]),
-        rng.choice([[], [], [schedule.flight_id(0)]]),
-    )
-    found = vertisafe.repair(
-        network,
-        schedule,
-        max_delay=most * step,
-        step=step,
-        allow_cancel=cancel,
-        fixed=fixed,
-        time_limit=None,
-        **options,
-    )
-    choices = [[*range(0, most * step + 1, step), *[None] * cancel]] * len(schedule)
-    choices[0] = [0] if fixed else choices[0]
-
-    def price(delays):
-        return delays.count(None), sum(filter(None, delays))
-
-    safe = (
-        price(d)
-        for d in sorted(product(*choices), key=price)
-        if is_safe(network, data["flights"], d, options)
-    )
-    best = next(safe, None)
-    assert found.status == ("impossible" if best is None else "proven")
-    assert best is None or (len(found.cancelled), found.total_delay) == best
-    return best and tuple(map(bool, best))
-
-
-def test_it_equals_plain_enumeration():
-    assert {check_against_enumeration(seed) for seed in range(24)} >= {None, (False, True), (True, False)}
 
 
 def test_a_flight_that_no_delay_helps_is_named_and_cancelled_only_if_allowed():

@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from vertisafe._deadline import UNLIMITED, Deadline
 from vertisafe.analysis.question import Question
 from vertisafe.analysis.results import Verification
 from vertisafe.analysis.verify import answer
@@ -85,8 +86,13 @@ def without_flights(question: Question) -> Verification:
     return decided(replace(question, schedule=question.schedule.take(np.zeros(0, np.int64), [])))
 
 
-def hopeless_flights(question: Question, checker: Checker) -> dict[int, Callable[[], str]]:
-    """By row, the flights that are unsafe even alone, whenever they leave. Each can be asked why."""
+def hopeless_flights(
+    question: Question, checker: Checker, deadline: Deadline = UNLIMITED
+) -> dict[int, Callable[[], str]]:
+    """By row, the flights that are unsafe even alone, whenever they leave. Each can be asked why.
+
+    Those that are not reached by the deadline are left out.
+    """
     if question.schedule.live and question.options.case == "best":
         return {}  # An overdue flight may not have left, which the ledger cannot tell.
     schedule, empty = question.schedule, Ledger(checker, (0, NEVER if question.at is None else 0))
@@ -99,6 +105,8 @@ def hopeless_flights(question: Question, checker: Checker) -> dict[int, Callable
     hopeless, left = {}, departed(schedule)
     for row, trip in enumerate(_luckiest_trips(question)):
         if trip not in verdicts:
+            if deadline.passed:
+                break
             verdicts[trip] = cache(partial(why, row)) if empty.wait(trip, 0) else None
         if not left[row] and (reason := verdicts[trip]):
             hopeless[row] = reason

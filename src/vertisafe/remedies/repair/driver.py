@@ -34,6 +34,8 @@ from vertisafe.rules.influence import Influence, activity
 
 Status = Literal["proven", "found", "impossible", "out_of_time"]
 TIME_LIMIT = 20.0
+_GLANCE = 0.5
+"""Seconds in which to look for flights that no delay helps, however little time is left."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -200,7 +202,7 @@ def repair_for(
     )
     most = np.minimum(last_useful - schedule.departure, longest) // tick * tick * movable
     delays = Delays(question, tick, most, movable & allow_cancel, deadline)
-    hopeless = hopeless_flights(question, delays.checker)
+    hopeless = hopeless_flights(question, delays.checker, max(deadline.share(0.5), Deadline.after(_GLANCE)))
     if stuck := [row for row in hopeless if not delays.may_cancel[row]]:
         flights = [schedule.flight_id(row) for row in stuck]
         why = hopeless[stuck[0]]()
