@@ -176,6 +176,20 @@ def test_schedule_misses_no_safe_departure(kind):
     assert sum(check_schedule(kind, seed) for seed in range(2))
 
 
+@pytest.mark.parametrize("now", [None, 0])
+def test_a_landing_leaves_a_turn_for_a_diversion_long_before_it(now):
+    ports = [{"id": "A", "pads": 9}, {"id": "B", "pads": 9, "max_landings": 1}, {"id": "C", "pads": 9}]
+    leg = {"from": "A", "min_time": 1, "max_time": 1}
+    links = [leg | {"to": "B"}, leg | {"to": "C", "backups": ["B"], "turn_back": False}]
+    network = vertisafe.load_network(
+        {"vertiports": ports, "links": links, "ground_time": 1, "landing_window": 9, "divert_time": 20}
+    )
+    rows = [{"origin": "A", "destination": "C", "departure": 10}]
+    bookings = vertisafe.Bookings(network, vertisafe.load_schedule(rows, network, now=now), horizon=2)
+    # It may divert until 11, and then books a landing until 11 + 20 + 9.
+    assert [time for time in range(10, 45) if bookings.can_add(("A", "B"), time)] == list(range(39, 45))
+
+
 def network_with_one_pad_at_b():
     """A flight from A to C has B as its only backup, for up to 40 minutes."""
     links = [{"from": a, "to": b, "min_time": 10, "max_time": 10} for a, b in ("AB", "BA", "CA")]
@@ -186,13 +200,15 @@ def network_with_one_pad_at_b():
     return vertisafe.load_network({"ground_time": 10, "vertiports": ports, "links": links})
 
 
-def live_bookings(*flights, now, events=None, **options):
+def live_bookings(*flights, now, events=None, outages=None, **options):
     network, columns = (
         network_with_one_pad_at_b(),
         ("flight", "origin", "destination", "departure", "aircraft"),
     )
     rows = [dict(zip(columns, flight, strict=False)) for flight in flights]
-    schedule = vertisafe.load_schedule(rows, network, time_format="minutes", now=now, events=events)
+    schedule = vertisafe.load_schedule(
+        rows, network, time_format="minutes", now=now, events=events, outages=outages
+    )
     return vertisafe.Bookings(network, schedule, **options)
 
 
@@ -208,13 +224,19 @@ def test_a_long_lull_is_not_searched_minute_by_minute():
     assert bookings.earliest_departure(("A", "C"), 480, max_checks=100) == year + 20
 
 
+def test_a_flight_can_leave_during_a_lull_to_land_after_it():
+    outages = [{"vertiport": "B", "start": 0, "end": 500, "pads": 1}]
+    bookings = live_bookings(("1", "C", "A", 50), now=40, outages=outages, close="C")
+    assert bookings.earliest_departure(("A", "B"), 100) == 490
+
+
 def test_an_aircraft_that_flew_early_can_leave_again_after_that_flight_was_planned():
     events = [
         {"flight": "1", "event": event, "time": time} for event, time in (("takeoff", 10), ("landing", 20))
     ]
     bookings = live_bookings(("1", "C", "A", 90, "X"), now=40, events=events)
-    first = next(time for time in range(40, 100) if bookings.can_add(("A", "B"), time, aircraft="X"))
-    assert bookings.earliest_departure(("A", "B"), 40, aircraft="X") == first == 90
+    first = next(time for time in range(45, 100) if bookings.can_add(("A", "B"), time, aircraft="X"))
+    assert bookings.earliest_departure(("A", "B"), 45, aircraft="X") == first == 90
 
 
 def test_a_flight_that_would_be_overdue_now_lands_in_time_by_leaving_later():
