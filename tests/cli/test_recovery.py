@@ -1,6 +1,7 @@
 """Recovery as `verify` and `plan` show it."""
 
 import json
+import re
 import shlex
 from concurrent.futures import ThreadPoolExecutor
 
@@ -31,12 +32,14 @@ def test_an_unsafe_day_leads_to_recovery_and_then_to_orders(run):
     assert "flatters" not in said(recovered)
     orders = run(*suggested(recovered)[0])
     assert "proven the fewest" in said(orders)
-    assert "Protects a pad at" in orders.stdout
+    assert "ground, to keep a pad at" in orders.stdout
 
 
 def test_an_unsafe_plan_leads_to_recovery(run):
     unsafe = run("plan", *TOMORROW, "--close", "JFK", "--at", "07:27")
-    assert run(*suggested(unsafe)[0]).stdout.startswith("SAFE by grounding 9 flights, proven the fewest")
+    recovered = said(run(*suggested(unsafe)[0]))
+    assert recovered.startswith("SAFE, but 95 of 150 flights")
+    assert "9 grounded (proven the fewest)" in recovered
 
 
 @pytest.mark.parametrize("terms", [("--case", "best", "--together", 3), ("--rules", "published")])
@@ -79,8 +82,8 @@ def test_the_first_line_gives_the_horizon(run):
 
 def test_the_playbook_shows_ground_rows(run):
     result = run("plan", *TOMORROW, "--close", "EWR", "--recover")
-    assert "proven the fewest at every closure time" in said(result)
-    assert any("  ground; N3" in line and " stays at " in line for line in result.stdout.splitlines())
+    assert re.search(r"grounded at one closure time: \d+ \(proven the fewest\)", said(result))
+    assert any("  N3" in line and "  ground; stays at " in line for line in result.stdout.splitlines())
 
 
 def test_flights_without_aircraft_are_said_to_flatter(example):

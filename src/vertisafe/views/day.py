@@ -12,7 +12,8 @@ from vertisafe.model.phrases import brief, interval
 from vertisafe.model.time import MINUTE, NEVER
 
 Ticks = NDArray[np.int64]
-_STRETCHES = 4
+_STRETCHES = 6
+"""The most that are said one by one."""
 
 
 class OperatingDay(NamedTuple):
@@ -74,9 +75,9 @@ class ClosureTimes:
         return interval(self._notation, start, end)
 
     def _some(self, ticks: Ticks) -> str:
-        shown = len(ticks) if len(ticks) <= _STRETCHES else _STRETCHES - 1
-        said = ", ".join(self.stretch(start, end) for start, end in ticks[:shown].tolist())
-        return said if shown == len(ticks) else f"{said}, and {len(ticks) - shown:,} more of {len(ticks):,}"
+        if len(ticks) > _STRETCHES:
+            return f"{len(ticks):,} stretches, the first {self.stretch(*ticks[0].tolist())}"
+        return ", ".join(self.stretch(start, end) for start, end in ticks.tolist())
 
 
 def _clipped(ticks: Ticks, start: int, end: int) -> Ticks:

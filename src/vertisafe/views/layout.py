@@ -11,8 +11,8 @@ from vertisafe.model.problems import printable
 
 WIDTH = 100
 _GAP = "  "
-_AFTER_A_CLAUSE = re.compile(r"(?<=[,;]) ")
-_NOT_WITHIN_A_TIME = re.compile(r"(?<!\d) | (?!\d\d?:|[AP]M\b)")
+_AFTER_A_CLAUSE = re.compile(r"(?<=[,;]) | (?=\()")
+_NOT_WITHIN_A_TIME = re.compile(r"(?<!\d) | (?!\d\d?:|[AP]M\b|min\b)")
 _ANYWHERE = re.compile("")
 _BREAKS = (_AFTER_A_CLAUSE, _NOT_WITHIN_A_TIME, _ANYWHERE)
 """Where a cell may wrap, the best first."""

@@ -93,8 +93,8 @@ def _tr(tag: str, cells: Sequence[object], attributes: str = "") -> str:
 def sheets(answer: Answer) -> list[Sheet]:
     """A sheet of the heading and of the prose that has a label, and one for each export."""
     verdict: list[Sequence[object]] = [("Verdict", answer.headline)]
-    verdict += [("Cost", sentence) for sentence in answer.cost()]
     verdict += [("Doubt", doubt) for doubt in answer.doubts]
+    verdict += [("Cost", sentence) for sentence in answer.cost()]
     verdict += [("Rests on", answer.basis), ("Input", answer.read)]
     verdict += [("Bear in mind", remark) for remark in answer.remarks]
     verdict.append(("", None))

@@ -101,7 +101,7 @@ def _cost(result: Verification, cancelled: Mapping[ClosureResult, Losses]) -> li
     sentence = f"Closing {closure.name} {when} cancels {share(losses)}"
     if len(result.closures) > 1:
         sentence += ", the most of any closure" + (" shown" if len(cancelled) < len(result.closures) else "")
-    return [sentence + (". Grounded flights come on top." if _needs_grounding(result) else ".")]
+    return [sentence + (". Grounded flights come on top." if len(closure.grounding_ticks) else ".")]
 
 
 def _overloaded(result: Verification) -> Iterator[Block]:
