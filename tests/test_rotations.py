@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from vertisafe import load_network, load_schedule
-from vertisafe.model.durations import durations, latest_departures, latest_ends
+from vertisafe.model.durations import durations, latest_departures, latest_ends, own_stop_times
 from vertisafe.rules.itinerary import build_itinerary
 from vertisafe.rules.routes import FlownRoutes
 
@@ -39,6 +39,10 @@ def test_rotations_and_times_agree_with_the_itinerary(seed):
     rows = flights["row"]
     assert np.array_equal(latest_departures(day, durations(NETWORK, day))[rows], leave_max[flights["origin"]])
     assert np.array_equal(latest_ends(NETWORK, day)[rows], leave_max[flights["destination"]])
+
+    for row, destination in flights[flights["aircraft"] < 0][["row", "destination"]].tolist():
+        times = own_stop_times(NETWORK.stop_times(day.routes[day.route[row]]), *day.own_times[row].tolist())
+        assert tuple(day.departure[row] + times[-1]) == itinerary.stops[destination].tolist()
 
     flown = [rows[flights["aircraft"] == number].tolist() for number in range(len(day.aircraft_ids))]
     assert [rotation.tolist() for rotation in day.rotations] == flown

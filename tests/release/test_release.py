@@ -9,7 +9,7 @@ import vertisafe
 from tests.release import attributes, classes, serving, surface
 from tests.release.surface import HERE, RELEASES, SECOND
 
-SENTENCES = {"reason", "message", "suggestion"}
+SENTENCES = {"reason", "message", "suggestion", "summary"}
 LISTS_OF_SENTENCES = {"remarks", "assumptions", "notes", "warnings"}
 # With 20, `earliest_departure` said that no departure is safe where one is.
 CORRECTED_DEFAULTS = {("earliest_departure", "max_checks")}

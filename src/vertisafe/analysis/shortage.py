@@ -294,7 +294,7 @@ def _crowded(shortage: Shortage) -> str:
     else:
         short = count(missing, "pad or landing", "pads or landings")
     ports, crowds = shortage.vertiports, shortage.crowds
-    over = [crowd for crowd in crowds if len(crowd.occupants) + crowd.outages > crowd.pads]
+    over = [crowd for crowd in crowds if len(crowd.occupants) + crowd.outages > crowd.limit]
     first = max(shortage.tick, min(map(_runs_out, over or crowds)))
     when = brief(shortage.notation).format(first)
     lack = f"{listing(ports, _NAMED)} {'is' if len(ports) == 1 else 'are'} {short} short"
@@ -305,9 +305,9 @@ def _crowded(shortage: Shortage) -> str:
 
 def _runs_out(crowd: Crowd) -> int:
     """When the first of those listed finds no place. An outage may begin after they have all come."""
-    if crowd.outages or len(crowd.occupants) <= crowd.pads:
+    if crowd.outages or len(crowd.occupants) <= crowd.limit:
         return crowd.tick
-    return crowd.occupants[crowd.pads].since or 0
+    return crowd.occupants[crowd.limit].since or 0
 
 
 def _flights(some: Iterable[Seeker]) -> str:

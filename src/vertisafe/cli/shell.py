@@ -183,12 +183,14 @@ def check_output(given: Given, name: str = "output") -> None:
     inputs = [
         path for other, path in given.items() if other != name and isinstance(path, Path) and path.exists()
     ]
-    for path in inputs if output.exists() and not given["force"] else ():
-        if any(
-            file.exists() and output.samefile(file) for file in (path.iterdir() if path.is_dir() else [path])
-        ):
-            message = f"{output} is an input; choose another name, or add {Fix('force')} to replace it"
-            raise refusal(Code.CANNOT_WRITE, message)
+    if output.exists() and not given["force"]:
+        for path in inputs:
+            if any(
+                file.exists() and output.samefile(file)
+                for file in (path.iterdir() if path.is_dir() else [path])
+            ):
+                message = f"{output} is an input; choose another name, or add {Fix('force')} to replace it"
+                raise refusal(Code.CANNOT_WRITE, message)
 
 
 @contextmanager

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from vertisafe.model.network import Network
+from vertisafe.model.network import Network, StopTimes
 from vertisafe.model.schedule import UNSET, Schedule
 
 
@@ -45,6 +45,21 @@ def durations(network: Network, schedule: Schedule) -> Durations:
         for values, name in zip(found, ("max_late", "min_time", "max_time", "ground_time"), strict=True):
             np.copyto(values, schedule.own_times[name], where=schedule.own_times[name] != UNSET)
     return found
+
+
+def own_stop_times(
+    times: list[StopTimes], max_late: int, min_time: int, max_time: int, ground_time: int
+) -> list[StopTimes]:
+    """A route's `times` for one flight that has values of its own, any of which may be `UNSET`."""
+    later = 0 if max_late == UNSET else max_late - times[0].leave_max
+    *before, last = (
+        stop._replace(arrive_max=stop.arrive_max + later, leave_max=stop.leave_max + later) for stop in times
+    )
+    earliest = last.arrive_min if min_time == UNSET else before[-1].leave_min + min_time
+    latest = last.arrive_max if max_time == UNSET else before[-1].leave_max + max_time
+    if ground_time == UNSET:
+        ground_time = last.leave_min - last.arrive_min
+    return [*before, StopTimes(earliest, latest, earliest + ground_time, latest + ground_time)]
 
 
 def latest_departures(schedule: Schedule, taken: Durations) -> NDArray[np.int64]:

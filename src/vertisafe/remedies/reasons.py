@@ -9,12 +9,12 @@ from vertisafe.model.time import format_minutes
 def why_unsafe(result: Verification) -> str:
     """One thing that is wrong with a schedule, as a sentence."""
     if result.overloads:
-        over = max(result.overloads, key=lambda overload: overload.aircraft - overload.pads)
+        over = max(result.overloads, key=lambda overload: overload.aircraft - overload.limit)
         when = result.question.schedule.notation.format(over.ticks[0])
         if over.of_landings:
             rate = landing_rate(result.question.network, over.vertiport)
             return f"With nothing closed, {rate}, too few from {when} for {listing(over.flights)}."
-        pads = count(over.pads, "pad")
+        pads = count(over.limit, "pad")
         causes = [*over.flights, f"{count(over.outages, 'pad')} out of use"] if over.outages else over.flights
         many = f"{over.aircraft:,} aircraft" + (" and outages" if over.outages else "")
         # Over a long overload, some leave before others land.

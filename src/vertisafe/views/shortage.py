@@ -32,7 +32,7 @@ def claims(shortage: Shortage) -> list[tuple[str, str, str, str, str]]:
         where = f"{crowd.vertiport} at {show(crowd.tick)} ({_room(crowd)})"
         for place, one in enumerate(crowd.occupants, start=crowd.outages + 1):
             doing = "cancelled, if it has not left" if one.may_have_left else _DOING[one.doing]
-            if place > crowd.pads:
+            if place > crowd.limit:
                 doing += ": NO LANDING" if crowd.of_landings else ": NO PAD"
             since = "the start" if one.since is None else show(one.since)
             rows.append((where, one.flight, one.aircraft or "-", since, doing))
@@ -86,7 +86,7 @@ def overbooking(overloads: Sequence[Overload], places: Callable[[list[str]], str
 
 
 def _room(crowd: Crowd) -> str:
-    room = count(crowd.pads, "pad")
+    room = count(crowd.limit, "pad")
     if crowd.of_landings:
-        room = f"{count(crowd.pads, 'landing')} in {format_minutes(crowd.landing_window or 0)} min"
+        room = f"{count(crowd.limit, 'landing')} in {format_minutes(crowd.landing_window or 0)} min"
     return f"{room}, {crowd.outages:,} out of use" if crowd.outages else room

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from vertisafe.io.values import Length
 from vertisafe.model.codes import Code
+from vertisafe.model.durations import own_stop_times
 from vertisafe.model.network import Network, Route, StopTimes
 from vertisafe.model.notices import Notices
 from vertisafe.model.schedule import UNSET, Schedule
@@ -44,14 +45,7 @@ def stop_times(routes: FlownRoutes, trip: Trip) -> list[StopTimes]:
     times, own = routes.times[trip.route], trip.own
     if own == NO_OWN_TIMES:
         return times
-    later = _nearest(own.max_late, times[0].leave_max) - times[0].leave_max
-    *before, last = (
-        stop._replace(arrive_max=stop.arrive_max + later, leave_max=stop.leave_max + later) for stop in times
-    )
-    earliest = last.arrive_min if own.min_time == UNSET else before[-1].leave_min + own.min_time
-    latest = last.arrive_max if own.max_time == UNSET else before[-1].leave_max + own.max_time
-    ground_time = _nearest(own.ground_time, last.leave_min - last.arrive_min)
-    return [*before, StopTimes(earliest, latest, earliest + ground_time, latest + ground_time)]
+    return own_stop_times(times, *own)
 
 
 def windows(routes: FlownRoutes, trip: Trip) -> list[tuple[int, int, int]]:

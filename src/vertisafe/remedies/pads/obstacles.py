@@ -32,10 +32,11 @@ def bare_legs(richest: Verification) -> tuple[BareLeg, ...]:
     """Of a verdict with the most pads allowed."""
     found: dict[Link, BareLeg] = {}
     for closure in richest.closures:
-        for link in _bare_links(richest, closure) if len(closure.ticks) else ():
-            if link not in found:
-                nearest = _nearest_sites(richest.question.network, link, closure.closed)
-                found[link] = BareLeg(link.origin, link.destination, link.types, nearest)
+        if len(closure.ticks):
+            for link in _bare_links(richest, closure):
+                if link not in found:
+                    nearest = _nearest_sites(richest.question.network, link, closure.closed)
+                    found[link] = BareLeg(link.origin, link.destination, link.types, nearest)
     return tuple(found.values())
 
 

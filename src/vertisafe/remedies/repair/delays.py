@@ -68,11 +68,13 @@ class Delays:
     def resolve(self, least: Mapping[int, int]) -> Choice:
         """The earliest choice that has at least these delays, and in which every aircraft can be on time."""
         choice = self._flyable.copy()
-        for row in least if self.rotations else ():
-            choice[self.rotation_of(row)] = 0  # A cancellation may spare the others their wait.
+        if self.rotations:
+            for row in least:
+                choice[self.rotation_of(row)] = 0  # A cancellation may spare the others their wait.
         choice[list(least)] = list(least.values())
-        for row in least if self.rotations else ():
-            self._knock_on(choice, row)
+        if self.rotations:
+            for row in least:
+                self._knock_on(choice, row)
         return choice
 
     def changed(self, choice: Choice, row: int, delay: int, *, and_later: bool = False) -> Choice:

@@ -173,7 +173,7 @@ def _vertiport(question: Question, port: str, usage: Usage) -> Panel:
     }
     parts |= {Part("diverted", port, link): counts for link, counts in usage.diverted.items()}
     window = question.network.landing_windows[port] if usage.of_landings else None
-    return Panel(usage.time, parts, port, usage.pads, landing_window=window)
+    return Panel(usage.time, parts, port, usage.limit, landing_window=window)
 
 
 def _links(question: Question, found: Survey) -> list[Panel]:

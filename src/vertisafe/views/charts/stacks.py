@@ -117,7 +117,8 @@ def _heading(question: Question, content: Panels) -> tuple[str, list[str]]:
             notes,
         )
     if not len(outlook.unsafe):
-        return f"{when}: safe at every time" + " in the best case" * (question.options.case == "best"), notes
+        case = " in the best case" if question.options.case == "best" else ""
+        return f"{when}: safe at every time{case}", notes
     notes.append("Crosses and shading mark the unsafe times, which have no plan and so no diversions.")
     unsafe = "unsafe whatever is grounded" if outlook.recovered else "unsafe"
     return f"{when}: {unsafe} in {count(len(outlook.unsafe), 'interval')}", notes
@@ -278,11 +279,12 @@ def _stack(
         area = [{"start": start, "low": a, "high": b} for start, _, a, b in blocks]
         areas.append([*area, area[-1] | {"start": times[-1]}])
         placed: list[float] = []
-        for start, end, a, b in sorted(blocks, key=lambda block: block[0] - block[1]) if layer.key else ():
-            middle, fits = (start + end) / 2, end - start >= clock.minutes(6) and b - a >= least
-            if fits and all(abs(middle - other) > clock.minutes(70) for other in placed):
-                placed.append(middle)
-                keys.append({"start": middle, "high": (a + b) / 2, "key": layer.key, "ink": layer.ink})
+        if layer.key:
+            for start, end, a, b in sorted(blocks, key=lambda block: block[0] - block[1]):
+                middle, fits = (start + end) / 2, end - start >= clock.minutes(6) and b - a >= least
+                if fits and all(abs(middle - other) > clock.minutes(70) for other in placed):
+                    placed.append(middle)
+                    keys.append({"start": middle, "high": (a + b) / 2, "key": layer.key, "ink": layer.ink})
         low = high
     return areas, keys
 

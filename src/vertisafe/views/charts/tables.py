@@ -24,9 +24,12 @@ def strip_table(question: Question, strips: Strips) -> pl.DataFrame:
         ]
         reached, stretches = 0, []
         for start, end, status in sorted(marked):
-            stretches += [("safe", reached, start)] * (reached < start) + [(status, start, end)]
+            if reached < start:
+                stretches.append(("safe", reached, start))
+            stretches.append((status, start, end))
             reached = end
-        stretches += [("safe", reached, NEVER)] * (reached < NEVER)
+        if reached < NEVER:
+            stretches.append(("safe", reached, NEVER))
         for stretch in stretches:
             rows.append((name, *stretch, *(_peaks(outlook.recovered, *stretch) if outlook.recovered else ())))
     schema: dict[str, Any] = {"closure": pl.String, "status": pl.String, **_TIMES}

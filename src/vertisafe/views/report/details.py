@@ -190,7 +190,7 @@ def _usage(port: int, usage: Usage, since: int, until: int) -> dict[str, Any]:
     diverted = sum(usage.diverted.values(), np.zeros_like(usage.time))
     columns = {"time": usage.time, "planned": usage.planned, "held": usage.held, "diverted": diverted}
     columns["outage"] = usage.outage
-    about = {"port": port, "capacity": usage.pads, "ofLandings": usage.of_landings}
+    about = {"port": port, "capacity": usage.limit, "ofLandings": usage.of_landings}
     return about | {name: column[kept] for name, column in columns.items()}
 
 

@@ -83,8 +83,8 @@ def _overload_text(question: Question, overload: Overload, wording: Wording) -> 
     if overload.of_landings:
         window = question.network.landing_windows[overload.vertiport] / MINUTE
         landings = count(overload.aircraft, "landing")
-        return f"{text}{landings} within {window:.3g} min, and allows {overload.pads:,}."
-    text += f"{overload.aircraft:,} aircraft booked on {count(overload.pads, 'pad')}."
+        return f"{text}{landings} within {window:.3g} min, and allows {overload.limit:,}."
+    text += f"{overload.aircraft:,} aircraft booked on {count(overload.limit, 'pad')}."
     if overload.outages:
         text += f" That counts {count(overload.outages, 'pad')} out of use as aircraft."
     return text
