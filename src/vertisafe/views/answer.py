@@ -16,7 +16,6 @@ VERDICT_SHEET = "Verdict"
 _VERDICT = re.compile(r"[A-Z]{2,}(?: [A-Z]{2,})*")
 """In a headline, the first words in capitals."""
 _MOST_BESIDE = 3
-_IN_JSON = "--json has them all"
 
 
 class Prose(NamedTuple):
@@ -37,8 +36,8 @@ class Table(NamedTuple):
     under: Mapping[int, str] = {}
     """A sentence to show under a row, by the row's index."""
     footnotes: Sequence[str] = ()
-    rest: str = _IN_JSON
-    """Where a user of the command finds the rows that are left out."""
+    rest: str = ""
+    """Where a user of the command finds the rows that are left out, if not in its JSON."""
 
 
 class Items(NamedTuple):
@@ -48,7 +47,7 @@ class Items(NamedTuple):
     items: Sequence[str]
     total: int
     things: str
-    rest: str = _IN_JSON
+    rest: str = ""
 
 
 class Export(NamedTuple):

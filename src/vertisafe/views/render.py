@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from html import escape
 
 from vertisafe.io.sheets import Sheet
+from vertisafe.model.spelling import Fix
 from vertisafe.views.answer import VERDICT_SHEET, Answer, Block, Export, Items, Prose, Table
 from vertisafe.views.layout import paragraph, table_rows
 
@@ -36,7 +37,8 @@ def block_text(block: Block) -> list[str]:
         for number, row in enumerate(rows):
             lines += row + paragraph(block.under.get(number, ""), "    ")
     if left_out := _left_out(block):
-        lines += paragraph(f"... {left_out}; {block.rest}.")
+        rest = block.rest or f"{Fix('json', True)} has them all"
+        lines += paragraph(f"... {left_out}; {rest}.")
     return lines + _paragraphs(block.footnotes) if isinstance(block, Table) else lines
 
 
