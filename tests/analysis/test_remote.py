@@ -1,6 +1,7 @@
 """Executors, and a real scheduler with real workers on loopback."""
 
 import multiprocessing
+import pickle
 import signal
 import socket
 import subprocess
@@ -119,3 +120,21 @@ def test_an_unreachable_scheduler_is_a_clear_error():
     assert (done.returncode, done.stdout) == (2, "")
     assert done.stderr.startswith(f"error: cannot reach a dask scheduler at {address}")
     assert len(done.stderr.splitlines()) == 1
+
+
+def test_a_worker_gives_all_batches_of_a_question_one_deadline(example, monkeypatch):
+    deadlines, examine = [], remote.examine
+
+    def noting(question, closure, earlier, deadline, pulse):
+        deadlines.append(deadline)
+        return examine(question, closure, earlier, deadline, pulse)
+
+    class Sending(ThreadPoolExecutor):
+        def submit(self, work, *arguments):
+            return super().submit(work, *pickle.loads(pickle.dumps(arguments)))
+
+    monkeypatch.setattr(remote, "examine", noting)
+    with Sending(2) as pool:
+        result = vertisafe.verify(*example, recover=True, executor=pool)
+    assert result.to_dict() == vertisafe.verify(*example, recover=True).to_dict()
+    assert len(deadlines) > 1 == len(set(deadlines))
