@@ -107,7 +107,7 @@ def test_a_time_outside_the_operating_day_is_still_said():
     assert say(0, 500, 510, 520) == "08:00 to 08:20, 08:30 to 08:40 (30 min); also before 08:00"
     assert say(60, 120) == "01:00 to 02:00, outside the operating day"
     assert say(580, 700).endswith(" to 11:40")
-    assert say(*range(490, 504)) == "7 stretches, the first 08:10 to 08:11 (7 min)"
+    assert say(*range(490, 504)) == "7 stretches from 08:10 (7 min)"
 
 
 def test_a_shortage_is_not_put_on_one_of_its_sites():

@@ -76,7 +76,7 @@ class ClosureTimes:
 
     def _some(self, ticks: Ticks) -> str:
         if len(ticks) > _STRETCHES:
-            return f"{len(ticks):,} stretches, the first {self.stretch(*ticks[0].tolist())}"
+            return f"{len(ticks):,} stretches from {self._notation.format(int(ticks[0, 0]))}"
         return ", ".join(self.stretch(start, end) for start, end in ticks.tolist())
 
 

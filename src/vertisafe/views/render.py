@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from html import escape
 
 from vertisafe.io.sheets import Sheet
-from vertisafe.model.spelling import Fix
 from vertisafe.views.answer import VERDICT_SHEET, Answer, Block, Export, Items, Prose, Table
 from vertisafe.views.layout import paragraph, table_rows
 
@@ -37,7 +36,7 @@ def block_text(block: Block) -> list[str]:
         for number, row in enumerate(rows):
             lines += row + paragraph(block.under.get(number, ""), "    ")
     if left_out := _left_out(block):
-        rest = block.rest or f"{Fix('json', True)} has them all"
+        rest = block.rest or "the JSON has them all"
         lines += paragraph(f"... {left_out}; {rest}.")
     return lines + _paragraphs(block.footnotes) if isinstance(block, Table) else lines
 

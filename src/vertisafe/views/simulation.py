@@ -59,7 +59,7 @@ def _blocks(result: Simulation) -> Iterator[Block]:
         table = _story_table(result, replay)
         yield table if table.rows else Prose([table.caption, *table.footnotes])
     if untold := told[_STORIES:]:
-        yield Prose([f"... and {count(len(untold), 'more story', 'more stories')}; --json has them all."])
+        yield Prose([f"... and {count(len(untold), 'more story', 'more stories')}; the JSON has them all."])
     yield Prose(result.assumptions())
 
 
