@@ -54,7 +54,7 @@ def repeats(shortage: Shortage) -> list[str]:
     if not names:
         return []
     who = f"{listing(names, _DETAILED)} {'is' if len(names) == 1 else 'are'}"
-    return [f"{who} listed more than once: these are different times, or places where an aircraft may be."]
+    return [f"{who} listed more than once: for different times, or possible places."]
 
 
 def infeasible(result: Verification | Plan | Playbook, details: Callable[[], Iterable[Block]]) -> Answer:
