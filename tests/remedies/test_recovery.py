@@ -1,4 +1,5 @@
 import random
+from dataclasses import replace
 from itertools import combinations_with_replacement
 
 import pytest
@@ -7,6 +8,9 @@ import vertisafe
 from tests.remedies.questions import random_question
 from tests.remedies.test_pads import grown
 from tests.support import EXAMPLES, load
+from vertisafe._deadline import PASSED
+from vertisafe.analysis.question import ask
+from vertisafe.analysis.verify import answer
 from vertisafe.remedies.recovery import unrecoverable_time
 
 
@@ -116,3 +120,8 @@ def test_an_undecided_time_is_not_safe_and_spoils_the_proof(monkeypatch):
 def test_the_first_check_of_a_repair_keeps_its_time_limit():
     found = vertisafe.repair(*dilemma(), close="C", recover=True, time_limit=0)
     assert (found.status, found.verification.verdict) == ("out_of_time", "undecided")
+
+
+def test_a_closure_that_is_not_swept_in_time_is_undecided():
+    question = replace(ask(*dilemma(), recover=True), sweep_by=PASSED)
+    assert {closure.verdict for closure in answer(question).closures} == {"undecided"}

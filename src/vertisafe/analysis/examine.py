@@ -61,6 +61,10 @@ def examine(
     pulse: Pulse | None = None,
 ) -> Sweep:
     """At first the sweep and the quick search for groundings; given what those left, the integer program."""
+    if question.options.recover and question.sweep_by.passed:
+        return earlier or Sweep(
+            intervals(), undecided=intervals([question.times]), spare_at=question.times[0]
+        )
     if earlier is None:
         return _recovered(
             question, closure, _as_planned(question, closure, pulse), Deadlines(deadline, PASSED), pulse

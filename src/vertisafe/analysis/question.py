@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from vertisafe._deadline import UNLIMITED, Deadline
 from vertisafe.analysis.closures import areas, sets
 from vertisafe.analysis.endurance import doubt_endurance
 from vertisafe.analysis.inputs import Inputs
@@ -41,6 +42,8 @@ class Question:
     closures: list[Closure]
     options: Options
     inputs: Inputs
+    sweep_by: Deadline = UNLIMITED
+    """With recovery, a closure that is not swept by then is undecided."""
 
     @property
     def at(self) -> int | None:

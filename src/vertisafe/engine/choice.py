@@ -79,7 +79,7 @@ class Chooser:
 
     def _open_halts(self) -> NDArray[np.intp]:
         now, spans = self._s.run[0].now, self._s.spans[self._by_departure]
-        return self._by_departure[(spans[:, 0] <= now) & (now < spans[:, 1])]
+        return np.compress((spans[:, 0] <= now) & (now < spans[:, 1]), self._by_departure)
 
     def _take(self, to_beat: list[int] | None, deadline: Deadline) -> Outcome:
         s = self._s

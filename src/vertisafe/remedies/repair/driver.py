@@ -35,7 +35,7 @@ from vertisafe.rules.influence import Influence, activity
 Status = Literal["proven", "found", "impossible", "out_of_time"]
 TIME_LIMIT = 20.0
 _GLANCE = 0.5
-"""Seconds in which to look for flights that no delay helps, however little time is left."""
+"""Seconds for the first check, and to look for flights that no delay helps, however little time is left."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -187,7 +187,9 @@ def repair_for(
     notices.raise_if_any()
     deadline, nothing = Deadline.after(limit), np.zeros(len(schedule), np.int64)
     # The search needs only one unsafe time, so this verdict on all of them must leave it time.
-    given = answer(question, deadline=deadline.share(0.5))
+    given = answer(
+        replace(question, sweep_by=max(deadline, Deadline.after(_GLANCE))), deadline=deadline.share(0.5)
+    )
     late = late_rotation(question)
     if given.safe and not late:
         return Repair("proven", given, None, schedule, nothing, (0, 0))
