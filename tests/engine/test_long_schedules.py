@@ -77,10 +77,12 @@ def test_an_interrupt_stops_the_other_threads():
     def interrupt(done, total):
         raise KeyboardInterrupt
 
-    before = threading.active_count()
+    before = set(threading.enumerate())
     with pytest.raises(KeyboardInterrupt):
         vertisafe.verify(*paper(10_000), together=3, progress=interrupt)
-    assert threading.active_count() == before
+    for thread in set(threading.enumerate()) - before:
+        thread.join(60)
+    assert set(threading.enumerate()) <= before
 
 
 @pytest.mark.parametrize("horizon", [None, 10])

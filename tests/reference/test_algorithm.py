@@ -54,7 +54,7 @@ def test_a_solver_that_gives_up_is_an_error():
 @methods
 def test_an_unknown_status_is_never_a_verdict(monkeypatch, integer):
     monkeypatch.setattr(highspy.Highs, "getModelStatus", lambda _: highspy.HighsModelStatus.kUnknown)
-    with pytest.raises(RuntimeError, match="no answer"):
+    with pytest.raises(RuntimeError, match="HiGHS stopped"):
         reference.unsafe_times(*load(named_case("shared-backups")), "C", case="worst", integer=integer)
 
 
@@ -69,6 +69,7 @@ def test_it_shares_only_the_model_with_the_sweep():
             elif isinstance(node, ast.Import):
                 imported |= {alias.name for alias in node.names}
     assert {name.split(".")[1] for name in imported if name.startswith("vertisafe.")} == {
+        "_highs",
         "model",
         "reference",
     }

@@ -1,5 +1,6 @@
 """Describes the imported vertisafe as plain data, so that a release and the checkout can be compared."""
 
+import contextlib
 import inspect
 import json
 import shlex
@@ -108,7 +109,8 @@ def content(path):
     network = vertisafe.load_network(HERE / "inputs" / f"{name}.yaml")
     if kind == "schedule":
         return schedule_content(vertisafe.load_schedule(path, network))
-    schedule = vertisafe.load_schedule(HERE / "inputs" / "flights.csv", network)
+    with contextlib.chdir(HERE / "inputs"):  # The result names the file as it was given.
+        schedule = vertisafe.load_schedule("flights.csv", network)
     return plain(vertisafe.simulate(network, schedule, playbook=path, runs=20).to_dict())
 
 

@@ -145,9 +145,9 @@ def test_the_playbooks_of_all_closures_are_read_alike_from_json_and_csv(run, exa
 
 
 def test_a_playbooks_column_is_mapped(example, edited):
-    book = edited("start,", "Von,")
+    book = edited("start,", "Zeit,")
     with pytest.raises(vertisafe.InputError, match=r"playbook\.start="):
         simulate(*example, playbook=book, runs=4)
-    mapped = simulate(*example, playbook=book, runs=4, columns=["playbook.start=Von"]).to_dict()
+    mapped = simulate(*example, playbook=book, runs=4, columns=["playbook.start=Zeit"]).to_dict()
     as_written = simulate(*example, playbook=edited("start,", "start,"), runs=4).to_dict()
     assert mapped["closures"] == as_written["closures"]
