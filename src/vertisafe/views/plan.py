@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from vertisafe.analysis.losses import Fate, rows_by_id
-from vertisafe.analysis.orders import Diversion
+from vertisafe.analysis.orders import Diversion, Hold
 from vertisafe.analysis.plan import Plan
 from vertisafe.analysis.recovery import Grounding
 from vertisafe.model.phrases import brief, closing, count, listing
@@ -112,7 +112,8 @@ def orders_by_aircraft(plan: Plan) -> list[Order]:
 def _under_way(plan: Plan) -> dict[str, list[tuple[str, str | None]]]:
     """For each flight that may have to hold or divert, the order on each leg and where it then stays."""
     orders: dict[str, list[tuple[str, str | None]]] = {}
-    for one in sorted((*plan.diversions, *plan.holds), key=lambda one: one.leg):
+    every: list[Diversion | Hold] = [*plan.diversions, *plan.holds]
+    for one in sorted(every, key=lambda one: one.leg):
         if isinstance(one, Diversion):
             orders.setdefault(one.flight, []).append((diversion_order(one), one.alternate))
         else:
@@ -138,7 +139,7 @@ class _OnTheGround:
         self._origin = dict(itinerary.flights[["row", "origin"]].tolist())
 
     def stops(self, row: int) -> Sequence[str]:
-        return self.schedule.routes[self.schedule.route[row]].stops
+        return self.schedule.routes[int(self.schedule.route[row])].stops
 
     def order(self, row: int) -> str | None:
         """None if the flight leaves, or is lost only because its aircraft does not come."""

@@ -175,7 +175,7 @@ class BookedDay:
         return misfit(self.question.network, self.schedule, changed, row)
 
     def _explain(self, judge: Ledger | Harm) -> str:
-        return why_refused(self.question, judge)
+        return why_refused(self.question, judge.refusal, judge.checker)
 
     def _judge(self, changed: Schedule) -> Harm:
         checker = self._checker(changed.names_aircraft)

@@ -173,7 +173,7 @@ def timetable_for(
         last = None if demand.deadline[row] == NEVER else latest[row]
         show = question.schedule.notation.format
         until = "on" if last is None else f"to {show(last)}"
-        why = why_refused(question, ledger)
+        why = why_refused(question, ledger.refusal, ledger.checker)
         return f"No departure from {show(ready[row])} {until} is safe. For the first, {why}"
 
     unserved = {wanted.flight_id(row): reason(row) for row in range(len(wanted)) if row not in departures}

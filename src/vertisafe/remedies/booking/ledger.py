@@ -344,9 +344,8 @@ class Ledger:
         return conflict.exits.get(len(slots), 1)
 
 
-def why_refused(question: Question, ledger: Ledger) -> str:
-    """Why the ledger refused the last flight that it was asked about."""
-    closure, resource, time = ledger.refusal
+def why_refused(question: Question, refusal: Refusal, checker: Checker) -> str:
+    closure, resource, time = refusal
     network, show = question.network, question.schedule.notation.format
     if closure is not None:
         lacks = "a pad" + (" in reach" if any(link.reach for link in network.links) else "")
@@ -354,7 +353,7 @@ def why_refused(question: Question, ledger: Ledger) -> str:
             lacks += ", or a turn to land,"
         event = closing(question.closures[closure])
         return f"an aircraft can be left without {lacks} if {event} at {show(time)}."
-    resources = ledger.checker.routes.resources
+    resources = checker.routes.resources
     full = network.vertiports[resources.port_of(resource)]
     if resources.is_landings(resource):
         return f"{landing_rate(network, full.id)}, and none is left at {show(time)}."
