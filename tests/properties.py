@@ -7,8 +7,7 @@ from hypothesis import HealthCheck, Phase, assume, settings
 
 import vertisafe
 from tests.oracle import flying, literal
-from tests.oracle.outcomes import stops
-from tests.oracle.timetable import MINUTE, Landings, fleet
+from tests.oracle.timetable import MINUTE, Landings, fleet, stops
 from tests.support import load, unsafe
 
 CASES = ("worst", "best")

@@ -1,14 +1,14 @@
 """The oracles are checked too: against known answers, and against each other."""
 
 from collections import Counter
+from math import inf
 from random import Random
 
 import pytest
 
-from tests.oracle import flying, literal
-from tests.oracle.outcomes import stops
+from tests.oracle import flying, literal, recovery
 from tests.oracle.random_cases import random_case, random_closure
-from tests.oracle.timetable import fleet, ticks
+from tests.oracle.timetable import day_of, fleet, stops, ticks
 from tests.support import cases, named_case
 
 SAMPLE = [case for case in cases("named") if len(case["flights"]) < 10]
@@ -22,6 +22,23 @@ def test_the_literal_model_gives_the_known_answers(case):
     for query in case["queries"]:
         asked = {key: query[key] for key in ("close", "case", "rules", "horizon")}
         assert literal.unsafe_times(**day, **asked) == query["unsafe"], asked
+
+
+@pytest.mark.parametrize("case", cases("shutdowns"), ids=lambda case: case["name"])
+def test_the_literal_model_gives_the_known_answers_with_shutdowns(case):
+    day = day_of(case)
+    assert literal.barred(day["network"], day["flights"]) == set(case["barred"])
+    assert case["barred"] or not literal.overloaded(**day)
+    for query in case["queries"]:
+        asked = {key: query[key] for key in ("close", "horizon")}
+        if query.get("recover"):
+            _, found = recovery.kinds_of_time(recovery.fewest_over_the_day(**day, **asked))
+        else:
+            found = literal.unsafe_times(**day, **asked, case=query["case"])
+        assert found == query["unsafe"], query
+    for plan in case["plans"]:
+        fewest = recovery.fewest_grounded(**day, close=plan["close"], t=plan["at"])
+        assert fewest == (inf if plan["grounded"] is None else plan["grounded"]), plan
 
 
 def two_flights_into_b(second_departs=0):

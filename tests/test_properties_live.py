@@ -8,8 +8,7 @@ import pytest
 import vertisafe
 from tests.oracle import flying, literal, recovery
 from tests.oracle.live_days import begun, happenings, load_live, planned_day, rough_day
-from tests.oracle.outcomes import stops
-from tests.oracle.timetable import MINUTE, fleet
+from tests.oracle.timetable import MINUTE, fleet, stops
 from tests.properties import CASES, within
 from tests.support import load, unsafe
 from vertisafe.simulation.replay.day import Visits

@@ -9,7 +9,7 @@ from itertools import product
 from math import inf
 from typing import NamedTuple
 
-from tests.oracle.timetable import MINUTE, Landings, fleet, grounding, limits, out_of_use, ticks
+from tests.oracle.timetable import MINUTE, Landings, fleet, grounding, limits, standing, ticks
 
 
 class NowhereToLand(Exception):
@@ -32,7 +32,7 @@ def overflows(network, flights, close, t, alternates, horizon=None, step=1, outa
     and a diverted one stays for good: flying each alone equals flying every combination.
     """
     t = ticks(t)
-    stays, diverted_to = [{pad} for pad in out_of_use(outages)], set()
+    stays, diverted_to = [{pad} for pad in standing(flights, outages)], set()
     for aircraft in fleet(network, flights):
         choices = [_all_times(flight, ticks(step)) for flight in aircraft.flights]
         try:
@@ -77,13 +77,13 @@ def fly(aircraft, choices, close, t, alternates):
     stays, diverted_to = set(), set()
     standings = {Standing(aircraft.flights[0].stops[0])}
     for flight, times in zip(aircraft.flights, choices, strict=True):
-        barred = flight.grounded or any(stop in close for stop in flight.stops)
+        blocked = flight.grounded or any(stop in close for stop in flight.stops)
         starts = set()
-        for standing, (delay, *durations), pinned in product(standings, times, _pinned_times(flight)):
-            takeoff = dict(pinned).get((1, "takeoff"), max(flight.departure + delay, standing.ready))
-            cancelled = barred and t < takeoff  # rule 2
+        for parked, (delay, *durations), pinned in product(standings, times, _pinned_times(flight)):
+            takeoff = dict(pinned).get((1, "takeoff"), max(flight.departure + delay, parked.ready))
+            cancelled = blocked and t < takeoff  # rule 2
             if aircraft.named:
-                stays.add((standing.at, standing.landed, inf if cancelled else takeoff))
+                stays.add((parked.at, parked.landed, inf if cancelled else takeoff))
             if not cancelled:
                 starts.add((pinned, takeoff, *durations))
         if (1, "takeoff") in flight.pinned:  # However short the turn, the pad is free once it has left.
@@ -93,16 +93,16 @@ def fly(aircraft, choices, close, t, alternates):
             }
         standings = set()
         for pinned, takeoff, *durations in starts:
-            flown, alternate, standing = _fly_legs(
+            flown, alternate, parked = _fly_legs(
                 flight, takeoff, durations, dict(pinned), close, t, alternates
             )
             stays.update(flown)
             if alternate:
                 diverted_to.add(alternate)
-            if standing:
-                standings.add(standing)
-    if aircraft.named:
-        stays |= {(standing.at, standing.landed, inf) for standing in standings}
+            if parked:
+                standings.add(parked)
+    if aircraft.stays_for_good:
+        stays |= {(parked.at, parked.landed, inf) for parked in standings}
     return stays, diverted_to
 
 
@@ -115,6 +115,10 @@ def _fly_legs(flight, clock, durations, pinned, close, t, alternates):
             alternate = alternates.get((flight.id, number))
             if alternate not in leg.backups or close.get(alternate) == 0:
                 raise NowhereToLand(f"{flight.id} cannot divert to {alternate} on leg {number}")
+            if any(
+                t < end and start < t + leg.divert_time for start, end in leg.shutdowns.get(alternate, ())
+            ):
+                raise NowhereToLand(f"{flight.id} may find {alternate} shut on leg {number}")
             if t - clock >= leg.reach.get(alternate, inf):
                 raise NowhereToLand(f"{flight.id} cannot reach {alternate} on leg {number}")
             if window := leg.windows.get(alternate):  # It may land at any time up to the last.

@@ -7,14 +7,26 @@ from collections import Counter, defaultdict
 from itertools import pairwise, product
 from math import inf
 
-from tests.oracle.outcomes import Outcome, outcomes, stops, waiting
-from tests.oracle.timetable import MINUTE, Landings, fleet, grounding, limits, now_of, out_of_use, ticks
+from tests.oracle.outcomes import Outcome, outcomes, waiting
+from tests.oracle.timetable import (
+    MINUTE,
+    Begun,
+    Landings,
+    fleet,
+    grounding,
+    limits,
+    now_of,
+    shutdowns,
+    standing,
+    stops,
+    ticks,
+)
 
 
 def peak_loads(network, flights, outages=()):
     """The most aircraft ever booked on each vertiport's pads and limited landings, with nothing closed."""
     booked = [waiting(aircraft, 0, {}) for aircraft in fleet(network, flights)]
-    booked += [[pad] for pad in out_of_use(outages)]
+    booked += [[pad] for pad in standing(flights, outages)]
     instants = to_check([booking for bookings in booked for booking in bookings], now_of(flights), None)
     load = Counter(cell for bookings in booked for cell in cells_of(bookings, instants))
     return {v: max((load[v, x] for x in instants[v]), default=0) for v in limits(network)}
@@ -26,15 +38,35 @@ def overloaded(network, flights, outages=()):
     return [v for v, peak in peak_loads(network, flights, outages).items() if peak > limit[v]]
 
 
+def barred(network, flights):
+    """The ids of the flights that may take off or land during a shutdown. They make the day infeasible."""
+    spans, live, found = shutdowns(flights), isinstance(flights, Begun), set()
+    for flight in (flight for aircraft in fleet(network, flights) for flight in aircraft.flights):
+        takeoffs = [(stop.at, stop.first_out, stop.last_out) for stop in stops(flight)[:-1]]
+        landings = [(stop.at, stop.first_in, stop.last_in) for stop in stops(flight)[1:]]
+        for at, earliest, latest in takeoffs + landings:
+            to_come = not live or latest > now_of(flights)
+            if to_come and any(earliest < end and latest > start for start, end in spans.get(at, ())):
+                found.add(flight.id)
+    return found
+
+
 def safe_at(network, flights, close, t, case="worst", rules="standard", horizon=None, outages=()):
     return _safe(
-        limits(network), fleet(network, flights), out_of_use(outages), close, ticks(t), case, rules, horizon
+        limits(network),
+        fleet(network, flights),
+        standing(flights, outages),
+        close,
+        ticks(t),
+        case,
+        rules,
+        horizon,
     )
 
 
 def unsafe_times(network, flights, close, case="worst", rules="standard", horizon=None, outages=()):
     """The maximal intervals [start, end) of unsafe closure times; `end` is None if it never comes."""
-    limit, aircraft, taken = limits(network), fleet(network, flights), out_of_use(outages)
+    limit, aircraft, taken = limits(network), fleet(network, flights), standing(flights, outages)
     times = turning_points(aircraft, taken, horizon, now_of(flights))
     return intervals({t: not _safe(limit, aircraft, taken, close, t, case, rules, horizon) for t in times})
 
@@ -49,6 +81,8 @@ def turning_points(aircraft, taken, horizon, now=0):
             times |= {
                 out + reach for out in (before.first_out, before.last_out) for reach in leg.reach.values()
             }
+            for start, end in (span for spans in leg.shutdowns.values() for span in spans):
+                times |= {start - leg.divert_time, end} - {inf}
             if window := leg.windows.get(stop.at):
                 times |= {stop.last_in + window, max(0, stop.first_in - leg.divert_time - window)}
     return sorted({t for t in times if t > now} | {now})
@@ -93,7 +127,15 @@ def plan_fits(
     """Whether {(flight, leg): vertiport} covers every diversion and fits in the worst case."""
     aircraft = [grounding(own, grounded) for own in fleet(network, flights)]
     return _safe(
-        limits(network), aircraft, out_of_use(outages), close, ticks(t), "worst", rules, horizon, alternates
+        limits(network),
+        aircraft,
+        standing(flights, outages),
+        close,
+        ticks(t),
+        "worst",
+        rules,
+        horizon,
+        alternates,
     )
 
 

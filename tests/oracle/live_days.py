@@ -58,13 +58,18 @@ def rough_day(seed):
     now = rng.choice(events)["time"] + rng.choice([0, 0, 0.5, 1])
     case = begun(case, now, [event for event in events if rng.random() < 0.75], rng.choice([5, 5, 2]))
     if rng.random() < 0.85:
-        peaks = peak_loads(**case)
-        for port in case["network"]["vertiports"]:
-            if port["pads"] != "unlimited":
-                port["pads"] = max(port["pads"], peaks[port["id"]])
-            if "max_landings" in port:
-                port["max_landings"] = max(port["max_landings"], peaks[Landings(port["id"])])
+        make_room(case)
     return case, asked
+
+
+def make_room(case):
+    """Gives each vertiport the pads and landings that the day needs."""
+    peaks = peak_loads(**case)
+    for port in case["network"]["vertiports"]:
+        if port["pads"] != "unlimited":
+            port["pads"] = max(port["pads"], peaks[port["id"]])
+        if "max_landings" in port:
+            port["max_landings"] = max(port["max_landings"], peaks[Landings(port["id"])])
 
 
 def load_live(case):

@@ -4,15 +4,7 @@ from itertools import dropwhile
 from math import inf
 from typing import NamedTuple
 
-from tests.oracle.timetable import Landings, Leg
-
-
-class Stop(NamedTuple):
-    at: str
-    first_in: int
-    last_in: int
-    first_out: int
-    last_out: int
+from tests.oracle.timetable import Landings, Leg, stops
 
 
 class Diversion(NamedTuple):
@@ -35,17 +27,6 @@ class Outcome(NamedTuple):
     cancelled: frozenset = frozenset()
 
 
-def stops(flight):
-    found = [Stop(flight.stops[0], *[flight.first_out, flight.last_out] * 2)]
-    for number, leg in flight.legs.items():
-        first, last = found[-1].first_out + leg.fastest, found[-1].last_out + leg.slowest
-        bounds = flight.bounds or {}
-        first, last = bounds.get((number, "landing"), (first, last))
-        leaving = bounds.get((number + 1, "takeoff"), (first + leg.ground, last + leg.ground))
-        found.append(Stop(flight.stops[number], first, last, *leaving))
-    return found
-
-
 def windows(flight, start=1):
     return [(stop.at, stop.first_in, stop.last_out) for stop in stops(flight)[start:]]
 
@@ -63,7 +44,12 @@ def in_reach(leg, backup, takeoff, t):
     return (reach >= leg.slowest and not leg.overdue) or t < takeoff + reach
 
 
-def barred(flight, close):
+def shut(leg, backup, t):
+    """Whether a shutdown makes it no backup at closure time `t`."""
+    return any(start - leg.divert_time <= t < end for start, end in leg.shutdowns.get(backup, ()))
+
+
+def cannot_leave(flight, close):
     """Whether the flight is cancelled if it has not departed."""
     return flight.grounded or any(stop in close for stop in flight.stops)
 
@@ -71,14 +57,14 @@ def barred(flight, close):
 def waiting(aircraft, index, close):
     """The bookings of an aircraft that has yet to depart on its flight `index` (or has none left)."""
     flights = aircraft.flights
-    goes = index < len(flights) and not barred(flights[index], close)
+    goes = index < len(flights) and not cannot_leave(flights[index], close)
     bookings = []
     if goes:
         bookings = windows(flights[index])
         if index + 1 < len(flights):  # A reported take-off can cut the last ground time short.
             bookings = [(v, start, min(end, flights[index + 1].last_out)) for v, start, end in bookings]
         bookings += landings(flights[index]) + waiting(aircraft, index + 1, close)
-    if aircraft.named:
+    if aircraft.named or (aircraft.stays_for_good and index == len(flights)):
         landed = stops(flights[index - 1])[-1] if index else None
         at, since = (landed.at, landed.first_in) if landed else (flights[0].stops[0], 0)
         bookings.append((at, since, flights[index].last_out if goes else inf))
@@ -97,8 +83,8 @@ def outcomes(aircraft, close, t, rules, case="worst"):
 
 
 def _cancelled(flights, close):
-    """Of an aircraft's flights that have not departed, the first that is barred and all after it."""
-    lost = dropwhile(lambda flight: not barred(flight, close), flights)
+    """Of an aircraft's flights that have not departed, the first that cannot leave and all after it."""
+    lost = dropwhile(lambda flight: not cannot_leave(flight, close), flights)
     return frozenset(flight.id for flight in lost)
 
 
@@ -113,7 +99,7 @@ def _having_started(aircraft, index, close, t, rules, case):
         on_link = route[number - 1].first_out <= t < stop.last_in
         on_ground = stop.first_in <= t < stop.last_out
         if on_link and stop.at in close:
-            usable = sorted(v for v in leg.backups if v not in close or close[v] > 0)
+            usable = sorted(v for v in leg.backups if close.get(v) != 0 and not shut(leg, v, t))
             takeoff = route[number - 1].first_out if case == "worst" else route[number - 1].last_out
             diversion = Diversion(flight.id, number, [v for v in usable if in_reach(leg, v, takeoff, t)], leg)
             found.append(Outcome(earlier + landings(flight, number - 1), diversion, cancelled=all_later))

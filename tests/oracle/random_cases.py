@@ -4,9 +4,8 @@ from itertools import pairwise
 from random import Random
 
 from tests.oracle.literal import peak_loads, unsafe_times
-from tests.oracle.outcomes import stops
 from tests.oracle.real_days import roughen
-from tests.oracle.timetable import MINUTE, Landings, fleet, pads
+from tests.oracle.timetable import MINUTE, Landings, fleet, pads, stops
 
 
 def random_case(seed, named=False, revisits=False, real_day=False, last_start=8, reach=False, rates=False):

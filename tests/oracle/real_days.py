@@ -1,7 +1,6 @@
 """Turns a random case in which all is on time and alike into a real day."""
 
-from tests.oracle.outcomes import stops
-from tests.oracle.timetable import MINUTE, fleet
+from tests.oracle.timetable import MINUTE, fleet, stops
 
 TYPES = ["small", "big"]
 

@@ -6,12 +6,12 @@ from math import inf
 
 from tests.oracle.literal import cells_of, diverted, intervals, to_check, turning_points
 from tests.oracle.outcomes import Outcome, outcomes
-from tests.oracle.timetable import MINUTE, fleet, grounding, limits, now_of, out_of_use, ticks
+from tests.oracle.timetable import MINUTE, fleet, grounding, limits, now_of, standing, ticks
 
 
 def fewest_over_the_day(network, flights, close, horizon=None, outages=()):
     """{closure time in ticks: `fewest_grounded` from then until the next}."""
-    times = turning_points(fleet(network, flights), out_of_use(outages), horizon, now_of(flights))
+    times = turning_points(fleet(network, flights), standing(flights, outages), horizon, now_of(flights))
     return {t: fewest_grounded(network, flights, close, t / MINUTE, horizon, outages) for t in times}
 
 
@@ -42,7 +42,7 @@ def fewest_grounded(network, flights, close, t, horizon=None, outages=()):
     for own in fleet(network, flights):
         variants = [own, *(grounding(own, {flight.id}) for flight in own.flights)]
         options.append([(len(_counted(v, close, t)), outcomes(v, close, t, "standard")) for v in variants])
-    options += [[(0, [Outcome([pad])])] for pad in out_of_use(outages)]
+    options += [[(0, [Outcome([pad])])] for pad in standing(flights, outages)]
     booked = [b for own in options for _, possible in own for one in possible for b in one.bookings]
     instants = to_check(booked, t, horizon)
 

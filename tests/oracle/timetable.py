@@ -1,4 +1,4 @@
-"""Reads plain dicts into aircraft and their flights. No rule about closures lives here."""
+"""Reads plain dicts into aircraft, their flights and their times. No rule about closures lives here."""
 
 from itertools import pairwise
 from math import inf
@@ -24,6 +24,7 @@ class Leg(NamedTuple):
     reach: dict  # by backup, if limited
     windows: dict  # the landing window of each vertiport whose rate is limited
     divert_time: int
+    shutdowns: dict  # the (start, end) of each, by vertiport
     overdue: bool = False  # its landing
 
 
@@ -38,14 +39,52 @@ class Flight(NamedTuple):
     grounded: bool = False  # cancelled, unless it has departed, as if it had a closed stop
     bounds: dict | None = None  # on a live day, the earliest and latest time of each (leg, event)
     pinned: tuple = ()  # those of them that have happened, or are the aircraft's next
+    ends_early: bool = False  # by a report; `stops` and `legs` are then those that it still flies
+    diverted_at: int | None = None  # the time of the report, if its last leg is a diversion
 
 
-class Begun(list):
-    """The flights of a live day, with its reports. It stands wherever a list of flights does."""
+class Stop(NamedTuple):
+    at: str
+    first_in: int
+    last_in: int
+    first_out: int
+    last_out: int
+
+
+def stops(flight):
+    found = [Stop(flight.stops[0], *[flight.first_out, flight.last_out] * 2)]
+    for number, leg in flight.legs.items():
+        first, last = found[-1].first_out + leg.fastest, found[-1].last_out + leg.slowest
+        bounds = flight.bounds or {}
+        first, last = bounds.get((number, "landing"), (first, last))
+        leaving = bounds.get((number + 1, "takeoff"), (first + leg.ground, last + leg.ground))
+        found.append(Stop(flight.stops[number], first, last, *leaving))
+    return found
+
+
+class Day(list):
+    """A day's flights, with its shutdowns and its fleet. It stands wherever a list of flights does."""
+
+    def __init__(self, flights, **facts):
+        super().__init__(flights)
+        self.shutdowns = facts.get("shutdowns", getattr(flights, "shutdowns", []))
+        self.fleet = facts.get("fleet", getattr(flights, "fleet", []))
+
+
+class Begun(Day):
+    """A live day, which has reports too."""
 
     def __init__(self, flights, now, events, allowance=5):
         super().__init__(flights)
         self.now, self.events, self.allowance = now, events, allowance
+
+
+def day_of(case):
+    """The `network`, `flights` and `outages` that the oracles take, from a case in plain data."""
+    flights = Day(case["flights"], shutdowns=case.get("shutdowns", []), fleet=case.get("fleet", []))
+    if case.get("now") is not None:
+        flights = Begun(flights, case["now"], case.get("events", []), case.get("allowance", 5))
+    return {"network": case["network"], "flights": flights, "outages": case.get("outages", [])}
 
 
 def now_of(flights):
@@ -55,6 +94,11 @@ def now_of(flights):
 class Aircraft(NamedTuple):
     named: bool
     flights: list
+
+    @property
+    def stays_for_good(self):
+        """Whether it keeps its pad after its last flight."""
+        return self.named or self.flights[-1].ends_early
 
 
 def grounding(aircraft, picked):
@@ -83,17 +127,49 @@ def limits(network):
     return pads(network) | {Landings(v["id"]): v["max_landings"] for v in _rated(network)}
 
 
+def _span(row):
+    return ticks(row["start"]), inf if row.get("end") is None else ticks(row["end"])
+
+
 def out_of_use(outages):
     """One (vertiport, start, end) for each pad that an outage takes."""
-    return [
-        (row["vertiport"], ticks(row["start"]), inf if row.get("end") is None else ticks(row["end"]))
-        for row in outages
-        for _ in range(row["pads"])
-    ]
+    return [(row["vertiport"], *_span(row)) for row in outages for _ in range(row["pads"])]
+
+
+def standing(flights, outages):
+    """As `out_of_use`, with the pads of the spares."""
+    flying = {row.get("aircraft") for row in flights}
+    spares = [row for row in Day(flights).fleet if row["aircraft"] not in flying]
+    return out_of_use(outages) + [(row["vertiport"], 0, inf) for row in spares]
+
+
+def shutdowns(flights):
+    """The (start, end) of each vertiport's shutdowns. Those that touch or overlap are one."""
+    found = {}
+    for row in sorted(Day(flights).shutdowns, key=_span):
+        spans, (start, end) = found.setdefault(row["vertiport"], []), _span(row)
+        if spans and start <= spans[-1][1]:
+            start, end = spans[-1][0], max(end, spans.pop()[1])
+        spans.append((start, end))
+    return found
+
+
+def divert_time(network, flights):
+    """The model's E."""
+    if "divert_time" in network:
+        return ticks(network["divert_time"])
+    legs = [leg for route in network.get("routes", []) for leg in route.get("legs") or []]
+    return max(ticks(row.get("max_time") or 0) for row in [*network["links"], *legs, *flights])
 
 
 def fleet(network, flights):
+    """The aircraft that fly, each with the flights that it still flies and their times."""
     routes = {route["id"]: route for route in network.get("routes", [])}
+    terms = {
+        "windows": {v["id"]: _nearest("landing_window", v, network) for v in _rated(network)},
+        "divert_time": divert_time(network, flights),
+        "shutdowns": shutdowns(flights),
+    }
     aircraft = {}
     for row in sorted(flights, key=lambda row: row["departure"]):
         route = routes[row["route"]] if "route" in row else {"stops": [row["origin"], row["destination"]]}
@@ -102,21 +178,57 @@ def fleet(network, flights):
         departure, max_late = ticks(row["departure"]), _nearest("max_late", row, network, {"max_late": 0})
         first, last = departure, departure + max_late
         if own.flights:
-            before = own.flights[-1]
-            legs = before.legs.values()
-            first = max(first, before.first_out + sum(leg.fastest + leg.ground for leg in legs))
-            last = max(last, before.last_out + sum(leg.slowest + leg.ground for leg in legs))
-        path = _legs(network, route, row)
-        own.flights.append(Flight(row["flight"], departure, route["stops"], path, max_late, first, last))
+            end = stops(own.flights[-1])[-1]
+            if end.at != route["stops"][0]:  # An earlier flight ended early, so the aircraft is elsewhere.
+                continue
+            first, last = max(first, end.first_out), max(last, end.last_out)
+        path = _legs(network, route, row, terms)
+        flight = Flight(row["flight"], departure, route["stops"], path, max_late, first, last)
+        own.flights.append(_as_ended(network, flight, flights) if isinstance(flights, Begun) else flight)
     if isinstance(flights, Begun):
         return [_as_reported(own, flights) for own in aircraft.values()]
     return list(aircraft.values())
 
 
+def stranded(network, flights):
+    """The ids of the flights that are cancelled because their aircraft ended an earlier one elsewhere."""
+    flown = {flight.id for aircraft in fleet(network, flights) for flight in aircraft.flights}
+    return {row["flight"] for row in flights} - flown
+
+
+def _as_ended(network, flight, day):
+    """The flight up to where a report ends it, if one does."""
+    for number, leg in flight.legs.items():
+        own = [row for row in day.events if (row["flight"], row["leg"]) == (flight.id, number)]
+        latest = {row["event"]: row for row in sorted(own, key=lambda row: row["time"])}
+        divert, planned = latest.get("divert"), flight.stops[number]
+        at = latest.get("landing", {}).get("vertiport") or (divert["vertiport"] if divert else planned)
+        if at == planned and "hold" not in latest:
+            continue
+        if at != planned:
+            port = next(v for v in network["vertiports"] if v["id"] == at)
+            ground = _nearest("ground_time", port, network)
+            leg = leg._replace(
+                fastest=0, slowest=leg.divert_time, ground=ground, backups=frozenset([at]), reach={}
+            )
+        return flight._replace(
+            stops=[*flight.stops[:number], at],
+            legs={n: flight.legs[n] for n in range(1, number)} | {number: leg},
+            ends_early=True,
+            diverted_at=ticks(divert["time"]) if divert and at != planned else None,
+        )
+    return flight
+
+
 def _as_reported(aircraft, day):
     now, found = ticks(day.now), []
     reports = {(row["flight"], row["leg"], row["event"]): ticks(row["time"]) for row in day.events}
-    order = [(f.id, n, kind) for f in aircraft.flights for n in f.legs for kind in ("takeoff", "landing")]
+    order = []
+    for flight in aircraft.flights:
+        order += [(flight.id, number, kind) for number in flight.legs for kind in ("takeoff", "landing")]
+        if flight.diverted_at is not None:  # The report comes between its leg's take-off and landing.
+            order.insert(-1, (flight.id, len(flight.legs), "divert"))
+            reports[order[-2]] = flight.diverted_at
     happened = max((place + 1 for place, event in enumerate(order) if event in reports), default=0)
     first = last = 0
     for flight in aircraft.flights:
@@ -128,6 +240,8 @@ def _as_reported(aircraft, day):
                 ("landing", leg.ground, leg.ground),
             ):
                 event = flight.id, number, kind
+                if kind == "landing" and (flight.id, number, "divert") in order:
+                    first, last = flight.diverted_at, flight.diverted_at + leg.divert_time
                 later = [reports[other] for other in order[order.index(event) :] if other in reports]
                 if event in reports:
                     first = last = reports[event]
@@ -140,7 +254,7 @@ def _as_reported(aircraft, day):
                         legs[number] = leg._replace(overdue=kind == "landing")
                 bounds[number, kind] = first, last
                 first, last = first + least, last + most
-        pinned = tuple(event[1:] for event in order[: happened + 1] if event[0] == flight.id)
+        pinned = tuple(event for event in bounds if (flight.id, *event) in order[: happened + 1])
         first_out, last_out = bounds[1, "takeoff"]
         found.append(
             flight._replace(legs=legs, first_out=first_out, last_out=last_out, bounds=bounds, pinned=pinned)
@@ -158,9 +272,8 @@ def link_for(network, ends, kind):
     return (own or [link for link in between if not link.get("types")])[0]
 
 
-def _legs(network, route, row):
+def _legs(network, route, row, terms):
     found = {}
-    windows = {v["id"]: _nearest("landing_window", v, network) for v in _rated(network)}
     for number, ends in enumerate(pairwise(route["stops"]), 1):
         link = link_for(network, ends, row.get("type"))
         backups = {*ends, *link.get("backups", [])}
@@ -175,5 +288,5 @@ def _legs(network, route, row):
         ]
         times = (_nearest(key, *sources) for key in ("min_time", "max_time", "ground_time"))
         reach = {v: ticks(minutes) for v, minutes in link.get("reach", {}).items()}
-        found[number] = Leg(*times, frozenset(backups), reach, windows, ticks(network.get("divert_time", 0)))
+        found[number] = Leg(*times, frozenset(backups), reach, **terms)
     return found
