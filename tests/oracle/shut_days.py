@@ -20,7 +20,6 @@ def shut_day(seed):
     case["fleet"] = [{"aircraft": f"S{n}", "vertiport": rng.choice(ids)} | kind for n in spares]
     if rng.random() < 0.6:
         case |= _reports(rng, case, ids)
-    case["shutdowns"] = _shutdowns(rng, case, ids)
     if rng.random() < 0.9:
         make_room(day_of(case))
         for port in network["vertiports"]:  # A shutdown matters only at a backup that has room.
@@ -28,14 +27,24 @@ def shut_day(seed):
                 port["pads"] += rng.choice([0, 1, 1, 2])
     if rng.random() < 0.7:
         asked["close"] = random_closure(seed, **day_of(case), several=rng.random() < 0.3, partial=True)
+    case["shutdowns"] = _shutdowns(rng, case, ids, asked["close"])
     return case, asked
 
 
-def _shutdowns(rng, case, ids):
+def _shutdowns(rng, case, ids, close):
     """Some that touch or overlap, and on most days none that bars a flight."""
     may_bar, found = rng.random() < 0.15, []
-    for _ in range(rng.randint(1, 8)):
-        port, start = rng.choice(ids), rng.randint(0, 24)
+    # Most are at a backup, at about the time when a flight may need it.
+    needed = [
+        (backup, (flight.last_out + rng.choice([0, leg.divert_time])) // MINUTE + rng.randint(0, 4))
+        for aircraft in fleet(case["network"], day_of(case)["flights"])
+        for flight in aircraft.flights
+        for number, leg in flight.legs.items()
+        for backup in sorted(leg.backups - close.keys())
+        if flight.stops[number] in close
+    ]
+    for _ in range(rng.randint(2, 10)):
+        port, start = rng.choice([*needed, (rng.choice(ids), rng.randint(0, 24))])
         if found and found[-1]["end"] is not None and rng.random() < 0.3:
             port, start = found[-1]["vertiport"], found[-1]["end"]
         row = {"vertiport": port, "start": start, "end": rng.choice([None, *range(start + 1, start + 5)])}
