@@ -1,10 +1,9 @@
 """The shapes of requests and answers, from which the OpenAPI schema is made."""
 
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Literal
 
-from pydantic import BaseModel, ConfigDict, Field, StringConstraints, model_validator
+from pydantic import BaseModel, ConfigDict, Field, StringConstraints
 
-MOST_EVENTS = 10_000
 LONGEST_SEARCH = 60
 USUAL_SEARCH = 10
 MOST_TOGETHER = 3
@@ -16,49 +15,12 @@ Minutes = Annotated[float, Field(strict=True, ge=0, le=1e8, allow_inf_nan=False)
 Time = Annotated[Minutes | Text, Field(description="Minutes, or text in the schedule's notation.")]
 
 
-class _Request(BaseModel):
+class Request(BaseModel):
     # A misspelt field that was ignored would give an answer to another question.
     model_config = ConfigDict(extra="forbid", coerce_numbers_to_str=False)
 
 
-class NewFlight(_Request):
-    """Give a route, or an origin and a destination. Without an id the flight gets one."""
-
-    flight: Text | None = None
-    route: Text | None = None
-    origin: Text | None = None
-    destination: Text | None = None
-    departure: Time
-    aircraft: Text | None = None
-    type: Text | None = None
-    max_late: Minutes | None = None
-    min_time: Minutes | None = None
-    max_time: Minutes | None = None
-    ground_time: Minutes | None = None
-
-    @model_validator(mode="after")
-    def _has_a_way(self) -> Self:
-        if self.route is None and (self.origin is None or self.destination is None):
-            raise ValueError("give a route, or an origin and a destination")
-        return self
-
-
-class Retiming(_Request):
-    departure: Time
-
-
-class Now(_Request):
-    now: Time
-
-
-class Event(_Request):
-    flight: Text
-    leg: Annotated[int, Field(ge=1, le=10_000)] = 1
-    event: Annotated[Text, Field(description="takeoff or landing", examples=["takeoff", "landing"])]
-    time: Time
-
-
-class _Terms(_Request):
+class _Terms(Request):
     """What is left out is as the server was started."""
 
     at: Annotated[Text | None, Field(description="One closure time, or `now`.")] = None
@@ -109,40 +71,6 @@ class Verdict(Answer):
     verdict: Literal["safe", "unsafe", "infeasible", "undecided"]
 
 
-class Departure(BaseModel):
-    flight: str
-    departure: float
-    departure_text: str
-
-
-class Booked(Answer, Departure):
-    pass
-
-
-class Flight(Departure):
-    route: str
-    origin: str
-    destination: str
-    aircraft: str | None
-    type: str | None
-    max_late: float | None
-    min_time: float | None
-    max_time: float | None
-    ground_time: float | None
-
-
-class Flights(Answer):
-    flights: list[Flight]
-
-
-class Events(Answer):
-    events: list[Event]
-
-
-class Cancelled(Answer):
-    cancelled: list[str]
-
-
 class Option(BaseModel):
     option: str
     value: str | float | bool | None
@@ -165,15 +93,8 @@ class Failure(BaseModel):
     state: State | None = None
 
 
-class Refusal(Failure):
-    reason: str
-    earliest_departure: Annotated[float | None, Field(description="For a new flight; null if none.")] = None
-    earliest_departure_text: str | None = None
-
-
 FAILURES: dict[int | str, dict[str, Any]] = {
     "4XX": {"model": Failure, "description": "Bad input, or a request that is not let in."},
     503: {"model": Failure, "description": "Too busy, or the store cannot be written. Nothing changed."},
     507: {"model": Failure, "description": "The disk is full. Nothing changed."},
 }
-REFUSAL: dict[int | str, dict[str, Any]] = {409: {"model": Refusal, "description": "Nothing changed."}}

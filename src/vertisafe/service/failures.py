@@ -10,11 +10,15 @@ from starlette.exceptions import HTTPException
 
 from vertisafe.model.codes import Code
 from vertisafe.model.problems import InputError, Problem
-from vertisafe.service.day import Conflict, Day, UnknownFlight
+from vertisafe.service.day import Conflict, Day, Snapshot, UnknownFlight
 from vertisafe.service.guard import json_response
 from vertisafe.service.store import WriteFailed
 
 _MOST_PROBLEMS = 200
+
+
+def answer(snapshot: Snapshot, data: dict[str, Any], status: int = 200) -> Response:
+    return json_response(data | {"state": snapshot.state}, status)
 
 
 def answer_failures(app: FastAPI, day: Day) -> None:
