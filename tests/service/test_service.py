@@ -192,7 +192,7 @@ def test_a_store_refuses_other_input(example, tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("pragma", "message"), [("user_version = 2", "newer"), ("application_id = 0", "not a vertisafe store")]
+    ("pragma", "message"), [("user_version = 3", "newer"), ("application_id = 0", "not a vertisafe store")]
 )
 def test_a_newer_or_foreign_store_is_left_alone(tmp_path, pragma, message):
     path = tmp_path / "day.db"
