@@ -47,6 +47,17 @@ def durations(network: Network, schedule: Schedule) -> Durations:
     return found
 
 
+def divert_time(network: Network, schedule: Schedule) -> int:
+    """The longest that a diversion takes: the network's value, else the greatest `max_time` of anything."""
+    if network.divert_time is not None:
+        return network.divert_time
+    times = [link.max_time for link in network.links]
+    times += [leg.max_time or 0 for route in network.routes for leg in route.legs]
+    if schedule.own_times is not None:
+        times.append(int(schedule.own_times["max_time"].max(initial=0)))
+    return max([schedule.longest_planned, *times])
+
+
 def own_stop_times(
     times: list[StopTimes], max_late: int, min_time: int, max_time: int, ground_time: int
 ) -> list[StopTimes]:

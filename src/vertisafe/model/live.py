@@ -11,6 +11,8 @@ from vertisafe.model.time import MINUTE
 ALLOWANCE = 5 * MINUTE
 EVENT = np.dtype([("flight", "i8"), ("leg", "i8"), ("landing", "?"), ("time", "i8")])
 """A take-off on, or landing from, a leg counted from 1, by the flight in that row of the schedule."""
+ORDER = np.dtype([("flight", "i8"), ("time", "i8")])
+"""When the flight in that row was reported to divert or to hold, on what is now its last leg."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,11 +23,19 @@ class Live:
     events: NDArray[Any] = field(default_factory=lambda: np.empty(0, EVENT))
     allowance: int = ALLOWANCE
     """How long from `now` an overdue event may still take. Above 0."""
+    diverts: NDArray[Any] = field(default_factory=lambda: np.empty(0, ORDER))
+    """Each implies that leg's take-off, and the leg's times run from it. The landing may be reported too."""
+    holds: NDArray[Any] = field(default_factory=lambda: np.empty(0, ORDER))
+    """They imply nothing, and no verdict depends on their times."""
 
     def take(self, rows: NDArray[np.integer], flights: int) -> "Live":
         """For the flights at positions `rows` of a schedule that has so many."""
         position = np.full(flights, -1)
         position[rows] = np.arange(len(rows))
-        events = self.events[position[self.events["flight"]] >= 0]
-        events["flight"] = position[events["flight"]]
-        return replace(self, events=events)
+
+        def kept(reports: NDArray[Any]) -> NDArray[Any]:
+            reports = reports[position[reports["flight"]] >= 0]
+            reports["flight"] = position[reports["flight"]]
+            return reports
+
+        return replace(self, events=kept(self.events), diverts=kept(self.diverts), holds=kept(self.holds))

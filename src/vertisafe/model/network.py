@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from vertisafe.model.bridge import convert
 from vertisafe.model.codes import Code
@@ -72,6 +72,21 @@ class Route:
     """One for each leg, or none."""
     type: str | None = None
     """Only in a schedule, which has a copy of a route for each aircraft type that flies it."""
+    ending: "Ending | None" = None
+    """Only in a schedule, for a flight that is reported to end early, at the last of `stops`."""
+
+    @property
+    def diverted(self) -> bool:
+        """Whether its last leg leads elsewhere than planned, and so is on no link of the network."""
+        return self.ending is not None and self.ending.event != "hold"
+
+
+@dataclass(frozen=True)
+class Ending:
+    """Why a route ends early. A flight on it that names no aircraft keeps its last pad for good."""
+
+    event: Literal["divert", "landing", "hold"]
+    planned: Route
 
 
 class Leg(NamedTuple):
@@ -107,7 +122,7 @@ class Network:
     types: tuple[str, ...] = ()
     landing_window: int | None = None
     divert_time: int | None = None
-    """The longest from a closure until a diverting aircraft has landed. It matters only for landing rates."""
+    """The longest from a closure until a diverting aircraft has landed. See `durations.divert_time`."""
     reading: Reading = field(default_factory=Reading, compare=False)
 
     def __repr__(self) -> str:
@@ -174,9 +189,12 @@ class Network:
         legs = []
         for number, (origin, destination) in enumerate(pairwise(route.stops)):
             way = f"from '{origin}' to '{destination}'" + (f" for type '{route.type}'" if route.type else "")
-            if (link := self.link_for(origin, destination, route.type)) is None:
-                raise refusal(Code.UNKNOWN_ID, f"no link leads {way}")
             own = route.legs[number] if route.legs else LegTimes()
+            link = self.link_for(origin, destination, route.type)
+            if route.diverted and number == len(route.stops) - 2:  # Its only backup is where it is going.
+                link = Link(origin, destination, 0, own.max_time or 0, turn_back=origin == destination)
+            if link is None:
+                raise refusal(Code.UNKNOWN_ID, f"no link leads {way}")
             leg = Leg(
                 link,
                 link.min_time if own.min_time is None else own.min_time,

@@ -1,6 +1,6 @@
 """Flights as columns, in the order of the user's rows."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vertisafe.model.bridge import convert
+from vertisafe.model.facts import FleetAircraft, Shutdown, merged
 from vertisafe.model.live import Live
 from vertisafe.model.network import Route
 from vertisafe.model.reading import Reading
@@ -16,6 +17,8 @@ from vertisafe.model.time import Notation
 
 if TYPE_CHECKING:
     import polars as pl
+
+    from vertisafe.model.record import DayRecord
 
 UNNAMED = -1
 UNSET = -1
@@ -36,7 +39,10 @@ class Outage:
 
 @dataclass(frozen=True)
 class Parked:
-    """An aircraft whose flights are all cancelled. It keeps a pad where the first of them starts."""
+    """An aircraft whose flights are all cancelled. It keeps a pad where the first of them starts.
+
+    A spare has had none: its `flight` is its own name, and its `route` has one stop.
+    """
 
     aircraft: str
     flight: str
@@ -46,6 +52,14 @@ class Parked:
     @property
     def vertiport(self) -> str:
         return self.route.stops[0]
+
+    @property
+    def spare(self) -> bool:
+        return len(self.route.stops) == 1
+
+    @classmethod
+    def as_spare(cls, one: FleetAircraft) -> "Parked":
+        return cls(one.aircraft, one.aircraft, Route("", (one.vertiport,), type=one.type), 0)
 
 
 class Rotations:
@@ -118,8 +132,20 @@ class Schedule:
     live: Live | None = None
     passengers: NDArray[np.int64] | None = None
     """Per flight, how many are on board; None if the schedule does not say. No verdict depends on it."""
+    shutdowns: tuple[Shutdown, ...] = ()
+    """By vertiport and start. Those that touch or overlap are made one."""
+    fleet: tuple[FleetAircraft, ...] = ()
+    """It need not list every aircraft. Those without a flight are also among `parked`."""
+    stranded: tuple[str, ...] = ()
+    """The ids of flights that are left out only because their aircraft stays elsewhere."""
+    longest_planned: int = 0
+    """The greatest `max_time` of a flight's own, also among those that no longer fly as planned."""
+    derived_from: "tuple[DayRecord, Schedule] | None" = None
+    """A record and what followed from it, by which `record` tells what a copy has changed. Read that."""
 
     def __post_init__(self) -> None:
+        if len(self.shutdowns) > 1 and (shutdowns := merged(self.shutdowns)) != self.shutdowns:
+            object.__setattr__(self, "shutdowns", shutdowns)
         for column in (self.route, self.departure, self.aircraft, self.own_times, self.passengers):
             if column is not None:
                 column.flags.writeable = False
@@ -142,6 +168,24 @@ class Schedule:
     @cached_property
     def rotations(self) -> Rotations:
         return Rotations(self.aircraft, self.departure)
+
+    @cached_property
+    def rows(self) -> Mapping[str, int]:
+        """Each flight's position, by id."""
+        ids = self.flight_ids or map(self.flight_id, range(len(self)))
+        return dict(zip(ids, range(len(self)), strict=True))
+
+    @cached_property
+    def record(self) -> "DayRecord":
+        """The day as it was told, from which `derive` gives this schedule."""
+        from vertisafe.model.record import record_of
+
+        return record_of(self)
+
+    @property
+    def ends_early(self) -> NDArray[np.bool_]:
+        """Per flight, whether its route has an `ending`."""
+        return np.array([route.ending is not None for route in self.routes], np.bool_)[self.route]
 
     def first_flights(self) -> dict[str, int]:
         """By its name, the flight with which each aircraft starts its day; the earliest first."""
@@ -167,7 +211,8 @@ class Schedule:
 
     def without_aircraft(self) -> "Schedule":
         """The paper's view: every flight is an aircraft of its own."""
-        return replace(self, aircraft=np.full(len(self), UNNAMED, np.int32), aircraft_ids=(), parked=())
+        unnamed = np.full(len(self), UNNAMED, np.int32)
+        return replace(self, aircraft=unnamed, aircraft_ids=(), parked=(), fleet=(), derived_from=None)
 
     def take(self, rows: NDArray[np.integer], flight_ids: Sequence[str] | None) -> "Schedule":
         """The flights at positions `rows`, called `flight_ids`. An aircraft left with none is gone."""
@@ -176,6 +221,7 @@ class Schedule:
         kept = np.array([name in parked for name in self.aircraft_ids], np.bool_)
         kept[aircraft[aircraft != UNNAMED]] = True
         numbers = np.flatnonzero(kept)
+        gone = {self.aircraft_ids[number] for number in np.flatnonzero(~kept).tolist()} if self.fleet else ()
         return replace(
             self,
             route=self.route[rows],
@@ -186,7 +232,9 @@ class Schedule:
             live=self.live and self.live.take(rows, len(self)),
             own_times=None if self.own_times is None else self.own_times[rows],
             passengers=None if self.passengers is None else self.passengers[rows],
+            fleet=tuple(one for one in self.fleet if one.aircraft not in gone),
             source=None,
+            derived_from=None,
         )
 
 

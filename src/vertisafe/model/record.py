@@ -1,0 +1,105 @@
+"""A day as it was told. `model/derivation.py` works out what flies."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from vertisafe.model.facts import Report
+from vertisafe.model.live import ALLOWANCE, Live
+from vertisafe.model.schedule import Schedule
+
+
+@dataclass(frozen=True, eq=False)
+class DayRecord:
+    """Change one with `dataclasses.replace`, and derive its schedule again."""
+
+    planned: Schedule
+    """Every flight on its planned route, cancelled ones too, with the outages, shutdowns and fleet.
+
+    It is not live, and has no spares among its `parked`.
+    """
+    cancelled: Mapping[str, str] = field(default_factory=dict)
+    """By id, the flights reported as cancelled, each with the reason given, if any."""
+    reports: tuple[Report, ...] = ()
+    """In the order in which they came."""
+    now: int | None = None
+    """None unless the day is live."""
+    allowance: int = ALLOWANCE
+
+    def nights(self) -> dict[str, str]:
+        """Where each named aircraft should end the day: as the fleet says, else as its flights were planned."""
+        planned = self.planned
+        places = {one.aircraft: one.vertiport for one in (*planned.fleet, *planned.parked)}
+        for rotation in planned.rotations:
+            last = int(rotation[-1])
+            places[planned.aircraft_ids[planned.aircraft[last]]] = planned.routes[planned.route[last]].stops[
+                -1
+            ]
+        return places | {one.aircraft: one.night for one in planned.fleet if one.night}
+
+
+def record_of(schedule: Schedule) -> DayRecord:
+    """The record from which `schedule` follows. Use `Schedule.record`.
+
+    If its flights were changed since it was derived, those that did not fly then are no longer known.
+    """
+    live = schedule.live
+    now, allowance = (live.now, live.allowance) if live else (None, ALLOWANCE)
+    if schedule.derived_from is None or not _same_flights(schedule, schedule.derived_from[1]):
+        return DayRecord(_as_planned(schedule), {}, _reports(schedule, live) if live else (), now, allowance)
+
+    record, derived = schedule.derived_from
+    planned, reports = record.planned, record.reports
+    facts = ("outages", "shutdowns", "fleet", "notation", "reading")
+    if changed := {n: getattr(schedule, n) for n in facts if getattr(schedule, n) is not getattr(derived, n)}:
+        planned = replace(planned, **changed)
+    if live is None:
+        reports = ()
+    elif derived.live is None or live.events is not derived.live.events:
+        reports = _reports(schedule, live)
+    return replace(record, planned=planned, reports=reports, now=now, allowance=allowance)
+
+
+def _same_flights(one: Schedule, other: Schedule) -> bool:
+    columns = (
+        "route",
+        "departure",
+        "aircraft",
+        "aircraft_ids",
+        "flight_ids",
+        "own_times",
+        "passengers",
+        "parked",
+    )
+    same_routes = one.routes[: len(other.routes)] == other.routes
+    return same_routes and all(getattr(one, name) is getattr(other, name) for name in columns)
+
+
+def _as_planned(schedule: Schedule) -> Schedule:
+    return replace(
+        schedule,
+        routes=tuple(route.ending.planned if route.ending else route for route in schedule.routes),
+        parked=tuple(one for one in schedule.parked if not one.spare),
+        live=None,
+        stranded=(),
+        source=None,
+        derived_from=None,
+    )
+
+
+def _reports(schedule: Schedule, live: Live) -> tuple[Report, ...]:
+    reports = []
+    for row, leg, landing, time in live.events.tolist():
+        route = schedule.routes[schedule.route[row]]
+        elsewhere = landing and route.diverted and leg == len(route.stops) - 1
+        event, place = "landing" if landing else "takeoff", route.stops[-1] if elsewhere else None
+        reports.append(Report(schedule.flight_id(row), leg, event, time, place))  # type: ignore[arg-type]
+    for row, time in live.diverts.tolist():
+        stops = schedule.routes[schedule.route[row]].stops
+        reports.append(Report(schedule.flight_id(row), len(stops) - 1, "divert", time, stops[-1]))
+    for row, time in live.holds.tolist():
+        stops = schedule.routes[schedule.route[row]].stops
+        reports.append(Report(schedule.flight_id(row), len(stops) - 1, "hold", time))
+    order = np.argsort([report.time for report in reports], kind="stable")
+    return tuple(reports[at] for at in order)
