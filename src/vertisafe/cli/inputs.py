@@ -23,7 +23,7 @@ _NOT_CARRIED = (*CLOSURES, "method", "time_limit")
 """Not every command has a method, and a remedy's time limit means something else."""
 _CARRIED = tuple(dict.fromkeys(name for name in (*SHARED, *READING) if name not in _NOT_CARRIED))
 _Flights = TypeVar("_Flights")
-_INPUTS = ("network", "schedule", "outages", "events", "playbook")
+_INPUTS = ("network", "schedule", "outages", "shutdowns", "fleet", "events", "playbook")
 
 
 def load(given: Given) -> tuple["Network", "Schedule"]:

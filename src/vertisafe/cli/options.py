@@ -74,15 +74,24 @@ LATE: Group = {
 OUTAGES: Group = {
     "outages": option(Path, "Pads out of use: a table of vertiport, start, end and pads.", "FILE")
 }
+FACTS: Group = {
+    "shutdowns": option(Path, "Vertiports known to be shut: a table of vertiport, start and end.", "FILE"),
+    "fleet": option(
+        Path, "Where each aircraft starts, spares too: a table of aircraft and vertiport.", "FILE"
+    ),
+}
 NOW: Group = {"now": option(str, "The day has begun, and is known up to this time. Check from then on.", "T")}
 REPORTS: Group = {
-    "events": option(Path, "With --now, what has happened: a table of flight, leg, event and time.", "FILE"),
+    "events": option(
+        Path, "With --now, what has happened: a table of flight, leg, event, time and vertiport.", "FILE"
+    ),
     "allowance": option(
         str, "With --now, how long an overdue event may still take; 5 by default.", "MINUTES"
     ),
 }
 READING: Group = {
     **OUTAGES,
+    **FACTS,
     **NOW,
     **REPORTS,
     "ignore_aircraft": flag(

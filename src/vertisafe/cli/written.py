@@ -60,7 +60,7 @@ def _still_needed(columns: list[str] | None) -> Iterator[str]:
 
 def _reading_fault(check: Given) -> str | None:
     """Why the command would refuse its files. Standard input and pipes cannot be read a second time."""
-    files = [check.get(name) for name in ("network", "schedule", "outages", "events")]
+    files = [check.get(name) for name in ("network", "schedule", "outages", "shutdowns", "fleet", "events")]
     if not all(file is None or file.is_file() or file.is_dir() for file in files):
         return None
     with warnings.catch_warnings():

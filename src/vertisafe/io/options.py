@@ -19,3 +19,5 @@ class ReadOptions:
     ignore_aircraft: bool = False
     late_rotations: bool = False
     skip_bad_rows: bool = False
+    live: bool = False
+    """Whether reports may follow, as `now` is given."""

@@ -17,7 +17,9 @@ from vertisafe.io.network.schemas import SCHEMAS, setting_called
 from vertisafe.io.network.sources import table_files
 from vertisafe.io.schedule.columns import REQUESTS, SCHEDULE
 from vertisafe.io.schedule.events import EVENTS
+from vertisafe.io.schedule.fleet import FLEET
 from vertisafe.io.schedule.outages import OUTAGES
+from vertisafe.io.schedule.shutdowns import SHUTDOWNS
 from vertisafe.io.tables.frames import strings
 from vertisafe.io.tables.headers import SEARCHED_ROWS, header_position, table_called
 from vertisafe.io.tables.reader import read_table_bytes
@@ -34,7 +36,7 @@ from vertisafe.model.spelling import Fix
 
 NETWORK: Mapping[str, Schema] = SCHEMAS
 FLIGHTS = {schema.name: schema for schema in (SCHEDULE, REQUESTS)}
-SIDE = {schema.name: schema for schema in (OUTAGES, EVENTS)}
+SIDE = {schema.name: schema for schema in (OUTAGES, SHUTDOWNS, FLEET, EVENTS)}
 """Each is read by the keyword of its name. A schema added here makes its sheet part of the day."""
 TABLES = {**NETWORK, **FLIGHTS, **SIDE}
 

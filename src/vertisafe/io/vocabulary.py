@@ -268,10 +268,13 @@ DESTINATION = Term(
     "target arr arrival end nach destino", suspects=r"\b(dest\w*|to|arr|arrival|landed|nach|ziel)\b",
 )
 ACTUAL_PLACE = Term(
-    "actual_destination", Text(),
+    "actual_destination", _VERTIPORT,
+    "actualdest actdest destinationactual destactual actualarrivalairport actualarrivalvertiport actualades "
+    "adesactual landedat divertedto diversionairport diversionvertiport",
     suspects=r"\b(act|actual|real|final|revised|new)\b.*\b(dest\w*|origin|airport|vertiport|icao|iata)$"
     r"|\b(dest\w*|origin)\b.*\b(act|actual|real|final|revised|new)$|landed (at|in)$|landing (site|place)",
 )
+NIGHT = Term("night", _VERTIPORT, "nightstop nightvertiport overnight overnightat endvertiport endsat", "end")
 BACKUPS = Term(
     "backups", Refs(_VERTIPORT),
     "backup alternates alternate alternatives altn alts diversions diversion divertto",
@@ -306,6 +309,11 @@ AIRCRAFT = Term(
     r"|^(actual |new )?(aircraft|heli(copter)?|e? ?vtol|airframe|ships?|vessel|vehicle|plane)"
     r"( id| no| name)?$",
     matters="the aircraft, which keep their pads between flights",
+)
+ACTUAL_AIRCRAFT = Term(
+    "actual_aircraft", Text(Content.AIRCRAFT),
+    f"{_each('actual act', 'tail', 'tailno', 'tailnumber', 'reg', 'registration')} actaircraft "
+    f"{_each('aircraft tail tailnumber reg registration', 'actual')}",
 )
 PASSENGERS = Term("passengers", Count(), "pax paxcount passengercount numberofpassengers nopax passagiere")
 STATUS = Term(
@@ -402,6 +410,7 @@ TABLES = {
     "routes": "", "route_legs": "", "settings": "",
     "schedule": "flights timetable", "requests": "demand", "playbook": "",
     "outages": "padoutages", "events": "liveevents flightevents actualevents eventlog eventslog actuals",
+    "shutdowns": "shutdown", "fleet": "",
     "sites": "", "pads": "", "types": "", "candidates": "",
 }
 """Each table, with the other usual names of its sheet or file."""

@@ -59,6 +59,8 @@ FLIES = _set(
 EVENTS = _meanings(
     takeoff="takeoff tookoff departure departed airborne",
     landing="landing landed land arrival arrived",
+    divert="divert diverts diverted diverting diversion",
+    hold="hold holds held",
 )
 
 MAY_CANCEL = (

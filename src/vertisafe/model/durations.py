@@ -53,9 +53,13 @@ def divert_time(network: Network, schedule: Schedule) -> int:
         return network.divert_time
     times = [link.max_time for link in network.links]
     times += [leg.max_time or 0 for route in network.routes for leg in route.legs]
-    if schedule.own_times is not None:
-        times.append(int(schedule.own_times["max_time"].max(initial=0)))
-    return max([schedule.longest_planned, *times])
+    return max([longest_own(schedule), *times])
+
+
+def longest_own(schedule: Schedule) -> int:
+    """The greatest `max_time` that a flight has, or had as planned, of its own."""
+    own = 0 if schedule.own_times is None else int(schedule.own_times["max_time"].max(initial=0))
+    return max(own, schedule.longest_planned)
 
 
 def own_stop_times(

@@ -28,7 +28,7 @@ class DayRecord:
     allowance: int = ALLOWANCE
 
     def nights(self) -> dict[str, str]:
-        """Where each named aircraft should end the day: as the fleet says, else as its flights were planned."""
+        """Where each named aircraft should end the day: as the fleet says, else as it was planned."""
         planned = self.planned
         places = {one.aircraft: one.vertiport for one in (*planned.fleet, *planned.parked)}
         for rotation in planned.rotations:

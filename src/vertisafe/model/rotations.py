@@ -17,13 +17,15 @@ def follow_cancellations(
 ) -> tuple[NDArray[np.bool_], tuple[Parked, ...]]:
     """The flights that are lost with the `cancelled` ones, and the aircraft that are left with none.
 
-    An aircraft stays where it is, and takes up its day again at its next flight from there. A cancelled
-    flight that is `timeless` has no known place in the day, so it counts as the last. One without a
-    route, which has a negative number, tells nothing of where its aircraft stands.
+    After a flight that is cancelled or ends early, an aircraft stays where it is, and takes up its day again
+    at its next flight from there. A cancelled flight that is `timeless` has no known place in the day, so it
+    counts as the last. One without a route, which has a negative number, tells nothing of where its aircraft
+    stands.
     """
     stranded = np.zeros(len(schedule), np.bool_)
     parked = []
-    for aircraft in np.unique(schedule.aircraft[cancelled & (schedule.aircraft != UNNAMED)]).tolist():
+    upset = cancelled | schedule.ends_early
+    for aircraft in np.unique(schedule.aircraft[upset & (schedule.aircraft != UNNAMED)]).tolist():
         rotation = schedule.rotations.of(aircraft)
         rotation = rotation[np.argsort(timeless[rotation], kind="stable")]
         routed = rotation[schedule.route[rotation] >= 0]
@@ -42,7 +44,8 @@ def follow_cancellations(
             elif waiting and schedule.routes[number].stops[0] != here:
                 stranded[row] = True
             else:
-                here, waiting, flew = schedule.routes[number].stops[-1], False, True
+                route = schedule.routes[number]
+                here, waiting, flew = route.stops[-1], route.ending is not None, True
         if not flew:
             name = schedule.aircraft_ids[schedule.aircraft[first]]
             parked.append(

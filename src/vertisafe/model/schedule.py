@@ -185,7 +185,8 @@ class Schedule:
     @property
     def ends_early(self) -> NDArray[np.bool_]:
         """Per flight, whether its route has an `ending`."""
-        return np.array([route.ending is not None for route in self.routes], np.bool_)[self.route]
+        unread = False  # While a table is being read, such a route has the number -1.
+        return np.array([*(route.ending is not None for route in self.routes), unread], np.bool_)[self.route]
 
     def first_flights(self) -> dict[str, int]:
         """By its name, the flight with which each aircraft starts its day; the earliest first."""

@@ -62,6 +62,8 @@ SCHEDULE = Schema(
     Column(terms.PASSENGERS, ties="first", kind=Text()),  # As text, it has no say in the decimal mark.
     Column(terms.TAKEOFF, by_name=False),
     Column(terms.LANDING, by_name=False),
+    Column(terms.ACTUAL_PLACE, ties="first", wary=True),
+    Column(terms.ACTUAL_AIRCRAFT, ties="first"),
     one_of=[("route",), ("origin", "destination")],
     qualified=False,
 )
@@ -69,6 +71,7 @@ REQUESTS = SCHEDULE.changed(
     replace(SCHEDULE.columns["flight"], prefer="request requestid requestno"),
     replace(SCHEDULE.columns["departure"], prefer=" ".join(terms.EARLIEST.spellings)),
     Column(terms.DEADLINE),
+    without=("actual_destination", "actual_aircraft"),
     name="requests",
 )
 
@@ -95,10 +98,21 @@ def match_columns(
         del match.positions["days"]
     if options.ignore_aircraft:
         match.settled.add("aircraft")
+    _settle_actuals(match, options)
     if match.complete:
         for position in match.unread():
             _refuse_to_ignore(match, position)
     return match
+
+
+def _settle_actuals(match: Match, options: ReadOptions) -> None:
+    """A column that is found by its name alone gives way to what the user has chosen."""
+    if not options.live and "actual_destination" not in match.settled:  # Nothing has happened yet.
+        match.positions.pop("actual_destination", None)
+    if "aircraft" in match.settled and "actual_aircraft" not in match.settled:
+        match.positions.pop("actual_aircraft", None)
+    if "actual_aircraft" in match and "aircraft" not in match:
+        match.positions["aircraft"] = match.positions.pop("actual_aircraft")
 
 
 def _may_number_days(match: Match) -> bool:

@@ -52,6 +52,8 @@ def load_demand(
     time_format: str | None = None,
     day: str | date | None = None,
     outages: TableSource | None = None,
+    shutdowns: TableSource | None = None,
+    fleet: TableSource | None = None,
     late_rotations: bool = False,
     now: float | str | datetime | None = None,
     skip_bad_rows: bool = False,
@@ -72,6 +74,8 @@ def load_demand(
         time_format: "minutes", "seconds", "milliseconds", "hours", "days", "hhmm" or "clock".
         day: Take one day of a longer table, by its dates or its days of operation.
         outages: A table of pads that are out of use, as for `load_schedule`.
+        shutdowns: Likewise, of vertiports that are known to be shut.
+        fleet: Likewise, of the aircraft and where each starts the day.
         late_rotations: Accept an earliest departure before its aircraft can be ready.
         now: The time before which no request can leave.
         skip_bad_rows: Leave out the rows that cannot be read, with a doubt that says how many.
@@ -99,7 +103,8 @@ def load_demand(
             demand = skipping_bad_rows(flights, lambda flights: _read(flights, network))
         except InputError as error:
             raise with_outage_faults(error, flights, network, names.within(outages, "outages")) from None
-        requests = with_side_tables(demand.requests, flights, network, outages, None, now, None, names)
+        tables = {"outages": outages, "shutdowns": shutdowns, "fleet": fleet}
+        requests = with_side_tables(demand.requests, flights, network, tables, now, None, names)
     return replace(demand, requests=requests)
 
 

@@ -1,6 +1,6 @@
-"""The take-offs and landings reported on a live day: a table of their own, or two columns of the schedule."""
+"""What is reported on a live day: a table of its own, and what `actuals` finds in the schedule's columns."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -8,30 +8,33 @@ import numpy as np
 import polars as pl
 
 from vertisafe.io import vocabulary as terms
+from vertisafe.io import words
 from vertisafe.io.doubts import noticing
 from vertisafe.io.options import ReadOptions
 from vertisafe.io.plausibility.flights import check_reports
-from vertisafe.io.schedule.flown import Source
+from vertisafe.io.schedule.actuals import TIMES, read_actuals
+from vertisafe.io.schedule.flown import stranded_note
 from vertisafe.io.schedule.side_table import (
     FlightNames,
     any_other_column,
     read_side_table,
-    settle_times,
     stop_at_faults,
 )
 from vertisafe.io.tables.match import Match, Row
 from vertisafe.io.tables.schema import Column, Schema
 from vertisafe.io.tables.unread import Judges, Unread, account, agreeing_with
 from vertisafe.io.times.parsing import instant_doubt, parse_instant
-from vertisafe.io.values import Content, Kind, Known, Length, Ref
+from vertisafe.io.values import Content, Kind, Length, Ref
 from vertisafe.model.codes import Code
-from vertisafe.model.live import EVENT, Live
+from vertisafe.model.derivation import derive
+from vertisafe.model.facts import Report
 from vertisafe.model.network import Network
 from vertisafe.model.notices import Notices
 from vertisafe.model.problems import InputError
-from vertisafe.model.schedule import UNNAMED, Schedule
+from vertisafe.model.record import DayRecord
+from vertisafe.model.reports import no_such_leg
+from vertisafe.model.schedule import Schedule
 from vertisafe.model.spelling import Fix
-from vertisafe.model.time import HOUR
 
 EVENTS = Schema(
     "events",
@@ -40,15 +43,16 @@ EVENTS = Schema(
     Column(terms.EVENT, required=True),
     Column(terms.TIME, required=True),
     Column(terms.DATE),
+    Column(
+        terms.VERTIPORT,
+        prefer="vertiport",
+        also="alternate divertto divertedto landedat",
+        ties="first",
+        wary=True,
+    ),
 )
-KINDS = ("takeoff", "landing")
-_ACTUAL_TIMES = Schema("schedule", Column(terms.TAKEOFF), Column(terms.LANDING), Column(terms.DATE))
-_WRONG_DAY = 12 * HOUR
-"""A clock time so long before its flight's departure is one after midnight that lacks its day."""
 _Key = tuple[int, int, bool]
-"""The `flight`, `leg` and `landing` of an `EVENT`."""
-_Places = dict[_Key, tuple[str | None, int]]
-"""The file and row of each new report."""
+"""A report's flight, its leg, and whether it is about the leg's end."""
 
 
 def with_events(
@@ -75,29 +79,35 @@ def read_live(
     options: ReadOptions,
     notices: Notices,
 ) -> Schedule:
-    """As `with_events`. A schedule that is not live yet also gives the actual times in its own columns."""
+    """As `with_events`. A schedule that is not live yet also gives the reports in its own columns."""
     notices = notices.apart().within(None)
-    reports = _Reports(schedule, _clock(schedule, now, allowance, notices))
-    if schedule.live is None and isinstance(schedule.source, Source):
-        _read_actual_times(schedule.source, reports, options, notices)
+    record = _at_time(schedule, now, allowance, notices)
+    told: list[tuple[Report, Row]] = []
+    if schedule.live is None:
+        told += read_actuals(schedule, network, record.now or 0, options, notices)
     if events is not None:
-        try:
-            _read_events(events, network, reports, options, notices)
-        except InputError as error:
-            notices.absorb(error)
-    live = reports.all()
-    _check_order(schedule, live, reports.places, notices)
+        told += _read_events(events, schedule, network, options, notices)
+    known = set(record.reports) if told else set()
+    places: dict[Report, tuple[str | None, int]] = {}
+    for report, row in told:
+        if report not in known:
+            places.setdefault(report, (row.match.notices.file, row.number))
+    record = replace(record, reports=(*record.reports, *places))
+    try:
+        today = derive(record, network, place=lambda at: places.get(record.reports[at]))
+    except InputError as error:
+        notices.absorb(error)
     notices.raise_if_any()
-    check_reports(network, schedule, live, reports.places, notices)
-    return replace(schedule, live=live)
+    _remark_on(today, schedule, places, network, notices)
+    return replace(today, source=schedule.source, reading=schedule.reading)
 
 
-def _clock(schedule: Schedule, now: Any, allowance: Any, notices: Notices) -> Live:
+def _at_time(schedule: Schedule, now: Any, allowance: Any, notices: Notices) -> DayRecord:
     """The day with its new time and allowance, and its old reports."""
-    live = schedule.live or Live(0)
+    record = schedule.record
     if now is not None:
         try:
-            live = replace(live, now=parse_instant(now, schedule.notation))
+            record = replace(record, now=parse_instant(now, schedule.notation))
         except InputError as error:
             notices.error(Code(error.problems[0].code), error.problems[0].message, field="now", value=now)
         else:
@@ -110,98 +120,111 @@ def _clock(schedule: Schedule, now: Any, allowance: Any, notices: Notices) -> Li
         notices.error(Code.BAD_OPTION, message, field="now")
     if allowance is not None:
         try:
-            live = replace(live, allowance=Length(above_zero=True).parse(str(allowance)))
+            record = replace(record, allowance=Length(above_zero=True).parse(str(allowance)))
         except ValueError:
             message = "must be a number of minutes above 0"
             notices.error(Code.BAD_OPTION, message, field="allowance", value=allowance)
     notices.raise_if_any()
-    if len(live.events) and (last := int(live.events["time"].max())) > live.now:
+    if (last := max((report.time for report in record.reports), default=0)) > (record.now or 0):
         message = f"is before the latest report, at {schedule.notation.format(last)}"
         notices.error(Code.CONTRADICTION, message, field="now", value=now)
     notices.raise_if_any()
-    return live
+    return record
 
 
-def _event_name(schedule: Schedule, flight: int, leg: int, landing: bool) -> str:
-    """As in `F1's landing`, with the leg if the flight has several."""
-    name = f"{schedule.flight_id(flight)}'s {'landing' if landing else 'take-off'}"
-    return name if _legs(schedule, flight) == 1 else f"{name} on leg {leg}"
+def _remark_on(
+    today: Schedule,
+    before: Schedule,
+    places: Mapping[Report, tuple[str | None, int]],
+    network: Network,
+    notices: Notices,
+) -> None:
+    assert today.live is not None
+    timed = {
+        (today.rows[report.flight], report.leg, report.event == "landing"): place
+        for report, place in places.items()
+        if report.event in TIMES
+    }
+    check_reports(network, today, today.live, timed, notices)
+    if today.stranded != before.stranded:
+        notices.notes[:] = [note for note in notices.notes if note != stranded_note(before.stranded)]
+        if today.stranded:
+            notices.note(stranded_note(today.stranded))
 
 
 def _stops(schedule: Schedule, flight: int) -> tuple[str, ...]:
     return schedule.routes[int(schedule.route[flight])].stops
 
 
-def _legs(schedule: Schedule, flight: int) -> int:
-    return len(_stops(schedule, flight)) - 1
-
-
-class _Reports:
-    """The reports that are new to a day."""
-
-    def __init__(self, schedule: Schedule, live: Live) -> None:
-        self.schedule, self.live = schedule, live
-        self.times: dict[_Key, int] = {}
-        self.places: _Places = {}
-
-    def add(self, key: _Key, row: Row, field: str) -> None:
-        """Take the time in `field`, unless it contradicts what is known."""
-        schedule, show, time = self.schedule, self.schedule.notation.format, row[field]
-        known, departure = self.times.get(key, self._earlier(key)), schedule.departure[key[0]]
-        if time == known:
-            return
-        if known is not None:
-            fault = f"is also reported at {show(known)}"
-        elif time > self.live.now:
-            fault = f"is later than now, {show(self.live.now)}"
-        elif schedule.notation.kind != "minutes" and time <= departure - _WRONG_DAY:
-            fault = (
-                f"is long before its departure, {show(departure)}; on the next day, write it as in 00:10+1"
-            )
-        else:
-            self.times[key], self.places[key] = time, (row.match.notices.file, row.number)
-            return
-        row.error(Code.CONTRADICTION, field, f"{_event_name(schedule, *key)} at {show(time)} {fault}")
-
-    def _earlier(self, key: _Key) -> int | None:
-        events = self.live.events
-        for _, leg, landing, time in events[events["flight"] == key[0]].tolist():
-            if (leg, landing) == key[1:]:
-                return int(time)
-        return None
-
-    def all(self) -> Live:
-        new = np.array([(*key, time) for key, time in self.times.items()], EVENT)
-        return replace(self.live, events=np.concatenate([self.live.events, new]))
-
-
 def _read_events(
-    source: object, network: Network, reports: _Reports, options: ReadOptions, notices: Notices
-) -> None:
-    schedule = reports.schedule
-    flights = FlightNames(schedule)
-    match = read_side_table(EVENTS, source, network, schedule, options, notices, flights=flights)
-    good: list[tuple[Row, _Key]] = []
-    for row in match.rows():
-        if row["flight"] is None:
-            continue
-        flight, leg = flights.positions[row["flight"]], row["leg"] or 1
-        if leg > (legs := _legs(schedule, flight)):
-            has = "only leg 1" if legs == 1 else f"legs 1 to {legs}"
-            row.error(Code.UNKNOWN_ID, "leg", f"no such leg: the flight has {has}")
+    source: object, schedule: Schedule, network: Network, options: ReadOptions, notices: Notices
+) -> list[tuple[Report, Row]]:
+    """The rows that can be read. Whether they can all be true is for `derive` to say."""
+    record = schedule.record
+    flights, good = FlightNames(schedule, record.planned), []
+    try:
+        match = read_side_table(EVENTS, source, network, schedule, options, notices, flights=flights)
+    except InputError as error:
+        notices.absorb(error)
+        return []
+    for row in match.rows([field for field in EVENTS.columns if field != "vertiport"]):
+        if row["flight"] is not None:
+            _check_row(row, record)
+        place = _place(row, record) if row.ok else None
         if row.ok:
-            good.append((row, (flight, leg, row["event"] == "landing")))
-    _account(match, schedule, {row.position: key for row, key in good})
-    if options.skip_bad_rows:  # Only a row that cannot be read is left out, never one of two that disagree.
+            good.append((Report(row["flight"], row["leg"] or 1, row["event"], row["time"], place), row))
+    keys = {
+        row.position: (flights.positions[one.flight], one.leg, one.event != "takeoff") for one, row in good
+    }
+    elsewhere = {
+        one.flight
+        for one, _ in good
+        if one.vertiport not in (None, _stops(record.planned, flights.positions[one.flight])[one.leg])
+    }
+    _account(match, record.planned, keys, [row.position for one, row in good if one.flight in elsewhere])
+    try:  # Only a row that cannot be read is left out, never one of two that disagree.
         stop_at_faults(match, options)
-        match.notices = match.notices.apart()
-    for row, key in good:
-        reports.add(key, row, "time")
-    match.notices.raise_if_any()
+    except InputError as error:
+        notices.absorb(error)
+    return good
 
 
-def _account(match: Match, schedule: Schedule, keys: dict[int, _Key]) -> None:
-    """A report may also name a vertiport and an aircraft, which must be the schedule's."""
+def _check_row(row: Row, record: DayRecord) -> None:
+    """The faults for which a row may be skipped."""
+    legs = len(_stops(record.planned, record.planned.rows[row["flight"]])) - 1
+    if row["flight"] in record.cancelled and row["event"] != "hold":
+        row.error(Code.UNKNOWN_ID, "flight", f"flight '{row['flight']}' is cancelled")
+    elif (row["leg"] or 1) > legs:
+        row.error(Code.UNKNOWN_ID, "leg", no_such_leg(legs))
+
+
+def _place(row: Row, record: DayRecord) -> str | None:
+    """The vertiport of a report. That of a take-off changes nothing, so is at most a doubt."""
+    text, names = row.text("vertiport"), row.match.known.ids[Content.VERTIPORTS]
+    if not text or text.casefold() in words.PLACEHOLDERS:
+        return None
+    place = names.find(text)
+    if row["event"] == "takeoff":
+        origin = _stops(record.planned, record.planned.rows[row["flight"]])[(row["leg"] or 1) - 1]
+        if place != origin:
+            message = (
+                f"it names another vertiport than the flight's: {row['flight']} is taken to leave from "
+                f"{origin}; give the schedule the leg as it was flown"
+            )
+            row.match.notices.doubt(
+                Code.UNREAD_COLUMN, message, row=row.number, field="vertiport", value=text
+            )
+        return None
+    if place is None:
+        row.error(Code.UNKNOWN_ID, "vertiport", names.unknown(text), names.near(text))
+    return place
+
+
+def _account(match: Match, schedule: Schedule, keys: dict[int, _Key], diverted: list[int]) -> None:
+    """A report may also name a vertiport and an aircraft, which must be the schedule's.
+
+    `diverted` are the rows of flights that are known to end elsewhere.
+    """
 
     def per_row(text: Callable[[int, int, bool], str | None]) -> pl.Series:
         texts = [text(*keys[at]) if at in keys else None for at in range(len(match.table))]
@@ -217,9 +240,7 @@ def _account(match: Match, schedule: Schedule, keys: dict[int, _Key]) -> None:
             places += [stops(lambda leg, _: leg), stops(lambda *_: -1)]
         elif terms.ORIGIN in meant:
             places += [stops(lambda leg, _: leg - 1), stops(lambda *_: 0)]
-        cause = (
-            "it names another vertiport than the flight's, in {}: give the schedule the leg as it was flown"
-        )
+        cause = "it names another vertiport than the flight's, in {}: if it ended there, call it 'vertiport'"
         kind: Kind[Any] = Ref(Content.VERTIPORTS).given(match.known)
         return agreeing_with(places, kind, cause)(column)
 
@@ -239,57 +260,16 @@ def _account(match: Match, schedule: Schedule, keys: dict[int, _Key]) -> None:
             return None
         if column.sample.shows(Content.VERTIPORTS):
             return vertiport(column)
-        where = column.where(column.cells.str.contains(f"(?i){terms.DIVERTED.suspects}").to_numpy())
+        speaks = column.cells.str.contains(f"(?i){terms.DIVERTED.suspects}").to_numpy()
+        where = column.where(speaks & ~np.isin(np.arange(len(speaks)), diverted))
         return where and f"it speaks of a diversion, in {where}"
 
-    places = (terms.VERTIPORT, terms.ORIGIN, terms.DESTINATION, Content.VERTIPORTS)
+    places = (terms.VERTIPORT, terms.ORIGIN, terms.DESTINATION, terms.ACTUAL_PLACE, Content.VERTIPORTS)
     judges: Judges = {
         **dict.fromkeys(places, vertiport),
-        **dict.fromkeys((terms.AIRCRAFT, Content.AIRCRAFT), aircraft),
+        **dict.fromkeys((terms.AIRCRAFT, terms.ACTUAL_AIRCRAFT, Content.AIRCRAFT), aircraft),
         **any_other_column("a report"),
     }
     account(
         match, judges, counted=np.isin(np.arange(len(match.table)), list(keys)), always=[whatever_its_name]
     )
-
-
-def _read_actual_times(source: Source, reports: _Reports, options: ReadOptions, notices: Notices) -> None:
-    schedule, notices = reports.schedule, notices.within(source.file)
-    kinds = [kind for kind in KINDS if kind in source.positions]
-    if not kinds:
-        return
-    positions = {field: at for field, at in source.positions.items() if field in _ACTUAL_TIMES.columns}
-    known = Known(notation=schedule.notation, departures=schedule.departure)
-    match = Match(_ACTUAL_TIMES, source.table, notices, known, positions, set(), set(), options.decimal)
-    settle_times(match, schedule)
-    for kind in kinds:
-        for row in match.rows([kind], (match.texts(kind) != "").to_numpy()):
-            if _legs(schedule, row.position) > 1:
-                message = f"the flight has several legs, so give its reports with {Fix('events')}"
-                row.error(Code.NOT_SUPPORTED, kind, message)
-            elif row.ok:
-                reports.add((row.position, 1, kind == "landing"), row, kind)
-        if source.cancelled:
-            table = source.cancelled[0]
-            flown = table.rows[(table.texts(positions)[kind] != "").to_numpy()]
-            message = "the flight is cancelled, but has an actual time"
-            notices.error(Code.CONTRADICTION, message, rows=flown, field=kind)
-
-
-def _check_order(schedule: Schedule, live: Live, places: _Places, notices: Notices) -> None:
-    """Along each aircraft's day, the reported times never go back."""
-    events, show = live.events, schedule.notation.format
-    rows = events["flight"]
-    aircraft = np.where(schedule.aircraft[rows] == UNNAMED, -1 - rows, schedule.aircraft[rows])
-    order = np.lexsort((events["landing"], events["leg"], rows, schedule.departure[rows], aircraft))
-    events, aircraft = events[order], aircraft[order]
-    for pair in np.flatnonzero((np.diff(aircraft) == 0) & (np.diff(events["time"]) < 0)):
-        (*first, first_time), (*second, second_time) = events[pair : pair + 2].tolist()
-        message = (
-            f"{_event_name(schedule, *second)} at {show(second_time)} is before "
-            f"{_event_name(schedule, *first)} at {show(first_time)}"
-        )
-        if first[0] != second[0]:
-            message += f", which aircraft {schedule.aircraft_id(first[0])} flies first"
-        file, row = places.get(tuple(second)) or places.get(tuple(first)) or (None, None)
-        notices.error(Code.CONTRADICTION, message, row=row, field="time", file=file)

@@ -10,7 +10,7 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from vertisafe.io import limits
+from vertisafe.io import limits, words
 from vertisafe.io.names import Names
 from vertisafe.io.options import ReadOptions
 from vertisafe.io.schedule.columns import CALENDAR_FIELDS, OWN_FIELDS, match_columns
@@ -53,8 +53,11 @@ class FlightTable:
 
     @cached_property
     def fields(self) -> Mapping[str, pl.Series]:
-        """Each field's cells, without the spaces around them."""
-        return {field: self.match.texts(field) for field in self.positions}
+        """Each field's cells, without the spaces around them. An actual aircraft replaces the planned one."""
+        fields = {field: self.match.texts(field) for field in self.positions}
+        if (actual := fields.get("actual_aircraft")) is not None:
+            fields["aircraft"] = actual.zip_with(pl.Series(filled(actual)), self.match.texts("aircraft"))
+        return fields
 
     def header(self, field: str) -> str:
         return self.match.header(field)
@@ -120,6 +123,11 @@ class FlightTable:
                 self.notices.count_more(np.setdiff1d(np.concatenate(by_field[other]), rows))
 
 
+def filled(cells: pl.Series) -> Mask:
+    """Which cells hold more than a dash or the like."""
+    return ((cells != "") & ~cells.str.to_lowercase().is_in(list(words.PLACEHOLDERS))).to_numpy()
+
+
 def open_flights(
     source: object, schema: Schema, options: ReadOptions, notices: Notices, network: Network | None = None
 ) -> FlightTable:
@@ -148,7 +156,7 @@ def open_flights(
 
 def _telling_headers(schema: Schema, options: ReadOptions) -> set[str]:
     """Those that show which row is the header and which sheet is meant, as other tables do not have them."""
-    common = ("status", "cancelled", "type", "passengers", *CALENDAR_FIELDS, *OWN_FIELDS)
+    common = ("status", "cancelled", "type", "passengers", "actual_aircraft", *CALENDAR_FIELDS, *OWN_FIELDS)
     return schema.changed(without=common).headers(options.pairs) - {"start", "end"}
 
 

@@ -1,6 +1,6 @@
 """From a flight for each row of a table to those that fly, with their ids and their aircraft."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -16,8 +16,10 @@ from vertisafe.io.schedule.unflown_rows import withdrawn_aircraft, withdrawn_not
 from vertisafe.io.tables.table import Table, TextColumn
 from vertisafe.io.times.column import Mask
 from vertisafe.model.codes import Code
+from vertisafe.model.durations import longest_own
 from vertisafe.model.notices import Notices
 from vertisafe.model.phrases import listing
+from vertisafe.model.record import DayRecord
 from vertisafe.model.rotations import follow_cancellations
 from vertisafe.model.schedule import UNNAMED, Schedule
 from vertisafe.model.spelling import Fix
@@ -65,8 +67,9 @@ def _without_cancelled(
 
     stays = " A named aircraft stays where it is." if named.any() else ""
     notices.note(f"Cancelled, so not flown: {flights(cancelled)}.{stays}")
-    if stranded.any():
-        notices.note(f"Cancelled too, as the aircraft stays elsewhere: {flights(stranded)}.")
+    lost = tuple(map(schedule.flight_id, np.flatnonzero(stranded).tolist()))
+    if lost:
+        notices.note(stranded_note(lost))
     if parked:
         places = listing([f"{one.aircraft} at {one.vertiport}" for one in parked])
         notices.note(f"On a pad for good, with every flight cancelled: {places}.")
@@ -76,7 +79,27 @@ def _without_cancelled(
         "stands; correct it, or empty the aircraft's cell",
         rows=table.rows[named & (schedule.route == UNKNOWN)],
     )
-    return replace(schedule, parked=parked), ~(cancelled | stranded)
+    return replace(schedule, parked=parked, stranded=lost), ~(cancelled | stranded)
+
+
+def stranded_note(flights: Sequence[str]) -> str:
+    return f"Cancelled too, as the aircraft stays elsewhere: {listing(list(flights))}."
+
+
+def _record(every: Schedule, cancelled: Mask, flies: Mask, timeless: Mask) -> DayRecord:
+    """The day with its cancelled flights, but for those whose route or time is not known."""
+    unread = cancelled & (timeless | (every.route == UNKNOWN))
+    # What such a flight strands could not be worked out again without it.
+    cancelled = cancelled | (~flies & np.isin(every.aircraft, every.aircraft[unread]))
+    reasons = dict.fromkeys(map(every.flight_id, np.flatnonzero(cancelled & ~unread).tolist()), "")
+    listed = {every.aircraft_ids[n] for n in np.unique(every.aircraft[~unread]).tolist() if n != UNNAMED}
+    planned = replace(
+        every, parked=tuple(one for one in every.parked if one.aircraft not in listed), stranded=()
+    )
+    if unread.any():
+        kept = np.flatnonzero(~unread)
+        planned = planned.take(kept, list(map(every.flight_id, kept.tolist())))
+    return DayRecord(planned, reasons)
 
 
 def _withdrawn(table: Table, positions: Mapping[str, int], cancelled: Mask) -> list[str]:
@@ -126,8 +149,12 @@ def flown(flights: FlightTable, rows: FlightRows) -> Source:
             notices.note(withdrawn_note(withdrawn))
         flown, lost = np.flatnonzero(flies), np.flatnonzero(~flies)
         stranded = tuple(table.rows[~flies & ~cancelled].tolist())
-        source = replace(source, cancelled=(table.take(lost), schedule.take(lost, None)), stranded=stranded)
+        unflown = table.take(lost), schedule.take(lost, TextColumn(ids.gather(lost)))
+        source = replace(source, cancelled=unflown, stranded=stranded)
+        record = _record(schedule, cancelled, flies, timeless)
         table, schedule = table.take(flown), schedule.take(flown, TextColumn(ids.gather(flown)))
+        schedule = replace(schedule, longest_planned=longest_own(record.planned))
+        schedule = replace(schedule, derived_from=(record, schedule))
     return replace(source, table=table, read=schedule)
 
 

@@ -33,6 +33,13 @@ _ROOM_FOR_DELAYS = 6 * HOUR
 """With one day chosen, outages count until this long after its last flight, which may yet be delayed."""
 
 
+def end_of_day(network: Network, schedule: Schedule, day: date | None) -> int:
+    """From when a row is about another day."""
+    if day is None:
+        return NEVER
+    return max(DAY, int(latest_ends(network, schedule).max(initial=0)) + _ROOM_FOR_DELAYS)
+
+
 def with_outages(
     schedule: Schedule,
     source: object,
@@ -43,9 +50,7 @@ def with_outages(
 ) -> Schedule:
     """`schedule` with the outages in `source`."""
     match = read_side_table(OUTAGES, source, network, schedule, options, notices, day=day)
-    too_late = NEVER
-    if day is not None:
-        too_late = max(DAY, int(latest_ends(network, schedule).max(initial=0)) + _ROOM_FOR_DELAYS)
+    too_late = end_of_day(network, schedule, day)
     outages, other_days = [], []
     for row in match.rows():
         if (span := span_of(row)) is None or not row.ok:

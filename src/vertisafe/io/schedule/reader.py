@@ -1,7 +1,8 @@
 """Read and check a schedule."""
 
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import replace
 from datetime import date, datetime
 from typing import Any
@@ -12,14 +13,17 @@ import polars as pl
 from vertisafe.io.doubts import noticing
 from vertisafe.io.options import ReadOptions
 from vertisafe.io.plausibility.flights import check_schedule
+from vertisafe.io.schedule.actuals import PLACE, TIMES, doubt_replaced_aircraft
 from vertisafe.io.schedule.columns import CALENDAR_FIELDS, SCHEDULE
-from vertisafe.io.schedule.events import KINDS, read_live
+from vertisafe.io.schedule.events import read_live
+from vertisafe.io.schedule.fleet import with_fleet
 from vertisafe.io.schedule.flight_routes import UNKNOWN
 from vertisafe.io.schedule.flight_table import FlightTable, open_flights
 from vertisafe.io.schedule.flown import Source, flown
 from vertisafe.io.schedule.one_day import choose_day
 from vertisafe.io.schedule.outages import with_outages
 from vertisafe.io.schedule.rows import FlightRows, read_rows
+from vertisafe.io.schedule.shutdowns import with_shutdowns
 from vertisafe.io.schedule.skipping import skipping_bad_rows, without_broken_aircraft
 from vertisafe.io.schedule.unread import account_flights
 from vertisafe.io.survey import SheetNames
@@ -36,6 +40,7 @@ from vertisafe.model.schedule import Schedule
 from vertisafe.model.spelling import Fix
 
 TableSource = str | os.PathLike[str] | Iterable[Mapping[str, Any]] | pl.DataFrame | pl.LazyFrame
+_DROP_NAMES = f"{Fix('ignore_aircraft', True)} drops the names"
 
 
 def load_schedule(
@@ -52,6 +57,8 @@ def load_schedule(
     time_format: str | None = None,
     day: str | date | None = None,
     outages: TableSource | None = None,
+    shutdowns: TableSource | None = None,
+    fleet: TableSource | None = None,
     late_rotations: bool = False,
     events: TableSource | None = None,
     now: float | str | datetime | None = None,
@@ -75,9 +82,13 @@ def load_schedule(
         day: Take one day of a longer table, by its dates or its days of operation.
         outages: A table like `source`, of pads that are out of use: `vertiport`, `start`, `end` (empty for
             good) and `pads`. Its times are in the schedule's notation.
+        shutdowns: Likewise, of vertiports that are known to be shut: `vertiport`, `start` and `end`.
+        fleet: A table of `aircraft`, the `vertiport` where each starts the day, and optionally its `type`
+            and where it should spend the `night`. One with no flight is a spare, and keeps a pad.
         late_rotations: Accept a departure before its aircraft can be ready, as `repair` does.
-        events: A table like `source`, of what has happened: `flight`, `leg` (by default 1), `event` (takeoff
-            or landing) and `time`. For flights of one leg, `columns` may map `takeoff` and `landing` instead.
+        events: A table like `source`, of what has happened: `flight`, `leg` (by default 1), `event` (takeoff,
+            landing, divert or hold), `time`, and the `vertiport` of a diversion or a landing elsewhere. For
+            flights of one leg, `columns` may map `takeoff`, `landing` and `actual_destination` instead.
         now: The time up to which the day is known. Verdicts then run from it.
         allowance: The minutes from `now` that an overdue event may still take; 5 by default.
         skip_bad_rows: Leave out the rows that cannot be read, with a doubt that says how many.
@@ -94,6 +105,7 @@ def load_schedule(
         pairs=column_pairs(columns), sheet=sheet, encoding=encoding, decimal=decimal, date_order=date_order,
         time_format=time_format, day=day, ignore_aircraft=ignore_aircraft,
         late_rotations=late_rotations or now is not None, skip_bad_rows=skip_bad_rows,
+        live=now is not None,
     )  # fmt: skip
     check_network_type(network)
 
@@ -106,7 +118,8 @@ def load_schedule(
             schedule = skipping_bad_rows(flights, read)
         except InputError as error:
             raise with_outage_faults(error, flights, network, names.within(outages, "outages")) from None
-        return with_side_tables(schedule, flights, network, outages, events, now, allowance, names)
+        tables = {"outages": outages, "shutdowns": shutdowns, "fleet": fleet, "events": events}
+        return with_side_tables(schedule, flights, network, tables, now, allowance, names)
 
 
 def check_network_type(network: object) -> None:
@@ -127,7 +140,8 @@ def keep_flown(flights: FlightTable, network: Network, rows: FlightRows) -> Sche
         source = replace(source, read=without_broken_aircraft(source.read, flights))
     if not notices.total:  # Before the rotations, as a blank tail explains a gap in one.
         check_schedule(network, source.read, source.table.rows, notices)
-    if flights.options.skip_bad_rows or not flights.misshapen.total:
+    awaits_reports = flights.options.live and not notices.total
+    if (flights.options.skip_bad_rows or not flights.misshapen.total) and not awaits_reports:
         _check_readable_rotations(flights, network, source)
     notices.raise_if_any()
     return replace(source.read, source=source)
@@ -156,28 +170,56 @@ def with_side_tables(
     schedule: Schedule,
     flights: FlightTable,
     network: Network,
-    outages: object,
-    events: object,
+    tables: Mapping[str, object],
     now: Any,
     allowance: Any,
     names: SheetNames,
 ) -> Schedule:
-    """`schedule` with its outages, what has happened, and the record of the whole reading."""
+    """`schedule` with the day's other `tables`, by name, and the record of the whole reading."""
     notices, options = flights.notices, flights.options
-    outages, events = names.within(outages, "outages"), names.within(events, "events")
+    outages, shutdowns, fleet, events = (
+        names.within(tables.get(table), table) for table in ("outages", "shutdowns", "fleet", "events")
+    )
     if outages is not None:
-        try:
+        with _going_on(notices):
             schedule = with_outages(schedule, outages, network, options, flights.day, notices)
-        except InputError as error:  # The reports may have faults too.
-            notices.absorb(error)
-    if any(given is not None for given in (events, now, allowance, *map(flights.positions.get, KINDS))):
-        try:
+    if shutdowns is not None:
+        with _going_on(notices):
+            schedule = with_shutdowns(schedule, shutdowns, network, options, flights.day, notices)
+    if fleet is not None:
+        with _going_on(notices):
+            schedule = with_fleet(schedule, fleet, network, options, notices)
+    if any(
+        given is not None for given in (events, now, allowance, *map(flights.positions.get, (*TIMES, PLACE)))
+    ):
+        with _going_on(notices):
             schedule = read_live(schedule, events, network, now, allowance, options, notices)
-        except InputError as error:
-            notices.absorb(error)
+            _check_live_rotations(schedule, network, notices)
     notices.raise_if_any()
+    doubt_replaced_aircraft(flights, schedule)
     account_for_schedule(flights, network, notices, names, {"now": now, "allowance": allowance})
     return replace(schedule, reading=notices.reading())
+
+
+@contextmanager
+def _going_on(notices: Notices) -> Iterator[None]:
+    """Keep a table's errors, as the next table may have some too."""
+    try:
+        yield
+    except InputError as error:
+        notices.absorb(error)
+
+
+def _check_live_rotations(schedule: Schedule, network: Network, notices: Notices) -> None:
+    """Only the reports tell where each aircraft is: one that has diverted may fly on from there."""
+    source = schedule.source
+    assert isinstance(source, Source)
+
+    def row_of(flight: int) -> int | None:
+        at = source.read.rows.get(schedule.flight_id(flight))
+        return None if at is None else int(source.table.rows[at])
+
+    check_rotations(network, schedule, notices, row_of, _DROP_NAMES)
 
 
 def _account(flights: FlightTable, network: Network, rows: FlightRows) -> None:
@@ -199,5 +241,5 @@ def _check_readable_rotations(flights: FlightTable, network: Network, source: So
         )
     check_rotations(
         network, schedule, flights.notices, lambda flight: int(rows[flight]),
-        f"{Fix('ignore_aircraft', True)} drops the names", late_rotations=flights.options.late_rotations,
+        _DROP_NAMES, late_rotations=flights.options.late_rotations,
     )  # fmt: skip

@@ -36,10 +36,10 @@ from vertisafe.model.time import NEVER, UNITS
 class FlightNames(Names):
     """A schedule's flights. There may be millions, so other spellings are only worked out on demand."""
 
-    def __init__(self, schedule: Schedule) -> None:
+    def __init__(self, schedule: Schedule, planned: Schedule | None = None) -> None:
+        """With `planned`, its flights are found, which include those that do not fly."""
         self._schedule = schedule
-        ids = schedule.flight_ids or map(schedule.flight_id, range(len(schedule)))
-        self.positions = dict(zip(ids, range(len(schedule)), strict=True))
+        self.positions = (schedule if planned is None else planned).rows
         self.ids = dict.fromkeys(self.positions)
 
     @cached_property
@@ -48,7 +48,7 @@ class FlightNames(Names):
 
     @cached_property
     def _cancelled(self) -> set[str]:
-        source, ids = self._schedule.source, {one.flight for one in self._schedule.parked}
+        source, ids = self._schedule.source, {one.flight for one in self._schedule.parked if not one.spare}
         if isinstance(source, Source) and source.cancelled and "flight" in source.positions:
             ids.update(source.cancelled[0].texts(source.positions)["flight"])
         return ids

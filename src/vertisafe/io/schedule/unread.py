@@ -82,7 +82,7 @@ class _Flights:
             **dict.fromkeys((terms.DATE, Content.DATES), self._dates),
             **dict.fromkeys((terms.TIMEZONE, terms.ORIGIN_ZONE, Content.ZONES), self._zones),
             terms.DESTINATION_ZONE: self._zones if "arrival" in self.match else harmless,
-            **dict.fromkeys((terms.AIRCRAFT, Content.AIRCRAFT), self._aircraft),
+            **dict.fromkeys((terms.AIRCRAFT, terms.ACTUAL_AIRCRAFT, Content.AIRCRAFT), self._aircraft),
             **dict.fromkeys((terms.TYPE, Content.TYPES), self._types),
             # A request's limits stay in the schedule that is made from it.
             **dict.fromkeys((terms.EARLIEST, terms.DEADLINE, terms.ARRIVAL_DATE), harmless),
@@ -121,9 +121,15 @@ class _Flights:
         ways = (*ends, self._stops(_ALL), self._stops(_BETWEEN))
         differing = (column.filled & (said != way).to_numpy() for way in ways)
         rows = column.where(min(differing, key=np.count_nonzero))
+        remedy = "give the places that hold now"
+        if (
+            terms.ACTUAL_PLACE.rank(column.header) is not None
+            and "actual_destination" in self.match.schema.columns
+        ):
+            remedy += f", or read it as reports with {Fix('now', 'T')}"
         return rows and (
             f"it names other vertiports than the flight's in {rows}, which is taken to fly as listed: "
-            "give the places that hold now"
+            f"{remedy}"
         )
 
     def _is_chosen_against(self, column: Unread) -> bool:

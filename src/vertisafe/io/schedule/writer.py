@@ -168,7 +168,7 @@ def _standard_source(schedule: Schedule) -> "Source":
     from vertisafe.io.tables.table import Table
 
     headers, columns, _ = _standard_layout(schedule)
-    every = _with_parked(schedule)
+    every = with_parked(schedule)
     texts = tuple(strings([str(cell or "") for cell in column]) for column in columns)
     table = Table(tuple(headers), texts, np.arange(1, len(every) + 1))
     flights, parked = np.split(np.arange(len(every)), [len(schedule)])
@@ -199,13 +199,13 @@ def _layout(schedule: Schedule) -> _Layout:
 
 
 def _standard_layout(schedule: Schedule) -> _Layout:
-    columns = _standard_columns(_with_parked(schedule))
+    columns = standard_columns(with_parked(schedule))
     if schedule.parked:
         columns["status"] = [None] * len(schedule) + ["cancelled"] * len(schedule.parked)
     return list(columns), list(columns.values()), ","
 
 
-def _with_parked(schedule: Schedule) -> Schedule:
+def with_parked(schedule: Schedule) -> Schedule:
     """With a flight for each parked aircraft: only a cancelled row can say where it stands."""
     parked = schedule.parked
     if not parked:
@@ -321,7 +321,7 @@ def _to_rewrite(schedule: Schedule, source: "Source") -> NDArray[np.bool_]:
     return changed
 
 
-def _standard_columns(schedule: Schedule) -> dict[str, Sequence[object]]:
+def standard_columns(schedule: Schedule) -> dict[str, Sequence[object]]:
     flights = range(len(schedule))
     numbers = schedule.route.tolist()
     direct = [_is_direct(route) for route in schedule.routes]

@@ -14,7 +14,7 @@ Columns = Mapping[str, str | None] | Iterable[str]
 """Headers by field, or `FIELD=HEADER` texts. Either may be the other way round."""
 SEARCHED_ROWS = 50
 NETWORK_TABLES = ("vertiports", "links", "routes", "route_legs", "settings")
-SIDE_TABLES = ("outages", "events")
+SIDE_TABLES = ("outages", "shutdowns", "fleet", "events")
 """Those that go with a schedule."""
 
 
