@@ -33,6 +33,7 @@ if TYPE_CHECKING:
     from vertisafe.generate.flights import generate_schedule as generate_schedule
     from vertisafe.io import InputWarning as InputWarning
     from vertisafe.io.day import load_day as load_day
+    from vertisafe.io.day_workbook import save_day as save_day
     from vertisafe.io.importers.gtfs.convert import import_gtfs as import_gtfs
     from vertisafe.io.importers.sites import build_network as build_network
     from vertisafe.io.importers.timetable import import_timetable as import_timetable
@@ -121,6 +122,7 @@ _HOMES = {
     "plot_data": "views.charts",
     "repair": "remedies.repair.driver",
     "report": "views.report",
+    "save_day": "io.day_workbook",
     "save_network": "io.network.writer",
     "save_schedule": "io.schedule.writer",
     "schedule_demand": "remedies.booking.demand",

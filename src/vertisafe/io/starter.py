@@ -32,6 +32,9 @@ _DAY: dict[str, dict[str, list[object]]] = {
     },
     "settings": {"key": ["ground_time", "max_late"], "value": [5, 2]},
     "outages": {"end": [], "pads": []},
+    "shutdowns": {"end": []},
+    "fleet": {"night": []},
+    "events": {"vertiport": []},
 }
 """Cells by sheet and field. A sheet starts with any other columns that its schema requires."""
 _ABOUT = (
@@ -61,11 +64,29 @@ _MEANINGS = {
     "settings: for the whole day": {
         "ground_time": "The minutes that an aircraft stays on its pad after landing, before it can leave.",
         "max_late": "The minutes by which any flight may leave late. The verdict covers every such delay.",
+        "now": "Add this row once the day has begun: the time up to which the events are known.",
     },
     "outages: a row for each, if any": {
         "vertiport": "The id of a vertiport that has pads out of use for a while.",
         "start, end": "From when and until when, such as 09:00 and 11:30. Leave the end empty for good.",
         "pads": "How many pads are out of use.",
+    },
+    "shutdowns: a row for each, if any": {
+        "vertiport": "The id of a vertiport that has shut, or is forecast to. Aircraft may stay on its pads, "
+        "but none may take off, land or divert there.",
+        "start, end": "From when and until when. Leave the end empty for good.",
+    },
+    "fleet: a row for each aircraft, if you like": {
+        "aircraft": "Its name, as in flights. One that has no flight is a spare, and takes a pad all day.",
+        "vertiport": "The id of the vertiport where it starts the day.",
+        "night": "Where it should end the day. Optional.",
+    },
+    "events: a row for each, once the day has begun": {
+        "flight": "The flight that the report is about. Reports need the setting now.",
+        "event": "takeoff, landing, divert (it is flying to another vertiport) or hold (it goes no further "
+        "than the stop that it is bound for).",
+        "time": "When it happened, such as 08:17.",
+        "vertiport": "For divert, where to. For landing, where it landed, if not as planned.",
     },
 }
 

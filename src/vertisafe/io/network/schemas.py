@@ -10,7 +10,7 @@ from vertisafe.io.values import Content, Text
 from vertisafe.io.vocabulary import Term
 from vertisafe.io.words import word_key
 
-OF_THE_DAY = (terms.NOW, terms.ALLOWANCE)
+OF_THE_DAY = (terms.NOW, terms.ALLOWANCE, Term("time_format", Text()))
 """Settings that a table may have, and that are left to the schedule."""
 
 

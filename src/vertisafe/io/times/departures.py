@@ -51,7 +51,7 @@ def read_departures(
     _check_option("date_order", date_order, DATE_ORDERS)
     _check_option("time_format", time_format, TIME_FORMATS)
     if not len(texts):
-        return np.zeros(0, np.int64), Notation()
+        return np.zeros(0, np.int64), Notation("clock" if time_format in ("hhmm", "clock") else "minutes")
     cells = Cells(table, texts, notices, field)
     texts = _plain_spaces(texts)
     dated = matches(texts, LEADING_DATE)
