@@ -25,8 +25,8 @@ _GUIDE = (
     "Find the closure, and the rows whose start and end hold the time at which it closes; the end itself is "
     "not included. A flight that is then on the leg shown lands at its alternate. 'ground' keeps a flight on "
     "the ground. 'no plan' and 'undecided' mark closure times with no safe orders. The sheet Cancellations "
-    "has the flights that the closure itself cancels, and By aircraft says where each grounded aircraft "
-    "stays. Only the sheet Playbook is read back."
+    "has the flights that the closure itself cancels, and By aircraft has each aircraft's diversions and "
+    "where it stays if grounded. Only the sheet Playbook is read back."
 )
 
 
@@ -185,24 +185,45 @@ def _summary(result: Playbooks) -> Table:
 
 def _exports(result: Playbook | Playbooks, each: Sequence[Playbook]) -> list[Block]:
     return [
-        Export("Playbook", lambda: columns_as_rows(result.to_columns()), first=True),
+        Export("Playbook", lambda: _playbook_rows(result), first=True),
         Export(VERDICT_SHEET, lambda: [("How to read it", _GUIDE)]),
         Export("Cancellations", lambda: [_CANCELLATIONS, *(row for one in each for row in _cancelled(one))]),
-        Export("By aircraft", lambda: [_STAYS, *(row for one in each for row in _stay_rows(one))]),
+        Export("By aircraft", lambda: [_ORDERS, *(row for one in each for row in _aircraft_rows(one))]),
     ]
 
 
-_STAYS = ("Closure", "Closes from", "Closes before", "Aircraft", "Stays at", "Grounded flights")
+_ORDERS = (
+    "Closure", "Closes from", "Closes before", "Aircraft", "Stays at", "Grounded flights",
+    "Diverted flight", "Order",
+)  # fmt: skip
 _CANCELLATIONS = (
     "Closure", "Aircraft", "Flight", "Route", "Departure", "Passengers", "Cause",
     "Cancelled if it closes before", "May be if it closes before",
 )  # fmt: skip
 
 
-def _stay_rows(playbook: Playbook) -> Iterator[Sequence[object]]:
-    show = playbook.question.schedule.notation.format
-    for start, end, aircraft, vertiport, flights in _stays(playbook):
-        yield playbook.closed.name, show(start), show(end), aircraft, vertiport, ", ".join(flights)
+def _playbook_rows(result: Playbook | Playbooks) -> list[Sequence[object]]:
+    """The tails come last, so that the columns that programs read keep their places."""
+    schedule, columns = result.question.schedule, result.to_columns()
+    if schedule.names_aircraft:
+        tails = {flight: schedule.aircraft_id(row) for flight, row in rows_by_id(schedule).items()}
+        columns["aircraft"] = [tails.get(flight) for flight in columns["flight"]]
+    return columns_as_rows(columns)
+
+
+def _aircraft_rows(playbook: Playbook) -> Iterator[Sequence[object]]:
+    """Each aircraft's groundings and diversions together, by closure time."""
+    schedule = playbook.question.schedule
+    show, row_of = schedule.notation.format, rows_by_id(schedule)
+    orders: list[tuple[int, int, str | None, tuple[str | None, ...]]] = [
+        (start, end, aircraft, (vertiport, ", ".join(flights), None, "ground"))
+        for start, end, aircraft, vertiport, flights in _stays(playbook)
+    ]
+    for start, end, step in playbook.instructions:
+        aircraft = schedule.aircraft_id(row_of[step.flight])
+        orders.append((start, end, aircraft, (step.alternate, None, step.flight, diversion_order(step))))
+    for start, end, aircraft, cells in sorted(orders, key=lambda order: (order[2] or "", order[0])):
+        yield playbook.closed.name, show(start), show(end), aircraft, *cells
 
 
 def _cancelled(playbook: Playbook) -> Iterator[Sequence[object]]:
