@@ -23,7 +23,8 @@ def recovery_may_help(result: Pads | Repair | Timetable) -> bool:
     if isinstance(result, Timetable):
         return not result or max(result.waits, default=0) >= _LONG_DELAY
     if not result:  # No grounding makes up for a missing backup.
-        return pads_can_help(_recovering(result.question))
+        # The first has no time limit, so a slow machine does not lose the advice.
+        return pads_can_help(result.question) or pads_can_help(_recovering(result.question))
     if isinstance(result, Pads):
         return sum(result.extra.values()) >= _MANY_PADS
     drastic = any(delay is None or delay >= _LONG_DELAY for _, delay in result.changes())

@@ -190,6 +190,7 @@ def repair_for(
     given = answer(
         replace(question, sweep_by=max(deadline, Deadline.after(_GLANCE))), deadline=deadline.share(0.5)
     )
+    given = replace(given, question=question)  # Or later checks of it would inherit a deadline that is past.
     late = late_rotation(question)
     if given.safe and not late:
         return Repair("proven", given, None, schedule, nothing, (0, 0))
