@@ -1,6 +1,9 @@
 import json
 import shlex
 
+import openpyxl
+
+import vertisafe
 from tests.support import EXAMPLES
 
 NETWORK, FLIGHTS = EXAMPLES / "network.yaml", EXAMPLES / "flights.csv"
@@ -83,3 +86,55 @@ def test_an_answer_says_whom_it_withdraws_and_that_it_replaced_the_input(run, tm
     text = " ".join(done.stdout.split())
     assert text.startswith("SAFE with 1 cancellation and 1 aircraft taken off the pads")
     assert "as it was before this answer replaced it" in text
+
+
+def crowded_day(folder):
+    """Four aircraft end their day at B, which has one pad."""
+    ports = '[{"id": "A", "pads": 4}, {"id": "B", "pads": 1}]'
+    links = '[{"from": "A", "to": "B", "min_time": 5, "max_time": 6}]'
+    (folder / "network.json").write_text(f'{{"ground_time": 1, "vertiports": {ports}, "links": {links}}}')
+    flights = "".join(f"A,B,{9 * n},N{n}\n" for n in range(4))
+    (folder / "flights.csv").write_text("origin,destination,departure,aircraft\n" + flights)
+
+
+def test_only_an_answer_that_replaced_an_input_says_so(run, tmp_path):
+    crowded_day(tmp_path)
+    network, flights = tmp_path / "network.json", tmp_path / "flights.csv"
+    spelled_otherwise = tmp_path / ".." / tmp_path.name / "network.json"
+    for arguments, replaced in (
+        ([EXAMPLES / "tomorrow.xlsx", "--close", "JFK"], False),
+        ([network, flights, "-o", tmp_path / "wider.json", "--force"], False),
+        ([network, flights, "-o", spelled_otherwise, "--force"], True),
+    ):
+        said = " ".join(run("pads", *arguments).stdout.split())
+        assert "Try --recover first" in said
+        assert ("replaced it" in said) == replaced
+
+
+def test_a_repair_that_ran_out_of_time_points_to_recovery(run, monkeypatch):
+    monkeypatch.setattr("vertisafe.remedies.repair.driver._GLANCE", 0)
+    result = run("repair", EXAMPLES / "tomorrow.xlsx", "--close", "JFK", "--time-limit", 0)
+    assert result.stdout.startswith("OUT OF TIME")
+    assert suggested(result, "verify")[-1] == "--recover"
+
+
+def test_running_out_of_time_with_recovery_is_no_proof_that_pads_cannot_help(run, monkeypatch):
+    monkeypatch.setattr("vertisafe.remedies.repair.driver._GLANCE", 0)
+    said = run("repair", NETWORK, FLIGHTS, "--recover", "--time-limit", 0).stdout
+    assert said.startswith("OUT OF TIME")
+    assert "or more pads:" in said
+
+
+def test_a_playbook_workbook_gives_each_diversion_its_tail_and_reads_back(run, tmp_path):
+    day, book = EXAMPLES / "tomorrow.xlsx", tmp_path / "playbook.xlsx"
+    run("plan", day, "--recover", "--close", "JRA", "-o", book)
+    sheets = openpyxl.load_workbook(book)
+    schedule = vertisafe.load_schedule(day, vertisafe.load_network(day))
+    tails = {schedule.flight_id(row): schedule.aircraft_id(row) for row in range(len(schedule))}
+    _, *orders = sheets["Playbook"].values
+    assert all(order[-1] == tails[order[3]] for order in orders)
+    diversions = sorted((order[-1], order[3], order[7]) for order in orders if order[8] == "divert")
+    _, *by_aircraft = sheets["By aircraft"].values
+    assert diversions
+    assert sorted((row[3], row[6], row[4]) for row in by_aircraft if row[6]) == diversions
+    assert run("simulate", day, "--playbook", book, "--runs", 5, "--strict").exit_code == 0

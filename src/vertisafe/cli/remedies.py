@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from vertisafe.cli import options as o
 from vertisafe.cli.inputs import CLOSURES, command_line, load, load_with, question_about
-from vertisafe.cli.shell import DONE, UNSAFE, check_output, refuse_doubts, report, tell, working
+from vertisafe.cli.shell import DONE, UNSAFE, check_output, is_an_input, refuse_doubts, report, tell, working
 from vertisafe.model.codes import Code
 from vertisafe.model.options import shared
 from vertisafe.model.problems import refusal
@@ -53,11 +53,12 @@ def pads(given: o.Given) -> int:
         result = pads_for(
             question, network, cost, ceiling, given["from_zero"], given["time_limit"], progress, open_cost
         )
+    replaced = bool(result) and is_an_input(given)
     after = _write(
         given, question, "network", (lambda path: save_network(result.network, path)) if result else None
     )
     as_given = None if given["from_zero"] else question
-    _show("pads", given, result, as_given, after if result.extra else [])
+    _show("pads", given, result, as_given, after if result.extra else [], replaced)
     return DONE if result else UNSAFE
 
 
@@ -117,7 +118,7 @@ def repair(given: o.Given) -> int:
         question = ask(network, flights, late_rotations=True, **shared(_terms(given)))
         refuse_doubts(given, len(flights))
         result = repair_for(question, *limits, progress)
-    mended = result.schedule
+    mended, replaced = result.schedule, bool(result) and is_an_input(given)
     after = _write(
         given, question, "schedule", None if mended is None else lambda path: save_schedule(mended, path)
     )
@@ -125,7 +126,7 @@ def repair(given: o.Given) -> int:
         after = _what_to_try(given, result)
     elif not result.changes():
         after = []
-    _show("repair", given, result, question, after)
+    _show("repair", given, result, question, after, replaced)
     return DONE if result else UNSAFE
 
 
@@ -176,8 +177,9 @@ def schedule(given: o.Given) -> int:
         network, demand = load_with(load_demand, given)
         question = question_about(network, demand.requests, _terms(given))
         result = timetable_for(question, demand, given["step"], given["time_limit"], progress)
+    replaced = is_an_input(given)
     after = _write(given, question, "schedule", lambda path: save_schedule(result.schedule, path))
-    _show("schedule", given, result, None, after)
+    _show("schedule", given, result, None, after, replaced)
     return DONE if result else UNSAFE
 
 
@@ -192,17 +194,19 @@ def _show(
     result: "Pads | Repair | Timetable",
     as_given: "Question | None",
     after: list[str],
+    replaced: bool,
 ) -> None:
     """Print the result, with any advice under its heading and the lines `after` it.
 
-    `as_given` is the day that may need no remedy.
+    `as_given` is the day that may need no remedy. The answer may have `replaced` an input.
     """
     from vertisafe.views import render
     from vertisafe.views.describe import describe
 
     def lines() -> list[str]:
         answer = describe(result)
-        parts = [_advice(command, given, result, as_given), *map(render.block_text, answer.blocks), after]
+        advice = _advice(command, given, result, as_given, replaced)
+        parts = [advice, *map(render.block_text, answer.blocks), after]
         shown = render.heading(answer)
         for part in filter(None, parts):
             shown += ["", *part]
@@ -212,7 +216,11 @@ def _show(
 
 
 def _advice(
-    command: str, given: o.Given, result: "Pads | Repair | Timetable", as_given: "Question | None"
+    command: str,
+    given: o.Given,
+    result: "Pads | Repair | Timetable",
+    as_given: "Question | None",
+    replaced: bool,
 ) -> list[str]:
     from vertisafe.remedies.advice import recovery_may_help, safe_with_recovery
     from vertisafe.views.layout import paragraph
@@ -220,7 +228,6 @@ def _advice(
 
     if not recovery_may_help(result):
         return []
-    replaced = bool(result) and given["output"] in (given["network"], given["schedule"])
     already_safe = as_given is not None and safe_with_recovery(as_given)
     if already_safe:
         line = command_line("verify", given, "--recover", keep=CLOSURES)

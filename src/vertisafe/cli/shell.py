@@ -180,17 +180,18 @@ def check_output(given: Given, name: str = "output") -> None:
         return
     if not output.parent.is_dir():
         raise refusal(Code.CANNOT_WRITE, f"cannot write {output}: its folder does not exist")
-    inputs = [
-        path for other, path in given.items() if other != name and isinstance(path, Path) and path.exists()
-    ]
-    if output.exists() and not given["force"]:
-        for path in inputs:
-            if any(
-                file.exists() and output.samefile(file)
-                for file in (path.iterdir() if path.is_dir() else [path])
-            ):
-                message = f"{output} is an input; choose another name, or add {Fix('force')} to replace it"
-                raise refusal(Code.CANNOT_WRITE, message)
+    if is_an_input(given, name) and not given["force"]:
+        message = f"{output} is an input; choose another name, or add {Fix('force')} to replace it"
+        raise refusal(Code.CANNOT_WRITE, message)
+
+
+def is_an_input(given: Given, name: str = "output") -> bool:
+    """Whether the file to write is one that is read, however it is spelled. Ask before it is written."""
+    if (output := given[name]) is None or not output.exists():
+        return False
+    inputs = [path for other, path in given.items() if other != name and isinstance(path, Path)]
+    files = (file for path in inputs for file in (path.iterdir() if path.is_dir() else [path]))
+    return any(file.exists() and output.samefile(file) for file in files)
 
 
 @contextmanager

@@ -1,17 +1,70 @@
 """Extra pads, a repair and a timetable, as answers."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 
-from vertisafe.model.phrases import brief, count, listing
+from vertisafe.analysis.losses import cancelled_at_once
+from vertisafe.analysis.plan import make_plan
+from vertisafe.analysis.question import Question
+from vertisafe.analysis.results import Verification
+from vertisafe.model.phrases import brief, closing, count, listing
 from vertisafe.model.time import format_minutes
 from vertisafe.remedies.booking.demand import Timetable
 from vertisafe.remedies.pads.fewest import Pads
 from vertisafe.remedies.pads.obstacles import BareLeg
 from vertisafe.remedies.repair.driver import Repair
 from vertisafe.views.answer import Answer, Block, Items, Prose, Table
-from vertisafe.views.cost import share_of
+from vertisafe.views.cost import breakdown, not_as_planned, share_of
+from vertisafe.views.verdict import describe_verification, needs_grounding
 
 _ROWS = 40
+
+
+def _scope(question: Question) -> str:
+    """` for a closure of JFK at 11:09`, if only one closure time was asked about."""
+    if question.at is None:
+        return ""
+    which = f" of {question.closures[0].name}" if len(question.closures) == 1 else ""
+    return f" for a closure{which} at {question.schedule.notation.format(question.at)}"
+
+
+def _limits(checked: Verification) -> str:
+    """What narrows a remedy's "safe", to follow that word."""
+    how = " by grounding flights where needed" if needs_grounding(checked) else ""
+    scope = _scope(checked.question)
+    return f"{how}{scope} only" if scope else how
+
+
+def _safe_with(checked: Verification) -> str:
+    limits = _limits(checked)
+    return f"{limits}, with" if limits else " with"
+
+
+def _closure_cost(checked: Verification, delayed: Collection[str] = ()) -> list[str]:
+    """What a closure still costs on the day that a remedy gives. It has `delayed` some flights."""
+    question = checked.question
+    if not checked.safe or not len(question.schedule):
+        return []
+    if question.at is None:
+        return list(describe_verification(checked).cost())
+    if len(question.closures) > 1 or needs_grounding(checked):  # Their plans would each take a search.
+        sentences = list(describe_verification(checked).cost())
+    else:
+        plan = make_plan(question, question.closures[0], question.at)
+        lost = f"If {closing(plan.closed)} then, {not_as_planned(plan.losses)}."
+        sentences = [" ".join([lost, *breakdown(plan.losses, plan.optimal)])] if plan.losses.lost else []
+    return sentences + _delayed_in_vain(question, delayed)
+
+
+def _delayed_in_vain(question: Question, delayed: Collection[str]) -> list[str]:
+    """A delay past the one closure time can be safe merely because the closure then cancels the flight."""
+    if not delayed:
+        return []
+    rows = {row for closure in question.closures for row in cancelled_at_once(question, closure).lost}
+    cancelled = [flight for flight in map(question.schedule.flight_id, sorted(rows)) if flight in delayed]
+    if not cancelled:
+        return []
+    which = "the closure" if len(question.closures) == 1 else "a closure"
+    return [f"Of the flights delayed, {which} cancels {len(cancelled):,}: {listing(cancelled)}."]
 
 
 def describe_pads(pads: Pads) -> Answer:
@@ -20,14 +73,15 @@ def describe_pads(pads: Pads) -> Answer:
 
 def _pads_outcome(pads: Pads) -> str:
     if not pads:
-        return f"IMPOSSIBLE: {pads.reason}"
+        return f"IMPOSSIBLE{_scope(pads.question)}: {pads.reason}"
     if not pads.extra:
-        return "SAFE: no extra pad is needed."
+        return f"SAFE{_limits(pads.verification)}: no extra pad is needed."
     proof = "proven the cheapest" if pads.optimal else "the best found"
     where = listing(pads.extra) if len(pads.extra) < 4 else count(len(pads.extra), "vertiport")
     if pads.open_cost:
         where += f", opening {count(len(pads.opened), 'site')}"
-    return f"SAFE with {count(pads.total or 0, 'extra pad')} at {where}, {proof}."
+    extra = count(pads.total or 0, "extra pad")
+    return f"SAFE{_safe_with(pads.verification)} {extra} at {where}, {proof}."
 
 
 def _pads_cost(pads: Pads) -> list[str]:
@@ -38,7 +92,7 @@ def _pads_cost(pads: Pads) -> list[str]:
         sentences.append(f"Cost: {pads.cost:,.15g}.")
     if pads and not pads.optimal:
         sentences.append(f"No safe answer costs less than {pads.bound:,.15g}.")
-    return sentences
+    return sentences + (_closure_cost(pads.verification) if pads else [])
 
 
 def _pads_blocks(pads: Pads) -> Iterator[Block]:
@@ -68,11 +122,11 @@ def describe_repair(repair: Repair) -> Answer:
 
 def _repair_outcome(repair: Repair) -> str:
     if repair.status == "impossible":
-        return f"IMPOSSIBLE: {repair.reason}"
+        return f"IMPOSSIBLE{_scope(repair.question)}: {repair.reason}"
     if repair.status == "out_of_time":
-        return f"OUT OF TIME: {repair.reason}"
+        return f"OUT OF TIME{_scope(repair.question)}: {repair.reason}"
     if not repair.changes():
-        return "SAFE: no flight has to move."
+        return f"SAFE{_limits(repair.verification)}: no flight has to move."
     changes = [count(len(repair.cancelled), "cancellation")] if repair.cancelled else []
     if delays := [delay for _, delay in repair.changes() if delay is not None]:
         changes.append(f"{format_minutes(sum(delays))} min of delay on {count(len(delays), 'flight')}")
@@ -81,8 +135,9 @@ def _repair_outcome(repair: Repair) -> str:
     proof = "proven the least" if repair.status == "proven" else "the best found"
     if late := repair.next_day:
         moved = f"{count(len(late), 'flight')} past the schedule's own day"
-        return f"SAFE only by moving {moved}: {listing(changes)}, {proof}."
-    return f"SAFE with {listing(changes)}, {proof}."
+        limits = _limits(repair.verification)
+        return f"SAFE{limits}{', and' if limits else ''} only by moving {moved}: {listing(changes)}, {proof}."
+    return f"SAFE{_safe_with(repair.verification)} {listing(changes)}, {proof}."
 
 
 def _repair_cost(repair: Repair) -> list[str]:
@@ -94,7 +149,7 @@ def _repair_cost(repair: Repair) -> list[str]:
         sentences.append(f"Delayed: {share_of(repair.planned, list(delays))}. Longest delay: {longest} min.")
     if repair.status == "found":
         sentences += _repair_bound(repair)
-    return sentences
+    return sentences + (_closure_cost(repair.verification, repair.delays) if repair else [])
 
 
 def _repair_bound(repair: Repair) -> list[str]:
@@ -137,15 +192,16 @@ def _timetable_outcome(timetable: Timetable) -> str:
     if not total:
         return "NO FLIGHTS: there are no requests."
     waits = f"{format_minutes(sum(timetable.waits))} min of waiting in all"
+    safe_with = f"safe{_limits(timetable.verification)}, with {waits}"
     if timetable.not_reached:
         some = f"{len(timetable.not_reached):,} of {count(total, 'request')} not reached"
         if refused := len(timetable.unserved) - len(timetable.not_reached):
             some += f", and {refused:,} cannot be served"
-        return f"OUT OF TIME: {some}; the {len(timetable.schedule):,} served are safe, with {waits}."
+        return f"OUT OF TIME: {some}; the {len(timetable.schedule):,} served are {safe_with}."
     if timetable.unserved:
         some = f"{len(timetable.unserved):,} of {count(total, 'request')}"
-        return f"{some} CANNOT BE SERVED; the rest are safe, with {waits}."
-    return f"SAFE: {count(total, 'request')} served, with {waits}."
+        return f"{some} CANNOT BE SERVED; the rest are {safe_with}."
+    return f"SAFE{_limits(timetable.verification)}: {count(total, 'request')} served, with {waits}."
 
 
 def _timetable_cost(timetable: Timetable) -> list[str]:
@@ -155,7 +211,7 @@ def _timetable_cost(timetable: Timetable) -> list[str]:
     if waiting := [row for row, wait in enumerate(timetable.waits) if wait]:
         longest = format_minutes(max(timetable.waits))
         sentences.append(f"Waiting: {share_of(timetable.schedule, waiting)}. Longest wait: {longest} min.")
-    return sentences
+    return sentences + _closure_cost(timetable.verification, set(map(timetable.schedule.flight_id, waiting)))
 
 
 def _timetable_blocks(timetable: Timetable) -> Iterator[Block]:

@@ -54,11 +54,11 @@ def _safe(result: Verification) -> str:
     what = f"if {closing(result.closures[0].closed)}" if total == 1 else f"in each of {total:,} closures"
     if result.question.options.case == "best":
         return f"SAFE in the best case: with luck, every aircraft has a pad {what} {when}."
-    how = " by grounding flights where needed" if _needs_grounding(result) else ""
+    how = " by grounding flights where needed" if needs_grounding(result) else ""
     return f"SAFE{how}: every aircraft has a pad {what} {when}."
 
 
-def _needs_grounding(result: Verification) -> bool:
+def needs_grounding(result: Verification) -> bool:
     return any(len(closure.grounding_ticks) for closure in result.closures)
 
 
@@ -101,7 +101,11 @@ def _cost(result: Verification, cancelled: Mapping[ClosureResult, Losses]) -> li
     sentence = f"Closing {closure.name} {when} cancels {share(losses)}"
     if len(result.closures) > 1:
         sentence += ", the most of any closure" + (" shown" if len(cancelled) < len(result.closures) else "")
-    return [sentence + (". Grounded flights come on top." if len(closure.grounding_ticks) else ".")]
+    if len(closure.grounding_ticks):
+        return [f"{sentence}. Grounded flights come on top."]
+    if needs_grounding(result):
+        return [f"{sentence}. Grounded flights come on top in each closure that needs grounding."]
+    return [f"{sentence}."]
 
 
 def _overloaded(result: Verification) -> Iterator[Block]:
@@ -149,7 +153,7 @@ def _closures(result: Verification, cancelled: Mapping[ClosureResult, Losses]) -
         notes.append(f"Of those not shown, {failing or 'none'} {'are' if failing > 1 else 'is'} {what}.")
     if question.at is None and any(not one.safe or len(one.grounding_ticks) for one in shown):
         notes.append(ClosureTimes(question).legend)
-    if question.at is None and _needs_grounding(result):
+    if question.at is None and needs_grounding(result):
         notes.append("At all other closure times, no flight has to be grounded.")
     if any(losses.lost for losses in cancelled.values()):
         columns["Cancels"] = [f"{len(cancelled[closure].lost):,}" for closure in shown]
