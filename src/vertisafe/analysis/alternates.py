@@ -7,10 +7,12 @@ from vertisafe.analysis.bridge import Result
 from vertisafe.analysis.question import Question, ask
 from vertisafe.model.codes import Code
 from vertisafe.model.network import Link, Network
+from vertisafe.model.phrases import interval
 from vertisafe.model.problems import is_whole, refusal
 from vertisafe.model.schedule import Schedule
 from vertisafe.model.time import NEVER, to_minutes
 from vertisafe.rules.outcomes import diverts_during, in_reach_until
+from vertisafe.rules.shutdowns import barred_events
 
 _HEADERS = (
     *("flight", "aircraft", "leg", "from", "to", "earliest_takeoff", "latest_landing"),
@@ -25,6 +27,14 @@ class Alternate(NamedTuple):
     until: int | None
 
 
+class Shut(NamedTuple):
+    """A shutdown makes `vertiport` no backup in `[start, end)`, in microseconds."""
+
+    vertiport: str
+    start: int
+    end: int
+
+
 class LegAlternates(NamedTuple):
     """One leg of one flight, which may be in the air in `[start, end)`. Times are in microseconds."""
 
@@ -36,30 +46,37 @@ class LegAlternates(NamedTuple):
     start: int
     end: int
     alternates: tuple[Alternate, ...]
-    """In order of preference, without the destination."""
+    """In order of preference, without the destination, and without any that is `shut` all the while."""
     destination_counts: bool
     """Whether the destination is a place to land."""
+    shut: tuple[Shut, ...] = ()
+    """The parts of the leg in which a backup is in reach, but shut or about to be."""
 
     @property
     def only_destination_from(self) -> int | None:
-        """None if some alternate is in reach on the whole leg."""
-        times = [NEVER if one.until is None else one.until for one in self.alternates]
-        last = max(times, default=self.start)
-        return None if last == NEVER else last
+        """The first time with no alternate. None if there is one at all times."""
+        return next((time for time in self._changes() if not self._alternates_at(time)), None)
+
+    def _changes(self) -> list[int]:
+        """The start of the leg, and each time at which it loses an alternate."""
+        out_of_reach = (one.until for one in self.alternates if one.until is not None)
+        return sorted({self.start, *out_of_reach, *(one.start for one in self.shut)})
+
+    def _alternates_at(self, time: int) -> int:
+        in_reach = {one.vertiport for one in self.alternates if one.until is None or time < one.until}
+        return len(in_reach - {one.vertiport for one in self.shut if one.start <= time < one.end})
 
     def places_at(self, time: int) -> int:
         """The places to land at one time, the destination included."""
-        in_reach = sum(one.until is None or time < one.until for one in self.alternates)
-        return in_reach + 1 if self.destination_counts else in_reach
+        return self._alternates_at(time) + (1 if self.destination_counts else 0)
 
     @property
     def fewest_places(self) -> int:
-        return self.places_at(self.end - 1)
+        return min(map(self.places_at, self._changes()))
 
     def fewer_from(self, places: int) -> int | None:
         """The first time with fewer than so many places to land, if there is one."""
-        changes = sorted(one.until for one in self.alternates if one.until is not None)
-        return next((time for time in (self.start, *changes) if self.places_at(time) < places), None)
+        return next((time for time in self._changes() if self.places_at(time) < places), None)
 
     def to_dict(self) -> dict[str, Any]:
         return {
@@ -71,6 +88,10 @@ class LegAlternates(NamedTuple):
             "start": to_minutes(self.start),
             "end": to_minutes(self.end),
             "alternates": [{"vertiport": port, "until": _minutes(until)} for port, until in self.alternates],
+            "shut": [
+                {"vertiport": port, "start": to_minutes(start), "end": to_minutes(end)}
+                for port, start, end in self.shut
+            ],
             "only_destination_from": _minutes(self.only_destination_from),
             "fewest_places": self.fewest_places,
         }
@@ -126,8 +147,10 @@ class Alternates(Result):
                 for port, until in leg.alternates
             ]
             for choice in choices or [(None, None)]:
-                rows.append((*which, *flying, *choice, last, leg.fewest_places))
-        return {header: [row[column] for row in rows] for column, header in enumerate(_HEADERS)}
+                shut = [interval(notation, start, end) for port, start, end in leg.shut if port == choice[0]]
+                rows.append((*which, *flying, *choice, last, leg.fewest_places, ", ".join(shut) or None))
+        headers = (*_HEADERS, "shut") if self.question.schedule.shutdowns else _HEADERS
+        return {header: [row[column] for row in rows] for column, header in enumerate(headers)}
 
 
 def find_alternates(
@@ -162,9 +185,11 @@ def alternates_for(question: Question, at_least: int | None = None) -> Alternate
     routes, stops = itinerary.routes, itinerary.stops
     usable = {port.id for port in question.network.vertiports if port.pads != 0 and port.max_landings != 0}
     backups = [_backups(link, usable) for link in routes.links]
+    barred = barred_events(itinerary, schedule)
+    cannot_land = set(barred[barred["landing"]][["row", "leg"]].tolist())
     for row, route, origin in sorted(itinerary.flights[["row", "route", "origin"]].tolist()):
         for leg, number in enumerate(routes.links_of[route], 1):
-            link, found = routes.links[number], []
+            link, found, shut = routes.links[number], [], []
             start, end = diverts_during(stops, origin + leg)
             if schedule.live and end <= schedule.now:
                 continue
@@ -173,7 +198,11 @@ def alternates_for(question: Question, at_least: int | None = None) -> Alternate
                 until = in_reach_until(stops, origin + leg, reach, False)
                 if schedule.live and until <= schedule.now:
                     continue
-                found.append(Alternate(port, None if until == NEVER else int(until)))
+                in_reach = int(start), int(min(until, end))
+                gaps = _shut_during(question, port, *in_reach)
+                shut += gaps
+                if gaps != [(port, *in_reach)]:
+                    found.append(Alternate(port, None if until == NEVER else int(until)))
             legs.append(
                 LegAlternates(
                     schedule.flight_id(row),
@@ -184,11 +213,18 @@ def alternates_for(question: Question, at_least: int | None = None) -> Alternate
                     int(start),
                     int(end),
                     tuple(found),
-                    link.destination in usable,
+                    link.destination in usable and (row, leg) not in cannot_land,
+                    tuple(shut),
                 )
             )
     short = () if at_least is None else tuple(leg for leg in legs if leg.fewest_places < at_least)
     return Alternates(tuple(legs), at_least, short, question)
+
+
+def _shut_during(question: Question, port: str, start: int, end: int) -> list[Shut]:
+    spans = question.off_limits.get(question.network.index[port], ())
+    cut = (Shut(port, max(since, start), min(until, end)) for since, until in spans)
+    return [one for one in cut if one.start < one.end]
 
 
 def _backups(link: Link, usable: set[str]) -> dict[str, int]:

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple, overload
 import numpy as np
 from numpy.typing import NDArray
 
+from vertisafe.analysis.barred import Barred, barred_dict, find_still_barred
 from vertisafe.analysis.bridge import Result
 from vertisafe.analysis.closures import OneClosure
 from vertisafe.analysis.losses import Costliest, Fate, Hit, Losses, count_losses, find_costliest, rows_by_id
@@ -50,9 +51,15 @@ class _Planned(Result):
     def safe(self) -> bool:
         return self.verdict == "safe"
 
+    @property
+    def barred(self) -> tuple[Barred, ...]:
+        """The flights that, with nothing closed, may take off or land during a shutdown."""
+        return self.question.barred
+
     def to_dict(self) -> dict[str, Any]:
         overloads = [overload.to_dict() for overload in self.overloads]
-        return self.question.to_dict(self.verdict) | {"closed": dict(self.closed), "overloads": overloads}
+        found = {"closed": dict(self.closed), "overloads": overloads, **barred_dict(self.barred)}
+        return self.question.to_dict(self.verdict) | found
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -68,6 +75,8 @@ class Plan(_Planned):
     """With recovery, the further flights to keep on the ground."""
     optimal: bool = True
     """Whether it is proven that no plan grounds fewer. Then every way of asking gives these orders."""
+    still_barred: tuple[Barred, ...] = ()
+    """With recovery, the `barred` flights that these orders do not stop. With any, the plan is not safe."""
 
     @property
     def grounded(self) -> tuple[str, ...]:
@@ -88,8 +97,9 @@ class Plan(_Planned):
         return count_losses(self.question.schedule, self.closed, rows)
 
     def to_dict(self) -> dict[str, Any]:
+        has_orders = self.verdict != "infeasible" or self.question.options.recover
         found: dict[str, Any] = {
-            "losses": None if self.verdict == "infeasible" else self.losses.to_dict(),
+            "losses": self.losses.to_dict() if has_orders else None,
             "cancelled": list(self.cancelled),
             "may_be_cancelled": list(self.may_be_cancelled),
             "holds": [hold.to_dict() for hold in self.holds],
@@ -98,6 +108,7 @@ class Plan(_Planned):
         if self.question.options.recover:
             groundings = [grounding.to_dict() for grounding in self.groundings]
             found |= {"grounded": list(self.grounded), "groundings": groundings, "optimal": self.optimal}
+            found["still_barred"] = [one.flight for one in self.still_barred]
         return super().to_dict() | found | ({"shortage": self.shortage.to_dict()} if self.shortage else {})
 
     def to_columns(self) -> dict[str, list[Any]]:
@@ -168,7 +179,7 @@ class Playbook(_Planned):
             for start, end, diversion in self.instructions
         ]
         found = super().to_dict() | {"unsafe": interval_dicts(self.ticks), "playbook": playbook}
-        found["costliest"] = None if self.overloads else self.costliest.to_dict()
+        found["costliest"] = None if self.verdict == "infeasible" else self.costliest.to_dict()
         if not self.question.options.recover:
             return found
         ground = [
@@ -198,7 +209,7 @@ class Playbook(_Planned):
         rows += [(*order, None, None, None, None, "ground") for order in self.ground_orders]
         for action, ticks in (("no plan", self.ticks), ("undecided", self.undecided_ticks)):
             rows += [(start, end, None, None, None, None, None, action) for start, end in ticks.tolist()]
-        if self.overloads:
+        if self.verdict == "infeasible":
             rows.append((0, 0, None, None, None, None, None, "infeasible"))
         rows.sort(key=lambda row: row[0])
         table = [(self.closed.name, show(start), show(end), *rest) for start, end, *rest in rows]
@@ -270,7 +281,8 @@ def only_closure(question: Question) -> Closure:
 def make_plan(question: Question, closure: Closure, time: int) -> Plan:
     if question.options.recover:
         return _recovery_plan(question, closure, time)
-    if overloads := find_overloads(question):
+    overloads = find_overloads(question)
+    if overloads or question.barred:
         return Plan("infeasible", closure, overloads, question, **vars(Orders()), shortage=None)
     shortage = find_shortage(question, closure, time)
     orders = find_orders(question, question.tables(closure, time, time + 1, complete=True), shortage is None)
@@ -278,14 +290,18 @@ def make_plan(question: Question, closure: Closure, time: int) -> Plan:
 
 
 def _recovery_plan(question: Question, closure: Closure, time: int) -> Plan:
-    """It may exist even if the day is overloaded with nothing closed, so `overloads` decide nothing."""
+    """It may exist even if the day is overloaded with nothing closed, so `overloads` decide nothing.
+
+    Pads are not all, though: orders that leave a flight to use a shut vertiport are given, but are not safe.
+    """
     found = find_groundings(question, closure, (time, time + 1))
     verdict, groundings = _verdict(found), explain(question, found)
     orders = find_orders(question, found.applied(), verdict == "safe")
     grounded = {one.flight for one in groundings}
     perhaps = tuple(flight for flight in orders.may_be_cancelled if flight not in grounded)
+    still_barred = find_still_barred(question.schedule, found.tables, found.by_flight()[:, 2].tolist())
     return Plan(
-        verdict,
+        "infeasible" if still_barred and verdict == "safe" else verdict,
         closure,
         find_overloads(question),
         question,
@@ -293,6 +309,7 @@ def _recovery_plan(question: Question, closure: Closure, time: int) -> Plan:
         shortage=find_shortage(question, closure, time) if verdict == "unsafe" else None,
         groundings=groundings,
         optimal=verdict == "safe" and found.optimal,
+        still_barred=still_barred,
     )
 
 
@@ -303,7 +320,8 @@ def _verdict(groundings: Groundings) -> Verdict:
 
 
 def make_playbook(question: Question, closure: Closure, pulse: Pulse | None = None) -> Playbook:
-    if overloads := find_overloads(question):
+    overloads = find_overloads(question)
+    if overloads or question.barred:
         return Playbook("infeasible", closure, overloads, question, (), intervals())
     if question.options.recover:
         return recovery_playbook(question, closure, find_groundings(question, closure, pulse=pulse))

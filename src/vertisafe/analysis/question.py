@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from vertisafe._deadline import UNLIMITED, Deadline
+from vertisafe.analysis.barred import Barred, find_barred
 from vertisafe.analysis.closures import areas, sets
 from vertisafe.analysis.endurance import doubt_endurance
 from vertisafe.analysis.inputs import Inputs
@@ -29,6 +30,7 @@ from vertisafe.model.spelling import Fix
 from vertisafe.model.time import NEVER, format_minutes, to_minutes
 from vertisafe.rules.feasibility import overloaded_resources
 from vertisafe.rules.rulebook import Rulebook
+from vertisafe.rules.shutdowns import OffLimits, off_limits
 from vertisafe.rules.tables import ClosureTables, build_tables
 from vertisafe.rules.timeline import Timeline, build_timeline
 
@@ -58,6 +60,14 @@ class Question:
         return build_timeline(self.network, self.schedule)
 
     @cached_property
+    def barred(self) -> tuple[Barred, ...]:
+        return find_barred(self.schedule, self.timeline.itinerary) if self.schedule.shutdowns else ()
+
+    @cached_property
+    def off_limits(self) -> OffLimits:
+        return off_limits(self.network, self.schedule)
+
+    @cached_property
     def knock_on(self) -> KnockOn:
         return find_knock_on(self.schedule, self.timeline.itinerary)
 
@@ -71,10 +81,15 @@ class Question:
         return (self.schedule.now, NEVER) if self.at is None else (self.at, self.at + 1)
 
     def rulebook(self, closure: Closure, *, complete: bool = False, halts: bool = False) -> Rulebook:
-        routes, named = self.timeline.itinerary.routes, self.timeline.itinerary.named
-        overloaded = overloaded_resources(self.timeline) if halts else ()
         return Rulebook(
-            routes, closure, self.options, named=named, complete=complete, halts=halts, overloaded=overloaded
+            self.timeline.itinerary.routes,
+            closure,
+            self.options,
+            named=self.timeline.itinerary.named,
+            off_limits=self.off_limits,
+            complete=complete,
+            halts=halts,
+            overloaded=overloaded_resources(self.timeline) if halts else (),
         )
 
     def tables(
@@ -172,7 +187,7 @@ def _check_papers_setting(question: Question, notices: Notices) -> None:
     if question.options.horizon is not None:
         beyond.append("no horizon")
     if schedule.names_aircraft:
-        beyond.append(f"no named aircraft; {Fix('ignore_aircraft', True)} gives that view")
+        beyond.append(f"no named aircraft or spares; {Fix('ignore_aircraft', True)} gives that view")
     flown = [schedule.routes[number] for number in np.flatnonzero(np.bincount(schedule.route))]
     if question.network.max_late:
         beyond.append(f"no lateness; {Fix('max_late', 0)} gives that view")
@@ -182,6 +197,8 @@ def _check_papers_setting(question: Question, notices: Notices) -> None:
         beyond.append("no aircraft types")
     if schedule.outages:
         beyond.append("no outages")
+    if schedule.shutdowns:
+        beyond.append("no shutdowns")
     if any(link.reach for link in question.network.links):
         beyond.append("no reach")
     if question.network.landing_windows:

@@ -108,7 +108,7 @@ def _work(key: str, job: bytes | None, batch: _Batch) -> list[Sweep] | None:
 
 def examine_on(executor: Any, question: Question, deadline: Deadline, progress: Progress) -> list[Sweep]:
     """`executor` is a `concurrent.futures.Executor` or a `distributed.Client`."""
-    schedule = replace(question.schedule, flight_ids=None, source=None)
+    schedule = replace(question.schedule, flight_ids=None, source=None, derived_from=None)
     job = pickle.dumps(replace(question, schedule=schedule, closures=[]), pickle.HIGHEST_PROTOCOL)
     key = f"{_CODE} {uuid.uuid4().hex}"
     if not isinstance(executor, Executor) and not hasattr(executor, "scheduler_info"):

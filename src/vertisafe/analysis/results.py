@@ -6,6 +6,7 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from vertisafe.analysis.barred import Barred, barred_dict, barred_sentence
 from vertisafe.analysis.bridge import Result
 from vertisafe.analysis.closures import smallest
 from vertisafe.analysis.examine import Sweep
@@ -191,6 +192,7 @@ class Limit:
             "max_late": self.max_late,
             "reason": self.reason,
             "overloads": [overload.to_dict() for overload in overloads],
+            **barred_dict(() if self.beyond is None else self.beyond.barred),
             "closures": [closure.to_dict() for closure in closures if not closure.safe],
         }
 
@@ -221,8 +223,13 @@ class Verification(Result):
         return self.safe
 
     @property
+    def barred(self) -> tuple[Barred, ...]:
+        """The flights that may take off or land during a shutdown. Like `overloads`, they are infeasible."""
+        return self.question.barred
+
+    @property
     def verdict(self) -> Verdict:
-        if self.overloads:
+        if self.overloads or self.barred:
             return "infeasible"
         if any(len(closure.ticks) for closure in self.closures):
             return "unsafe"
@@ -240,6 +247,7 @@ class Verification(Result):
     def to_dict(self) -> dict[str, Any]:
         found = self.question.to_dict(self.verdict) | {
             "overloads": [overload.to_dict() for overload in self.overloads],
+            **barred_dict(self.barred),
             "closures": [closure.to_dict() for closure in self.closures],
             "smallest_unsafe": [dict(closure) for closure in self.smallest_unsafe],
         }
@@ -257,12 +265,15 @@ class Checked(Result):
 
 
 def _what_breaks(limit: Limit) -> str:
-    """The first overload, or else the shortage of the first unsafe closure."""
+    """The first barred flight or overload, or else the shortage of the first unsafe closure."""
     if limit.beyond is None:
         return ""
     if limit.status == "undecided":
         late = format_minutes(limit.beyond.question.network.max_late)
         return f"A max_late of {late} min was not settled within the time limit."
+    if limit.beyond.barred:
+        soonest = min(limit.beyond.barred, key=lambda one: one.ticks)
+        return barred_sentence(soonest, limit.beyond.question.schedule.notation)
     if limit.beyond.overloads:
         first = min(limit.beyond.overloads, key=lambda overload: overload.ticks)
         when = limit.beyond.question.schedule.notation.format(first.ticks[0])

@@ -11,13 +11,15 @@ from vertisafe.analysis.question import Question
 from vertisafe.analysis.recovery import hopeless_tables
 from vertisafe.engine import ALTERNATIVE, BOOKING, DEMAND, worst_failure
 from vertisafe.model.closure import Closure
+from vertisafe.model.facts import Shutdown
 from vertisafe.model.phrases import brief, closing, count, listing
 from vertisafe.model.schedule import UNNAMED
 from vertisafe.model.time import Notation, to_minutes
 from vertisafe.rules.outcomes import CANCELLED, GOES_ON, GROUNDED, HOLDS
+from vertisafe.rules.shutdowns import is_off_limits
 from vertisafe.rules.tables import ClosureTables
 
-Doing = Literal["holding", "cancelled", "grounded", "planned"]
+Doing = Literal["holding", "cancelled", "grounded", "planned", "spare"]
 _DOING: dict[int, Doing] = {
     HOLDS: "holding",
     CANCELLED: "cancelled",
@@ -29,7 +31,10 @@ _NAMED = 4
 
 
 class Occupant(NamedTuple):
-    """A flight that is booked on a pad. A cancelled aircraft is known by the flight that it does not make."""
+    """A flight that is booked on a pad. A cancelled aircraft is known by the flight that it does not make.
+
+    A spare has its own name for a flight.
+    """
 
     flight: str
     aircraft: str | None
@@ -69,6 +74,8 @@ class Seeker(NamedTuple):
     destination: str
     out_of_reach: tuple[str, ...]
     """The open backups of that leg which it may no longer reach."""
+    shut: tuple[str, ...] = ()
+    """The backups of that leg which it cannot use because they are shut, or soon will be."""
 
 
 class Claim(NamedTuple):
@@ -99,6 +106,8 @@ class Shortage:
     notation: Notation = field(repr=False)
     despite_recovery: bool = False
     """Whether this is what remains when flights may be grounded."""
+    shutdowns: tuple[Shutdown, ...] = ()
+    """Those that take a backup from a flight that is `seeking` or `stranded`."""
 
     @property
     def vertiports(self) -> tuple[str, ...]:
@@ -142,6 +151,7 @@ class Shortage:
             "missing_pads": self.missing_pads,
             "ran_out": list(self.ran_out),
             "outages": {crowd.vertiport: crowd.outages for crowd in self.crowds if crowd.outages},
+            "shut": [shutdown.vertiport for shutdown in self.shutdowns],
             "reason": self.reason,
             "table": [
                 row._asdict() | {"since": None if row.since is None else to_minutes(row.since)}
@@ -173,7 +183,7 @@ def find_shortage(question: Question, closure: Closure, time: int) -> Shortage |
             Occupant(
                 schedule.flight_id(row),
                 schedule.aircraft_id(row),
-                doing,
+                "spare" if row >= len(schedule) and schedule.parked[row - len(schedule)].spare else doing,
                 doing == "cancelled" and bool(may_have_left[row]),
                 since,
             )
@@ -207,9 +217,11 @@ def find_shortage(question: Question, closure: Closure, time: int) -> Shortage |
         ends = schedule.routes[flight.route].stops[leg - 1 : leg + 1]
         in_reach = {port for port, _ in rulebook.arcs[kind.first_arc : kind.last_arc]}
         backups = rulebook.backups(itinerary.routes.links_of[flight.route][leg - 1])
-        too_far = tuple(vertiports[port].id for port in backups if port not in in_reach)
+        lost = {vertiports[port].id: port for port in backups if port not in in_reach}
+        shut = tuple(name for name in lost if is_off_limits(rulebook.off_limits, lost[name], time))
+        too_far = tuple(name for name in lost if name not in shut)
         seeker = Seeker(
-            schedule.flight_id(flight.row), schedule.aircraft_id(flight.row), ends[0], ends[1], too_far
+            schedule.flight_id(flight.row), schedule.aircraft_id(flight.row), ends[0], ends[1], too_far, shut
         )
         (stranded if kind.first_arc == kind.last_arc else seeking).append(seeker)
 
@@ -224,7 +236,17 @@ def find_shortage(question: Question, closure: Closure, time: int) -> Shortage |
         tuple(stranded),
         schedule.notation,
         recover,
+        _next_shutdowns(schedule.shutdowns, {port for one in seeking + stranded for port in one.shut}, time),
     )
+
+
+def _next_shutdowns(shutdowns: Iterable[Shutdown], ports: set[str], time: int) -> tuple[Shutdown, ...]:
+    """For each of `ports`, the first that has not ended at `time`."""
+    found: dict[str, Shutdown] = {}
+    for shutdown in shutdowns:
+        if shutdown.vertiport in ports and time < shutdown.until:
+            found.setdefault(shutdown.vertiport, shutdown)
+    return tuple(found.values())
 
 
 def _booked(
@@ -273,7 +295,20 @@ def _reason(shortage: Shortage) -> str:
         clauses.append(_crowded(shortage))
     when = brief(shortage.notation).format(shortage.tick)
     despite = "; a shortage remains whatever is grounded" if shortage.despite_recovery else ""
-    return f"If {closing(shortage.closed)} at {when}, {', and '.join(clauses)}{despite}."
+    return f"If {closing(shortage.closed)} at {when}, {', and '.join(clauses)}{_shut(shortage)}{despite}."
+
+
+def _shut(shortage: Shortage) -> str:
+    already = [one.vertiport for one in shortage.shutdowns if one.start <= shortage.tick]
+    causes = [f"{listing(already, _NAMED)} {'is' if len(already) == 1 else 'are'} shut"] if already else []
+    soon = [one for one in shortage.shutdowns if one.start > shortage.tick]
+    if soon:
+        which = listing([one.vertiport for one in soon], _NAMED)
+        when = brief(shortage.notation).format(max(one.start for one in soon))
+        causes.append(
+            f"{which} {'shuts at' if len(soon) == 1 else 'shut by'} {when}, too soon to be a backup"
+        )
+    return f", while {' and '.join(causes)}" if causes else ""
 
 
 def _stranded(seekers: list[Seeker]) -> str:

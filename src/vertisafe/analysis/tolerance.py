@@ -1,8 +1,9 @@
 """The most lateness that a day can take.
 
-In the worst case more lateness only adds outcomes and lengthens bookings, so what fails stays failed and a
-bisection finds the limit. On a live day that holds only between *breaks*: with a little more lateness a
-take-off is no longer overdue, and loses its allowance. The limit is then where the first failure begins.
+In the worst case more lateness only adds outcomes, lengthens bookings and bars more flights, so what fails
+stays failed and a bisection finds the limit. On a live day that holds only between *breaks*: with a little
+more lateness a take-off is no longer overdue, and loses its allowance. The limit is then where the first
+failure begins.
 """
 
 import math
@@ -18,6 +19,7 @@ from vertisafe.analysis.results import Limit, Tolerance, Verification
 from vertisafe.model.codes import Code
 from vertisafe.model.notices import Notices
 from vertisafe.model.time import MINUTE, NEVER
+from vertisafe.rules.shutdowns import shutdown_changes
 
 
 def check_tolerance(question: Question) -> None:
@@ -77,6 +79,7 @@ def _grid_and_ceiling(on_time: Question) -> tuple[int, int]:
     """
     schedule, stops = on_time.schedule, on_time.timeline.itinerary.stops
     others = [time for outage in schedule.outages for time in (outage.start, outage.end) if time != NEVER]
+    others += shutdown_changes(on_time.network, schedule)
     others += [on_time.at or 0, schedule.now, on_time.timeline.itinerary.end]
     horizon, network = on_time.options.horizon or 0, on_time.network
     durations = [horizon, *(reach for link in network.links for _, reach in link.reach)]

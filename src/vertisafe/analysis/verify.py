@@ -84,7 +84,8 @@ def answer(
 ) -> Verification:
     """`deadline` takes the place of the question's own time limit."""
     deadline = deadline or recovery.deadline(question)
-    if overloads := find_overloads(question):
+    overloads = find_overloads(question)
+    if overloads or question.barred:
         return Verification(overloads, (), question)
     progress = progress or (lambda done, total: None)
     if executor is None:

@@ -45,6 +45,7 @@ from vertisafe.rules.feasibility import occupancy, overloaded_resources
 from vertisafe.rules.outcomes import CANCELLED, GROUNDED
 from vertisafe.rules.routes import FlownRoutes
 from vertisafe.rules.rulebook import Rulebook
+from vertisafe.rules.shutdowns import OffLimits
 from vertisafe.rules.tables import ClosureTables, build_tables
 from vertisafe.rules.timeline import Timeline, build_timeline
 
@@ -87,13 +88,17 @@ class Checker:
 
     def __init__(
         self, network: Network, routes: Sequence[Route], flown: Iterable[int], closures: Sequence[Closure],
-        options: Options, *, named: bool = False,
+        options: Options, *, named: bool = False, off_limits: OffLimits | None = None,
     ) -> None:  # fmt: skip
         self.network, self.options = network, options
         self.routes = FlownRoutes(network, routes, flown)
-        self.rulebooks = [Rulebook(self.routes, closure, options, named=named) for closure in closures]
+        self.off_limits = off_limits or {}
+        self.rulebooks = [
+            Rulebook(self.routes, closure, options, named=named, off_limits=self.off_limits)
+            for closure in closures
+        ]
         self.halting = [
-            Rulebook(self.routes, closure, options, named=named, halts=True)
+            Rulebook(self.routes, closure, options, named=named, off_limits=self.off_limits, halts=True)
             for closure in (closures if options.recover else ())
         ]
 

@@ -17,6 +17,7 @@ from vertisafe.rules.draft import (
     parking_before,
     place_at,
     stage_into,
+    stage_until,
     write_booking,
     write_demand,
 )
@@ -32,7 +33,6 @@ from vertisafe.rules.outcomes import (
     diverts_during,
     goes_on_from,
     holds_during,
-    in_reach_until,
 )
 
 
@@ -73,12 +73,12 @@ def write_interruptions(draft: Draft, flight: Any, last_closed: int) -> None:
         since, until = diverts_during(draft.stops, stop)
         while is_closed and since < until:
             kind, passed = draft.stages[stage].kind, draft.stops[stop].arrive_min
-            ends = in_reach_until(draft.stops, stop, draft.stages[stage].reach, True)
+            ends = stage_until(draft, stage, stop)
             _write_furthest(draft, DIVERTS, stop, kind, since, min(passed, ends))
             _write_alternative(
                 draft, DIVERTS, stop, kind, max(since, passed), min(until, ends, needed_until), goes_on
             )
-            since, stage = ends, stage + 1
+            since, stage = max(since, ends), stage + 1
         if stop < last_closed:
             (since, until), passed = holds_during(draft.stops, stop, is_closed), draft.stops[stop].leave_min
             _write_furthest(draft, HOLDS, stop, FREE, since, passed)
@@ -94,6 +94,8 @@ def _can_turn_back(draft: Draft, flight: Any, stop: int) -> bool:
         return False
     while draft.stages[stage].reach != NEVER:
         stage += 1
+    if draft.stages[stage].until != NEVER:  # A shutdown changes the backups.
+        return False
     kind = draft.stages[stage].kind
     for arc in range(draft.kinds[kind].first_arc, draft.kinds[kind].last_arc):
         if draft.arcs[arc].place == place:

@@ -96,6 +96,23 @@ def grounded_flights(tables: ClosureTables, halted: NDArray[Any]) -> NDArray[np.
     return np.array(sorted(found), np.int64).reshape(-1, 3)
 
 
+def may_happen_after(itinerary: Itinerary, rulebook: Rulebook, event: Any, time: int) -> bool:
+    """Whether a flight that is not cancelled may make a take-off or landing after a closure at `time`.
+
+    `event` has the `flight`, its `leg`, and whether it is the `landing`.
+    """
+    flight, stops = itinerary.flights[event.flight], itinerary.stops
+    last, routes = int(rulebook.last_closed[flight.route]), itinerary.routes
+    if last == UNTOUCHED:
+        return True
+    if event.leg > last:  # It does unless it is stopped at or before its last closed stop.
+        is_cancelled = event.leg == 1 and not event.landing
+        return not is_cancelled and time >= goes_on_from(stops, flight.origin + last)
+    if not event.landing or routes.stops[flight.route][event.leg] in rulebook.closed:
+        return False
+    return bool(time >= holds_during(stops, flight.origin + event.leg, False)[0])
+
+
 def later_flights(itinerary: Itinerary, flight: int) -> range:
     """Once an aircraft holds, diverts or is cancelled, these flights of it are cancelled too."""
     last = flight + 1

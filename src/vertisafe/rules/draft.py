@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from vertisafe._jit import inlined, record
 from vertisafe.engine import ANYWHERE, FOREVER, FREE, NONE
 from vertisafe.model.time import NEVER
+from vertisafe.rules.outcomes import in_reach_until
 
 PEN = record(
     since="i8",  # The closure times that the tables are for.
@@ -74,6 +75,13 @@ def place_at(draft: Draft, window: int) -> int:
 def stage_into(draft: Draft, flight: Any, stop: int) -> int:
     """The first stage of a diversion short of `stop`, or `UNTOUCHED` if that stop is open."""
     return int(draft.first_stage[draft.legs[draft.first_leg[flight.route] + stop - flight.origin].link])
+
+
+@inlined
+def stage_until(draft: Draft, stage: int, stop: int) -> int:
+    """The closure time at which a stage ends for the flight on the link into `stop`."""
+    reach, best_case = draft.stages[stage].reach, draft.pen[0].best_case
+    return min(in_reach_until(draft.stops, stop, reach, best_case), int(draft.stages[stage].until))
 
 
 @inlined

@@ -2,6 +2,11 @@
 
 The remedies check only what lies within these bounds. One that is too tight admits an unsafe flight, or
 misses a safe one. `H` is the horizon, `E` the network's `divert_time`, and `W` the longest landing window.
+
+Shutdowns leave the bounds on a flight's closure times as they are. Each argument compares one closure time
+with and without the flight, and both have the same backups. That needs `off_limits` to be the same: without a
+`divert_time`, a flight with the day's greatest `max_time` moves it, and can then spoil any closure time.
+Whether a flight is barred is a question of its own, which no bound here covers.
 """
 
 from collections.abc import Iterable
@@ -15,6 +20,7 @@ from vertisafe.model.options import Options
 from vertisafe.model.schedule import Outage, Schedule
 from vertisafe.model.time import LONGEST, NEVER
 from vertisafe.rules.itinerary import Itinerary
+from vertisafe.rules.shutdowns import shutdown_changes
 
 
 def landing_aftermath(network: Network) -> int:
@@ -42,11 +48,15 @@ class Activity(NamedTuple):
 def activity(schedule: Schedule, itinerary: Itinerary, first_closure: int) -> Activity:
     """Each flight, and the instants: now, the first closure time asked about, and the outages' changes.
 
+    So are the times at which a vertiport ceases to be a backup, shuts and reopens. A flight that moves
+    between two of those stays barred or not, and the closure times that move with it keep their backups.
+
     A planned departure is such an instant too. It gives a flight its turn in a rotation, even if the flight
     is reported to have flown long before.
     """
     flights, stops = itinerary.flights, itinerary.stops
-    instants = np.append(schedule.departure, [schedule.now, first_closure, *outage_changes(schedule.outages)])
+    changes = [*outage_changes(schedule.outages), *shutdown_changes(itinerary.routes.network, schedule)]
+    instants = np.append(schedule.departure, [schedule.now, first_closure, *changes])
     return Activity(
         np.append(stops["leave_min"][flights["origin"]], instants),
         np.append(stops["leave_max"][flights["destination"]], instants),
@@ -61,7 +71,8 @@ class Influence:
         self._aftermath = landing_aftermath(network)
 
     # The closure times that a flight can spoil, if it names no aircraft. A named aircraft has no such bounds:
-    # it delays its later flights, and any earlier closure may leave it on a pad for good.
+    # it delays its later flights, and any earlier closure may leave it on a pad for good. Nor has a flight that
+    # ends early, as it keeps its last pad: it is never `over`, and matters to every later closure time.
 
     @property
     def looks_far_ahead(self) -> bool:
@@ -138,7 +149,8 @@ class Influence:
     def quiet_from(self, settled: int) -> int:
         """All departures from then on are alike, if nothing else happens after `settled`.
 
-        Moving one changes only the length of the lull before it.
+        Moving one changes only the length of the lull before it. `settled` is no earlier than the last of
+        the `outage_changes` and `shutdown_changes`, so whatever is shut then stays so.
         """
         return settled + self._lull
 

@@ -13,13 +13,17 @@ from numpy.typing import NDArray
 from vertisafe._jit import inlined, kernel, record
 from vertisafe.engine import sort_times
 from vertisafe.model.codes import Code
+from vertisafe.model.durations import divert_time
 from vertisafe.model.live import EVENT, Live
 from vertisafe.model.problems import refusal
 from vertisafe.model.schedule import OWN_TIMES, UNNAMED, UNSET, Schedule
 from vertisafe.rules.routes import FlownRoutes
 
-REPORT = record(time="i8", happened_by="i8", overdue="?")
-"""When an event was reported, and when the aircraft's next reported one was; or `UNSET`."""
+REPORT = record(time="i8", happened_by="i8", diverted_at="i8", overdue="?")
+"""When an event was reported, and when the aircraft's next report was; or `UNSET`.
+
+A landing also has the time at which its flight was reported to divert there, or `UNSET`.
+"""
 
 
 def reports_of(live: Live, flights: NDArray[Any], sizes: NDArray[np.int64]) -> NDArray[Any]:
@@ -30,15 +34,22 @@ def reports_of(live: Live, flights: NDArray[Any], sizes: NDArray[np.int64]) -> N
     origin_of_row[flights["row"]] = np.cumsum(sizes) - sizes
     ends = origin_of_row[live.events["flight"]] + live.events["leg"]
     reports = np.zeros(2 * int(sizes.sum()), REPORT)
-    reports["time"] = UNSET
+    reports["time"] = reports["diverted_at"] = UNSET
     reports["time"][np.where(live.events["landing"], 2 * ends, 2 * ends - 1)] = live.events["time"]
 
+    # A diversion is reported between the take-off and the landing of what is now the flight's last leg.
+    destination_of_row = np.empty(len(flights), np.int64)
+    destination_of_row[flights["row"]] = np.cumsum(sizes) - 1
+    landings, known = 2 * destination_of_row[live.diverts["flight"]], reports["time"].copy()
+    reports["diverted_at"][landings] = live.diverts["time"]
+    known[landings - 1] = np.where(known[landings - 1] == UNSET, live.diverts["time"], known[landings - 1])
+
     last = len(reports) - 1  # A destination's take-off, which is never reported.
-    reported = np.where(reports["time"] == UNSET, last, np.arange(len(reports)))
+    reported = np.where(known == UNSET, last, np.arange(len(reports)))
     following = np.minimum.accumulate(reported[::-1])[::-1]
     each_its_own = np.where(flights["aircraft"] == UNNAMED, -1 - np.arange(len(flights)), flights["aircraft"])
     aircraft = np.repeat(each_its_own, 2 * sizes)
-    reports["happened_by"] = np.where(aircraft[following] == aircraft, reports["time"][following], UNSET)
+    reports["happened_by"] = np.where(aircraft[following] == aircraft, known[following], UNSET)
     return reports
 
 
@@ -124,9 +135,10 @@ def build_itinerary(schedule: Schedule, routes: FlownRoutes) -> Itinerary:
     own = np.empty(0, _OWN) if schedule.own_times is None else schedule.own_times.take(order).view(_OWN)
     live = schedule.live
     reports = reports_of(live, flights, routes.sizes[flights["route"]]) if live else _NO_REPORTS
+    diverting = divert_time(routes.network, schedule) if live and len(live.diverts) else 0
     end, longest, punctual = _work_out(
         flights, schedule.departure[order], own, routes.network.max_late, routes.legs, routes.first_leg,
-        routes.sizes, reports, schedule.now, live.allowance if live else 0, stops,
+        routes.sizes, reports, schedule.now, live.allowance if live else 0, diverting, stops,
     )  # fmt: skip
     aircraft = flights[-1].aircraft + 1 if len(flights) else 0
     return Itinerary(
@@ -159,9 +171,10 @@ def _work_out(
     reports: NDArray[Any],
     now: int,
     allowance: int,
+    diverting: int,
     stops: NDArray[Any],
 ) -> tuple[int, int, bool]:
-    """Fill in the stops. Returns the itinerary's `end`, `longest` and `punctual`."""
+    """Fill in the stops. `diverting` is `E`. Returns the itinerary's `end`, `longest` and `punctual`."""
     size, end, longest, punctual = 0, 0, 0, True
     for number in range(len(flights)):
         flight = flights[number]
@@ -184,6 +197,9 @@ def _work_out(
             earliest, latest = earliest + fastest, latest + slowest
             if len(reports):  # At an origin, "arriving" is the take-off.
                 event = 2 * size + 1 if size == flight.origin else 2 * size
+                if reports[event].diverted_at != UNSET:
+                    earliest = int(reports[event].diverted_at)
+                    latest = earliest + diverting
                 earliest, latest = as_reported(reports[event], earliest, latest, now, allowance)
             stop.arrive_min, stop.arrive_max = earliest, latest
             earliest, latest = earliest + ground_time, latest + ground_time

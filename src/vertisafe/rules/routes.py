@@ -10,6 +10,7 @@ from vertisafe._jit import record
 from vertisafe.model.codes import Code
 from vertisafe.model.network import Link, Network, Route, StopTimes
 from vertisafe.model.notices import Notices
+from vertisafe.model.schedule import Schedule
 from vertisafe.rules.resources import Resources
 
 LEG = record(port="i4", link="i4", min_time="i8", max_time="i8", ground_time="i8")
@@ -34,13 +35,17 @@ class FlownRoutes:
         links: dict[Link, int] = {}
         legs: list[tuple[int, ...]] = []
         self.sizes = np.zeros(len(routes), np.int64)
+        self.ends_early = np.zeros(len(routes), np.bool_)
+        """Per route, whether it is flown and is reported to end early."""
         for number in sorted(flown):
             route = routes[number]
-            fits = all(network.link_for(*ends, route.type) for ends in pairwise(route.stops))
-            if not fits or replace(own.get(route.id, route), type=route.type) != route:
+            planned = route.ending.planned if route.ending else route
+            fits = all(network.link_for(*ends, route.type) for ends in pairwise(planned.stops))
+            fits = fits and route.stops[-1] in network.index
+            if not fits or replace(own.get(planned.id, planned), type=route.type) != planned:
                 notices.error(
                     Code.CONTRADICTION,
-                    f"route '{route.id}' differs in this network; load the schedule again with it",
+                    f"route '{planned.id}' differs in this network; load the schedule again with it",
                 )
                 continue
             stops = self.stops[number] = [network.index[stop] for stop in route.stops]
@@ -51,7 +56,7 @@ class FlownRoutes:
             for port, (link, *times) in zip(stops[1:], network.legs(route), strict=True):
                 self.links_of[number].append(links.setdefault(link, len(links)))
                 legs.append((port, links[link], *times))
-            self.sizes[number] = len(stops)
+            self.sizes[number], self.ends_early[number] = len(stops), route.ending is not None
         notices.raise_if_any()
 
         self.links = list(links)
@@ -59,3 +64,7 @@ class FlownRoutes:
         self.first_leg = np.cumsum(self.sizes) - self.sizes
         """Per route, where its `sizes[route]` items of `legs` start."""
         self.longest = max((times[-1].leave_max for times in self.times.values()), default=0)
+
+
+def flown_routes(network: Network, schedule: Schedule) -> FlownRoutes:
+    return FlownRoutes(network, schedule.routes, np.flatnonzero(np.bincount(schedule.route)).tolist())

@@ -1,6 +1,7 @@
 """What one closure means for each route and link, before any flight or time is looked at."""
 
 from collections.abc import Iterable
+from itertools import pairwise
 
 import numpy as np
 
@@ -11,9 +12,14 @@ from vertisafe.model.options import Options
 from vertisafe.model.time import NEVER
 from vertisafe.rules.outcomes import UNTOUCHED, last_closed
 from vertisafe.rules.routes import FlownRoutes
+from vertisafe.rules.shutdowns import OffLimits, changes_at, is_off_limits
 
-STAGE = record(kind="i8", reach="i8")
-"""The backups that are in reach until so long after take-off. A link's last stage lasts for ever."""
+STAGE = record(kind="i8", reach="i8", until="i8")
+"""Backups that serve until `reach` after take-off, and no longer than the closure time `until`.
+
+Shutdowns cut a link's day into stretches, and each stretch has a stage for each reach. A flight is in the
+first stage that has not ended for it. A link's last stage lasts for ever.
+"""
 
 
 class Rulebook:
@@ -34,12 +40,14 @@ class Rulebook:
         options: Options,
         *,
         named: bool,
+        off_limits: OffLimits,
         complete: bool = False,
         halts: bool = False,
         overloaded: Iterable[int] = (),
     ) -> None:
         self.network, self.options, self.complete, self.halts = routes.network, options, complete, halts
         self.closed = {self.network.index[port]: left for port, left in closure.items()}
+        self.off_limits = off_limits
         self.resources = [NONE]
         self.ports = [NONE]
         self.capacities = [PLENTY]
@@ -60,7 +68,7 @@ class Rulebook:
         """Whether some route lands at more than one closed stop."""
         self._routes, self._places, self._twins = routes, dict[int, int](), dict[int, int]()
         self._kinds: dict[tuple[int, ...], int] = {}
-        self._kind_places, self._stages = [[ANYWHERE]], list[tuple[int, int]]()
+        self._kind_places, self._stages = [[ANYWHERE]], list[tuple[int, int, int]]()
         for route in self.touched:
             self._add_route(route, named)
         if halts:
@@ -110,10 +118,11 @@ class Rulebook:
 
     def _add_link(self, link: int) -> None:
         self.first_stage[link], backups = len(self._stages), self.backups(link)
-        for reach in sorted({*backups.values(), NEVER}):
-            self._stages.append(
-                (self._kind(link, [port for port in backups if backups[port] >= reach]), reach)
-            )
+        for since, until in pairwise([0, *changes_at(self.off_limits, backups), NEVER]):
+            usable = [port for port in backups if not is_off_limits(self.off_limits, port, since)]
+            for reach in sorted({*(backups[port] for port in usable), NEVER}):
+                kind = self._kind(link, [port for port in usable if backups[port] >= reach])
+                self._stages.append((kind, reach, until))
 
     def _kind(self, link: int, backups: list[int]) -> int:
         landings_at = self._routes.resources.landings_at
@@ -121,7 +130,7 @@ class Rulebook:
             self.pads(port) is None and landings_at(port) is None for port in backups
         ):
             return FREE
-        key = (link, len(backups)) if self.complete else tuple(backups)
+        key = (link, *backups) if self.complete else tuple(backups)
         if key not in self._kinds:
             self._kinds[key] = len(self._kind_places)
             self._kind_places.append([self._backup_place(port) for port in backups])

@@ -58,6 +58,8 @@ def build_tables(timeline: Timeline, rulebook: Rulebook, since: int = 0, until: 
     far = itinerary.named or rulebook.complete or rulebook.closes_twice or options.case == "best"
     # Where a diversion also takes a landing, it stays a demand even if the aircraft may hold there.
     far = far or bool(pen.landing_window)
+    # A flight that ends early has a window for good, which a diversion to the same place replaces.
+    far = far or bool(itinerary.routes.ends_early.any())
     return ClosureTables(
         graph=rulebook.graph,
         since=since,

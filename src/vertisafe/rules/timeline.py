@@ -22,7 +22,7 @@ from vertisafe.model.problems import refusal
 from vertisafe.model.schedule import UNNAMED, Outage, Schedule
 from vertisafe.model.time import NEVER
 from vertisafe.rules.itinerary import Itinerary, build_itinerary, follows
-from vertisafe.rules.routes import FlownRoutes
+from vertisafe.rules.routes import FlownRoutes, flown_routes
 
 _WORTH_THREADS = 100_000
 
@@ -38,7 +38,8 @@ class Timeline:
     """One for each stop of the itinerary, then the *fixed* ones, which apply whatever closes.
 
     A named aircraft's window at a destination lasts until its next flight has surely left. So an origin has
-    a window only before an aircraft's first flight; the others have the resource `NONE`.
+    a window only before an aircraft's first flight; the others have the resource `NONE`. A flight that
+    names no aircraft keeps its last window for good if it ends early.
 
     If any landing rate is limited, there is then one more for each stop, for its landing.
     """
@@ -90,9 +91,7 @@ class Timeline:
 
 def build_timeline(network: Network, schedule: Schedule, routes: FlownRoutes | None = None) -> Timeline:
     """O(n log n) in the number of windows. Pass `routes` to share them between timelines."""
-    routes = routes or FlownRoutes(
-        network, schedule.routes, np.flatnonzero(np.bincount(schedule.route)).tolist()
-    )
+    routes = routes or flown_routes(network, schedule)
     itinerary, fixed = build_itinerary(schedule, routes), _fixed_windows(network, schedule)
     flights, resources, first_landing = itinerary.flights, routes.resources, len(itinerary.stops) + len(fixed)
     windows = np.empty(first_landing + (len(itinerary.stops) if resources.longest_window else 0), WINDOW)
@@ -106,7 +105,7 @@ def build_timeline(network: Network, schedule: Schedule, routes: FlownRoutes | N
     owner, overlapped = np.empty(last[-1] // 2, np.int32), np.zeros(last[-1] // 2, np.bool_)
     owner[last // 2 - 1] = NONE  # The spare pair that parts one resource's range from the next.
     lists = _Lists(first.copy(), time, owner, overlapped)
-    _list_ends(flights, itinerary.stops, resources.landing_window, fixed, windows, lists)
+    _list_ends(flights, itinerary.stops, routes.ends_early, resources.landing_window, fixed, windows, lists)
 
     def cut(resource: int) -> None:
         keys, order = sort_times(time[first[resource] : last[resource] - 2])
@@ -182,6 +181,7 @@ def _locate_windows(
 def _list_ends(
     flights: NDArray[Any],
     stops: NDArray[Any],
+    ends_early: NDArray[np.bool_],
     landing_window: NDArray[np.int64],
     fixed: NDArray[Any],
     windows: NDArray[Any],
@@ -194,7 +194,7 @@ def _list_ends(
             first_stop = flight.origin
         for stop in range(flight.origin, flight.destination + 1):
             start, end = 0 if stop == first_stop else stops[stop].arrive_min, stops[stop].leave_max
-            if stop == flight.destination and flight.aircraft != UNNAMED:
+            if stop == flight.destination and (flight.aircraft != UNNAMED or ends_early[flight.route]):
                 end = stops[stop + 1].leave_max if follows(flights, number + 1) else NEVER
             _list(lists, windows[stop].resource, stop, first_stop, start, end)
             resource = windows[first_landing + stop].resource if len(windows) > first_landing else NONE

@@ -17,6 +17,7 @@ from vertisafe.rules.draft import (
     parking_before,
     place_at,
     stage_into,
+    stage_until,
     write_booking,
     write_demand,
 )
@@ -31,7 +32,6 @@ from vertisafe.rules.outcomes import (
     diverts_during,
     grounded_until,
     holds_during,
-    in_reach_until,
 )
 
 
@@ -87,17 +87,14 @@ def write_interruptions(draft: Draft, flight: Any, last_closed: int) -> None:
 
 @inlined
 def _write_diversion(draft: Draft, stop: int, stage: int) -> None:
-    """One demand for each stage, with fewer backups as they fall out of reach."""
+    """One demand for each stage, as backups fall out of reach, shut and reopen."""
     since, until = diverts_during(draft.stops, stop)
     while since < until:
-        kind, ends = (
-            draft.stages[stage].kind,
-            in_reach_until(draft.stops, stop, draft.stages[stage].reach, False),
-        )
+        kind, ends = draft.stages[stage].kind, stage_until(draft, stage, stop)
         if kind != FREE:
             needed = max(since, _provided_until(draft, kind))
             write_demand(draft, DEMAND, DIVERTS, stop, kind, needed, min(ends, until), False)
-        since, stage = ends, stage + 1
+        since, stage = max(since, ends), stage + 1
 
 
 @inlined

@@ -13,6 +13,7 @@ from vertisafe.views.answer import Answer, Block, Table
 
 _DOING = {
     "holding": "holding",
+    "spare": "a spare",
     "cancelled": "cancelled, still parked",
     "grounded": "grounded",
     "planned": "as planned",
