@@ -22,7 +22,7 @@ def named_case(name):
 
 def load(case):
     network = vertisafe.load_network(case["network"])
-    beside = {key: case.get(key) for key in ("outages", "events", "now")}
+    beside = {key: case[key] for key in ("outages", "events", "now", "shutdowns", "fleet") if key in case}
     return network, vertisafe.load_schedule(case["flights"], network, **beside)
 
 

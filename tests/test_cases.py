@@ -55,14 +55,26 @@ def test_recovery_gives_the_known_answers(case):
         check_plan(network, schedule, known["close"], known)
 
 
-@pytest.mark.parametrize("case", cases("live"), ids=lambda case: case["name"])
-def test_a_live_day_gives_the_known_answers(case):
-    network, schedule = load(case)
+def check_queries_and_plans(network, schedule, case):
     for query in case["queries"]:
         options = {key: query[key] for key in ("close", "case", "horizon", "recover") if key in query}
         assert unsafe(vertisafe.verify(network, schedule, **options)) == query["unsafe"], query
     for known in case["plans"]:
         check_plan(network, schedule, known["close"], known)
+
+
+@pytest.mark.parametrize("case", cases("live"), ids=lambda case: case["name"])
+def test_a_live_day_gives_the_known_answers(case):
+    check_queries_and_plans(*load(case), case)
+
+
+@pytest.mark.parametrize("case", cases("shutdowns"), ids=lambda case: case["name"])
+def test_a_day_with_shutdowns_gives_the_known_answers(case):
+    network, schedule = load(case)
+    result = vertisafe.verify(network, schedule)
+    assert sorted(result.to_dict()["barred"]) == sorted(case["barred"])
+    assert (result.verdict == "infeasible") == bool(case["barred"])
+    check_queries_and_plans(network, schedule, case)
 
 
 def test_recovery_gives_the_known_answers_on_a_planners_day():

@@ -53,7 +53,7 @@ def find_barred(schedule: Schedule, itinerary: Itinerary) -> tuple[Barred, ...]:
 def find_still_barred(
     schedule: Schedule, tables: ClosureTables, grounded: Collection[int]
 ) -> tuple[Barred, ...]:
-    """Those that the orders for the one closure time of `tables` do not stop. `grounded` are schedule rows."""
+    """Those that the orders at the one closure time of `tables` do not stop. `grounded` are rows."""
     itinerary, time = tables.timeline.itinerary, tables.since
     events = barred_events(itinerary, schedule)
     if not len(events):

@@ -71,8 +71,8 @@ class Influence:
         self._aftermath = landing_aftermath(network)
 
     # The closure times that a flight can spoil, if it names no aircraft. A named aircraft has no such bounds:
-    # it delays its later flights, and any earlier closure may leave it on a pad for good. Nor has a flight that
-    # ends early, as it keeps its last pad: it is never `over`, and matters to every later closure time.
+    # it delays its later flights, and any earlier closure may leave it on a pad for good. Nor has a flight
+    # that ends early, as it keeps its last pad: it is never `over`, and matters to every later closure time.
 
     @property
     def looks_far_ahead(self) -> bool:
