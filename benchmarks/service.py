@@ -1,5 +1,6 @@
 """The service on the large day, over HTTP on loopback."""
 
+import argparse
 import random
 import re
 import subprocess
@@ -15,6 +16,7 @@ from pathlib import Path
 import httpx
 import numpy as np
 
+from benchmarks.control_room import ControlRoom
 from benchmarks.measure import best, row, section, timed_row
 from benchmarks.workloads import large_day
 from vertisafe.model.time import to_minutes
@@ -25,11 +27,11 @@ _REPLAY_SECONDS = 60
 
 
 @contextmanager
-def _serving(store: Path) -> Iterator[tuple[httpx.Client, int]]:
+def _serving(store: Path, *options: str) -> Iterator[tuple[httpx.Client, int]]:
     """A client and the server's process id. The server ends by `kill -9`."""
     words = ["serve", _DATA / "network.json", _DATA / "flights.csv", "--store", store, "--port", "0"]
     with subprocess.Popen(
-        [sys.executable, "-m", "vertisafe", *words], stderr=subprocess.PIPE, text=True
+        [sys.executable, "-m", "vertisafe", *words, *options], stderr=subprocess.PIPE, text=True
     ) as process:
         try:
             url = next(found[1] for line in process.stderr if (found := re.search(r"at (http://\S+)", line)))
@@ -117,6 +119,17 @@ def _replay(store: Path, events: list[dict]) -> None:
     )
 
 
+def under_load(seconds: float = 60) -> None:
+    for options in ((), ("--recover",)):
+        with (
+            tempfile.TemporaryDirectory() as folder,
+            _serving(Path(folder) / "day.db", *options) as (client, _),
+        ):
+            ControlRoom(client, large_day()[0], _events()).run(
+                seconds, " with `--recover`" if options else ""
+            )
+
+
 def run() -> None:
     section("The service, 2,000 flights")
     events = _events()
@@ -124,7 +137,14 @@ def run() -> None:
         with _serving(Path(folder) / "morning.db") as (client, _):
             _latencies(client, events)
         _replay(Path(folder) / "day.db", events)
+    under_load()
 
 
 if __name__ == "__main__":
-    run()
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--load", type=float, metavar="SECONDS", help="Only the control room, for so long.")
+    if load := parser.parse_args().load:
+        section("The service under load")
+        under_load(load)
+    else:
+        run()

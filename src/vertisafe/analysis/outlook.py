@@ -75,9 +75,11 @@ class Outlook:
         return next((kind for kind, times in self.kinds.items() if len(times)), "safe")
 
 
-def outlooks(question: Question, closures: Sequence[Closure]) -> Iterator[Outlook]:
-    """One for each closure. What one leaves unused for its proofs goes to those after it."""
-    limit = question.options.time_limit
+def outlooks(
+    question: Question, closures: Sequence[Closure], seconds: float | None = None
+) -> Iterator[Outlook]:
+    """One for each closure. What one leaves unused of the `seconds` for proofs goes to those after it."""
+    limit = seconds or question.options.time_limit
     ends, work_left = Deadline.after(limit), WORK_TO_PROVE if limit is None else math.inf
     for done, closure in enumerate(closures):
         unsafe, tight = unsafe_and_tight(question.tables(closure))
@@ -113,7 +115,13 @@ def planned_tables(question: Question, closure: Closure, outlook: Outlook) -> Cl
     return with_halts(question.tables(closure, complete=True, halts=True), outlook.recovered.halted)
 
 
-def proven_within(question: Question, closure: Closure, outlook: Outlook, times: tuple[int, int]) -> Outlook:
+def proven_within(
+    question: Question,
+    closure: Closure,
+    outlook: Outlook,
+    times: tuple[int, int],
+    seconds: float | None = None,
+) -> Outlook:
     """The outlook, with the plans for a short stretch of `times` proven as `plan --at` proves them.
 
     It is unchanged if they were proven already, or if the time runs out again.
@@ -121,7 +129,7 @@ def proven_within(question: Question, closure: Closure, outlook: Outlook, times:
     old, stretch = outlook.recovered, intervals([times])
     if old is None or without(stretch, old.unproven).tolist() == stretch.tolist():
         return outlook
-    limit = question.options.time_limit or _SECONDS_FOR_ONE_PLAN
+    limit = seconds or question.options.time_limit or _SECONDS_FOR_ONE_PLAN
     new = find_groundings(
         replace(question, options=replace(question.options, time_limit=limit)), closure, times
     )

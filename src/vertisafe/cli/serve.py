@@ -48,6 +48,7 @@ def serve(given: o.Given) -> int:
     from vertisafe.service import queries, server
     from vertisafe.service.day import Day
     from vertisafe.service.guard import is_loopback
+    from vertisafe.service.lanes import Lanes
 
     host, token = given["host"], _token(given["token_file"])
     if token is None and not is_loopback(host):
@@ -65,13 +66,15 @@ def serve(given: o.Given) -> int:
     with (
         server.listen(host, given["port"]) as listener,
         closing(Day(network, schedule, given["store"], terms, given["follow_clock"])) as day,
+        closing(Lanes(day)) as lanes,
     ):
         with working():
-            queries.warm(day)
+            queries.warm(day, day.snapshot())
+            lanes.start()
         snapshot, url = day.snapshot(), server.url(listener)
         tell(f"Serving {len(snapshot.schedule):,} flights, version {snapshot.version}, at {url}")
         with workshop.in_background():
-            server.run(day, listener, token, [host, *(given["allow_host"] or ())])
+            server.run(day, lanes, listener, token, [host, *(given["allow_host"] or ())])
     return DONE
 
 

@@ -1,31 +1,35 @@
-"""The routes."""
+"""The application, and the routes that ask about the day."""
 
-from collections.abc import Callable
-from typing import Annotated
+from typing import Annotated, Any
 
 from anyio import CapacityLimiter, to_thread
-from fastapi import FastAPI, HTTPException, Query, Response
+from fastapi import FastAPI, Query, Response
 from fastapi.responses import HTMLResponse
 
 import vertisafe
-from vertisafe.service import bodies, queries
+from vertisafe.model.codes import Code
+from vertisafe.model.problems import Problem
+from vertisafe.service import bodies, queries, verdicts
 from vertisafe.service.day import Day, Snapshot
 from vertisafe.service.failures import answer, answer_failures
 from vertisafe.service.guard import LARGEST_BODY
+from vertisafe.service.lanes import Lanes
 from vertisafe.service.writes import add_writes
 
-QUESTIONS_AT_ONCE = 4
-QUESTIONS_WAITING = 64
+_QUICK_SEARCH = 1
+"""Seconds. Orders that are given longer are a slow question."""
+_SCHEMES = {
+    "token": {"type": "http", "scheme": "bearer", "description": "The token that the server was given."},
+    "password": {"type": "http", "scheme": "basic", "description": "The token, with any user name."},
+}
 
 
-def make_app(day: Day) -> FastAPI:
+def make_app(day: Day, lanes: Lanes | None = None, *, needs_token: bool = False) -> FastAPI:
     app = FastAPI(
         title="vertisafe",
         version=vertisafe.__version__,
         description=(
-            "Times are minutes, or text in the schedule's notation. "
-            f"A body has up to {LARGEST_BODY:,} bytes. "
-            "If the server has a token, send it as `Authorization: Bearer`."
+            f"Times are minutes, or text in the schedule's notation. A body has up to {LARGEST_BODY:,} bytes."
         ),
         docs_url=None,  # These pages would load scripts from the internet.
         redoc_url=None,
@@ -33,39 +37,72 @@ def make_app(day: Day) -> FastAPI:
         generate_unique_id_function=lambda route: route.name,
     )
     answer_failures(app, day)
-    _add_questions(app, day)
+    _add_health(app, day)
+    _add_questions(app, lanes or Lanes(day))
     add_writes(app, day)
+    _state_the_token(app, needs_token)
     return app
 
 
-def _add_questions(app: FastAPI, day: Day) -> None:
-    # Questions have threads of their own, so that slow ones never keep a report waiting.
-    threads = CapacityLimiter(QUESTIONS_AT_ONCE)
+def _state_the_token(app: FastAPI, needs_token: bool) -> None:
+    """The guard checks it before any route is reached, so FastAPI does not know of it."""
+    plain = app.openapi
 
-    async def ask(work: Callable[[Snapshot], Response]) -> Response:
-        if threads.statistics().tasks_waiting >= QUESTIONS_WAITING:
-            raise HTTPException(503, "too many questions are waiting", {"retry-after": "1"})
-        return await to_thread.run_sync(lambda: work(day.snapshot()), limiter=threads)
+    def with_token() -> dict[str, Any]:
+        schema = plain()
+        schema["components"]["securitySchemes"] = _SCHEMES
+        schema["security"] = [{name: []} for name in _SCHEMES]
+        if not needs_token:
+            schema["security"].append({})
+        return schema
 
-    @app.get("/healthz", response_model=bodies.Answer)
+    app.openapi = with_token  # type: ignore[method-assign]
+
+
+def _add_health(app: FastAPI, day: Day) -> None:
+    thread = CapacityLimiter(1)
+    store = getattr(day, "store", None) or day._store
+    failing = {"model": bodies.Unhealthy, "description": "The store cannot keep a change."}
+
+    @app.get(
+        "/healthz", response_model=bodies.Health, responses={503: failing}, openapi_extra={"security": []}
+    )
     async def health() -> Response:
-        """Answers once the server is ready. It is cheap enough to poll for a new state."""
+        """Whether the server can take changes. It is cheap enough to poll for a new state."""
+        if fault := await to_thread.run_sync(store.fault, limiter=thread):
+            problems = [Problem(fault, code=Code.UNAVAILABLE).to_dict()]
+            return answer(day.snapshot(), {"status": "failing", "problems": problems}, 503)
         return answer(day.snapshot(), {"status": "ready"})
 
-    @app.get("/", response_class=HTMLResponse)
+
+def _add_questions(app: FastAPI, lanes: Lanes) -> None:
+    # With HTMLResponse as its class, the schema would say that its failures are HTML too.
+    @app.get(
+        "/",
+        response_class=Response,
+        responses={200: {"content": {"text/html": {"schema": {"type": "string"}}}}},
+    )
     async def page() -> Response:
         """The report for the current state."""
-        from vertisafe.service.page import live_page
+        return HTMLResponse(await lanes.page())
 
-        query = bodies.VerdictQuery()
-        return await ask(lambda s: HTMLResponse(live_page(queries.verdict(day, s, query), s.state)))
-
-    @app.get("/v1/verdict", response_model=bodies.Verdict)
+    @app.get("/v1/verdict", response_model=verdicts.Verdict)
     async def verdict(query: Annotated[bodies.VerdictQuery, Query()]) -> Response:
         """Whether every closure from now on is safe."""
-        return await ask(lambda s: answer(s, queries.verdict(day, s, query).to_dict()))
+        _, body = await lanes.questions.ask(_verdict, query)
+        return Response(body, media_type="application/json")
 
-    @app.get("/v1/plan", response_model=bodies.Verdict)
+    @app.get("/v1/plan", response_model=verdicts.Plan | verdicts.Playbook)
     async def plan(query: Annotated[bodies.PlanQuery, Query()]) -> Response:
         """The orders for one closure, or without `at`, its playbook."""
-        return await ask(lambda s: answer(s, queries.orders(day, s, query)))
+        is_quick = query.at is not None and (query.time_limit or 0) <= _QUICK_SEARCH
+        _, body = await (lanes.orders if is_quick else lanes.questions).ask(_plan, query)
+        return Response(body, media_type="application/json")
+
+
+def _verdict(day: queries.Basis, snapshot: Snapshot, query: bodies.VerdictQuery) -> bytes:
+    return bytes(answer(snapshot, queries.verdict(day, snapshot, query).to_dict()).body)
+
+
+def _plan(day: queries.Basis, snapshot: Snapshot, query: bodies.PlanQuery) -> bytes:
+    return bytes(answer(snapshot, queries.orders(day, snapshot, query)).body)

@@ -13,6 +13,10 @@ MOST_FLIGHTS_FOR_PROGRAMS = 50
 Text = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max_length=200)]
 Minutes = Annotated[float, Field(strict=True, ge=0, le=1e8, allow_inf_nan=False)]
 Time = Annotated[Minutes | Text, Field(description="Minutes, or text in the schedule's notation.")]
+Word = Literal["safe", "unsafe", "infeasible", "undecided"]
+
+ABSENT: Any = Field(default_factory=lambda: None)
+"""The default of a key that an answer may lack. It puts neither null nor a default into the schema."""
 
 
 class Request(BaseModel):
@@ -60,15 +64,12 @@ class State(BaseModel):
 
 
 class Answer(BaseModel):
-    model_config = ConfigDict(extra="allow")
     format: Literal[1]
     state: State
 
 
-class Verdict(Answer):
-    """The JSON of the command of the same name."""
-
-    verdict: Literal["safe", "unsafe", "infeasible", "undecided"]
+class Health(Answer):
+    status: Literal["ready"]
 
 
 class Option(BaseModel):
@@ -90,11 +91,18 @@ class Fault(BaseModel):
 class Failure(BaseModel):
     format: Literal[1]
     problems: list[Fault]
-    state: State | None = None
+    state: Annotated[State, Field(description="Missing if the request was not let in.")] = ABSENT
+    total: Annotated[int, Field(description="The number of problems, of which 200 are listed.")] = ABSENT
+
+
+class Unhealthy(Answer):
+    status: Literal["failing"]
+    problems: list[Fault]
 
 
 FAILURES: dict[int | str, dict[str, Any]] = {
     "4XX": {"model": Failure, "description": "Bad input, or a request that is not let in."},
+    500: {"model": Failure, "description": "A fault in vertisafe itself."},
     503: {"model": Failure, "description": "Too busy, or the store cannot be written. Nothing changed."},
     507: {"model": Failure, "description": "The disk is full. Nothing changed."},
 }

@@ -60,7 +60,7 @@ class Guard:
             body += message.get("body", b"")
             more = message.get("more_body", False)
             if len(body) > LARGEST_BODY:
-                refusal = _refuse(413, f"a body may have up to {LARGEST_BODY:,} bytes")
+                refusal = refuse(413, f"a body may have up to {LARGEST_BODY:,} bytes")
                 return await refusal(scope, receive, send_safely)
         unread: list[Message] = [{"type": "http.request", "body": bytes(body)}]
 
@@ -75,19 +75,19 @@ class Guard:
         headers = Headers(scope=scope)
         host = headers.get("host", "").lower()
         if not self._is_ours(host, scope["server"][0]):
-            return _refuse(403, "the Host is not this server's; its operator can add one with --allow-host")
+            return refuse(403, "the Host is not this server's; its operator can add one with --allow-host")
         foreign = any(
             o.lower() not in (f"http://{host}", f"https://{host}") for o in headers.getlist("origin")
         )
         # A browser sends no Origin for an image or a script. A link to the page is harmless.
         link = (scope["method"], scope["path"], headers.get("sec-fetch-dest")) == ("GET", "/", "document")
         if foreign or (headers.get("sec-fetch-site") in ("cross-site", "same-site") and not link):
-            return _refuse(403, "requests from another web origin are refused")
+            return refuse(403, "requests from another web origin are refused")
         if self._token and scope["path"] != "/healthz":
             offered = _offered_token(headers.get("authorization", ""))
             if not hmac.compare_digest(offered, self._token.encode()):
                 challenge = {"www-authenticate": 'Basic realm="vertisafe", charset="UTF-8"'}
-                return _refuse(401, "send the token as Authorization: Bearer, or as a password", challenge)
+                return refuse(401, "send the token as Authorization: Bearer, or as a password", challenge)
         return None
 
     def _is_ours(self, host: str, address: str) -> bool:
@@ -109,6 +109,6 @@ def _offered_token(authorization: str) -> bytes:
         return b""
 
 
-def _refuse(status: int, message: str, headers: Mapping[str, str] | None = None) -> Response:
-    code = Code.TOO_LARGE if status == 413 else Code.NOT_ALLOWED
+def refuse(status: int, message: str, headers: Mapping[str, str] | None = None) -> Response:
+    code = {408: Code.BAD_REQUEST, 413: Code.TOO_LARGE}.get(status, Code.NOT_ALLOWED)
     return json_response({"problems": [Problem(message, code=code).to_dict()]}, status, headers)

@@ -1,6 +1,6 @@
 // Keeping the report current, and saying so when it is not.
 
-const POLL_MS = 1000;
+const POLL_MS = 500;
 /** Where only the time has moved, the report is redrawn at most this often. */
 const CLOCK_MS = 5000;
 
@@ -49,24 +49,41 @@ async function replaceReport() {
   [frame, shown, shownSince] = [next, JSON.parse(next.dataset.state), performance.now()];
 }
 
+/** Orders follow the day on their own, so that they never wait for the report. */
+async function followOrders() {
+  for (;;) {
+    await pause(POLL_MS);
+    if (!$("close").value || ordersPending) continue;
+    const { state } = await ask("healthz", 4).then((answer) => answer.json(), () => ({}));
+    const changed = state && (!ordersState || isBehind(ordersState, ordersSince, state));
+    if (changed && !ordersPending) await showOrders();
+  }
+}
+
+function isBehind(drawn, drawnSince, state) {
+  return state.version !== drawn.version || (state.now !== drawn.now && performance.now() - drawnSince > CLOCK_MS);
+}
+
 async function refresh() {
   const { state } = await (await ask("healthz", 4)).json();
   heardAt = new Date();
-  const timeMoved = state.now !== shown.now && performance.now() - shownSince > CLOCK_MS;
   // After a silence, the same version number may be that of another day's store.
-  if (state.version !== shown.version || timeMoved || lostContact) {
+  if (lostContact) showOrders();
+  if (isBehind(shown, shownSince, state) || lostContact) {
     // The clock's ordinary progress turns the bar amber only if the page is slow to follow it.
     const grace = state.version === shown.version ? 2000 : 0;
     const warning = setTimeout(() => lostContact || say("updating", `Out of date: loading ${describe(state)}`), grace);
-    await Promise.all([showOrders(), replaceReport()]).finally(() => clearTimeout(warning));
-  } else if (ordersFailed) showOrders();
+    await replaceReport().finally(() => clearTimeout(warning));
+  }
   lostContact = false;
   say("", "Live");
 }
 
 say("", "Live");
-for (;;) {
-  await pause(POLL_MS);
+followOrders();
+for (let askedAt = performance.now(); ; ) {
+  await pause(askedAt + POLL_MS - performance.now());
+  askedAt = performance.now();
   try {
     await refresh();
   } catch (error) {

@@ -25,6 +25,8 @@ function warningsOf(plan) {
   const warnings = [];
   if (plan.verdict === "undecided") warnings.push("Undecided: no plan was found in time. Not known to be safe.");
   else if (plan.verdict !== "safe") warnings.push(`No safe plan. ${plan.shortage?.reason ?? ""}`);
+  const barred = plan.still_barred ?? plan.barred;
+  if (barred?.length) warnings.push(`Barred by a shutdown, and not stopped by these orders: ${barred.join(", ")}.`);
   if (plan.case === "best") warnings.push("Best case: this holds only for the luckiest travel times.");
   if (plan.horizon !== null) warnings.push(`Pads are checked for only ${plan.horizon} min after the closure.`);
   const overloaded = new Set(plan.overloads.map((overload) => overload.vertiport));
@@ -59,21 +61,25 @@ function drawOrders(port, plan) {
 }
 
 let latestRequest = 0;
-let ordersFailed = false;
+let ordersPending = false;
+/** The state that the orders on show are for, or null if there are none. */
+let ordersState = null;
+let ordersSince = 0;
 
 async function showOrders() {
   const [port, request] = [$("close").value, ++latestRequest];
   $("orders").classList.add("outdated");
-  ordersFailed = false;
-  let [content, failed] = [[], false];
+  ordersPending = true;
+  let [content, state] = [[], null];
   try {
     const query = new URLSearchParams({ close: port, at: "now", recover: true });
-    if (port) content = drawOrders(port, await (await ask(`v1/plan?${query}`, 60)).json());
+    const plan = port && (await (await ask(`v1/plan?${query}`, 60)).json());
+    if (plan) [content, state] = [drawOrders(port, plan), plan.state];
   } catch (error) {
-    [content, failed] = [[element("p", `No orders for ${port}: ${error.message}.`, "alarm")], true];
+    content = [element("p", `No orders for ${port}: ${error.message}.`, "alarm")];
   }
   if (request !== latestRequest) return;
-  ordersFailed = failed;
+  [ordersPending, ordersState, ordersSince] = [false, state, performance.now()];
   $("orders").replaceChildren(...content);
   $("orders").classList.remove("outdated");
 }

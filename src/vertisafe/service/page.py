@@ -4,18 +4,22 @@ import base64
 import hashlib
 import re
 from importlib.resources import files
-from typing import Any
 
 import jinja2
 
-from vertisafe.analysis.results import Verification
+from vertisafe.service import bodies, queries
+from vertisafe.service.day import Snapshot
 from vertisafe.views.report.page import render
 
+_HURRY = 0.1
+"""Seconds for each part of the report that only explains or improves. The verdict gets its usual time."""
 
-def live_page(verification: Verification, state: dict[str, Any]) -> str:
-    """The HTML for `GET /`. `state` says which version and time the verification is for."""
+
+def build_page(day: queries.Basis, snapshot: Snapshot, _: None = None) -> bytes:
+    """The HTML for `GET /`."""
+    report = render(queries.verdict(day, snapshot, bodies.VerdictQuery()), hurry=_HURRY)
     # Without a base of its own, a link within the framed report would load the whole page into the frame.
-    report = render(verification).replace("<head>", '<head>\n<base href="about:srcdoc">', 1)
+    report = report.replace("<head>", '<head>\n<base href="about:srcdoc">', 1)
     script = _read("orders.js") + _read("live.js")
     script_hash = base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
     # The frame inherits this page's policy, which must therefore allow the report's script too.
@@ -24,12 +28,12 @@ def live_page(verification: Verification, state: dict[str, Any]) -> str:
         _read("live.html")
     )
     return template.render(
-        state=state,
-        vertiports=verification.question.network.vertiports,
+        state=snapshot.state,
+        vertiports=day.network.vertiports,
         report=report,
         script=script,
         allowed_scripts=" ".join(allowed),
-    )
+    ).encode()
 
 
 def _read(name: str) -> str:

@@ -1,22 +1,34 @@
 """Questions about a snapshot of the day, within limits on their cost."""
 
 import math
-from typing import Any
+from collections.abc import Mapping
+from typing import Any, Protocol
 
 from vertisafe.analysis.plan import plan
 from vertisafe.analysis.results import Verification
 from vertisafe.analysis.verify import verify
 from vertisafe.model.codes import Code
+from vertisafe.model.network import Network
 from vertisafe.model.notices import Notices
 from vertisafe.model.time import to_minutes
 from vertisafe.service import bodies
-from vertisafe.service.day import Day, Snapshot
+from vertisafe.service.day import Snapshot
 
 _SEARCH_FOR_ORDERS = 0.8
 """Seconds. A dispatcher needs safe orders at once more than a proof that they ground the fewest."""
 
 
-def verdict(day: Day, snapshot: Snapshot, query: bodies.VerdictQuery) -> Verification:
+class Basis(Protocol):
+    """What stays the same all day. A worker process has this, and no `Day`."""
+
+    @property
+    def network(self) -> Network: ...
+
+    @property
+    def terms(self) -> Mapping[str, Any]: ...
+
+
+def verdict(day: Basis, snapshot: Snapshot, query: bodies.VerdictQuery) -> Verification:
     options = _options(day, snapshot, query)
     notices = Notices()
     singles = len(options.get("close") or day.network.vertiports)
@@ -36,7 +48,7 @@ def verdict(day: Day, snapshot: Snapshot, query: bodies.VerdictQuery) -> Verific
     return verify(day.network, snapshot.schedule, **options)
 
 
-def orders(day: Day, snapshot: Snapshot, query: bodies.PlanQuery) -> dict[str, Any]:
+def orders(day: Basis, snapshot: Snapshot, query: bodies.PlanQuery) -> dict[str, Any]:
     options = _options(day, snapshot, query) | {"close": query.close[0]}
     options.pop("together", None)
     if options.get("recover") and "at" in options and query.time_limit is None:
@@ -45,9 +57,8 @@ def orders(day: Day, snapshot: Snapshot, query: bodies.PlanQuery) -> dict[str, A
     return found
 
 
-def warm(day: Day) -> None:
+def warm(day: Basis, snapshot: Snapshot) -> None:
     """Load or compile what the first questions need, so that no dispatcher waits for it."""
-    snapshot = day.snapshot()
     verdict(day, snapshot, bodies.VerdictQuery(recover=False)).to_dict()
     departures = sorted(snapshot.schedule.departure.tolist()) or [0]
     busy = snapshot.schedule.notation.format(max(snapshot.schedule.now, departures[len(departures) // 2]))
@@ -58,8 +69,8 @@ def warm(day: Day) -> None:
             orders(day, snapshot, query.model_copy(update={"recover": True, "case": "worst"}))
 
 
-def _options(day: Day, snapshot: Snapshot, query: bodies.VerdictQuery | bodies.PlanQuery) -> dict[str, Any]:
-    options = day.terms | query.model_dump(exclude_defaults=True)
+def _options(day: Basis, snapshot: Snapshot, query: bodies.VerdictQuery | bodies.PlanQuery) -> dict[str, Any]:
+    options = dict(day.terms) | query.model_dump(exclude_defaults=True)
     if options.get("at") == "now":
         options["at"] = to_minutes(snapshot.schedule.now)
     if options.get("recover"):

@@ -1,8 +1,6 @@
 """Listening for requests until the process is told to stop."""
 
-import gc
 import socket
-import warnings
 from collections.abc import Iterable
 from contextlib import suppress
 
@@ -10,10 +8,12 @@ import uvicorn
 
 from vertisafe.model.codes import Code
 from vertisafe.model.problems import refusal
-from vertisafe.model.spelling import IN_COMMAND
 from vertisafe.service.app import make_app
+from vertisafe.service.connection import Connection
 from vertisafe.service.day import Day
 from vertisafe.service.guard import Guard
+from vertisafe.service.lanes import Lanes
+from vertisafe.service.process import settle_in
 
 
 def listen(host: str, port: int) -> socket.socket:
@@ -32,9 +32,10 @@ def url(listener: socket.socket) -> str:
     return f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
 
 
-def run(day: Day, listener: socket.socket, token: str | None, hosts: Iterable[str]) -> None:
+def run(day: Day, lanes: Lanes, listener: socket.socket, token: str | None, hosts: Iterable[str]) -> None:
     config = uvicorn.Config(
-        Guard(make_app(day), token, hosts),
+        Guard(make_app(day, lanes, needs_token=bool(token)), token, hosts),
+        http=Connection,
         log_level="warning",
         lifespan="off",
         ws="none",
@@ -42,11 +43,6 @@ def run(day: Day, listener: socket.socket, token: str | None, hosts: Iterable[st
         server_header=False,
         timeout_graceful_shutdown=5,
     )
-    # A client knows an option by its keyword, and finds the doubts about its question in the answer.
-    IN_COMMAND.set(False)
-    warnings.simplefilter("ignore", UserWarning)
-    # A command hardly collects garbage, but a server must.
-    gc.freeze()
-    gc.set_threshold(10_000)
+    settle_in()
     with suppress(KeyboardInterrupt):
         uvicorn.Server(config).run([listener])

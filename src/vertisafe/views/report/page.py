@@ -62,19 +62,21 @@ def render(
     origin: Origin | None = None,
     progress: Progress | None = None,
     remedy_time: float = 0,
+    hurry: float | None = None,
 ) -> str:
+    """With `hurry`, the proofs of the fewest groundings and the further reasons each get so many seconds."""
     if isinstance(remedy_time, bool) or not isinstance(remedy_time, int | float) or not remedy_time >= 0:
         raise refusal(
             Code.BAD_OPTION, f"the time for remedies must be seconds, 0 or more, not {remedy_time!r}"
         )
     question, origin, omitted = result.question, origin or Origin(), list[str]()
-    rows, day, wording = timeline_rows(result, omitted), operating_day(question), Wording(question)
+    rows, day, wording = timeline_rows(result, omitted, hurry), operating_day(question), Wording(question)
     opens = max(min([day.start, *(row.focus for row in rows)]) // HOUR * HOUR, question.schedule.now)
     last_booking = question.timeline.itinerary.end + max(question.network.landing_windows.values(), default=0)
     end = max(last_booking, question.schedule.now + MINUTE, *(row.focus + MINUTE for row in rows))
     progress, cut = progress or (lambda done, total: None), list[str]()
     details = row_details(result, rows, end, DETAIL_BYTES, cut, progress)
-    reasons = row_reasons(result, rows, details, omitted)
+    reasons = row_reasons(result, rows, details, omitted, hurry)
     legs = fewest_alternates(question, omitted)
     passengers = question.schedule.passengers
     data = {

@@ -30,7 +30,11 @@ _SECONDS = 3.0
 
 
 def row_reasons(
-    result: Verification, rows: list[TimelineRow], details: list[Detail], omitted: list[str]
+    result: Verification,
+    rows: list[TimelineRow],
+    details: list[Detail],
+    omitted: list[str],
+    hurry: float | None = None,
 ) -> list[list[dict[str, Any]]]:
     """Per row, its reasons in order of time. Adds to `omitted` what it leaves out."""
     question, index = result.question, result.question.network.index
@@ -40,10 +44,12 @@ def row_reasons(
     describe = _Flights(question.schedule, named)
     overloads = {(one.vertiport, one.of_landings, one.ticks[0]): one for one in result.overloads}
     reasons: list[list[dict[str, Any]]] = [[] for _ in rows]
-    deadline = Deadline.after(_SECONDS)
+    deadline, hurried = Deadline.after(_SECONDS), Deadline.after(hurry)
     for number, time in wanted:
         if question.options.recover and not overloads and deadline.passed:
             break
+        if reasons[number] and hurried.passed:
+            continue
         row = rows[number]
         if overload := overloads.get((row.vertiport, row.of_landings, time)):
             text, who = _overload_text(question, overload, wording), describe(overload.flights)

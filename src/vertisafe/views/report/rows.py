@@ -52,9 +52,9 @@ class TimelineRow:
         return Outlook(self.unsafe, self.tight, self.grounding, self.undecided, self.recovered)
 
 
-def timeline_rows(result: Verification, omitted: list[str]) -> list[TimelineRow]:
+def timeline_rows(result: Verification, omitted: list[str], hurry: float | None = None) -> list[TimelineRow]:
     """The rows, worst first. Adds to `omitted` what it leaves out."""
-    rows = _overloaded(result) if result.overloads else _closures(result, omitted)
+    rows = _overloaded(result) if result.overloads else _closures(result, omitted, hurry)
     day = operating_day(result.question)
     for row in rows:
         row.focus = max(row.focus, result.question.schedule.now)
@@ -62,7 +62,7 @@ def timeline_rows(result: Verification, omitted: list[str]) -> list[TimelineRow]
         if row.focus < day.start and result.question.at is None and not result.overloads:
             row.focus = _focus_by_day(row, day)
     if rows and rows[0].recovered:
-        _prove_opening_plan(result, rows[0])
+        _prove_opening_plan(result, rows[0], hurry)
     most = fair_share([len(part) for row in rows for part in (row.unsafe, row.tight)], INTERVALS)
     if crowded := [row for row in rows if max(len(row.unsafe), len(row.tight)) > most]:
         omitted.append(
@@ -75,10 +75,10 @@ def timeline_rows(result: Verification, omitted: list[str]) -> list[TimelineRow]
     return rows
 
 
-def _prove_opening_plan(result: Verification, row: TimelineRow) -> None:
+def _prove_opening_plan(result: Verification, row: TimelineRow, seconds: float | None) -> None:
     """The page opens on this row's focus, so that plan has time of its own, whatever the others took."""
     question = result.question
-    outlook = proven_within(question, row.closed, row.outlook, (row.focus, row.focus + MINUTE))
+    outlook = proven_within(question, row.closed, row.outlook, (row.focus, row.focus + MINUTE), seconds)
     if outlook.recovered is not row.recovered:
         closure = next(one for one in result.closures if one.closed == row.closed)
         row.recovered = outlook.recovered
@@ -94,13 +94,13 @@ def _focus_by_day(row: TimelineRow, day: OperatingDay) -> int:
     return day.start
 
 
-def _closures(result: Verification, omitted: list[str]) -> list[TimelineRow]:
+def _closures(result: Verification, omitted: list[str], hurry: float | None) -> list[TimelineRow]:
     ranked = worst_first(result) if len(result.question.schedule) else []
     if not result.question.options.together:
         day = operating_day(result.question)
         ranked.sort(key=lambda closure: -day.minutes_in(closure.ticks))
     own, wording = ranked[:ROWS], Wording(result.question)
-    found = outlooks(result.question, [closure.closed for closure in own])
+    found = outlooks(result.question, [closure.closed for closure in own], hurry)
     rows = [_closure(result, closure, outlook, wording) for closure, outlook in zip(own, found, strict=True)]
     if rest := ranked[ROWS:]:
         failing, at = sum(len(closure.ticks) > 0 for closure in rest), result.question.at
