@@ -109,8 +109,13 @@ HEAD = b"POST /v1/now HTTP/1.1\r\nHost: localhost\r\nContent-Length: 10\r\n\r\n"
 def test_a_half_sent_request_times_out(day, monkeypatch, sent, statuses):
     monkeypatch.setattr(connection, "SECONDS_TO_SEND", 0.1)
     guarded = Guard(app.make_app(day), None, [])
-    running = uvicorn.Server(uvicorn.Config(guarded, http=connection.Connection, lifespan="off", log_config=None))
-    with server.listen("127.0.0.1", 0) as listener, socket.create_connection(listener.getsockname(), 30) as client:
+    running = uvicorn.Server(
+        uvicorn.Config(guarded, http=connection.Connection, lifespan="off", log_config=None)
+    )
+    with (
+        server.listen("127.0.0.1", 0) as listener,
+        socket.create_connection(listener.getsockname(), 30) as client,
+    ):
         client.sendall(sent)
         thread = threading.Thread(target=running.run, args=([listener],))
         thread.start()
