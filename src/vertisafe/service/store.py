@@ -66,7 +66,7 @@ class Store:
     def append(self, version: int, change: Change) -> None:
         """Returns once the change is on the disk, whole. Versions count from 1, without gaps."""
         with self._turn:
-            before, received, text = self._contents, time.time(), json.dumps(change)
+            before, received, text = self._contents, float(time.time()), json.dumps(change)
             if version != len(before.entries) + 1:
                 raise ValueError(f"version {version} does not follow {len(before.entries)}")
             if fault := self._fault():

@@ -53,8 +53,9 @@ def create(db: sqlite3.Connection, created: float, digests: Mapping[str, str]) -
         "CREATE TABLE changes "
         "(version INTEGER PRIMARY KEY, change TEXT NOT NULL, received REAL, checksum TEXT)"
     )
-    db.execute("INSERT INTO day VALUES (?, ?)", (created, _checksum(created, sorted(digests.items()))))
+    db.execute("INSERT INTO day VALUES (?, NULL)", (created,))
     db.executemany("INSERT INTO inputs VALUES (?, ?)", digests.items())
+    _begin_checksums(db)
 
 
 def add(db: sqlite3.Connection, before: str, version: int, received: float | None, text: str) -> str:
@@ -110,14 +111,19 @@ def _beginning(db: sqlite3.Connection) -> tuple[float, dict[str, str], str]:
     return created, digests, _checksum(created, sorted(digests.items()))
 
 
+def _begin_checksums(db: sqlite3.Connection) -> str:
+    *_, checksum = _beginning(db)
+    db.execute("UPDATE day SET checksum = ?", (checksum,))
+    return checksum
+
+
 def _migrate(db: sqlite3.Connection) -> None:
     """Each change keeps its text. With no checksums, only gaps and misshapen changes can be noticed."""
     rows = db.execute("SELECT version, change FROM changes ORDER BY version").fetchall()
     db.execute("ALTER TABLE day ADD COLUMN checksum TEXT")
     db.execute("ALTER TABLE changes ADD COLUMN received REAL")
     db.execute("ALTER TABLE changes ADD COLUMN checksum TEXT")
-    *_, checksum = _beginning(db)
-    db.execute("UPDATE day SET checksum = ?", (checksum,))
+    checksum = _begin_checksums(db)
     for version, text in rows:
         if not _is_of_schema_1(json.loads(text)):
             raise Damaged(f"change {version} is not of a kind that was written")

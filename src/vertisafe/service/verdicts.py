@@ -96,7 +96,7 @@ class Shortage(BaseModel):
     outages: Annotated[dict[str, int], Field(description="Vertiport to pads out of use.")]
     reason: str
     table: list[Claim]
-    shut: list[str] = ABSENT
+    shut: list[str]
 
 
 class LossCounts(BaseModel):
