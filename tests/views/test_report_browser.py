@@ -9,6 +9,7 @@ import pytest
 
 import vertisafe
 from tests.support import EXAMPLES
+from tests.views.shut_day import DIVERTED, shut_day
 from vertisafe.model.time import MINUTE
 from vertisafe.views.report import page as assembly
 from vertisafe.views.report import reasons, report, rows
@@ -310,3 +311,23 @@ def test_orders_are_by_aircraft_and_lead_with_all_that_does_not_fly(show):
     lost = len(plan.cancelled) + len(plan.grounded)
     assert page.inner_text("#lost").startswith(f"{lost} of {len(schedule)} flights ")
     assert "Proven" in page.inner_text("#ground")
+
+
+@pytest.mark.parametrize("width", [1280, 390])
+def test_a_barred_day_shows_its_shutdown_and_flights(show, width):
+    page = show(vertisafe.verify(*shut_day(("B", "08:05", "08:45"))), width)
+    titled(page, "Barred: B at 08:10")
+    assert flights(page) == ["F1"]
+    assert page.locator("#barred tbody th").all_inner_texts() == ["F1", "F2"]
+    assert page.text_content(".shutdown .summary") == "Shut from 08:05 to 08:45"
+    page.click("#next")
+    titled(page, "Barred: B at 08:30")
+    assert flights(page) == ["F2"]
+    assert page.evaluate("document.documentElement.scrollWidth") <= width
+
+
+def test_a_feasible_day_shades_its_shutdown(show):
+    page = show(vertisafe.verify(*shut_day(("B", "08:05", "08:45"), **DIVERTED)))
+    shaded = [row(page, name).locator(".shut").get_attribute("d") for name in "AB"]
+    assert [bool(path) for path in shaded] == [False, True]
+    assert page.text_content(".shut-label") == "B shut"

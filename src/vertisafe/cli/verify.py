@@ -80,7 +80,7 @@ def _next_steps(result: "Verification", given: o.Given) -> list[str]:
         commands.append(_with_recovery("verify", given))
     if result.verdict == "undecided":
         return [_with_more_time("verify", given)]
-    if len(question.schedule) and not result.overloads:
+    if len(question.schedule) and result.verdict != "infeasible":
         closure = worst_first(result)[0]
         time = _time_to_plan(closure, question)
         at = () if time is None else ("--at", question.schedule.notation.format(time))
@@ -92,9 +92,9 @@ def _next_steps(result: "Verification", given: o.Given) -> list[str]:
 
 
 def _remedies(result: "Verification | Plan | Playbook", given: o.Given) -> list[str]:
-    """No pad mends a landing rate, and no delay mends an overload that lasts for good."""
+    """No pad mends a landing rate or a shutdown, and no delay mends an overload that lasts for good."""
     commands = []
-    if not any(overload.of_landings for overload in result.overloads):
+    if not result.barred and not any(overload.of_landings for overload in result.overloads):
         commands.append(command_line("pads", given, keep=CLOSURES))
     cancel = ["--allow-cancel"] if any(overload.end is None for overload in result.overloads) else []
     return [*commands, command_line("repair", given, *cancel, keep=CLOSURES)]

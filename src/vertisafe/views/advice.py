@@ -10,12 +10,17 @@ def is_recovery_worth_trying(result: Verification | Plan | Playbook) -> bool:
     options = result.question.options
     if result.safe or options.recover or options.case != "worst" or options.rules != "standard":
         return False
-    return isinstance(result, Plan) or not result.overloads
+    return isinstance(result, Plan) or result.verdict != "infeasible"
 
 
 def advice(result: Verification | Plan | Playbook) -> list[str]:
     """The option to try next, and why."""
     recover, time_limit, at = Fix("recover", True), Fix("time_limit").name, Fix("at", "T")
+    if result.barred and result.verdict == "infeasible":
+        return [
+            "No closure is examined until every flight keeps clear of the shutdowns. Delay or cancel a "
+            "barred flight that has not left. For one that has, report a divert or a hold."
+        ]
     if is_recovery_worth_trying(result):
         return [
             f"Try {recover} first. This answer lets every flight that touches no closed vertiport take off, "

@@ -1,7 +1,7 @@
 """Each leg's alternates, as an answer."""
 
-from vertisafe.analysis.alternates import Alternates, LegAlternates
-from vertisafe.model.phrases import count, interval
+from vertisafe.analysis.alternates import Alternate, Alternates, LegAlternates
+from vertisafe.model.phrases import count, interval, listing
 from vertisafe.model.time import Notation, format_minutes
 from vertisafe.views.answer import Answer, Table
 
@@ -56,8 +56,13 @@ def _table(result: Alternates) -> Table:
 
 
 def _choices(leg: LegAlternates, notation: Notation) -> str:
-    words = [
-        f"{port} throughout" if until is None else f"{port} until {notation.format(until)}"
-        for port, until in leg.alternates
+    return ", ".join(f"{one.vertiport} {lasting(leg, one, notation)}" for one in leg.alternates) or "none"
+
+
+def lasting(leg: LegAlternates, alternate: Alternate, notation: Notation) -> str:
+    """`throughout` or `until 08:10`, with the times at which a shutdown rules it out."""
+    until = "throughout" if alternate.until is None else f"until {notation.format(alternate.until)}"
+    gaps = [
+        interval(notation, one.start, one.end) for one in leg.shut if one.vertiport == alternate.vertiport
     ]
-    return ", ".join(words) or "none"
+    return f"{until} except {listing(gaps)} (shutdown)" if gaps else until

@@ -11,6 +11,7 @@ from vertisafe.analysis.question import Question, remarks
 from vertisafe.model.phrases import count, listing
 from vertisafe.model.time import format_minutes
 from vertisafe.views.basis import basis
+from vertisafe.views.facts import fact_remarks
 
 VERDICT_SHEET = "Verdict"
 _VERDICT = re.compile(r"[A-Z]{2,}(?: [A-Z]{2,})*")
@@ -110,7 +111,7 @@ class Answer:
 
     @property
     def remarks(self) -> list[str]:
-        return remarks(self.question)
+        return fact_remarks(self.question.schedule) + remarks(self.question)
 
     @property
     def doubts(self) -> list[str]:

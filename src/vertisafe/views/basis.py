@@ -44,7 +44,7 @@ def basis(question: Question) -> str:
 
 
 def _day(question: Question) -> list[str]:
-    """The lateness, own times, types and outages, if there are any."""
+    """The lateness, own times, types, outages and shutdowns, if there are any."""
     schedule, max_late, parts = question.schedule, question.network.max_late, []
     own = own_max_late(schedule)
     if len(own) < len(schedule) and (max_late or question.options.max_late is not None):
@@ -64,6 +64,8 @@ def _day(question: Question) -> list[str]:
         parts.append(count(len(types), "aircraft type"))
     if schedule.outages:
         parts.append(count(len(schedule.outages), "outage"))
+    if schedule.shutdowns:
+        parts.append(count(len(schedule.shutdowns), "shutdown"))
     return parts
 
 

@@ -40,8 +40,10 @@ def _length(ticks: NDArray[np.int64]) -> float | None:
 
 
 def _infeasible(result: Verification) -> list[tuple[object, ...]]:
-    """An overloaded day has no closure results, and with no rows `frame["safe"].all()` would be true."""
-    return [(closure.name, "infeasible", False) for closure in result.question.closures if result.overloads]
+    """An infeasible day has no closure results, and with no rows `frame["safe"].all()` would be true."""
+    if result.verdict != "infeasible":
+        return []
+    return [(closure.name, "infeasible", False) for closure in result.question.closures]
 
 
 @frame.register
@@ -54,7 +56,11 @@ def _verification(result: Verification) -> pl.DataFrame:
         rows.append((one.name, one.verdict, one.safe, *lengths, *margin))
     minutes = dict.fromkeys(("unsafe_minutes", "undecided_minutes", "grounding_minutes"), float)
     spare = {"spare_pads": int, "vertiport": str, "at": float}
-    return _frame(rows, {"closure": str, "verdict": str, "safe": bool} | minutes | spare)
+    table = _frame(rows, {"closure": str, "verdict": str, "safe": bool} | minutes | spare)
+    if not result.barred:
+        return table
+    flights, shut = [one.flight for one in result.barred], [one.vertiport for one in result.barred]
+    return table.with_columns(barred=pl.lit(flights), shut=pl.lit(shut))
 
 
 @frame.register

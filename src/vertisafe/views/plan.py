@@ -13,8 +13,9 @@ from vertisafe.model.schedule import Schedule
 from vertisafe.model.time import MINUTE
 from vertisafe.views.advice import advice
 from vertisafe.views.answer import Answer, Block, Export, Prose, Table, columns_as_rows
+from vertisafe.views.barred import barred_table, barring
 from vertisafe.views.cost import breakdown, not_as_planned
-from vertisafe.views.shortage import infeasible, overbooking, overloads_table, shortage_table
+from vertisafe.views.shortage import fault_blocks, infeasible, overbooking, shortage_table
 
 _ROWS = 40
 _OVERLOADS = 12
@@ -32,8 +33,8 @@ class Order(NamedTuple):
 
 def describe_plan(plan: Plan) -> Answer:
     orders = Export("Orders", lambda: columns_as_rows(plan.to_columns()), first=True)
-    if plan.verdict == "infeasible":
-        return infeasible(plan, lambda: [overloads_table(plan, _OVERLOADS), Prose(advice(plan)), orders])
+    if plan.verdict == "infeasible" and not plan.still_barred:
+        return infeasible(plan, lambda: [*fault_blocks(plan, _OVERLOADS), Prose(advice(plan)), orders])
     return Answer(plan.question, _outcome(plan), lambda: [*_details(plan), orders], lambda: _cost(plan))
 
 
@@ -41,6 +42,9 @@ def _outcome(plan: Plan) -> str:
     if plan.shortage:
         return f"UNSAFE: no plan. {plan.shortage.reason}"
     event = f"{closing(plan.closed)} at {plan.question.schedule.notation.format(plan.question.at or 0)}"
+    if plan.verdict == "infeasible":
+        bars = barring(plan.still_barred, brief(plan.question.schedule.notation))
+        return f"INFEASIBLE: {bars}. Apart from that, these orders give every aircraft a pad if {event}."
     if plan.verdict == "unsafe":
         return f"UNSAFE: no plan exists if {event}."
     if plan.verdict == "undecided":
@@ -59,6 +63,11 @@ def _cost(plan: Plan) -> list[str]:
 
 
 def _details(plan: Plan) -> Iterator[Block]:
+    if plan.still_barred:
+        yield barred_table(plan.still_barred, plan.question.schedule.notation, _OVERLOADS)
+    elif plan.barred:
+        bars = barring(plan.barred, brief(plan.question.schedule.notation))
+        yield Prose([f"Without these orders the day is infeasible: {bars}."], "Bear in mind")
     if plan.overloads:
         overloaded = f"With nothing closed, the day is overloaded: {overbooking(plan.overloads, listing)}."
         yield Prose([f"{overloaded} This answer covers only this closure, from its time on."], "Bear in mind")
@@ -68,7 +77,11 @@ def _details(plan: Plan) -> Iterator[Block]:
         yield Prose(["No flight under way has to hold or divert."])
     orders = orders_by_aircraft(plan)
     headers, *rows = _order_rows(plan, orders)
-    caption = "" if plan.safe else "These orders do not give every aircraft a place:"
+    caption = (
+        ""
+        if plan.safe or plan.verdict == "infeasible"
+        else "These orders do not give every aircraft a place:"
+    )
     yield Table(headers, rows[:_ROWS], len(rows), "orders", caption, rest="-o FILE.xlsx writes them all")
     yield Prose(_flight_lists(plan))
     yield Prose(advice(plan))

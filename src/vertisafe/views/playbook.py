@@ -17,7 +17,7 @@ from vertisafe.views.answer import VERDICT_SHEET, Answer, Block, Export, Prose, 
 from vertisafe.views.cost import breakdown, not_as_planned, proof
 from vertisafe.views.day import ClosureTimes
 from vertisafe.views.plan import by_aircraft, diversion_order
-from vertisafe.views.shortage import infeasible, overloads_table
+from vertisafe.views.shortage import fault_blocks, infeasible
 
 _ROWS = 40
 _CLOSURES = 12
@@ -42,7 +42,7 @@ class _Stay(NamedTuple):
 
 def describe_playbook(playbook: Playbook) -> Answer:
     exports = _exports(playbook, [playbook])
-    if playbook.overloads:
+    if playbook.verdict == "infeasible":
         return _infeasible(playbook, exports)
     return Answer(
         playbook.question,
@@ -70,7 +70,7 @@ def describe_playbooks(result: Playbooks) -> Answer:
 
 def _infeasible(playbook: Playbook, exports: list[Block]) -> Answer:
     return infeasible(
-        playbook, lambda: [overloads_table(playbook, _CLOSURES), Prose(advice(playbook)), *exports]
+        playbook, lambda: [*fault_blocks(playbook, _CLOSURES), Prose(advice(playbook)), *exports]
     )
 
 
@@ -228,7 +228,7 @@ def _aircraft_rows(playbook: Playbook) -> Iterator[Sequence[object]]:
 
 def _cancelled(playbook: Playbook) -> Iterator[Sequence[object]]:
     """Each flight that the closure can still cancel, by aircraft and then by departure."""
-    if playbook.overloads:
+    if playbook.verdict == "infeasible":
         return
     schedule = playbook.question.schedule
     show, closed_stop = schedule.notation.format, has_closed_stop(schedule, playbook.closed)

@@ -1,4 +1,4 @@
-"""Where places run out: a closure's shortage, and the overloads of a day with nothing closed."""
+"""Where places run out: a closure's shortage, and what makes a day infeasible with nothing closed."""
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
@@ -9,7 +9,8 @@ from vertisafe.analysis.results import Verification
 from vertisafe.analysis.shortage import Crowd, Shortage
 from vertisafe.model.phrases import brief, count, interval, listing
 from vertisafe.model.time import format_minutes
-from vertisafe.views.answer import Answer, Block, Table
+from vertisafe.views.answer import Answer, Block, Export, Table
+from vertisafe.views.barred import HEADERS, barred_rows, barred_table, barring, soonest_first
 
 _DOING = {
     "holding": "holding",
@@ -43,8 +44,9 @@ def claims(shortage: Shortage) -> list[tuple[str, str, str, str, str]]:
     for seekers, need in ((shortage.seeking, "must divert"), (shortage.stranded, "has no backup")):
         for seeker in seekers:
             too_far = f"; {listing(seeker.out_of_reach)} may be out of reach" if seeker.out_of_reach else ""
+            shut = f"; a shutdown rules out {listing(seeker.shut)}" if seeker.shut else ""
             where = f"flying {seeker.origin} to {seeker.destination}"
-            rows.append((where, seeker.flight, seeker.aircraft or "-", "-", need + too_far))
+            rows.append((where, seeker.flight, seeker.aircraft or "-", "-", need + too_far + shut))
     return rows
 
 
@@ -60,8 +62,24 @@ def repeats(shortage: Shortage) -> list[str]:
 
 def infeasible(result: Verification | Plan | Playbook, details: Callable[[], Iterable[Block]]) -> Answer:
     words = overbooking(result.overloads, lambda ports: count(len(ports), "vertiport"))
-    outcome = f"INFEASIBLE: with nothing closed, {words}."
+    if result.barred:
+        bars = barring(result.barred, brief(result.question.schedule.notation))
+        outcome = f"INFEASIBLE: {bars}." + (f" Besides, {words}." if words else "")
+    else:
+        outcome = f"INFEASIBLE: with nothing closed, {words}."
     return Answer(result.question, outcome, details, within_horizon=False)
+
+
+def fault_blocks(result: Verification | Plan | Playbook, most: int) -> list[Block]:
+    """The first barred flights and the first overloads of an infeasible day."""
+    barred, notation = soonest_first(result.barred), result.question.schedule.notation
+    if not barred:
+        return [overloads_table(result, most)]
+    return [
+        barred_table(barred, notation, most),
+        overloads_table(result, most),
+        Export("Barred", lambda: [HEADERS, *barred_rows(barred, notation)]),
+    ]
 
 
 def overloads_table(result: Verification | Plan | Playbook, most: int) -> Table:

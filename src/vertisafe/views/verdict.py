@@ -18,7 +18,7 @@ from vertisafe.views.answer import VERDICT_SHEET, Answer, Block, Export, Prose, 
 from vertisafe.views.basis import tolerance_notes
 from vertisafe.views.cost import share
 from vertisafe.views.day import ClosureTimes, Ticks, operating_day
-from vertisafe.views.shortage import infeasible, overloads_table, shortage_table
+from vertisafe.views.shortage import fault_blocks, infeasible, overloads_table, shortage_table
 
 _ROWS = 12
 _EXPLAINED = 3
@@ -31,8 +31,8 @@ _SITES_NAMED = 2
 
 def describe_verification(result: Verification) -> Answer:
     question = result.question
-    if result.overloads:
-        return infeasible(result, lambda: _overloaded(result))
+    if result.verdict == "infeasible":
+        return infeasible(result, lambda: _faults(result))
     if not len(question.schedule):
         outcome = "NO FLIGHTS: the schedule is empty, so nothing can be unsafe."
     else:
@@ -108,15 +108,16 @@ def _cost(result: Verification, cancelled: Mapping[ClosureResult, Losses]) -> li
     return [f"{sentence}."]
 
 
-def _overloaded(result: Verification) -> Iterator[Block]:
+def _faults(result: Verification) -> Iterator[Block]:
     def every_overload() -> list[Sequence[object]]:
         table = overloads_table(result, len(result.overloads))
         return [table.headers, *table.rows]
 
     yield Prose(tolerance_notes(result.tolerance), "Lateness")
-    yield overloads_table(result, _ROWS)
+    yield from fault_blocks(result, _ROWS)
     yield Prose(advice(result))
-    yield Export("Overloads", every_overload)
+    if result.overloads:
+        yield Export("Overloads", every_overload)
 
 
 def _details(result: Verification, cancelled: Mapping[ClosureResult, Losses]) -> Iterator[Block]:
@@ -268,11 +269,14 @@ def _closure_times(result: Verification) -> dict[str, list[Any]]:
 
 
 def verdict_columns(result: Verification) -> dict[str, list[Any]]:
-    """A row for each overload, each interval that is not plainly safe, and each closure that has none."""
+    """A row for each overload, each interval that is not plainly safe, and each closure that has none.
+
+    A barred flight has a row too, and two more columns then name it and the vertiport that is shut.
+    """
     show = result.question.schedule.notation.format
 
     def span(start: int, end: int) -> tuple[object, ...]:
-        one_time = result.question.at is not None and not result.overloads
+        one_time = result.question.at is not None and result.verdict != "infeasible"
         if one_time or end >= NEVER:
             return show(start), None, None
         return show(start), show(end), round(to_minutes(end - start), 8)
@@ -290,5 +294,11 @@ def verdict_columns(result: Verification) -> dict[str, list[Any]]:
         found += [(one.name, kind, *span(start, end), None) for start, end, kind in times]
         if not times:
             found.append((one.name, "safe", None, None, None, None))
-    headers = ("closure", "verdict", "start", "end", "minutes", "overloaded")
+    headers: tuple[str, ...] = ("closure", "verdict", "start", "end", "minutes", "overloaded")
+    if result.barred:
+        headers += ("barred", "shut")
+        found = [(*row, None, None) for row in found]
+        found += [
+            (None, "infeasible", *span(*one.ticks), None, one.flight, one.vertiport) for one in result.barred
+        ]
     return {header: [row[column] for row in found] for column, header in enumerate(headers)}

@@ -18,6 +18,7 @@ _LOOKS = {
     "unsafe": ("its closure is unsafe", UNSAFE, "square"),
     "overloaded": ("more aircraft than pads", UNSAFE, "square"),
     "too many landings": ("more landings than its rate", UNSAFE, "triangle-up"),
+    "bars flights": ("its shutdown bars flights", UNSAFE, "diamond"),
     "closed": ("closed", UNSAFE, "square"),
     "undecided": ("its closure is undecided", UNDECIDED, "cross"),
     "grounding": ("its closure is safe by grounding", GROUNDING, "triangle-down"),

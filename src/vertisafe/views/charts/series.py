@@ -100,7 +100,8 @@ def strips(question: Question, progress: Callable[[float, int], None]) -> Strips
 def overloads_by_vertiport(question: Question) -> dict[str, str]:
     """The status on the map of each vertiport that makes the schedule infeasible."""
     landings = dict.fromkeys(overloaded(question, of_landings=True), "too many landings")
-    return landings | dict.fromkeys(overloaded(question), "overloaded")
+    barring = {one.vertiport: "bars flights" for one in question.barred}
+    return barring | landings | dict.fromkeys(overloaded(question), "overloaded")
 
 
 def network_map(question: Question, chosen: bool, progress: Callable[[float, int], None]) -> Map:

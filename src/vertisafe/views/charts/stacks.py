@@ -7,8 +7,9 @@ import numpy as np
 
 from vertisafe.analysis.occupancy import overloaded
 from vertisafe.analysis.question import Question
-from vertisafe.model.phrases import closing, count, listing
+from vertisafe.model.phrases import brief, closing, count, listing
 from vertisafe.model.time import MINUTE, NEVER
+from vertisafe.views.barred import barring
 from vertisafe.views.charts.clock import WIDTH, Clock, clock_for
 from vertisafe.views.charts.series import Ints, Panel, Panels, Part
 from vertisafe.views.charts.style import (
@@ -91,8 +92,11 @@ def _occupancy_heading(question: Question, content: Panels) -> tuple[str, list[s
         faults.append(f"more aircraft than pads at {listing(full, 4)}")
     if busy := overloaded(question, of_landings=True):
         faults.append(f"too many landings at {listing(busy, 4)}")
+    marked = "Crosses mark the overloads." if faults else "Barred flights are not marked."
+    if question.barred:
+        faults.insert(0, barring(question.barred, brief(question.schedule.notation)))
     if faults:
-        return f"Infeasible: {'; '.join(faults)}", [f"{booked}. Crosses mark the overloads.", *notes]
+        return f"Infeasible: {'; '.join(faults)}", [f"{booked}. {marked}", *notes]
     return booked, notes
 
 

@@ -10,6 +10,7 @@ from vertisafe.analysis.question import Question
 from vertisafe.model.phrases import count
 from vertisafe.model.problems import printable
 from vertisafe.views.basis import basis
+from vertisafe.views.facts import fact_remarks
 
 INK, MUTED, RULE = "#1f2933", "#52606d", "#e4e7eb"
 UNSAFE, TIGHT, SAFE = "#a4161a", "#e9a820", "#8fb3cc"
@@ -36,7 +37,7 @@ def marks(rows: Sequence[Datum]) -> alt.Chart:
 
 def page(question: Question, title: str, notes: Sequence[str], charts: Sequence[Any]) -> alt.VConcatChart:
     """Charts one above the other, under a title and what they rest on."""
-    notes = [*notes, basis(question)]
+    notes = [*notes, basis(question), *fact_remarks(question.schedule)]
     if doubts := question.inputs.warnings:
         notes.append(f"{count(len(doubts), 'doubt')} about the input, which verify lists.")
     if question.network.assumptions:

@@ -23,4 +23,5 @@ def fewest_alternates(question: Question, omitted: list[str]) -> list[LegAlterna
 
 def _fewest_first(leg: LegAlternates) -> tuple[int, int]:
     """By the alternates that last the whole leg, and then by those at take-off."""
-    return sum(alternate.until is None for alternate in leg.alternates), len(leg.alternates)
+    shut = {one.vertiport for one in leg.shut}
+    return sum(one.until is None and one.vertiport not in shut for one in leg.alternates), len(leg.alternates)

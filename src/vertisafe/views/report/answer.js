@@ -90,7 +90,7 @@ function drawStatus() {
   const subject = data.infeasible ? `${row.label} at ${format(time)}` : `if ${row.closing} at ${format(time)}`;
   if (unsafe) {
     const reason = reasonFor(row, time);
-    const word = data.infeasible ? "Overloaded:" : data.recover ? "Unsafe, whatever is grounded," : "Unsafe";
+    const word = row.barred ? "Barred:" : data.infeasible ? "Overloaded:" : data.recover ? "Unsafe, whatever is grounded," : "Unsafe";
     if (row.coarse && reason?.time !== time) {
       const why = say(
         "This row's intervals are merged to keep the file small, and this time may lie in a gap between two.",
@@ -106,7 +106,7 @@ function drawStatus() {
   if (data.infeasible)
     return show(
       "",
-      `Within its ${row.ofLandings ? "rate" : "pads"}: ${subject}`,
+      row.barred ? `No flight is barred: ${subject}` : `Within its ${row.ofLandings ? "rate" : "pads"}: ${subject}`,
       null,
       say("The schedule is still infeasible, so no closure was examined."),
     );
@@ -172,7 +172,7 @@ function involved() {
     columns([id, unbroken(aircraft), stops.map(nameOf).join(" → "), departure !== null && unbroken(format(departure))]),
   );
   return [
-    html("h2", {}, `${count(rows.length + reason.more, "flight")} involved in this overload`),
+    html("h2", {}, `${count(rows.length + reason.more, "flight")} ${state.row.barred ? "barred at this time" : "involved in this overload"}`),
     table(columns(["Flight", "Aircraft", "Route", "Departs"]), rows),
     reason.more > 0 && leftOut(`The other ${number(reason.more)} are`),
   ];

@@ -47,15 +47,16 @@ def row_details(
     left, schedule = budget, question.schedule
     named = range(len(schedule) if schedule.names_aircraft else 0)
     tails = {schedule.flight_id(row): schedule.aircraft_id(row) for row in named}
+    infeasible = result.verdict == "infeasible"
     for row in own:
         if left <= budget // 100:
             break
         share = min(left, max(budget // _SHARES, left // (len(own) - len(details))))
-        day = _overloaded(question, row) if result.overloads else _closed(question, row, tails)
+        day = _overloaded(question, row) if infeasible else _closed(question, row, tails)
         details.append(_fit(day.cut, day.changes(end), row.focus, end, share))
         left -= len(details[-1].packed)
         progress(len(details), len(own))
-    what = "Pad counts" if result.overloads else "Pad counts and plans"
+    what = "Pad counts" if infeasible else "Pad counts and plans"
     if partial := sum(not detail.whole for detail in details):
         omitted.append(f"{what} cover only a stretch around the worst time in {count(partial, 'row')}.")
     if len(details) < len(own):
@@ -213,7 +214,7 @@ def _overloaded(question: Question, row: TimelineRow) -> _Day:
     none = np.empty((4, 0), np.int64)
     return _Day(
         question,
-        Survey(row.outlook, {port.id: usage}, ()),
+        Survey(row.outlook, {} if capacity is None else {port.id: usage}, ()),
         Holds(*none),
         [],
         Cancellations(*none[:3]),

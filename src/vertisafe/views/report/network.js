@@ -34,6 +34,9 @@ function symbol([x, y], role, radius) {
   if (role === "closed") {
     return [path("node closed", `M${x - 7} ${y - 7}h14v14h-14z`), path("sign", `M${x - 4} ${y - 4}l8 8m0-8l-8 8`)];
   }
+  if (role === "shut") {
+    return [svg("circle", { class: "node shut", cx: x, cy: y, r: 7 }), path("sign", `M${x - 4} ${y}h8`)];
+  }
   if (role === "short") {
     return [path("node short", `M${x} ${y - 10}l10 17h-20z`), path("sign", `M${x} ${y - 4}v5.5m0 1.5v2`)];
   }
@@ -84,6 +87,7 @@ function drawNetwork(short, orders) {
   const mark = (ports, role) => ports.forEach((port) => roles.has(port) || roles.set(port, role));
   mark(state.row?.closed ?? [], "closed");
   mark(short, "short");
+  mark(data.shutPorts.filter((port) => around(data.ports[port].shut, state.time)), "shut");
   if (!data.infeasible) mark(state.detail?.usage.map((usage) => usage.port) ?? [], "affected");
 
   const links = data.links.map(([a, b]) => [
@@ -122,7 +126,7 @@ function drawNetwork(short, orders) {
 function drawMapKey(roles, diverting, unlabelled) {
   const key = (marks, text) =>
     html("li", {}, marks && svg("svg", { width: 18, height: 16, "aria-hidden": true }, marks), text);
-  const words = { closed: "Closed", short: data.rated ? "Short of pads or landings" : "Short of pads", affected: "May take aircraft" };
+  const words = { closed: "Closed", shut: "Shut down at this time", short: data.rated ? "Short of pads or landings" : "Short of pads", affected: "May take aircraft" };
   put(
     $("map-key"),
     Object.entries(words).map(([role, text]) => roles.has(role) && key(symbol([9, 9], role), text)),

@@ -101,12 +101,13 @@ function shortPlaces() {
 function drawPads(short) {
   const { detail } = state;
   if (!detail) return put($("pads"), note("Left out for this row, to keep the file small."));
+  if (!detail.usage.length && data.infeasible) return put($("pads"), note("This vertiport has unlimited pads."));
   if (!detail.usage.length)
     return put($("pads"), note("This closure sends no aircraft to a vertiport with limited pads" + (data.rated ? " or landings." : ".")));
   const width = widthOf($("pads"));
   const ticks = axisTicks(width);
   const meaning = data.infeasible
-    ? "Aircraft booked with nothing closed. Overloads are underlined."
+    ? `Aircraft booked with nothing closed. ${state.row.barred ? "Barred take-offs and landings" : "Overloads"} are underlined.`
     : "Against closure time: the most aircraft there at once after the closure. Held includes those parked by a " +
       (data.recover
         ? "cancellation or by grounding. Times with no plan are underlined; there nobody is grounded or diverted."

@@ -18,13 +18,19 @@ from vertisafe.analysis.inputs import Inputs
 from vertisafe.analysis.overloads import booked
 from vertisafe.analysis.results import Verification
 from vertisafe.model.codes import Code
+from vertisafe.model.facts import Shutdown
 from vertisafe.model.network import Network
 from vertisafe.model.phrases import closing, count, listing
 from vertisafe.model.problems import refusal
-from vertisafe.model.time import HOUR, MINUTE
+from vertisafe.model.schedule import Schedule
+from vertisafe.model.time import HOUR, MINUTE, Notation
+from vertisafe.views.advice import advice
+from vertisafe.views.alternates import lasting
+from vertisafe.views.barred import barred_rows, soonest_first
 from vertisafe.views.basis import tolerance_notes
 from vertisafe.views.day import operating_day
 from vertisafe.views.describe import describe
+from vertisafe.views.facts import shut_times
 from vertisafe.views.positions import positions
 from vertisafe.views.report.alternates import fewest_alternates
 from vertisafe.views.report.clock import notation_data
@@ -79,14 +85,15 @@ def render(
     reasons = row_reasons(result, rows, details, omitted, hurry)
     legs = fewest_alternates(question, omitted)
     passengers = question.schedule.passengers
+    shutdowns = _shutdowns(question.schedule)
     data = {
         "rated": bool(question.network.landing_windows),
-        "infeasible": bool(result.overloads),
+        "infeasible": result.verdict == "infeasible",
         "recover": question.options.recover,
         "flights": len(question.schedule),
         "passengers": None if passengers is None else int(passengers.sum()),
         "best": question.options.case == "best",
-        "at": None if result.overloads else question.at,
+        "at": None if result.verdict == "infeasible" else question.at,
         "now": question.schedule.now if question.schedule.live else None,
         "start": question.schedule.now,
         "opens": opens,
@@ -98,7 +105,8 @@ def render(
             _row(row, question.network, end, wording) | {"reasons": r}
             for row, r in zip(rows, reasons, strict=True)
         ],
-        **_network(question.network, wording),
+        "shutPorts": [question.network.index[port] for port in shutdowns],
+        **_network(question.network, shutdowns, end, wording),
     }
     packed = pack(data)
     if sum(len(detail.packed) for detail in details) > (room := max(DATA_BYTES - len(packed), 0)):
@@ -127,6 +135,7 @@ def render(
         bottlenecks=_bottlenecks(result, wording),
         may_recover=may_recover(result),
         remedies=find_remedies(result, remedy_time, wording),
+        advice=advice(result),
         remarks=answer.remarks + tolerance_notes(result.tolerance),
         word=word,
         sentence=sentence,
@@ -138,11 +147,22 @@ def render(
         any_undecided=any(len(row.undecided) for row in rows),
         unfolded=len(rows) if len(rows) <= _UNFOLDED + 4 else _UNFOLDED,
         overloads=heapq.nsmallest(_OVERLOADS, result.overloads, key=lambda overload: overload.ticks),
+        barred=[
+            list(map(wording.undated, cells))
+            for cells in barred_rows(
+                soonest_first(result.barred)[:_OVERLOADS], question.schedule.notation, wording.names
+            )
+        ],
+        shutdowns=[
+            {"name": wording.names[port], "when": _shut_when(own, question.schedule.notation, wording)}
+            for port, own in shutdowns.items()
+        ],
         omitted=omitted + cut,
         time=wording.time,
         count=count,
         listing=listing,
         booked=booked,
+        lasting=lambda leg, one: wording.undated(lasting(leg, one, question.schedule.notation)),
         version=vertisafe.__version__,
         style=_read("page.css"),
         script=script,
@@ -161,6 +181,21 @@ def _bottlenecks(result: Verification, wording: Wording) -> list[str]:
     return [f"{wording.names[port]} ({count(n, 'closure')})" for port, n in short.most_common(5) if n > 1]
 
 
+def _shutdowns(schedule: Schedule) -> dict[str, list[Shutdown]]:
+    """Those that are not over, by vertiport, the earliest first."""
+    by_port: dict[str, list[Shutdown]] = {}
+    for shutdown in sorted(schedule.shutdowns, key=lambda one: one.start):
+        if shutdown.until > schedule.now:
+            by_port.setdefault(shutdown.vertiport, []).append(shutdown)
+    return by_port
+
+
+def _shut_when(shutdowns: list[Shutdown], notation: Notation, wording: Wording) -> str:
+    if len(shutdowns) > 1:
+        return f"{len(shutdowns):,} times"
+    return wording.undated(shut_times(shutdowns[0], notation))
+
+
 def _doubts(inputs: Inputs) -> list[str]:
     """The page is sent to others, so each file is named without its folders."""
     return [str(replace(doubt, file=doubt.file and PurePath(doubt.file).name)) for doubt in inputs.doubts]
@@ -176,6 +211,8 @@ def _row(row: TimelineRow, network: Network, end: int, wording: Wording) -> dict
         "label": row.label,
         "closing": closing(wording.closure(row.closed)) if row.closed else None,
         "closed": [network.index[port] for port in row.closed],
+        "ports": [network.index[port] for port in row.closed or [row.vertiport] if port],
+        "barred": bool(row.barred),
         # An end beyond the day's stands for "never", which a script's numbers cannot hold.
         "unsafe": np.minimum(row.unsafe, end + MINUTE),
         "tight": np.minimum(row.tight, end + MINUTE),
@@ -188,7 +225,9 @@ def _row(row: TimelineRow, network: Network, end: int, wording: Wording) -> dict
     }
 
 
-def _network(network: Network, wording: Wording) -> dict[str, Any]:
+def _network(
+    network: Network, shutdowns: dict[str, list[Shutdown]], end: int, wording: Wording
+) -> dict[str, Any]:
     placed = positions(network)
     return {
         "ports": [
@@ -197,6 +236,11 @@ def _network(network: Network, wording: Wording) -> dict[str, Any]:
                 "name": wording.names[port.id],
                 "pads": port.pads,
                 "window": float(f"{network.landing_windows.get(port.id, 0) / MINUTE:.3g}"),
+                "shut": [
+                    min(edge, end + MINUTE)
+                    for one in shutdowns.get(port.id, ())
+                    for edge in (max(one.start, 0), one.until)
+                ],
                 "at": [round(v, 4) for v in placed[port.id]],
             }
             for port in network.vertiports

@@ -14,9 +14,10 @@ from vertisafe.analysis.shortage import find_shortage
 from vertisafe.model.phrases import count
 from vertisafe.model.schedule import Schedule
 from vertisafe.model.time import MINUTE, NEVER
+from vertisafe.views.barred import barring
 from vertisafe.views.report.details import Detail
 from vertisafe.views.report.packing import Ticks
-from vertisafe.views.report.rows import TimelineRow
+from vertisafe.views.report.rows import TimelineRow, barred_span
 from vertisafe.views.report.wording import Wording
 from vertisafe.views.shortage import claims, repeats
 
@@ -38,23 +39,30 @@ def row_reasons(
 ) -> list[list[dict[str, Any]]]:
     """Per row, its reasons in order of time. Adds to `omitted` what it leaves out."""
     question, index = result.question, result.question.network.index
-    most = REASONS if result.overloads else min(REASONS, _WORK // max(len(question.schedule), 1))
-    wanted = list(islice(_by_need(rows, [] if result.overloads else details), max(most, len(rows))))
+    infeasible = result.verdict == "infeasible"
+    most = REASONS if infeasible else min(REASONS, _WORK // max(len(question.schedule), 1))
+    wanted = list(islice(_by_need(rows, [] if infeasible else details), max(most, len(rows))))
     named, wording = _FLIGHTS // max(len(wanted), 1), Wording(question)
     describe = _Flights(question.schedule, named)
     overloads = {(one.vertiport, one.of_landings, one.ticks[0]): one for one in result.overloads}
     reasons: list[list[dict[str, Any]]] = [[] for _ in rows]
     deadline, hurried = Deadline.after(_SECONDS), Deadline.after(hurry)
     for number, time in wanted:
-        if question.options.recover and not overloads and deadline.passed:
+        if question.options.recover and not infeasible and deadline.passed:
             break
         if reasons[number] and hurried.passed:
             continue
         row = rows[number]
-        if overload := overloads.get((row.vertiport, row.of_landings, time)):
+        if row.barred:
+            start, end = row.unsafe[np.searchsorted(row.unsafe[:, 0], time, "right") - 1]
+            barred = [one for one in row.barred if start <= barred_span(one)[0] < end]
+            text = wording.undated(barring(barred, question.schedule.notation, wording.names)) + "."
+            text, who = text, describe([one.flight for one in barred])
+            short: list[tuple[str, bool]] = []
+        elif overload := overloads.get((row.vertiport, row.of_landings, time)):
             text, who = _overload_text(question, overload, wording), describe(overload.flights)
             short = [(overload.vertiport, overload.of_landings)]
-        elif not overloads and (shortage := find_shortage(question, row.closed, time)):
+        elif not infeasible and (shortage := find_shortage(question, row.closed, time)):
             shown = wording.named(shortage)
             text, table = wording.undated(shown.reason), claims(shown)
             who = {
@@ -74,7 +82,7 @@ def row_reasons(
         total += len(row.unsafe)
         explained += len(set(np.searchsorted(row.unsafe[:, 0], [r["time"] for r in found], "right").tolist()))
     if explained < total:
-        what = "overloads" if result.overloads else "unsafe intervals"
+        what = "marked intervals" if result.barred else "overloads" if infeasible else "unsafe intervals"
         omitted.append(
             f"The flights involved are given for {explained:,} of {total:,} {what}: "
             "in each row, those nearest to its worst time."

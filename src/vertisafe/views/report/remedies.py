@@ -43,8 +43,8 @@ def may_recover(result: Verification) -> bool:
 
 
 def find_remedies(result: Verification, seconds: float, wording: Wording) -> list[Remedy]:
-    """Each remedy stands alone, and has an equal share of `seconds`."""
-    if result.verdict not in ("unsafe", "infeasible") or not seconds:
+    """Each remedy stands alone, and has an equal share of `seconds`. None is sought for barred flights."""
+    if result.verdict not in ("unsafe", "infeasible") or result.barred or not seconds:
         return []
     searches: dict[str, Callable[[_Search, str], Remedy]] = {}
     if may_recover(result):

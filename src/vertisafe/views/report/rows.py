@@ -1,10 +1,11 @@
-"""The timeline's rows: closures, or the overloaded vertiports of an infeasible schedule."""
+"""The timeline's rows: closures, or the vertiports that make a schedule infeasible."""
 
 from dataclasses import dataclass, field
 from itertools import groupby
 
 import numpy as np
 
+from vertisafe.analysis.barred import Barred
 from vertisafe.analysis.outlook import Outlook, Recovered, outlooks, proven_within
 from vertisafe.analysis.results import ClosureResult, Verification
 from vertisafe.engine import without
@@ -12,6 +13,7 @@ from vertisafe.model.closure import Closure
 from vertisafe.model.network import Network
 from vertisafe.model.phrases import count, listing
 from vertisafe.model.time import MINUTE
+from vertisafe.views.barred import soonest_first
 from vertisafe.views.day import OperatingDay, operating_day
 from vertisafe.views.report.packing import Ticks, coarsen, fair_share, union
 from vertisafe.views.report.wording import Wording
@@ -40,7 +42,8 @@ class TimelineRow:
     undecided: Ticks = field(default_factory=union)
     recovered: Recovered | None = None
     vertiport: str = ""
-    """In an infeasible schedule, the one that is overloaded."""
+    """In an infeasible schedule, the one that is overloaded, or whose shutdown bars flights."""
+    barred: tuple[Barred, ...] = ()
     of_landings: bool = False
     label: str = ""
     """Its name with the vertiports' names for their ids."""
@@ -54,12 +57,13 @@ class TimelineRow:
 
 def timeline_rows(result: Verification, omitted: list[str], hurry: float | None = None) -> list[TimelineRow]:
     """The rows, worst first. Adds to `omitted` what it leaves out."""
-    rows = _overloaded(result) if result.overloads else _closures(result, omitted, hurry)
+    infeasible = result.verdict == "infeasible"
+    rows = _barring(result) + _overloaded(result) if infeasible else _closures(result, omitted, hurry)
     day = operating_day(result.question)
     for row in rows:
         row.focus = max(row.focus, result.question.schedule.now)
         row.label, row.minutes = row.label or row.name, day.minutes_in(row.unsafe)
-        if row.focus < day.start and result.question.at is None and not result.overloads:
+        if row.focus < day.start and result.question.at is None and not infeasible:
             row.focus = _focus_by_day(row, day)
     if rows and rows[0].recovered:
         _prove_opening_plan(result, rows[0], hurry)
@@ -205,6 +209,27 @@ def _closure(result: Verification, closure: ClosureResult, outlook: Outlook, wor
         recovered=outlook.recovered,
         label=wording.closure(closure.closed).name,
     )
+
+
+def barred_span(one: Barred) -> tuple[int, int]:
+    """When it may happen within its shutdown. An exact time lasts a tick, so that it shows."""
+    start, end = max(one.ticks[0], one.shutdown.start), min(one.ticks[1], one.shutdown.until)
+    return start, max(end, start + 1)
+
+
+def _barring(result: Verification) -> list[TimelineRow]:
+    """A row for each vertiport at which flights are barred, the earliest first."""
+    at_port: dict[str, list[Barred]] = {}
+    for one in soonest_first(result.barred):
+        at_port.setdefault(one.vertiport, []).append(one)
+    rows, names = [], Wording(result.question).names
+    for port, barred in at_port.items():
+        ticks = union(np.array([barred_span(one) for one in barred], np.int64))
+        summary = count(len(barred), "flight")
+        row = TimelineRow(port, True, "Barred", summary, ticks, focus=int(ticks[0, 0]))
+        row.vertiport, row.barred, row.label = port, tuple(barred), names[port]
+        rows.append(row)
+    return rows
 
 
 def _overloaded(result: Verification) -> list[TimelineRow]:

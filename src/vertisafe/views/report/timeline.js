@@ -23,8 +23,30 @@ function tickLabels(ticks, width, y) {
   });
 }
 
+/** The shutdowns of these vertiports, as a shade over a strip's whole height. */
+function shade(ports, width) {
+  return ports.map((port) => path("shut", bars(data.ports[port].shut, width, 0, 28)));
+}
+
+/** A row for each vertiport that shuts down. A stretch is labelled where there is room. */
+function drawShutdowns(width, grid) {
+  document.querySelectorAll(".shutdown .strip").forEach((strip, index) => {
+    const port = data.shutPorts[index];
+    const edges = data.ports[port].shut;
+    const labels = [];
+    for (let i = 0; i < edges.length; i += 2) {
+      const [left, right] = [edges[i], edges[i + 1]].map((time) => clamp(toPixel(time, width), 0, width));
+      const label = [`${data.ports[port].name} shut`, "shut"].find((text) => textWidth(text, "600 11.5px") + 6 < right - left);
+      if (label) labels.push(svg("text", { class: "shut-label", x: (left + right) / 2, y: 18, "text-anchor": "middle" }, label));
+    }
+    put(strip, path("grid", grid), shade([port], width), labels);
+  });
+}
+
 function drawTimeline() {
-  const widest = Math.max(...data.rows.map((row) => textWidth(row.label === row.name ? row.name : `${row.label} ${row.name}`, "700 15px")));
+  const labels = data.rows.map((row) => (row.label === row.name ? row.name : `${row.label} ${row.name}`));
+  labels.push(...data.shutPorts.map((port) => data.ports[port].name));
+  const widest = Math.max(...labels.map((label) => textWidth(label, "700 15px")));
   $("timeline").style.setProperty("--name", `${clamp(widest + 4, $("overview") ? 96 : 60, widthOf($("timeline")) / 4)}px`);
   const width = widthOf($("axis"));
   const ticks = axisTicks(width);
@@ -37,13 +59,15 @@ function drawTimeline() {
     put(
       stripOf(index),
       path("grid", grid),
-      !unexamined && path(data.infeasible ? "fits" : "safe", `M0 13H${width}v2H0z`),
+      shade(row.ports, width),
+      !unexamined && !row.barred && path(data.infeasible ? "fits" : "safe", `M0 13H${width}v2H0z`),
       path("tight", bars(row.tight, width, 10, 8)),
       path("grounding", bars(row.grounding, width, 7, 14)),
       path("undecided", bars(row.undecided, width, 4, 20)),
       path("unsafe", bars(row.unsafe, width, 4, 20)),
     );
   });
+  drawShutdowns(width, grid);
   if ($("overview")) drawOverview(width);
   const whole = state.from <= data.opens && state.to === data.end;
   $("zoomed").hidden = whole;

@@ -46,6 +46,7 @@ class Wording:
             crowds=tuple(one._replace(vertiport=self.names[one.vertiport]) for one in shortage.crowds),
             seeking=tuple(map(self._seeker, shortage.seeking)),
             stranded=tuple(map(self._seeker, shortage.stranded)),
+            shutdowns=tuple(replace(one, vertiport=self.names[one.vertiport]) for one in shortage.shutdowns),
         )
 
     def _seeker(self, seeker: Seeker) -> Seeker:
@@ -53,4 +54,5 @@ class Wording:
             origin=self.names[seeker.origin],
             destination=self.names[seeker.destination],
             out_of_reach=tuple(self.names[port] for port in seeker.out_of_reach),
+            shut=tuple(self.names[port] for port in seeker.shut),
         )
