@@ -10,6 +10,7 @@ from vertisafe.cli.inputs import CLOSURES, command_line, load, load_with, questi
 from vertisafe.cli.shell import DONE, UNSAFE, check_output, is_an_input, refuse_doubts, report, tell, working
 from vertisafe.model.codes import Code
 from vertisafe.model.options import shared
+from vertisafe.model.phrases import listing
 from vertisafe.model.problems import refusal
 
 if TYPE_CHECKING:
@@ -145,6 +146,8 @@ def _what_to_try(given: o.Given, result: "Repair") -> list[str]:
         if given["fixed"]:
             hints.append("fewer --fixed flights")
         return [f"Try {' or '.join(hints or ['more pads or backups in the network'])}."]
+    if question.barred:
+        return [f"No number of pads helps a barred flight. {_what_frees(given, question, hints)}"]
     if not pads_can_help(question):
         if question.network.landing_windows:
             hints.append("a higher landing rate")
@@ -153,6 +156,20 @@ def _what_to_try(given: o.Given, result: "Repair") -> list[str]:
         f"Try {', '.join([*hints, 'or more pads:' if hints else 'more pads:'])}",
         "  " + command_line("pads", given, keep=CLOSURES),
     ]
+
+
+def _what_frees(given: o.Given, question: "Question", hints: list[str]) -> str:
+    from vertisafe.remedies.departed import departed
+
+    day = question.schedule
+    left = departed(day)
+    if gone := [one.flight for one in question.barred if left[day.rows[one.flight]]]:
+        return f"No delay helps one that has left, so report a divert or a hold for {listing(gone)}."
+    if given["max_delay"] is not None:
+        hints = [*hints, "a longer --max-delay"]
+    if given["fixed"]:
+        hints = [*hints, "fewer --fixed flights"]
+    return f"Try {' or '.join(hints or ['more pads or backups for the other flights'])}."
 
 
 _DEMAND: o.Group = {

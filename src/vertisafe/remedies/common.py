@@ -73,7 +73,7 @@ def duration(minutes: object, field: str, notices: Notices, least: int = 0) -> i
 
 
 def refuse_aircraft(schedule: Schedule) -> None:
-    if schedule.names_aircraft:
+    if (schedule.aircraft != UNNAMED).any():
         raise refusal(
             Code.NOT_SUPPORTED,
             f"requests have no rotations; {Fix('ignore_aircraft', True)} drops the names, "
@@ -95,7 +95,8 @@ def hopeless_flights(
     """
     if question.schedule.live and question.options.case == "best":
         return {}  # An overdue flight may not have left, which the ledger cannot tell.
-    schedule, empty = question.schedule, Ledger(checker, (0, NEVER if question.at is None else 0))
+    schedule = replace(question.schedule, shutdowns=())  # What a shutdown spoils, a delay may mend.
+    empty = Ledger(checker.for_day(schedule), (0, NEVER if question.at is None else 0))
 
     def why(row: int) -> str:
         alone = rescheduled(schedule, np.array([row]), schedule.departure[[row]]).without_aircraft()

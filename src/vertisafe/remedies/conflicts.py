@@ -3,7 +3,8 @@
 A shortage is a set of bookings and demands that overlap: in closure time, and at each place. Intervals
 that overlap pairwise share a point, and a delay only moves their ends later. So the shortage stays until
 some flight is delayed so far that one of its intervals starts after another flight's ends. Where one closure
-time is asked about, that instant is one more interval, which no delay moves.
+time is asked about, that instant is one more interval, which no delay moves. So is a stretch of closure
+times in which shutdowns leave the same backups.
 
 No flight of a choice is due before its aircraft can be ready, so an interval starts with its own flight's
 delay alone. Knock-on only moves ends later, and an outage does not move.
@@ -17,6 +18,8 @@ A delay that is given too short only costs a search time. One that is too long m
 """
 
 from collections.abc import Iterable, Sequence
+from copy import copy
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -41,6 +44,7 @@ from vertisafe.model.options import Options
 from vertisafe.model.schedule import UNNAMED, Schedule
 from vertisafe.model.time import NEVER
 from vertisafe.remedies.recovery import unrecoverable_time
+from vertisafe.rules import shutdowns
 from vertisafe.rules.feasibility import occupancy, overloaded_resources
 from vertisafe.rules.outcomes import CANCELLED, GROUNDED
 from vertisafe.rules.routes import FlownRoutes
@@ -58,7 +62,7 @@ _MOMENT = 1.0
 
 class Conflict(NamedTuple):
     closure: int | None
-    """None for an overload with nothing closed."""
+    """None for a barred flight, or an overload with nothing closed."""
     time: int
     exits: dict[int, int]
     """By schedule row. Any remedy delays one of these by this much or more (`NEVER`: none helps), or cancels
@@ -90,24 +94,32 @@ class Checker:
         self, network: Network, routes: Sequence[Route], flown: Iterable[int], closures: Sequence[Closure],
         options: Options, *, named: bool = False, off_limits: OffLimits | None = None,
     ) -> None:  # fmt: skip
-        self.network, self.options = network, options
+        self.network, self.options, self._closures, self._named = network, options, closures, named
         self.routes = FlownRoutes(network, routes, flown)
-        self.off_limits = off_limits or {}
-        self.rulebooks = [
-            Rulebook(self.routes, closure, options, named=named, off_limits=self.off_limits)
-            for closure in closures
-        ]
-        self.halting = [
-            Rulebook(self.routes, closure, options, named=named, off_limits=self.off_limits, halts=True)
-            for closure in (closures if options.recover else ())
-        ]
+        self._write_rulebooks(off_limits or {})
+
+    def _write_rulebooks(self, limits: OffLimits) -> None:
+        rulebook = partial(Rulebook, self.routes, options=self.options, named=self._named, off_limits=limits)
+        self.off_limits = limits
+        self.rulebooks = [rulebook(closure) for closure in self._closures]
+        self.halting = [rulebook(closure, halts=True) for closure in self._closures if self.options.recover]
+
+    def for_day(self, day: Schedule) -> "Checker":
+        """With the backups that the shutdowns of `day` leave."""
+        if (limits := shutdowns.off_limits(self.network, day)) == self.off_limits:
+            return self
+        twin = copy(self)
+        twin._write_rulebooks(limits)
+        return twin
 
     def conflict(
         self, schedule: Schedule, spans: Iterable[Span], *, earliest: bool = False,
         deadline: Deadline = UNLIMITED,
     ) -> Conflict | None:  # fmt: skip
-        """An overload, else the first conflict in the first span that has one, or the `earliest` of all."""
+        """A barred flight or an overload, else the first span's first conflict, or the `earliest` of all."""
         timeline = build_timeline(self.network, schedule, self.routes)
+        if barred := _barred(timeline, schedule):
+            return barred
         if ports := overloaded_resources(timeline):
             return min((_overload(timeline, port) for port in ports), key=lambda conflict: conflict.time)
         found, before, spans = None, NEVER, list(spans)
@@ -148,6 +160,16 @@ class Checker:
         nearest = with_halts(then, least_short(then, deadline.within(_MOMENT)))
         failure = first_failure(nearest)
         return _shortage(nearest, failure, self.options) if failure else None
+
+
+def _barred(timeline: Timeline, schedule: Schedule) -> Conflict | None:
+    """A flight that is barred for good, as no delay helps it, else the first to be barred."""
+    if not len(events := shutdowns.barred_events(timeline.itinerary, schedule)):
+        return None
+    reopens = np.array([one.until for one in schedule.shutdowns])[events["shutdown"]]
+    first = np.lexsort((events["earliest"], reopens != NEVER))[0]
+    earliest, end = int(events["earliest"][first]), int(reopens[first])
+    return Conflict(None, earliest, {int(events["row"][first]): NEVER if end == NEVER else end - earliest})
 
 
 def _overload(timeline: Timeline, resource: int) -> Conflict:
@@ -203,6 +225,9 @@ def _shortage(tables: ClosureTables, failure: Proof, options: Options) -> dict[i
     ]
     if options.at == failure.time:
         claims.append(_Claim(_CLOSURE_TIME, options.at, options.at + 1, (), False))
+    limits = tables.rulebook.off_limits
+    if later := [time for time in shutdowns.changes_at(limits, limits) if time > failure.time]:
+        claims.append(_Claim(_CLOSURE_TIME, failure.time, later[0], (), False))
     delicate = set()
     for fields, cause, (since, until) in zip(
         rows.tolist(), causes.tolist(), tables.spans[active].tolist(), strict=True

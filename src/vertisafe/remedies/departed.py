@@ -7,11 +7,12 @@ from vertisafe.model.schedule import Schedule
 
 
 def departed(schedule: Schedule) -> NDArray[np.bool_]:
-    """By row, whether the flight has a report, or a later flight of its aircraft has."""
+    """By row, whether the flight, or a later one of its aircraft, has a report other than a hold."""
     left = np.zeros(len(schedule), np.bool_)
     if schedule.live is None:
         return left
     left[schedule.live.events["flight"]] = True
+    left[schedule.live.diverts["flight"]] = True
     order = schedule.rotations.order
     aircraft, turn = schedule.aircraft[order], np.arange(len(order))
     last_reported = np.full(len(schedule.aircraft_ids), -1)

@@ -1,13 +1,20 @@
 """Why a remedy found no answer, or a flight no place."""
 
+from vertisafe.analysis.barred import barred_sentence
 from vertisafe.analysis.results import Verification
 from vertisafe.model.network import Network
 from vertisafe.model.phrases import count, listing
 from vertisafe.model.time import format_minutes
+from vertisafe.remedies.departed import departed
 
 
 def why_unsafe(result: Verification) -> str:
     """One thing that is wrong with a schedule, as a sentence."""
+    if result.barred:
+        day = result.question.schedule
+        left = departed(day)
+        hardest = max(result.barred, key=lambda one: one.shutdown.end is None or left[day.rows[one.flight]])
+        return barred_sentence(hardest, day.notation)
     if result.overloads:
         over = max(result.overloads, key=lambda overload: overload.aircraft - overload.limit)
         when = result.question.schedule.notation.format(over.ticks[0])
@@ -29,5 +36,8 @@ def landing_rate(network: Network, port: str) -> str:
     return f"{port} takes {landings} in {format_minutes(network.landing_windows[port])} min"
 
 
-def outages_do_not_fit(unflown: Verification) -> str:
-    return f"the outages do not fit, even with no flight. {why_unsafe(unflown)}"
+def why_nothing_fits(unflown: Verification) -> str:
+    """Of a day that fails with no flight."""
+    day = unflown.question.schedule
+    causes = [cause for cause, any_ in (("outages", day.outages), ("parked aircraft", day.parked)) if any_]
+    return f"the {' and '.join(causes)} do not fit, even with no flight. {why_unsafe(unflown)}"

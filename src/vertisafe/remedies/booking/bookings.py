@@ -22,6 +22,7 @@ from vertisafe.model.schedule import Schedule
 from vertisafe.model.spelling import warn_unused
 from vertisafe.model.time import LONGEST, to_minutes
 from vertisafe.remedies.booking.day import BookedDay
+from vertisafe.remedies.booking.edits import with_stranded
 from vertisafe.remedies.booking.trips import NO_OWN_TIMES, OwnTimes, Trip, read_own_times
 from vertisafe.remedies.common import decided, duration
 from vertisafe.remedies.departed import departed
@@ -51,9 +52,10 @@ class Bookings:
 
     Args:
         network: From `load_network`.
-        schedule: The flights to start with, and the outages; by default none.
+        schedule: The flights to start with, and the outages, shutdowns and fleet; by default none.
         allow_unsafe: Accept a day that is unsafe or infeasible. A flight is then admitted if it adds no
-            overload and no unsafe closure time. Otherwise it is admitted only if the day is safe with it.
+            barred flight, overload or unsafe closure time. Otherwise only if the day is safe with it.
+        allow_deeper: With `allow_unsafe`, admit a flight that deepens the shortage of an unsafe closure time.
         close, case, rules, horizon, at, together, area, ignore_aircraft, max_late, recover, method: As for
             `verify`.
         time_limit: With `recover`, the seconds for one check, after which the flight is refused.
@@ -68,6 +70,7 @@ class Bookings:
         schedule: Schedule | None = None,
         *,
         allow_unsafe: bool = False,
+        allow_deeper: bool = True,
         close: Close = None,
         case: Case = "worst",
         rules: Rules | None = None,
@@ -92,7 +95,7 @@ class Bookings:
                 Code.UNSAFE,
                 "the schedule must be safe to start with; repair it first. " + why_unsafe(result),
             )
-        self._day = BookedDay(question, allow_unsafe=allow_unsafe)
+        self._day = BookedDay(question, allow_unsafe=allow_unsafe, allow_deeper=allow_deeper)
 
     def __len__(self) -> int:
         return len(self._day.rows)
@@ -116,7 +119,7 @@ class Bookings:
         ground_time: float | None = None,
     ) -> bool:
         """Whether the schedule stays feasible and safe with this flight."""
-        trip = self._trip(route, type, max_late, min_time, max_time, ground_time)
+        trip = self._trip(route, aircraft, type, max_late, min_time, max_time, ground_time)
         return self._day.fits(trip, self._time(departure, "departure"), self._aircraft(aircraft))
 
     def why_not(
@@ -132,7 +135,7 @@ class Bookings:
         ground_time: float | None = None,
     ) -> str | None:
         """What stands in the way of this flight, or None if nothing does."""
-        trip = self._trip(route, type, max_late, min_time, max_time, ground_time)
+        trip = self._trip(route, aircraft, type, max_late, min_time, max_time, ground_time)
         return self._day.against_adding(trip, self._time(departure, "departure"), self._aircraft(aircraft))
 
     def earliest_departure(
@@ -153,10 +156,10 @@ class Bookings:
         """The first safe one of `not_before` and every `step` minutes after, in minutes, or None.
 
         With `arrive_by`, the latest arrival at the last stop must not be later. None means that there is no
-        such departure, unless `max_checks` is given: on a day that is live or unsafe, or with named aircraft,
-        the search then gives up once so many departures have failed a check.
+        such departure, unless `max_checks` is given: on a day that is live or unsafe, or with named aircraft
+        or shutdowns, the search then gives up once so many departures have failed a check.
         """
-        trip = self._trip(route, type, max_late, min_time, max_time, ground_time)
+        trip = self._trip(route, aircraft, type, max_late, min_time, max_time, ground_time)
         notices, latest = Notices(), LONGEST
         tick = duration(step, "step", notices, least=1)
         if max_checks is not None and (not isinstance(max_checks, int) or max_checks < 1):
@@ -189,7 +192,7 @@ class Bookings:
             raise refusal(
                 Code.BAD_VALUE, f"a flight needs an id of its own, as text, and {flight!r} is not one"
             )
-        trip = self._trip(route, type, max_late, min_time, max_time, ground_time)
+        trip = self._trip(route, aircraft, type, max_late, min_time, max_time, ground_time)
         ticks, name = self._time(departure, "departure"), self._aircraft(aircraft)
         if checked and (reason := self._day.against_adding(trip, ticks, name)):
             raise Refused(f"flight {flight} cannot be added", reason)
@@ -219,7 +222,7 @@ class Bookings:
         self.cancel(flight)
 
     def report(self, events: Any, now: Time | None = None) -> None:
-        """Record take-offs and landings, given as for `load_schedule`, even if they harm the day.
+        """Record reports, given as for `load_schedule`, even if they harm the day.
 
         None may be later than `now`, which by default stays as it is.
         """
@@ -234,7 +237,8 @@ class Bookings:
         if ticks < day.now:
             raise refusal(Code.CONTRADICTION, f"now cannot go back from {day.notation.format(day.now)}")
         now = to_minutes(ticks) if now is None else now
-        self._day.go_live(with_events(day, events, self._question.network, now=now))
+        told = with_stranded(day, self._day.stranded)
+        self._day.go_live(with_events(told, events, self._question.network, now=now))
 
     def advance(self, now: Time) -> None:
         """Move now forward."""
@@ -278,10 +282,9 @@ class Bookings:
             raise InputError(replace(problem, field=field) for problem in error.problems) from None
         raise refusal(Code.BAD_TIME, f"{field} must not be more than 100 years")
 
-    def _trip(self, way: Way, type: str | None, *own_minutes: float | None) -> Trip:
-        network, route = self._question.network, self._day.finder.route(way)
-        if type is not None:
-            route = replace(route, type=self._type(type))
+    def _trip(self, way: Way, aircraft: str | None, type: str | None, *own_minutes: float | None) -> Trip:
+        network = self._question.network
+        route = self._day.finder.route(way, self._type_of(self._aircraft(aircraft), type))
         number = self._day.number_of(route)
         own = read_own_times(network, route, dict(zip(OwnTimes._fields, own_minutes, strict=True)))
         if self._question.options.rules == "published":
@@ -295,6 +298,15 @@ class Bookings:
                     Code.NOT_SUPPORTED, "the published rules allow no flight or route with times of its own"
                 )
         return Trip(number, own)
+
+    def _type_of(self, aircraft: str | None, given: str | None) -> str | None:
+        """The type that is given, else the aircraft's in the fleet."""
+        listed = next((one.type for one in self._day.schedule.fleet if one.aircraft == aircraft), None)
+        if given is None:
+            return listed
+        if listed not in (None, found := self._type(given)):
+            raise refusal(Code.CONTRADICTION, f"aircraft {aircraft} is of type {listed}, not {found}")
+        return found
 
     def _type(self, given: object) -> str:
         types = self._question.network.types

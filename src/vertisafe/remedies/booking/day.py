@@ -4,41 +4,40 @@ from collections.abc import Iterable
 from contextlib import suppress
 from copy import copy
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 
 from vertisafe.analysis.question import Question
 from vertisafe.analysis.verify import answer
 from vertisafe.io.schedule.flight_routes import RouteFinder
-from vertisafe.model.durations import durations
-from vertisafe.model.network import Network, Route, StopTimes
-from vertisafe.model.notices import Notices
+from vertisafe.model.network import Route, StopTimes
 from vertisafe.model.problems import InputError
-from vertisafe.model.rotations import check_rotations, follow_cancellations
-from vertisafe.model.schedule import OWN_TIMES, UNNAMED, Schedule
-from vertisafe.model.time import LONGEST, NEVER
-from vertisafe.remedies.booking.harm import Harm
+from vertisafe.model.schedule import Schedule
+from vertisafe.model.time import LONGEST
+from vertisafe.remedies.booking.edits import (
+    misfit,
+    stranded_by_early_ends,
+    with_departure,
+    with_flight,
+    without_flight,
+)
+from vertisafe.remedies.booking.harm import Harm, Obstacle
 from vertisafe.remedies.booking.ledger import Ledger, whole_steps, why_refused
-from vertisafe.remedies.booking.trips import NO_OWN_TIMES, OwnTimes, Trip, stop_times, trips_of
+from vertisafe.remedies.booking.trips import OwnTimes, Trip, stop_times, trips_of
 from vertisafe.remedies.conflicts import Checker
 from vertisafe.remedies.departed import departed
+from vertisafe.remedies.faults import Faults
+from vertisafe.rules.shutdowns import off_limits
 
 _NEW = "the new flight"
 
 
-class Obstacle(NamedTuple):
-    reason: str
-    wait: int = 1
-    """A delay that the flight needs at least; `NEVER` if none helps."""
-
-
 class BookedDay:
-    """A safe planned day of unnamed flights is kept in a `Ledger` too. Any other is judged by `Harm`."""
+    """A safe planned day with no named aircraft or shutdown also has a `Ledger`. `Harm` judges others."""
 
-    def __init__(self, question: Question, *, allow_unsafe: bool) -> None:
-        self.question, self._allow_unsafe = question, allow_unsafe
-        self.finder, network, given = RouteFinder(question.network), question.network, question.schedule
+    def __init__(self, question: Question, *, allow_unsafe: bool, allow_deeper: bool) -> None:
+        self.question, self._allow_unsafe, self._allow_deeper = question, allow_unsafe, allow_deeper
+        self.finder, network = RouteFinder(question.network), question.network
         self._safe: bool | None = None if allow_unsafe else True
         """None until it is needed."""
         self._checkers: dict[bool, Checker] = {}
@@ -46,14 +45,31 @@ class BookedDay:
         self._ledger: Ledger | None = None
         self._slots: dict[str, int] = {}
         self._harm: Harm | None = None
-        flown = [given.routes[number] for number in np.flatnonzero(np.bincount(given.route))]
-        routes = dict.fromkeys([*self._flyable(network.routes or self._every_route(), None), *flown])
-        self._known = {route: number for number, route in enumerate(routes)}
+        ways = [route.id for route in network.routes] or network.link_between
+        offered = dict.fromkeys(self._flyable(ways, None))
+        self._known = {route: number for number, route in enumerate(offered)}
+        self._adopt(question.schedule)
+
+    def _adopt(self, given: Schedule) -> None:
+        """Take these flights as the day's, with their routes among the known ones."""
+        self._learn(given.routes[number] for number in np.flatnonzero(np.bincount(given.route)))
         numbers = np.array([self._known.get(route, 0) for route in given.routes], np.int32)
+        self.stranded = stranded_by_early_ends(given)
+        """A later report may let these fly again, unless their aircraft's day has been changed since."""
         self.rows = {given.flight_id(row): row for row in range(len(given))}
         self.schedule = replace(
-            given, routes=tuple(routes), route=numbers[given.route], flight_ids=list(self.rows), source=None
+            given,
+            routes=tuple(self._known),
+            route=numbers[given.route],
+            flight_ids=list(self.rows),
+            source=None,
         )
+
+    def _learn(self, routes: Iterable[Route]) -> None:
+        known = dict.fromkeys([*self._known, *routes])
+        if len(known) > len(self._known):
+            self._known = {route: number for number, route in enumerate(known)}
+            self._checkers, self._ledger, self._harm = {}, None, None
 
     def copy(self) -> "BookedDay":
         twin = copy(self)
@@ -63,11 +79,10 @@ class BookedDay:
 
     def number_of(self, route: Route) -> int:
         if route not in self._known:
-            self.question.network.legs(route)  # Raises if it has no link for the type.
-            routes = dict.fromkeys([*self._known, *self._flyable(self._every_route(), route.type)])
-            self._known = {route: number for number, route in enumerate(routes)}
-            self.schedule = replace(self.schedule, routes=tuple(routes))
-            self._checkers, self._ledger, self._harm = {}, None, None
+            network = self.question.network
+            ways = [*(one.id for one in network.routes), *network.link_between]
+            self._learn([*self._flyable(ways, route.type), route])
+            self.schedule = replace(self.schedule, routes=tuple(self._known))
         return self._known[route]
 
     def takes(self, trip: Trip) -> int:
@@ -102,45 +117,54 @@ class BookedDay:
         row, ends = len(self.rows), self._times(trip)[-1].leave_max
         while since <= until and checks > 0:
             changed = with_flight(self.schedule, _NEW, trip, since, aircraft)
-            harm = self._judge(changed)
+            harm, after = self._judge(changed)
             if obstacle := self._misfit(changed, row):
                 wait = obstacle.wait
-            elif until != LONGEST and not self._lands_in_time(changed, trip, until):
+            elif until != LONGEST and not self._lands_in_time(after, trip, until):
                 if since > self.schedule.now:
                     return None
                 wait = 1  # A flight that is due now is overdue, so a later one may land sooner.
+            elif obstacle := harm.against(after, row):
+                wait, checks = obstacle.wait, checks - 1
             else:
-                wait, checks = harm.wait(changed, row), checks - 1
-            if not wait:
                 return since
-            next_unlike = harm.alike_until(since, ends) + 1
+            next_unlike = harm.alike_until(after, ends) + 1
             since += whole_steps(max(wait, next_unlike - since), step)
         return None
 
     def add(self, flight: str, trip: Trip, departure: int, aircraft: str | None, *, checked: bool) -> None:
         self._become(with_flight(self.schedule, flight, trip, departure, aircraft), harmless=checked)
         self.rows[flight] = len(self.rows)
+        self._give_up_stranded(flight, aircraft)
         if self._ledger:
             self._slots[flight] = self._ledger.add(trip, departure)
 
     def move(self, flight: str, departure: int, *, checked: bool) -> None:
         self._become(with_departure(self.schedule, self.rows[flight], departure), harmless=checked)
+        self._give_up_stranded(flight, self.schedule.aircraft_id(self.rows[flight]))
         if self._ledger:
             self._ledger.remove(self._slots[flight])
             self._slots[flight] = self._ledger.add(self._trip(self.rows[flight]), departure)
 
     def cancel(self, flight: str) -> list[str]:
-        unnamed = self.schedule.aircraft_id(self.rows[flight]) is None
+        aircraft = self.schedule.aircraft_id(self.rows[flight])
         rest, cancelled = without_flight(self.schedule, self.rows[flight])
-        self._become(rest, harmless=unnamed)
+        self._become(rest, harmless=aircraft is None)
+        self._give_up_stranded(flight, aircraft)
         self.rows = {name: row for row, name in enumerate(rest.flight_ids or ())}
         if self._ledger:
             self._ledger.remove(self._slots.pop(flight))
         return cancelled
 
     def go_live(self, schedule: Schedule) -> None:
-        """The same flights, with a later now or more reports."""
+        """The day with a later now or more reports, which may end flights early and strand others."""
         self._become(schedule, harmless=False)
+        self._adopt(schedule)
+
+    def _give_up_stranded(self, flight: str, aircraft: str | None) -> None:
+        self.stranded = tuple(
+            one for one in self.stranded if one.aircraft != aircraft and one.flight != flight
+        )
 
     def _become(self, schedule: Schedule, *, harmless: bool) -> None:
         self.schedule, self._harm = schedule, None
@@ -152,7 +176,11 @@ class BookedDay:
     def _quick(self, aircraft: str | None) -> Ledger | None:
         """The ledger, if it can judge a flight of this aircraft."""
         day = self.schedule
-        if aircraft is None and self._ledger is None and not day.live and not day.names_aircraft:
+        if (
+            aircraft is None
+            and self._ledger is None
+            and not (day.live or day.names_aircraft or day.shutdowns)
+        ):
             if self._safe is None:
                 self._safe = answer(replace(self.question, schedule=day)).safe
             if self._safe:
@@ -164,37 +192,39 @@ class BookedDay:
     def _against(self, changed: Schedule, row: int) -> str | None:
         if obstacle := self._misfit(changed, row):
             return obstacle.reason
-        harm = self._judge(changed)
-        if not harm.wait(changed, row):
-            return None
-        if harm.undecided:
-            return f"recovery was not settled within the time limit, so {self._explain(harm)}"
-        return self._explain(harm)
+        harm, after = self._judge(changed)
+        obstacle = harm.against(after, row)
+        return obstacle.reason if obstacle else None
 
     def _misfit(self, changed: Schedule, row: int) -> Obstacle | None:
         return misfit(self.question.network, self.schedule, changed, row)
 
-    def _explain(self, judge: Ledger | Harm) -> str:
-        return why_refused(self.question, judge.refusal, judge.checker)
+    def _explain(self, ledger: Ledger) -> str:
+        return why_refused(self.question, ledger.refusal, ledger.checker)
 
-    def _judge(self, changed: Schedule) -> Harm:
-        checker = self._checker(changed.names_aircraft)
-        if self._harm is None or self._harm.checker is not checker:
+    def _judge(self, changed: Schedule) -> tuple[Harm, Faults]:
+        named, times = changed.names_aircraft, self.question.times
+        checker = self._checker(named)
+        if self._harm is None or self._harm.before.checker is not checker:
             lenient = self._allow_unsafe or bool(self._safe)  # On a safe day there is nothing to excuse.
-            self._harm = Harm(self.question, checker, self.schedule, lenient=lenient)
-        return self._harm
+            before = Faults(checker, self.schedule, times)
+            self._harm = Harm(self.question, before, lenient=lenient, allow_deeper=self._allow_deeper)
+        return self._harm, Faults(checker.for_day(changed), changed, times)
 
     def _checker(self, named: bool) -> Checker:
+        day = self.schedule
         if named not in self._checkers:
-            asked, routes = self.question, self.schedule.routes
+            asked, routes = self.question, day.routes
             self._checkers[named] = Checker(
-                asked.network, routes, range(len(routes)), asked.closures, asked.options, named=named
-            )
+                asked.network, routes, range(len(routes)), asked.closures, asked.options,
+                named=named, off_limits=off_limits(asked.network, day),
+            )  # fmt: skip
+        self._checkers[named] = self._checkers[named].for_day(day)
         return self._checkers[named]
 
-    def _lands_in_time(self, changed: Schedule, trip: Trip, last_departure: int) -> bool:
+    def _lands_in_time(self, after: Faults, trip: Trip, last_departure: int) -> bool:
         """Whether the new flight still does so after any wait for its aircraft."""
-        itinerary = replace(self.question, schedule=changed).timeline.itinerary
+        itinerary = after.timeline.itinerary
         flight = itinerary.flights[np.argmax(itinerary.flights["row"] == len(self.rows))]
         return int(itinerary.stops[flight["destination"]]["arrive_max"]) <= last_departure + self.takes(trip)
 
@@ -205,93 +235,10 @@ class BookedDay:
         route, own_times = int(self.schedule.route[row]), self.schedule.own_times
         return Trip(route) if own_times is None else Trip(route, OwnTimes(*own_times[row].tolist()))
 
-    def _every_route(self) -> list[Route]:
-        network = self.question.network
-        return [*network.routes, *map(self.finder.route, network.link_between)]
-
-    def _flyable(self, routes: Iterable[Route], type: str | None) -> list[Route]:
-        """Copies for an aircraft type of those routes that it can fly."""
+    def _flyable(self, ways: Iterable[str | tuple[str, str]], type: str | None) -> list[Route]:
+        """The routes of those ways that an aircraft type can fly."""
         flyable = []
-        for route in routes:
+        for way in ways:
             with suppress(InputError):
-                self.question.network.legs(typed := replace(route, type=type))
-                flyable.append(typed)
+                flyable.append(self.finder.route(way, type))
         return flyable
-
-
-def with_flight(day: Schedule, flight: str, trip: Trip, departure: int, aircraft: str | None) -> Schedule:
-    """The new flight is the last row."""
-    names, own_times = tuple(day.aircraft_ids), day.own_times
-    if aircraft is not None and aircraft not in names:
-        names += (aircraft,)
-    if own_times is None and trip.own != NO_OWN_TIMES:
-        own_times = np.full(len(day), np.array(NO_OWN_TIMES, OWN_TIMES))
-    return replace(
-        day,
-        route=np.append(day.route, np.int32(trip.route)),
-        departure=np.append(day.departure, departure),
-        aircraft=np.append(day.aircraft, np.int32(UNNAMED if aircraft is None else names.index(aircraft))),
-        aircraft_ids=names,
-        flight_ids=[*(day.flight_ids or ()), flight],
-        own_times=None if own_times is None else np.append(own_times, np.array([trip.own], OWN_TIMES)),
-        passengers=None if day.passengers is None else np.append(day.passengers, 0),
-        parked=tuple(one for one in day.parked if one.aircraft != aircraft),
-    )
-
-
-def with_departure(day: Schedule, row: int, departure: int) -> Schedule:
-    departures = day.departure.copy()
-    departures[row] = departure
-    return replace(day, departure=departures)
-
-
-def without_flight(day: Schedule, row: int) -> tuple[Schedule, list[str]]:
-    """Also returns the ids cancelled: this flight's, and those that its aircraft can no longer fly."""
-    cancelled = np.arange(len(day)) == row
-    stranded, parked = follow_cancellations(day, cancelled, np.zeros(len(day), np.bool_))
-    kept, lost = np.flatnonzero(~(cancelled | stranded)), np.flatnonzero(stranded)
-    rest = replace(day, parked=day.parked + parked).take(kept, list(map(day.flight_id, kept.tolist())))
-    lost = lost[np.argsort(day.departure[lost], kind="stable")]
-    return rest, list(map(day.flight_id, [row, *lost.tolist()]))
-
-
-def misfit(network: Network, before: Schedule, after: Schedule, row: int) -> Obstacle | None:
-    """Why the flight in `row`, which is new or has moved, cannot be flown then, whatever the pads."""
-    departure, aircraft = int(after.departure[row]), after.aircraft_id(row)
-    if departure < after.now:
-        return Obstacle(f"it is already {after.notation.format(after.now)}.", after.now - departure)
-    if aircraft is None:
-        return None
-    rows = _rotation(after, aircraft)
-    turn, own = rows.index(row), after.take(np.array(rows), list(map(after.flight_id, rows)))
-    # What is wrong with its place in the rotation stays so until it leaves after the next flight.
-    to_next = max(int(own.departure[turn + 1]) - departure, 1) if turn + 1 < len(rows) else NEVER
-    if departed(own)[turn]:
-        return Obstacle(f"aircraft {aircraft} has already left on a flight that is planned later.", to_next)
-    stands_at = _first_stand(before, aircraft)
-    if stands_at not in (None, own.routes[own.route[0]].stops[0]):
-        return Obstacle(f"aircraft {aircraft} is at {stands_at}.", to_next)
-    notices = Notices()
-    check_rotations(network, own, notices)
-    if not notices.total:
-        return None
-    reason = f"{notices.kept[0].message}."
-    if turn and own.live is None:
-        ready = int(own.departure[turn - 1] + durations(network, own).soonest_ready[turn - 1])
-        if departure < ready:
-            return Obstacle(reason, min(ready - departure, to_next))
-    return Obstacle(reason, to_next)
-
-
-def _rotation(day: Schedule, aircraft: str) -> list[int]:
-    rows: list[int] = day.rotations.of(list(day.aircraft_ids).index(aircraft)).tolist()
-    return rows
-
-
-def _first_stand(day: Schedule, aircraft: str) -> str | None:
-    """Where the aircraft's day must start, or None if that is still a matter of planning."""
-    if parked := next((one for one in day.parked if one.aircraft == aircraft), None):
-        return parked.vertiport
-    if day.live is None or aircraft not in day.aircraft_ids:
-        return None
-    return next((day.routes[day.route[row]].stops[0] for row in _rotation(day, aircraft)), None)

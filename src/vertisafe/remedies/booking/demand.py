@@ -18,7 +18,7 @@ from vertisafe.model.network import Network
 from vertisafe.model.notices import Notices
 from vertisafe.model.options import Case, Method, Rules
 from vertisafe.model.problems import refusal
-from vertisafe.model.schedule import Demand, Schedule
+from vertisafe.model.schedule import Demand, Outage, Schedule
 from vertisafe.model.spelling import warn_unused
 from vertisafe.model.time import LONGEST, NEVER, format_minutes, to_minutes
 from vertisafe.remedies.booking.insertion import book_in_turn
@@ -34,7 +34,8 @@ from vertisafe.remedies.common import (
     without_flights,
 )
 from vertisafe.remedies.conflicts import Checker
-from vertisafe.remedies.reasons import outages_do_not_fit
+from vertisafe.remedies.departed import departed
+from vertisafe.remedies.reasons import why_nothing_fits
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -133,7 +134,7 @@ def timetable_for(
 ) -> Timetable:
     wanted, routes, notices = question.schedule, question.timeline.itinerary.routes, Notices()
     refuse_aircraft(wanted)
-    if wanted.live and len(wanted.live.events):
+    if departed(wanted).any() or wanted.ends_early.any():
         raise refusal(
             Code.NOT_SUPPORTED, "a request cannot have left yet; repair takes a schedule with reports"
         )
@@ -142,11 +143,14 @@ def timetable_for(
     limit, tick = seconds(time_limit, notices), duration(step, "step", notices, least=1)
     notices.raise_if_any()
     deadline = Deadline.after(limit)
-    if wanted.outages and not (unflown := without_flights(question)):
-        raise refusal(Code.CONTRADICTION, outages_do_not_fit(unflown))
-    checker = Checker(question.network, wanted.routes, routes.stops, question.closures, question.options)
-    outages = tuple(replace(o, start=max(o.start, wanted.now)) for o in wanted.outages if o.end > wanted.now)
-    ledger, hopeless = Ledger(checker, question.times, outages), hopeless_flights(question, checker)
+    if (wanted.outages or wanted.parked) and not (unflown := without_flights(question)):
+        raise refusal(Code.CONTRADICTION, why_nothing_fits(unflown))
+    checker = Checker(
+        question.network, wanted.routes, routes.stops, question.closures, question.options,
+        off_limits=question.off_limits,
+    )  # fmt: skip
+    ledger = Ledger(checker, question.times, _pads_taken(wanted), wanted.shutdowns)
+    hopeless = hopeless_flights(question, checker)
 
     trips, ready, times = trips_of(wanted), wanted.departure.tolist(), durations(question.network, wanted)
     if wanted.live:  # Only after now is a flight surely not overdue, and so has its planned times.
@@ -188,3 +192,9 @@ def timetable_for(
         tuple(wanted.flight_id(row) for row in sorted(not_reached)),
         None if wanted.passengers is None else int(np.delete(wanted.passengers, rows).sum()),
     )
+
+
+def _pads_taken(day: Schedule) -> tuple[Outage, ...]:
+    """From now on. A spare flies no request, so it counts as an outage of one pad for good."""
+    outages = [replace(one, start=max(one.start, day.now)) for one in day.outages if one.end > day.now]
+    return (*outages, *(Outage(one.vertiport, day.now, NEVER, 1) for one in day.parked))

@@ -82,10 +82,15 @@ class Insertion:
 
     def __init__(self, delays: Delays) -> None:
         self._delays, schedule = delays, delays.question.schedule
-        self._ledger = Ledger(delays.checker, delays.question.times, schedule.outages)
+        self._ledger = self._empty_ledger()
         self._trips, self._planned = trips_of(schedule), schedule.departure
         self._slots: dict[int, int] = {}
         self.choice: Choice = np.full(len(schedule), CANCEL)
+
+    def _empty_ledger(self) -> Ledger:
+        question = self._delays.question
+        day = question.schedule
+        return Ledger(self._delays.checker, question.times, day.outages, day.shutdowns)
 
     def _request(self, row: int, within: int = CANCEL) -> tuple[Trip, int, int]:
         planned = int(self._planned[row])
@@ -102,8 +107,7 @@ class Insertion:
 
     def adopt(self, choice: Choice) -> None:
         """Start from another safe choice."""
-        question = self._delays.question
-        self._ledger = Ledger(self._delays.checker, question.times, question.schedule.outages)
+        self._ledger = self._empty_ledger()
         rows = np.flatnonzero(choice != CANCEL)
         slots = self._ledger.add_all(
             [self._trips[row] for row in rows], (self._planned[rows] + choice[rows]).tolist()

@@ -21,11 +21,12 @@ from numpy.typing import NDArray
 
 from vertisafe._deadline import UNLIMITED, Deadline
 from vertisafe.analysis.question import Question
-from vertisafe.model.phrases import closing
+from vertisafe.model.facts import Shutdown
+from vertisafe.model.phrases import brief, closing, interval
 from vertisafe.model.schedule import OWN_TIMES, UNNAMED, Outage, Schedule
 from vertisafe.model.time import LONGEST, NEVER
 from vertisafe.remedies.booking.stays import END, Outages, last_as_high, last_full, mark_peak, merge
-from vertisafe.remedies.booking.trips import NO_OWN_TIMES, Trip, windows
+from vertisafe.remedies.booking.trips import NO_OWN_TIMES, Trip, stop_times, windows
 from vertisafe.remedies.conflicts import Checker, Span
 from vertisafe.remedies.reasons import landing_rate
 from vertisafe.rules.influence import Influence, outage_changes
@@ -37,12 +38,13 @@ _LONG_AGO = 8
 class Refusal(NamedTuple):
     """The closure that is unsafe at `time`; or with None, the resource that is full.
 
-    Pads are full until `time`, and landings from then.
+    Pads are full until `time`, and landings from then. With a `shutdown`, the flight is barred instead.
     """
 
     closure: int | None
     resource: int
     time: int
+    shutdown: Shutdown | None = None
 
 
 def whole_steps(wait: int, step: int) -> int:
@@ -111,12 +113,19 @@ class _Peaks(NamedTuple):
 
 
 class Ledger:
-    """Flights live in numbered slots. `times` limits the closure times that must be safe."""
+    """Flights live in numbered slots. `times` limits the closure times that must be safe.
+
+    The checker must have the `off_limits` of the `shutdowns`.
+    """
 
     def __init__(
-        self, checker: Checker, times: tuple[int, int] = (0, NEVER), outages: tuple[Outage, ...] = ()
+        self,
+        checker: Checker,
+        times: tuple[int, int] = (0, NEVER),
+        outages: tuple[Outage, ...] = (),
+        shutdowns: tuple[Shutdown, ...] = (),
     ) -> None:
-        self.checker, self._times = checker, times
+        self.checker, self._times, self._shutdowns = checker, times, shutdowns
         self.influence = Influence(checker.network, checker.options)
         self.departure, self.route = np.full(16, NEVER), np.zeros(16, np.int32)
         self._trips: dict[int, Trip] = {}
@@ -212,7 +221,8 @@ class Ledger:
         refusals = refusals or Refusals(step)
         self.windows(trip)
         last = int(self.departure.max(where=self.departure <= LONGEST, initial=0))
-        settled = max(last + self.longest, self._times[0], *outage_changes(self._outages.all))
+        changes = [one.start if one.end is None else one.end for one in self._shutdowns]
+        settled = max(last + self.longest, self._times[0], *changes, *outage_changes(self._outages.all))
         quiet = self.influence.quiet_from(settled)
         until = min(until, max(since, quiet + step))
         while (since := refusals.first_open(since)) <= until and not deadline.passed:
@@ -223,6 +233,8 @@ class Ledger:
 
     def wait(self, trip: Trip, departure: int) -> int:
         """0 if the flight can be added, else a delay that it needs at least."""
+        if self._shutdowns and (needed := self._to_reopening(trip, departure)):
+            return needed
         for port, start, end in self.windows(trip):
             pads, stay = self.checker.network.vertiports[port].pads or 0, (departure + start, departure + end)
             out = self._outages.pads_out(port, departure + end + self.longest)
@@ -245,6 +257,20 @@ class Ledger:
         if (needed := self._check(trip, departure, past, [])) and self.refusal.closure is not None:
             self._sore[self.refusal.closure] = self.refusal.time
         return needed
+
+    def _to_reopening(self, trip: Trip, departure: int) -> int:
+        """0 unless the flight is barred."""
+        stops, times = self.checker.routes.routes[trip.route].stops, stop_times(self.checker.routes, trip)
+        events = [(port, at.leave_min, at.leave_max) for port, at in zip(stops[:-1], times[:-1], strict=True)]
+        events += [
+            (port, at.arrive_min, at.arrive_max) for port, at in zip(stops[1:], times[1:], strict=True)
+        ]
+        for port, earliest, latest in events:
+            for shut in self._shutdowns:
+                if shut.vertiport == port and shut.start - latest < departure < shut.until - earliest:
+                    self.refusal = Refusal(None, self.checker.network.index[port], shut.until, shut)
+                    return NEVER if shut.end is None else shut.end - earliest - departure
+        return 0
 
     def _spans(self, trip: Trip, departure: int) -> list[Span]:
         """The closures and closure times that a flight can spoil."""
@@ -345,8 +371,11 @@ class Ledger:
 
 
 def why_refused(question: Question, refusal: Refusal, checker: Checker) -> str:
-    closure, resource, time = refusal
+    closure, resource, time, shutdown = refusal
     network, show = question.network, question.schedule.notation.format
+    if shutdown:
+        when = interval(brief(question.schedule.notation), shutdown.start, shutdown.until)
+        return f"{shutdown.vertiport} is shut from {when}."
     if closure is not None:
         lacks = "a pad" + (" in reach" if any(link.reach for link in network.links) else "")
         if network.landing_windows:

@@ -46,7 +46,7 @@ class Delays:
         itinerary = question.timeline.itinerary
         self.checker = Checker(
             question.network, schedule.routes, itinerary.routes.stops, question.closures, question.options,
-            named=itinerary.named,
+            named=itinerary.named, off_limits=question.off_limits,
         )  # fmt: skip
         self.rotations = [schedule.rotations.of(n).tolist() for n in range(len(schedule.aircraft_ids))]
         self._routes, self._planned = schedule.route.tolist(), schedule.departure.tolist()

@@ -27,7 +27,7 @@ from vertisafe.model.schedule import Schedule
 from vertisafe.model.time import DAY, LONGEST, to_minutes
 from vertisafe.remedies.common import confirm, duration, hopeless_flights, seconds, terms, without_flights
 from vertisafe.remedies.departed import departed
-from vertisafe.remedies.reasons import outages_do_not_fit, why_unsafe
+from vertisafe.remedies.reasons import why_nothing_fits, why_unsafe
 from vertisafe.remedies.repair.delays import CANCEL, Choice, Cost, Delays, cost
 from vertisafe.remedies.repair.least_delay import LeastDelay
 from vertisafe.rules.influence import Influence, activity
@@ -194,8 +194,8 @@ def repair_for(
     late = late_rotation(question)
     if given.safe and not late:
         return Repair("proven", given, None, schedule, nothing, (0, 0))
-    if schedule.outages and not (unflown := without_flights(question)):
-        return Repair("impossible", given, outages_do_not_fit(unflown), schedule, nothing)
+    if (schedule.outages or schedule.parked) and not (unflown := without_flights(question)):
+        return Repair("impossible", given, why_nothing_fits(unflown), schedule, nothing)
 
     last_useful = Influence(question.network, question.options).last_useful_departure(
         activity(schedule, question.timeline.itinerary, question.times[0]),
