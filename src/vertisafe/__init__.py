@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from vertisafe.analysis.alternates import Alternates as Alternates
     from vertisafe.analysis.alternates import LegAlternates as LegAlternates
     from vertisafe.analysis.alternates import alternates as alternates
+    from vertisafe.analysis.barred import Barred as Barred
     from vertisafe.analysis.orders import Diversion as Diversion
     from vertisafe.analysis.orders import Hold as Hold
     from vertisafe.analysis.overloads import Overload as Overload
@@ -72,6 +73,7 @@ __version__ = "0.1.0"
 _HOMES = {
     "Alternate": "analysis.alternates",
     "Alternates": "analysis.alternates",
+    "Barred": "analysis.barred",
     "Bookings": "remedies.booking.bookings",
     "Refused": "remedies.booking.bookings",
     "Closure": "model.closure",

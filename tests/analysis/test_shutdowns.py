@@ -1,6 +1,7 @@
 """What each question says of shutdowns. `tests/test_properties_shutdowns.py` checks the verdicts."""
 
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from itertools import pairwise
 from random import Random
 
@@ -13,6 +14,7 @@ from tests.oracle.timetable import MINUTE, day_of, fleet, now_of, shutdowns, sto
 from tests.support import load, unsafe
 from vertisafe.analysis.barred import barred_flights
 from vertisafe.analysis.question import ask
+from vertisafe.model.facts import Shutdown
 from vertisafe.rules.influence import Influence, activity
 
 # A random reach may be shorter than its leg, and a random report may be far from its time.
@@ -90,6 +92,23 @@ def test_a_closure_with_an_unlimited_backup_can_fail_while_that_is_shut():
     assert unsafe(vertisafe.verify(*inputs, close="B")) == [[22, 29]]
 
 
+def test_in_the_best_case_a_flight_holds_where_it_cannot_turn_back_to():
+    links = [
+        {"from": "A", "to": "B", "min_time": 2, "max_time": 6},
+        {"from": "B", "to": "C", "min_time": 9, "max_time": 9},
+    ]
+    network = NETWORK | {"links": links, "routes": [{"id": "R", "stops": list("ABC")}]}
+    inputs = day(("B", 8, 30), flights=[{"flight": "F", "route": "R", "departure": 0}], network=network)
+    assert unsafe(vertisafe.verify(*inputs, close="C", case="best")) == [[8, 13]]
+
+
+def test_a_holding_flight_that_diverts_to_its_own_stop_counts_once_however_late():
+    events = [{"flight": "AB", "leg": 1, "event": event, "time": 20} for event in ("takeoff", "hold")]
+    outages = [{"vertiport": "B", "start": 500, "end": 600, "pads": 1}]
+    network, schedule = day(("C", 0, None), events=events, now=21, outages=outages)
+    assert vertisafe.verify(network.with_pads({"B": 2}), schedule, close={"B": 2}).safe
+
+
 def test_a_spare_is_named_in_a_shortage():
     inputs = day(fleet=[{"aircraft": "N9", "vertiport": "C"}])
     assert ("N9", "N9", "C", "spare", None) in vertisafe.plan(*inputs, close="B", at=25).shortage.table()
@@ -131,6 +150,12 @@ def test_orders_that_may_come_after_a_barred_landing_are_not_safe():
     inputs = day(("B", 25, None))
     verdicts = [vertisafe.plan(*inputs, close="B", at=at, recover=True).verdict for at in (10, 27, 28, 40)]
     assert verdicts == ["safe", "safe", "infeasible", "infeasible"]
+
+
+def test_orders_at_the_start_of_the_day_do_not_stop_a_flight_that_leaves_then():
+    network, schedule = day(flights=[AB | {"departure": 0}])
+    schedule = replace(schedule, shutdowns=(Shutdown("A", -MINUTE),))
+    assert vertisafe.plan(network, schedule, close="A", at=0, recover=True).verdict == "infeasible"
 
 
 def flown(aircraft, close, t, grounded, slow):

@@ -62,7 +62,9 @@ def find_still_barred(
     stay = {*every.row[time < every.sure].tolist(), *grounded}
 
     def may_happen(event: Any) -> bool:
-        shut_from = max(schedule.shutdowns[event.shutdown].start, schedule.now)
+        shut_from = schedule.shutdowns[event.shutdown].start
+        if schedule.live:  # It is not reported, so it has not happened yet.
+            shut_from = max(shut_from, schedule.now)
         if event.earliest <= time and shut_from < time:  # The orders may come too late for it.
             return True
         return event.row not in stay and may_happen_after(itinerary, tables.rulebook, event, time)
