@@ -91,6 +91,7 @@ def read_playbook(
         return rows
 
     flights = FlightNames(schedule)
+    flights.ids |= dict.fromkeys(schedule.stranded)  # The playbook may be older than what stranded them.
     match = read_side_table(
         PLAYBOOK, unpack(source), network, schedule, options, notices, flights=flights, unpack=unpack
     )
@@ -162,16 +163,18 @@ class _Reader:
                     yield row, page, span
 
         for row, page, span in rows("divert", "flight", "leg", "from", "to"):
-            flight = self.flights[row["flight"]]
+            flight = self.flights.get(row["flight"])
+            if flight is None or self.no_longer_flown(row, flight, page.closure):
+                continue
             if self.has_leg(row, flight) and (port := self.alternate(row, flight, page.closure)) is not None:
                 page.entries.append(Entry(*span, flight, row["leg"], port, row.number))
         for row, page, span in rows("ground", "flight", "leg"):
-            if row["leg"] in (None, 1):
-                page.ground.append((*span, self.flights[row["flight"]]))
-            else:
+            if row["leg"] not in (None, 1):
                 row.error(
                     Code.BAD_VALUE, "leg", "must be empty: a flight is grounded at its origin, as a whole"
                 )
+            elif row["flight"] in self.flights:
+                page.ground.append((*span, self.flights[row["flight"]]))
         for _, page, span in (*rows("no plan"), *rows("undecided")):
             page.no_plan.append(span)
 
@@ -196,6 +199,19 @@ class _Reader:
 
     def stops(self, flight: int) -> Sequence[str]:
         return self.schedule.routes[int(self.schedule.route[flight])].stops
+
+    def no_longer_flown(self, row: Row, flight: int, closure: Closure) -> bool:
+        """Whether the row is for a planned leg that the flight has given up by ending early."""
+        route, leg = self.schedule.routes[int(self.schedule.route[flight])], row["leg"]
+        if route.ending is None or leg is None:
+            return False
+
+        def is_on(stops: Sequence[str]) -> bool:
+            if leg >= len(stops) or stops[leg] not in closure:
+                return False
+            return row["from"] in (None, stops[leg - 1]) and row["to"] in (None, stops[leg])
+
+        return is_on(route.ending.planned.stops) and not is_on(route.stops)
 
     def has_leg(self, row: Row, flight: int) -> bool:
         """Whether the flight has the row's leg, with the ends that the row gives it."""

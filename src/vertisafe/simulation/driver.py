@@ -101,9 +101,11 @@ def simulate(
 
     report = progress or (lambda done, total: None)
     verification = answer(question, lambda done, _: report(0, total))
-    if verification.overloads or not len(schedule):
+    if verification.verdict == "infeasible" or not len(schedule):
         return Simulation(verification, (), runs, int(seed), playbook is not None, 0)
     day, replays = Visits(question.network, question.schedule), list[Replay]()
+    if overlooked := tuple(map(question.schedule.flight_id, day.barred())):
+        return Simulation(verification, (), runs, int(seed), playbook is not None, 0, overlooked)
     flights = {schedule.flight_id(number): number for number in range(len(schedule))}
     for result, page in zip(verification.closures, pages, strict=True):
         # Seeded by name, so that a closure replays alike alone and among others.

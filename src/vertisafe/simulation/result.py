@@ -105,6 +105,8 @@ class Simulation(Checked):
     """Whether the runs followed the user's playbook."""
     end: int
     """Fair runs close the vertiport in `[start, end)`, in ticks."""
+    overlooked: tuple[str, ...] = ()
+    """The flights that the replay finds barred by a shutdown, though the verdict does not."""
 
     @property
     def start(self) -> int:
@@ -123,13 +125,16 @@ class Simulation(Checked):
 
     @property
     def safe(self) -> bool:
-        return self.verification.safe and not self.ran_out
+        return self.verification.safe and not self.ran_out and not self.fault
 
     @property
     def fault(self) -> bool:
-        """Whether vertisafe's own plan failed at a time that the standard rules call safe."""
+        """Whether vertisafe's own plan failed at a time that the standard rules call safe.
+
+        So is a barred flight that the verdict overlooked.
+        """
         own = not self.edited and self.question.options.rules == "standard"
-        return own and any(replay.contradicts for replay in self.closures)
+        return bool(self.overlooked) or (own and any(replay.contradicts for replay in self.closures))
 
     def worst_first(self) -> list[Replay]:
         def rank(r: Replay) -> tuple[float, ...]:
@@ -144,6 +149,8 @@ class Simulation(Checked):
         )
         return question.to_dict(self.verdict) | {
             "overloads": [overload.to_dict() for overload in self.verification.overloads],
+            "barred": [*(one.flight for one in self.verification.barred), *self.overlooked],
+            "barred_by": [one.to_dict() for one in self.verification.barred],
             "runs": self.runs,
             "seed": self.seed,
             "playbook": self.edited,
@@ -173,6 +180,8 @@ class Simulation(Checked):
         number, alternate = story.diversions[story.flight]
         leg = story.travel[story.flight][number - 1]
         lack = "the playbook has no row for it" if story.kind == "no row" else "no backup is open"
+        if story.kind == "shut":
+            lack = f"{alternate} is shut, or shuts before it is sure to have landed there"
         if story.flown is not None:
             lack = f"{alternate} is out of reach" if alternate else "no open backup is in reach"
             lack += f" {format_minutes(story.flown)} min after take-off"
@@ -207,6 +216,8 @@ class Simulation(Checked):
                 notes[-1] += " A diversion lands at a uniform time within the divert_time."
             if question.network.landing_windows or any(link.reach for link in question.network.links):
                 notes[-1] += " A pad that is out of reach, or beyond the landing rate, counts as none."
+            if question.schedule.shutdowns:
+                notes[-1] += " A vertiport that is shut, or shuts before a diversion must land, is no backup."
         if any(replay.estimate and replay.estimate.share < 1 for replay in self.closures):
             notes[-1] += " Fair runs take only the unsafe times; the chance is scaled by their share."
         if not self.verification.safe:

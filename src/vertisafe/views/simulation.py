@@ -14,6 +14,12 @@ _STORIES = 3
 
 
 def describe_simulation(result: Simulation) -> Answer:
+    if result.overlooked:
+        headline = (
+            f"FAULT IN VERTISAFE: the verdict overlooks that a shutdown bars {listing(result.overlooked)}. "
+            "Do not rely on it, and please report this with your files."
+        )
+        return Answer(result.question, headline, lambda: [Prose(["Nothing was replayed."])])
     if not result.closures:
         verdict = describe_verification(result.verification)
         return replace(verdict, details=lambda: [*verdict.blocks, Prose(["Nothing was replayed."])])
@@ -28,7 +34,8 @@ def _outcome(result: Simulation) -> str:
         )
     lacking = "without a pad"
     if any(
-        replay.story and replay.story.kind in ("no landing", "out of reach") for replay in result.closures
+        replay.story and replay.story.kind in ("no landing", "out of reach", "shut")
+        for replay in result.closures
     ):
         lacking = "with nowhere to land"
     if any(replay.contradicts for replay in result.closures):
@@ -81,7 +88,9 @@ def _story_table(result: Simulation, replay: Replay) -> Table:
         elif ends := [n for n, leg in enumerate(legs, 1) if leg.destination == story.vertiport]:
             legs = legs[: ends[-1]]
         flown = ", ".join(f"{leg.origin} to {leg.destination} {format_minutes(leg.ticks)}" for leg in legs)
-        name = f"{party.flight}/{party.aircraft}" if party.aircraft else party.flight
+        name = (
+            f"{party.flight}/{party.aircraft}" if party.aircraft and party.doing != "spare" else party.flight
+        )
         rows.append((name, party.doing, show(party.since), flown))
     headers = ("Flight", "Is", "Lands" if story.kind == "no landing" else "Since", "Travel times in minutes")
     late = [f"{flight} by {format_minutes(ticks)}" for flight, ticks in story.late.items()]

@@ -103,7 +103,7 @@ def _ways_to_halt(scene: Scene, grain: int) -> tuple[dict[int, Late], Late]:
                 # The longest that it can have been in the air on this leg.
                 takeoff = int(day.first_out[visit - 1])
                 flown = min(time, early + int(day.slack[visit]) - 1) - takeoff
-                backups = scene.setting.backups(visit, flown)
+                backups = scene.backups(visit, flown)
                 if ordered == NOWHERE and scene.improvised and backups:
                     for backup in backups:  # Holding there is surer: a dispatcher may pick another.
                         steering[backup].setdefault(flight, late)

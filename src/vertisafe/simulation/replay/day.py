@@ -1,56 +1,19 @@
 """The schedule as a list of visits, with times worked out here from the inputs alone."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from vertisafe.model.durations import divert_time
 from vertisafe.model.live import Live
 from vertisafe.model.network import LegTimes, Link, Network, Route
 from vertisafe.model.schedule import UNNAMED, UNSET, Schedule
 from vertisafe.model.time import NEVER
 from vertisafe.simulation.replay.chains import Ints, follow
-
-
-class Event(NamedTuple):
-    """A landing at a visit, or the take-off from it."""
-
-    visit: int
-    landing: bool
-
-
-class Planned(NamedTuple):
-    """An event comes `least` to `most` after the one before, and not before a time in `[due, due_by]`."""
-
-    event: Event
-    least: int
-    most: int
-    due: int = 0
-    due_by: int = 0
-
-
-def pinned(plan: list[Planned], reported: dict[Event, int], live: Live) -> Iterator[tuple[Event, int, int]]:
-    """The earliest and latest time of one aircraft's events that have happened, and of the next one.
-
-    The rest come after `now` whatever is sampled, so they follow as on any day.
-    """
-    happened_by: list[int | None] = []
-    following = None
-    for step in reversed(plan):
-        following = reported.get(step.event, following)
-        happened_by.append(following)
-
-    earliest = latest = 0
-    for step, limit in zip(plan, reversed(happened_by), strict=True):
-        earliest, latest = max(earliest + step.least, step.due), max(latest + step.most, step.due_by)
-        if limit is None:
-            overdue = latest <= live.now
-            yield step.event, max(earliest, live.now), live.now + live.allowance if overdue else latest
-            return
-        earliest, latest = limit if step.event in reported else min(earliest, limit), limit
-        yield step.event, earliest, latest
+from vertisafe.simulation.replay.reports import Event, Planned, pinned
 
 
 class Rate(NamedTuple):
@@ -113,9 +76,10 @@ class Visits:
         rotation = order[named[order]]
         follows = self.owner[rotation[1:]] == self.owner[rotation[:-1]]
         self.turns, self.retires, self.opener = np.zeros((3, len(port)), np.bool_)
-        """Where a named aircraft parks: until its next flight, for good, or until its first."""
+        """Where an aircraft parks: until its next flight, for good, or until its first."""
         self.turns[last[rotation[:-1][follows]]] = True
         self.retires[last[rotation]] = ~self.turns[last[rotation]]
+        self.retires[last[schedule.ends_early & ~named]] = True
         self.opener[self.first[np.concatenate([rotation[:1], rotation[1:][~follows]])]] = True
         self._work_out_times(least)
         self.now = schedule.now
@@ -136,12 +100,35 @@ class Visits:
         for number, (start, end) in enumerate(pairwise(bounds)):
             self._index(number, staying[start:end])
         self._crowded: dict[tuple[int, int], tuple[Ints, Ints, Ints]] = {}
-        self.divert_time = network.divert_time or 0
+        self.divert_time = divert_time(network, schedule)
+        self.no_backup: dict[int, list[tuple[int, int]]] = {}
+        """Per vertiport with shutdowns, the closure times at which they could meet a diversion."""
+        for shutdown in schedule.shutdowns:
+            spans = self.no_backup.setdefault(network.index[shutdown.vertiport], [])
+            spans.append((shutdown.start - self.divert_time, shutdown.until))
         self.rates = {
             number: self._rate(number, one.max_landings, network.landing_windows[one.id])
             for number, one in enumerate(network.vertiports)
             if one.max_landings is not None
         }
+
+    def barred(self) -> list[int]:
+        """The flights that may take off or land during a shutdown, from now on."""
+        found: set[int] = set()
+        departs = self.stop < self.stops[self.flight] - 1
+        events = (self.stop > 0, self.early, self.latest), (departs, self.first_out, self.last_out)
+        for shutdown in self.schedule.shutdowns:
+            there = self.port == self.network.index[shutdown.vertiport]
+            after = shutdown.start if self.schedule.live is None else max(shutdown.start, self.now)
+            for happens, earliest, latest in events:
+                found.update(
+                    self.flight[there & happens & (earliest < shutdown.until) & (latest > after)].tolist()
+                )
+        return sorted(found)
+
+    def is_shut(self, port: int, time: int) -> bool:
+        """Whether a flight that diverts at `time` could find `port` shut."""
+        return any(start <= time < end for start, end in self.no_backup.get(port, ()))
 
     def _rate(self, port: int, most: int, window: int) -> Rate:
         visits = np.flatnonzero((self.port == port) & (self.stop > 0))
@@ -154,6 +141,8 @@ class Visits:
 
     def link(self, route: Route, leg: int) -> Link:
         """The link that the route's type takes into stop `leg`."""
+        if route.diverted and leg == len(route.stops) - 1:
+            return self.network.legs(route)[-1].link
         link = self.network.link_for(route.stops[leg - 1], route.stops[leg], route.type)
         assert link is not None
         return link
@@ -198,9 +187,12 @@ class Visits:
         for flight, leg, landing, time in live.events.tolist():
             visit = int(self.first[flight]) + leg
             reported[Event(visit if landing else visit - 1, landing)] = time
+        last = self.first + self.stops - 1
+        diverts = {int(last[flight]): time for flight, time in live.diverts.tolist()}
         starts = np.flatnonzero(np.diff(self.owner[self.flight], prepend=-1)).tolist()
         for start, end in pairwise([*starts, len(least)]):
-            for (visit, landing), earliest, latest in pinned(self._plan(start, end, least), reported, live):
+            plan = self._plan(start, end, least, diverts)
+            for (visit, landing), earliest, latest in pinned(plan, reported, live):
                 if landing or self.stop[visit] == 0:
                     self._start_from(visit, earliest)
                     self.slack[visit] = latest - earliest
@@ -213,7 +205,7 @@ class Visits:
     def _start_from(self, visit: int, floor: int) -> None:
         self.on_floor[visit], self.floor[visit], self.step[visit] = True, floor, 0
 
-    def _plan(self, start: int, end: int, least: Ints) -> list[Planned]:
+    def _plan(self, start: int, end: int, least: Ints, diverts: dict[int, int]) -> list[Planned]:
         """The events of the aircraft that makes the visits from `start` to before `end`."""
         plan = []
         for visit in range(start, end):
@@ -224,7 +216,8 @@ class Visits:
                 continue
             if self.stop[visit] > 1:
                 plan.append(Planned(Event(visit - 1, landing=False), ground, ground))
-            plan.append(Planned(Event(visit, landing=True), soonest, soonest + slack))
+            landing = Event(visit, landing=True)
+            plan.append(Planned(landing, soonest, soonest + slack, diverted_at=diverts.get(visit)))
         return plan
 
     def times(self, visits: Ints, lost: Ints, overstayed: Ints) -> Ints:

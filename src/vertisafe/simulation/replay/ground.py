@@ -89,7 +89,7 @@ class Ground:
         """When the aircraft of some expected visits take their pads in this run, and when they leave."""
         day, times = self.scene.day, self.travel.times(visits)
         if not day.fleet:
-            return times, self.travel.leaves(visits)
+            return times, np.where(day.retires[visits], NEVER, self.travel.leaves(visits))
         ends = np.where(self.stranded(visits), day.closes[visits], day.leaving(visits, self.travel.leaves))
         return day.taking(visits, times), ends
 

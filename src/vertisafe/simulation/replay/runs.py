@@ -72,8 +72,10 @@ def moments(setting: Setting) -> Ints:
 
 
 def _limits(setting: Setting) -> Iterator[Ints]:
-    """When a backup may go out of reach, and when a planned landing starts or stops meeting a diversion's."""
+    """When a backup shuts, reopens or may go out of reach, and when a landing may meet a diversion's."""
     day = setting.day
+    for spans in day.no_backup.values():
+        yield np.array([time for span in spans for time in span if time < NEVER], np.int64)
     if any(link.reach for link in day.network.links):
         for visit in np.flatnonzero(setting.closed[day.port] & (day.stop > 0)).tolist():
             reaches = np.array([reach for _, reach in day.link_into(visit).reach], np.int64)

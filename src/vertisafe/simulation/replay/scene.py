@@ -31,11 +31,12 @@ class Setting:
     ) -> None:
         self.day, self.orders, self.unsafe, self.horizon = day, orders, unsafe, horizon
         self.closed, self.pads = np.zeros(len(day.pads), bool), day.pads.copy()
-        self.shut = self.closed.copy()
+        self.no_pads = self.closed.copy()
         """Closed with no pads left, so no backup."""
         for name, left in closure.items():
             port = day.network.index[name]
-            self.closed[port], self.shut[port], self.pads[port] = True, left == 0, left - day.taken[port]
+            self.closed[port], self.no_pads[port] = True, left == 0
+            self.pads[port] = left - day.taken[port]
 
         blocked = np.flatnonzero(self.closed[day.port])
         self.last_closed = np.full(len(day.schedule), -1, np.int64)
@@ -88,13 +89,6 @@ class Setting:
                 flight = int(day.flight[last + 1])
         return np.array(sorted(found), np.int64)
 
-    def backups(self, visit: int, flown: int = 0) -> list[int]:
-        """Where a flight on the leg into `visit` may land, `flown` after take-off, in order of preference."""
-        link = self.day.link_into(visit)
-        too_far = {name for name, reach in link.reach if flown >= reach}
-        ports = (self.day.network.index[name] for name in link.alternates if name not in too_far)
-        return [port for port in ports if not self.shut[port]]
-
 
 class Scene:
     """The closure happens at `time`."""
@@ -129,11 +123,18 @@ class Scene:
         )
         return NOWHERE if port is None else port
 
+    def backups(self, visit: int, flown: int = 0) -> list[int]:
+        """Where a flight on the leg into `visit` may land, `flown` after take-off, in order of preference."""
+        day, link = self.day, self.day.link_into(visit)
+        too_far = {name for name, reach in link.reach if flown >= reach}
+        ports = (day.network.index[name] for name in link.alternates if name not in too_far)
+        return [port for port in ports if not self.setting.no_pads[port] and not day.is_shut(port, self.time)]
+
     def in_reach(self, visit: int, travel: Travel) -> list[int]:
         """The backups that a flight on the leg into `visit` can still get to."""
         if not self.day.link_into(visit).reach:
-            return self.setting.backups(visit)
-        return self.setting.backups(visit, self.time - travel.takeoff(visit))
+            return self.backups(visit)
+        return self.backups(visit, self.time - travel.takeoff(visit))
 
     def halts(self, travel: Travel) -> list[Halt]:
         """What the flights under way do, given where `travel` has put them."""

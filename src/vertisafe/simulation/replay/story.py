@@ -12,7 +12,7 @@ from vertisafe.simulation.replay.flying import Failure
 from vertisafe.simulation.replay.ground import OUTAGE
 from vertisafe.simulation.replay.scene import NOWHERE
 
-FailureKind = Literal["no pad", "no landing", "no row", "no backup", "out of reach"]
+FailureKind = Literal["no pad", "no landing", "no row", "no backup", "out of reach", "shut"]
 
 
 class Party(NamedTuple):
@@ -21,7 +21,7 @@ class Party(NamedTuple):
     flight: str
     aircraft: str | None
     doing: str
-    """`diverted`, `holding`, `cancelled`, `grounded`, `parked` or `as planned`."""
+    """`diverted`, `holding`, `cancelled`, `grounded`, `parked`, `spare` or `as planned`."""
     since: int
 
     def to_dict(self) -> dict[str, Any]:
@@ -117,7 +117,9 @@ def tell(failure: Failure) -> Story:
         lost = failure.lost
         assert lost is not None
         stays = [(lost.visit, scene.time)]
-        if not scene.setting.backups(lost.visit):
+        if lost.port != NOWHERE and day.is_shut(lost.port, scene.time):
+            kind = "shut"
+        elif not scene.backups(lost.visit):
             kind = "no backup"
         elif lost.port == NOWHERE and scene.in_reach(lost.visit, failure.travel):
             kind = "no row"
@@ -131,7 +133,9 @@ def tell(failure: Failure) -> Story:
             kind, rate = "no landing", day.rates[failure.port]
         else:
             here = (one for one in schedule.parked if one.vertiport == names[failure.port])
-            standing = [Party(one.flight, one.aircraft, "cancelled", 0) for one in here]
+            standing = [
+                Party(one.flight, one.aircraft, "spare" if one.spare else "cancelled", 0) for one in here
+            ]
             pads = int(scene.setting.pads[failure.port]) + len(standing)
         stays.sort(key=lambda stay: (stay[1], halted.get(stay[0]) == "diverted", stay[0]))
     told = np.array([visit for visit, _ in stays], np.int64)
