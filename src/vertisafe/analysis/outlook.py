@@ -13,6 +13,7 @@ from vertisafe.analysis.question import Question
 from vertisafe.analysis.recovery import Groundings, find_groundings
 from vertisafe.engine import Intervals, covering, intervals, unsafe_and_tight, with_halts, without
 from vertisafe.model.closure import Closure
+from vertisafe.model.time import NEVER
 from vertisafe.rules.consequences import cancellations, grounded_flights
 from vertisafe.rules.tables import ClosureTables
 
@@ -75,18 +76,32 @@ class Outlook:
         return next((kind for kind, times in self.kinds.items() if len(times)), "safe")
 
 
-def outlooks(
-    question: Question, closures: Sequence[Closure], seconds: float | None = None
-) -> Iterator[Outlook]:
-    """One for each closure. What one leaves unused of the `seconds` for proofs goes to those after it."""
-    limit = seconds or question.options.time_limit
+class Hurry(NamedTuple):
+    """What a page that must keep up with the day does without. No verdict depends on it."""
+
+    seconds: float | None = None
+    """For each part that only explains or improves, such as the proofs of the fewest groundings."""
+    plans_until: int = NEVER
+    """With recovery, an outlook says nothing of later closure times, other than which are tight."""
+
+
+NO_HURRY = Hurry()
+
+
+def outlooks(question: Question, closures: Sequence[Closure], hurry: Hurry = NO_HURRY) -> Iterator[Outlook]:
+    """One for each closure. What one leaves unused for its proofs goes to those after it."""
+    limit = hurry.seconds or question.options.time_limit
     ends, work_left = Deadline.after(limit), WORK_TO_PROVE if limit is None else math.inf
     for done, closure in enumerate(closures):
         unsafe, tight = unsafe_and_tight(question.tables(closure))
         if question.options.recover:
             share = 1 / min(len(closures) - done, _SHARES)
             groundings = find_groundings(
-                question, closure, prove_by=ends.share(share), most_work=share * work_left
+                question,
+                closure,
+                (0, hurry.plans_until),
+                prove_by=ends.share(share),
+                most_work=share * work_left,
             )
             work_left -= groundings.found.work
             yield _with_recovery(question, closure, tight, groundings)

@@ -7,17 +7,26 @@ from importlib.resources import files
 
 import jinja2
 
+from vertisafe.analysis.outlook import Hurry
+from vertisafe.model.time import HOUR
 from vertisafe.service import bodies, queries
 from vertisafe.service.day import Snapshot
+from vertisafe.views.day import operating_day
 from vertisafe.views.report.page import render
 
-_HURRY = 0.1
-"""Seconds for each part of the report that only explains or improves. The verdict gets its usual time."""
+_SECONDS_TO_EXPLAIN = 0.1
+_FLIGHTS_FOR_ALL_PLANS = 500
+"""With recovery, a larger day's plans take seconds, so its page has only those of the next hour."""
 
 
 def build_page(day: queries.Basis, snapshot: Snapshot, _: None = None) -> bytes:
     """The HTML for `GET /`."""
-    report = render(queries.verdict(day, snapshot, bodies.VerdictQuery()), hurry=_HURRY)
+    result = queries.verdict(day, snapshot, bodies.VerdictQuery())
+    hurry = Hurry(_SECONDS_TO_EXPLAIN)
+    has_plans = result.question.options.recover and result.verdict != "infeasible"
+    if has_plans and len(snapshot.schedule) > _FLIGHTS_FOR_ALL_PLANS:
+        hurry = Hurry(_SECONDS_TO_EXPLAIN, operating_day(result.question).start + HOUR)
+    report = render(result, hurry=hurry)
     # Without a base of its own, a link within the framed report would load the whole page into the frame.
     report = report.replace("<head>", '<head>\n<base href="about:srcdoc">', 1)
     script = _read("orders.js") + _read("live.js")

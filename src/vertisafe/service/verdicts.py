@@ -176,7 +176,7 @@ class _Result(_Infeasibility):
     flights: int
     horizon: float | None
     at: float | None
-    together: int
+    together: int | None
     area: float | None
     max_late: float
     recover: bool

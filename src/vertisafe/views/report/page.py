@@ -5,6 +5,7 @@ import hashlib
 import heapq
 from collections import Counter
 from dataclasses import replace
+from functools import cache
 from importlib.resources import files
 from pathlib import PurePath
 from typing import Any, NamedTuple
@@ -15,6 +16,7 @@ import numpy as np
 import vertisafe
 from vertisafe.analysis.examine import Progress
 from vertisafe.analysis.inputs import Inputs
+from vertisafe.analysis.outlook import NO_HURRY, Hurry
 from vertisafe.analysis.overloads import booked
 from vertisafe.analysis.results import Verification
 from vertisafe.model.codes import Code
@@ -68,9 +70,8 @@ def render(
     origin: Origin | None = None,
     progress: Progress | None = None,
     remedy_time: float = 0,
-    hurry: float | None = None,
+    hurry: Hurry = NO_HURRY,
 ) -> str:
-    """With `hurry`, the proofs of the fewest groundings and the further reasons each get so many seconds."""
     if isinstance(remedy_time, bool) or not isinstance(remedy_time, int | float) or not remedy_time >= 0:
         raise refusal(
             Code.BAD_OPTION, f"the time for remedies must be seconds, 0 or more, not {remedy_time!r}"
@@ -81,8 +82,9 @@ def render(
     last_booking = question.timeline.itinerary.end + max(question.network.landing_windows.values(), default=0)
     end = max(last_booking, question.schedule.now + MINUTE, *(row.focus + MINUTE for row in rows))
     progress, cut = progress or (lambda done, total: None), list[str]()
-    details = row_details(result, rows, end, DETAIL_BYTES, cut, progress)
-    reasons = row_reasons(result, rows, details, omitted, hurry)
+    last_detail = min(end, hurry.plans_until - 1)
+    details = row_details(result, rows, last_detail, DETAIL_BYTES, cut, progress)
+    reasons = row_reasons(result, rows, details, omitted, hurry.seconds)
     legs = fewest_alternates(question, omitted)
     passengers = question.schedule.passengers
     shutdowns = _shutdowns(question.schedule)
@@ -111,17 +113,14 @@ def render(
     packed = pack(data)
     if sum(len(detail.packed) for detail in details) > (room := max(DATA_BYTES - len(packed), 0)):
         cut.clear()
-        details = row_details(result, rows, end, room, cut, progress)
+        details = row_details(result, rows, last_detail, room, cut, progress)
     script = "\n".join(_read(f"{name}.js") for name in _SCRIPTS)
-    environment = jinja2.Environment(
-        autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
-    )
     answer = describe(result)
     word, _, sentence = wording.undated(answer.headline).partition(": ")
     smallest = (
         [wording.closure(one).name for one in result.smallest_unsafe] if question.options.together else []
     )
-    return environment.from_string(_read("page.html")).render(
+    return _template().render(
         result=result,
         question=question,
         cost=[wording.undated(sentence) for sentence in answer.cost()],
@@ -199,6 +198,14 @@ def _shut_when(shutdowns: list[Shutdown], notation: Notation, wording: Wording) 
 def _doubts(inputs: Inputs) -> list[str]:
     """The page is sent to others, so each file is named without its folders."""
     return [str(replace(doubt, file=doubt.file and PurePath(doubt.file).name)) for doubt in inputs.doubts]
+
+
+@cache
+def _template() -> jinja2.Template:
+    environment = jinja2.Environment(
+        autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
+    )
+    return environment.from_string(_read("page.html"))
 
 
 def _read(name: str) -> str:

@@ -35,9 +35,12 @@ def row_reasons(
     rows: list[TimelineRow],
     details: list[Detail],
     omitted: list[str],
-    hurry: float | None = None,
+    seconds: float | None = None,
 ) -> list[list[dict[str, Any]]]:
-    """Per row, its reasons in order of time. Adds to `omitted` what it leaves out."""
+    """Per row, its reasons in order of time. Adds to `omitted` what it leaves out.
+
+    After `seconds`, a row gets only the reason for its worst time.
+    """
     question, index = result.question, result.question.network.index
     infeasible = result.verdict == "infeasible"
     most = REASONS if infeasible else min(REASONS, _WORK // max(len(question.schedule), 1))
@@ -46,7 +49,7 @@ def row_reasons(
     describe = _Flights(question.schedule, named)
     overloads = {(one.vertiport, one.of_landings, one.ticks[0]): one for one in result.overloads}
     reasons: list[list[dict[str, Any]]] = [[] for _ in rows]
-    deadline, hurried = Deadline.after(_SECONDS), Deadline.after(hurry)
+    deadline, hurried = Deadline.after(_SECONDS), Deadline.after(seconds)
     for number, time in wanted:
         if question.options.recover and not infeasible and deadline.passed:
             break

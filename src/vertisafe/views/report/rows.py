@@ -6,13 +6,13 @@ from itertools import groupby
 import numpy as np
 
 from vertisafe.analysis.barred import Barred
-from vertisafe.analysis.outlook import Outlook, Recovered, outlooks, proven_within
+from vertisafe.analysis.outlook import NO_HURRY, Hurry, Outlook, Recovered, outlooks, proven_within
 from vertisafe.analysis.results import ClosureResult, Verification
 from vertisafe.engine import without
 from vertisafe.model.closure import Closure
 from vertisafe.model.network import Network
 from vertisafe.model.phrases import count, listing
-from vertisafe.model.time import MINUTE
+from vertisafe.model.time import MINUTE, NEVER
 from vertisafe.views.barred import soonest_first
 from vertisafe.views.day import OperatingDay, operating_day
 from vertisafe.views.report.packing import Ticks, coarsen, fair_share, union
@@ -55,7 +55,7 @@ class TimelineRow:
         return Outlook(self.unsafe, self.tight, self.grounding, self.undecided, self.recovered)
 
 
-def timeline_rows(result: Verification, omitted: list[str], hurry: float | None = None) -> list[TimelineRow]:
+def timeline_rows(result: Verification, omitted: list[str], hurry: Hurry = NO_HURRY) -> list[TimelineRow]:
     """The rows, worst first. Adds to `omitted` what it leaves out."""
     infeasible = result.verdict == "infeasible"
     rows = _barring(result) + _overloaded(result) if infeasible else _closures(result, omitted, hurry)
@@ -79,14 +79,15 @@ def timeline_rows(result: Verification, omitted: list[str], hurry: float | None 
     return rows
 
 
-def _prove_opening_plan(result: Verification, row: TimelineRow, seconds: float | None) -> None:
+def _prove_opening_plan(result: Verification, row: TimelineRow, hurry: Hurry) -> None:
     """The page opens on this row's focus, so that plan has time of its own, whatever the others took."""
     question = result.question
-    outlook = proven_within(question, row.closed, row.outlook, (row.focus, row.focus + MINUTE), seconds)
+    outlook = proven_within(question, row.closed, row.outlook, (row.focus, row.focus + MINUTE), hurry.seconds)
     if outlook.recovered is not row.recovered:
         closure = next(one for one in result.closures if one.closed == row.closed)
         row.recovered = outlook.recovered
-        row.summary = _closure(result, closure, outlook, Wording(question)).summary
+        if hurry.plans_until == NEVER:
+            row.summary = _closure(result, closure, outlook, Wording(question)).summary
 
 
 def _focus_by_day(row: TimelineRow, day: OperatingDay) -> int:
@@ -98,7 +99,7 @@ def _focus_by_day(row: TimelineRow, day: OperatingDay) -> int:
     return day.start
 
 
-def _closures(result: Verification, omitted: list[str], hurry: float | None) -> list[TimelineRow]:
+def _closures(result: Verification, omitted: list[str], hurry: Hurry) -> list[TimelineRow]:
     ranked = worst_first(result) if len(result.question.schedule) else []
     if not result.question.options.together:
         day = operating_day(result.question)
@@ -106,6 +107,13 @@ def _closures(result: Verification, omitted: list[str], hurry: float | None) -> 
     own, wording = ranked[:ROWS], Wording(result.question)
     found = outlooks(result.question, [closure.closed for closure in own], hurry)
     rows = [_closure(result, closure, outlook, wording) for closure, outlook in zip(own, found, strict=True)]
+    if hurry.plans_until < NEVER:
+        until = wording.time(hurry.plans_until)
+        omitted.append(f"To keep up with the day, pad counts and plans cover only closures before {until}.")
+        for row, closure in zip(rows, own, strict=True):
+            row.grounding = union(row.grounding, closure.grounding_ticks)
+            if closure.safe and len(row.grounding) and not len(row.undecided):
+                row.summary = "by grounding"  # How many at worst is not known.
     if rest := ranked[ROWS:]:
         failing, at = sum(len(closure.ticks) > 0 for closure in rest), result.question.at
         omitted.append(
