@@ -10,9 +10,21 @@ from typing import Any, TypeVar
 from vertisafe.io.network.reader import load_network
 from vertisafe.io.schedule.demand import load_demand
 from vertisafe.io.schedule.reader import load_schedule
-from vertisafe.io.survey import FLIGHTS, NETWORK, SIDE, Found, SheetNames, Survey, naming, survey
+from vertisafe.io.survey import (
+    FLIGHTS,
+    NETWORK,
+    ONLY_BY_NAME,
+    SIDE,
+    Found,
+    SheetNames,
+    Survey,
+    head_table,
+    naming,
+    survey,
+)
 from vertisafe.io.tables.headers import column_pairs, table_of
 from vertisafe.io.text import source_name
+from vertisafe.io.words import word_key
 from vertisafe.model.codes import Code
 from vertisafe.model.network import Network
 from vertisafe.model.notices import KEPT
@@ -35,13 +47,13 @@ _ON_ANY_NETWORK = (
 def load_day(path: _Path, **options: Any) -> tuple[Network, Schedule]:
     """Read a workbook, or a folder of tables, as the whole day.
 
-    Besides the network and the flights, that is its outages and events, and the settings `now` and
-    `allowance`.
+    Besides the network and the flights, that is its outages, shutdowns, fleet and events, and the settings
+    `now` and `allowance`.
 
     Args:
         path: The workbook or folder.
         **options: The keywords of `load_schedule`. `columns` and `sheets` may also name the network's
-            tables. `outages`, `events`, `now` and `allowance` win over what the workbook says.
+            tables. A table or setting that is given here wins over the workbook's.
 
     Returns:
         The network and the schedule.
@@ -128,6 +140,10 @@ def _read(
         for key, text in network.reading.settings.items():
             if key in accepted and own.get(key) is None and not names.dismisses(f"settings.{key}"):
                 own[key] = text
+        for table in ONLY_BY_NAME:
+            chosen = options.get(table) is not None or names.of(table)
+            if own.get(table) and not chosen and _is_users_own(table, reader, whole, network, own):
+                own[table] = None  # It is then a doubt, as any sheet that is not read.
     return network, _read_flights(reader, whole or flights, network, own)
 
 
@@ -156,6 +172,19 @@ def _side_table(table: str, whole: Survey, names: SheetNames) -> object:
         return whole.source(name)
     found = [one for one in whole.holding(table, names) if not one.empty]
     return whole.source(_only(found, table, whole).name) if found else None
+
+
+def _is_users_own(
+    table: str, reader: Callable[..., Any], whole: Survey, network: Network, options: _Options
+) -> bool:
+    """Whether a sheet has a table's name, but other headers, and rows that cannot be read as that table."""
+    schema = SIDE[table]
+    found = next(one for one in whole.holding(table, SheetNames(options["sheets"])) if not one.empty)
+    headers = set(map(word_key, head_table(schema, found.head).headers))
+    if all(field in headers for field, column in schema.columns.items() if column.required):
+        return False
+    error = _trial(reader, whole, network, options, {table: options[table]})
+    return error is not None and any(one.file == source_name(options[table]) for one in error.problems)
 
 
 def _only(found: list[Found], table: str, place: Survey) -> Found:
@@ -207,13 +236,12 @@ def _trial(
     source: Survey | _Path | None,
     network: Network,
     options: _Options,
-    outages: object = None,
+    tables: Mapping[str, object] | None = None,
 ) -> InputError | None:
-    """What is wrong with the flights alone, or with `outages`. The doubts of a mere trial would mislead."""
+    """What is wrong with the flights alone, or with these `tables`. The doubts of a trial would mislead."""
     alone = {key: value for key, value in options.items() if key not in (*SIDE, "now", "allowance")}
     alone["sheets"] = [text for text in options["sheets"] if text.startswith("ignore=")]
-    if outages is not None:
-        alone["outages"] = outages
+    alone |= tables or {}
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
         try:
@@ -230,7 +258,9 @@ def _with_faults_of_flights(
     if (outages := options.get("outages")) is not None:
         with suppress(InputError):
             outages = SheetNames(options["sheets"]).within(outages, "outages")
-    found = _trial(reader, source, Network((), ()), options, outages)
+    found = _trial(
+        reader, source, Network((), ()), options, None if outages is None else {"outages": outages}
+    )
     if found is None:
         return error
     causes = [

@@ -38,6 +38,8 @@ NETWORK: Mapping[str, Schema] = SCHEMAS
 FLIGHTS = {schema.name: schema for schema in (SCHEDULE, REQUESTS)}
 SIDE = {schema.name: schema for schema in (OUTAGES, SHUTDOWNS, FLEET, EVENTS)}
 """Each is read by the keyword of its name. A schema added here makes its sheet part of the day."""
+ONLY_BY_NAME = (SHUTDOWNS.name, FLEET.name)
+"""Opening hours and rosters have the same headers. A sheet of such a name may also be the user's own."""
 TABLES = {**NETWORK, **FLIGHTS, **SIDE}
 
 SheetPairs = Mapping[str, str] | Iterable[str]
@@ -120,6 +122,8 @@ class Found:
     hidden: bool = False
     head: tuple[tuple[str, ...], ...] = ()
     """Its first rows."""
+    fits: bool = False
+    """Whether it has every column that its table needs."""
 
 
 @dataclass(frozen=True)
@@ -143,6 +147,8 @@ class Survey:
         free = [
             one for one in self.found if one.holds == table and not (one.hidden or names.mentions(one.name))
         ]
+        if table in ONLY_BY_NAME:
+            return [one for one in free if one.named and one.fits]
         return [one for one in free if one.named] or [one for one in free if one.plain]
 
     def source(self, name: str) -> SheetOf | Path:
@@ -218,14 +224,16 @@ def _by_headers(name: str, stem: str, rows: _Rows | None, hidden: bool) -> Found
     hinted = called or _table_hinted(stem)
     if not rows:
         return Found(name, hinted, bool(called), empty=rows is not None, hidden=hidden)
-    fits = {table: fit for table, schema in TABLES.items() if (fit := _fit(schema, rows))}
+    tables = [table for table in TABLES if table not in ONLY_BY_NAME or table == hinted]
+    fits = {table: fit for table in tables if (fit := _fit(TABLES[table], rows))}
     if hinted not in fits and _has_settings(rows):
         return Found(name, "settings", called == "settings", "settings" in fits, hidden=hidden)
     if not fits or (hinted and not any(fit.complete for fit in fits.values())):
         return Found(name, hinted, bool(called), hidden=hidden)
-    table = max(fits, key=lambda table: (fits[table].complete, table == hinted, fits[table].columns))
+    favoured = None if hinted in ONLY_BY_NAME else hinted  # `Shutdowns` of some pads each are outages.
+    table = max(fits, key=lambda table: (fits[table].complete, table == favoured, fits[table].columns))
     named = table == called or (table in FLIGHTS and called in FLIGHTS)
-    return Found(name, table, named, fits[table].plain, fits[table].empty, hidden)
+    return Found(name, table, named, fits[table].plain, fits[table].empty, hidden, fits=fits[table].complete)
 
 
 class _Fit(NamedTuple):
@@ -273,7 +281,7 @@ def _table_hinted(name: str) -> str | None:
     key = word_key(name)
     for table in (*NETWORK, *SIDE):
         is_slip = len(set(key) ^ set(table)) < 2 and nearest(key, [table])
-        is_part = word_key(table) in key and table != EVENTS.name  # A calendar has `Public events`.
+        is_part = word_key(table) in key and table not in (EVENTS.name, FLEET.name)  # As `Public events`.
         if is_slip or is_part or (table == OUTAGES.name and "outage" in key):
             return table
     return None

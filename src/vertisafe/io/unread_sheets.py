@@ -17,6 +17,7 @@ from vertisafe.io.sheet_contents import WhatWasRead, seems_to_hold
 from vertisafe.io.survey import (
     FLIGHTS,
     NETWORK,
+    ONLY_BY_NAME,
     SIDE,
     SheetNames,
     SheetPairs,
@@ -170,6 +171,8 @@ def _doubt(
             remedy = f"give it as a file of its own, or call it '{table}'"
         elif table in NETWORK and not any(one.read and one.holds == "links" for one in _beside(sheet, every)):
             remedy = "a network is read from one file, so move its rows there"
+        elif table in ONLY_BY_NAME and not judge(sheet.name, table, sheet.head).fits:
+            remedy = f"to have it read, give it the columns {_needed(table)}"
         else:
             fixes = _reading_options(sheet, every)
             remedy = f"read it with {together(*fixes)}"
@@ -191,9 +194,16 @@ def _doubt_contents(sheet: SheetAccount, read: WhatWasRead, flights: FlightTable
             fixes += [fix for problem in trial.kept for fix in problem.fixes]
             remedy = f"read it with {together(*fixes)}"
         else:
-            needed = ", ".join(name for name, column in schema.columns.items() if column.required)
-            remedy = f"to have it read, call it '{schema.name}' and give it the columns {needed}"
+            remedy = (
+                f"to have it read, call it '{schema.name}' and give it the columns {_needed(schema.name)}"
+            )
+            if schema.name == "outages":
+                remedy += " (where a whole vertiport is shut, call it 'shutdowns', and give no pads)"
     _tell(sheet, seeming.what, remedy, fixes, notices)
+
+
+def _needed(table: str) -> str:
+    return ", ".join(name for name, column in SIDE[table].columns.items() if column.required)
 
 
 def _tell(sheet: SheetAccount, what: str, remedy: str, fixes: Sequence[Fix], notices: Notices) -> None:
@@ -221,7 +231,7 @@ def _reading_options(sheet: SheetAccount, every: Sequence[SheetAccount]) -> list
 
 
 def _described(table: str) -> str:
-    return "flights" if table == "schedule" else table.replace("_", " ")
+    return {"schedule": "flights", "fleet": "a fleet"}.get(table, table.replace("_", " "))
 
 
 def _doubt_setting(key: str, text: str, used: object, network: Network, notices: Notices) -> None:

@@ -59,6 +59,8 @@ def _flying(day: Schedule, record: DayRecord) -> tuple[Schedule, NDArray[np.bool
     if cancelled.any() or stranded.any():
         ids, flies = list(planned.rows), np.flatnonzero(~(cancelled | stranded))
         day = day.take(flies, [ids[row] for row in flies.tolist()])
+        if day.own_times is not None and (day.own_times.view(np.int64) == UNSET).all():
+            day = replace(day, own_times=None)  # As a table whose cancelled rows alone have any is read.
     return with_spares(day), stranded
 
 

@@ -76,6 +76,11 @@ class Route:
     """Only in a schedule, for a flight that is reported to end early, at the last of `stops`."""
 
     @property
+    def planned(self) -> "Route":
+        """The whole of it, before any `ending`."""
+        return self if self.ending is None else self.ending.planned
+
+    @property
     def diverted(self) -> bool:
         """Whether its last leg leads elsewhere than planned, and so is on no link of the network."""
         return self.ending is not None and self.ending.event != "hold"

@@ -56,7 +56,7 @@ def record_of(schedule: Schedule) -> DayRecord:
         planned = replace(planned, **changed)
     if live is None:
         reports = ()
-    elif derived.live is None or live.events is not derived.live.events:
+    elif derived.live is None or not _same_reports(live, derived.live):
         reports = _reports(schedule, live)
     return replace(record, planned=planned, reports=reports, now=now, allowance=allowance)
 
@@ -76,10 +76,14 @@ def _same_flights(one: Schedule, other: Schedule) -> bool:
     return same_routes and all(getattr(one, name) is getattr(other, name) for name in columns)
 
 
+def _same_reports(one: Live, other: Live) -> bool:
+    return one.events is other.events and one.diverts is other.diverts and one.holds is other.holds
+
+
 def _as_planned(schedule: Schedule) -> Schedule:
     return replace(
         schedule,
-        routes=tuple(route.ending.planned if route.ending else route for route in schedule.routes),
+        routes=tuple(route.planned for route in schedule.routes),
         parked=tuple(one for one in schedule.parked if not one.spare),
         live=None,
         stranded=(),
@@ -93,8 +97,8 @@ def _reports(schedule: Schedule, live: Live) -> tuple[Report, ...]:
     for row, leg, landing, time in live.events.tolist():
         route = schedule.routes[schedule.route[row]]
         elsewhere = landing and route.diverted and leg == len(route.stops) - 1
-        event, place = "landing" if landing else "takeoff", route.stops[-1] if elsewhere else None
-        reports.append(Report(schedule.flight_id(row), leg, event, time, place))  # type: ignore[arg-type]
+        place = route.stops[-1] if elsewhere else None
+        reports.append(Report(schedule.flight_id(row), leg, "landing" if landing else "takeoff", time, place))
     for row, time in live.diverts.tolist():
         stops = schedule.routes[schedule.route[row]].stops
         reports.append(Report(schedule.flight_id(row), len(stops) - 1, "divert", time, stops[-1]))

@@ -7,7 +7,7 @@ import numpy as np
 from vertisafe.io import vocabulary as terms
 from vertisafe.io.names import Names
 from vertisafe.io.options import ReadOptions
-from vertisafe.io.schedule.flight_table import FlightTable, filled, joined
+from vertisafe.io.schedule.flight_table import FlightTable, filled
 from vertisafe.io.schedule.flown import Source
 from vertisafe.io.schedule.side_table import settle_times
 from vertisafe.io.tables.match import Match, Row
@@ -38,9 +38,7 @@ def read_actuals(
     ):
         return
     # A flight that seems stranded may yet fly, once it is known where its aircraft has landed.
-    table, ids = source.table, list(source.read.rows)
-    if source.cancelled:
-        table, ids = joined([table, source.cancelled[0]]), ids + list(source.cancelled[1].flight_ids or ())
+    table, every = source.every or (source.table, source.read)
     positions = {field: at for field, at in source.positions.items() if field in _ACTUALS.columns}
     known = Known({Content.VERTIPORTS: Names.of_vertiports(network)}, schedule.notation, schedule.departure)
     match = Match(
@@ -49,12 +47,11 @@ def read_actuals(
     settle_times(match, schedule)
     places = match.values(PLACE, filled(match.texts(PLACE))) if PLACE in match else None
     told = np.logical_or.reduce([(match.texts(field) != "").to_numpy() for field in fields])
-    record, stranded = schedule.record, set(source.stranded)
+    record = schedule.record
     for row in match.rows(TIMES, told):
-        flight, place = ids[row.position], places and places.distinct[places.codes[row.position]]
+        flight, place = every.flight_id(row.position), places and places.distinct[places.codes[row.position]]
         timed = [field for field in TIMES if row.text(field)]
-        is_cancelled = row.position >= len(source.table) and row.number not in stranded
-        if is_cancelled or flight not in record.planned.rows:
+        if flight in record.cancelled or flight not in record.planned.rows:
             for field in timed:
                 row.error(Code.CONTRADICTION, field, "the flight is cancelled, but has an actual time")
             continue

@@ -13,7 +13,7 @@ from vertisafe.io.doubts import noticing
 from vertisafe.io.options import ReadOptions
 from vertisafe.io.plausibility.flights import check_reports
 from vertisafe.io.schedule.actuals import TIMES, read_actuals
-from vertisafe.io.schedule.flown import stranded_note
+from vertisafe.io.schedule.flown import Source, stranded_note
 from vertisafe.io.schedule.side_table import (
     FlightNames,
     any_other_column,
@@ -99,7 +99,10 @@ def read_live(
         notices.absorb(error)
     notices.raise_if_any()
     _remark_on(today, schedule, places, network, notices)
-    return replace(today, source=schedule.source, reading=schedule.reading)
+    source = schedule.source
+    if isinstance(source, Source) and source.is_as_read(schedule) and not source.is_as_read(today):
+        source = source.following(today)
+    return replace(today, source=source, reading=schedule.reading)
 
 
 def _at_time(schedule: Schedule, now: Any, allowance: Any, notices: Notices) -> DayRecord:

@@ -8,6 +8,7 @@ import polars as pl
 from numpy.typing import NDArray
 
 from vertisafe.io import vocabulary as terms
+from vertisafe.io.schedule.cancelled import record_with_cancelled
 from vertisafe.io.schedule.flight_routes import UNKNOWN
 from vertisafe.io.schedule.flight_table import FlightTable, joined
 from vertisafe.io.schedule.one_day import day_numbers
@@ -17,9 +18,9 @@ from vertisafe.io.tables.table import Table, TextColumn
 from vertisafe.io.times.column import Mask
 from vertisafe.model.codes import Code
 from vertisafe.model.durations import longest_own
+from vertisafe.model.network import Network
 from vertisafe.model.notices import Notices
 from vertisafe.model.phrases import listing
-from vertisafe.model.record import DayRecord
 from vertisafe.model.rotations import follow_cancellations
 from vertisafe.model.schedule import UNNAMED, Schedule
 from vertisafe.model.spelling import Fix
@@ -53,6 +54,36 @@ class Source:
     """As it was before any flights were dropped."""
     withdrawn: tuple[int, ...] = ()
     """For each aircraft whose flights were all dropped, the row of its first, as in `Table.rows`."""
+    every: tuple[Table, Schedule] | None = None
+    """All rows of the day and what they said, if some do not fly."""
+
+    @property
+    def aircraft_columns(self) -> list[int]:
+        """That of the planned aircraft, and then that of the actual one, if there is any."""
+        return [self.positions[field] for field in ("aircraft", "actual_aircraft") if field in self.positions]
+
+    def is_as_read(self, schedule: Schedule) -> bool:
+        """Whether the table is whole, and no flight of `schedule` has been moved, shortened or dropped."""
+        same = (
+            np.array_equal(getattr(schedule, name), getattr(self.read, name))
+            for name in ("route", "departure")
+        )
+        return self.whole and schedule.routes == self.read.routes and all(same)
+
+    def following(self, today: Schedule) -> "Source":
+        """With a row for each flight of `today`, which reports have made of `read`."""
+        table, every = self.every or (self.table, self.read)
+        flies = np.array([flight in today.rows for flight in every.rows], np.bool_)
+        lost = np.flatnonzero(~flies)
+        stranded = table.rows[[every.rows[flight] for flight in today.stranded]]
+        return replace(
+            self,
+            table=table.take(np.flatnonzero(flies)),
+            read=today,
+            cancelled=(table.take(lost), every.take(lost, None)) if len(lost) else None,
+            stranded=tuple(stranded.tolist()),
+            every=(table, every),
+        )
 
 
 def _without_cancelled(
@@ -86,22 +117,6 @@ def stranded_note(flights: Sequence[str]) -> str:
     return f"Cancelled too, as the aircraft stays elsewhere: {listing(list(flights))}."
 
 
-def _record(every: Schedule, cancelled: Mask, flies: Mask, timeless: Mask) -> DayRecord:
-    """The day with its cancelled flights, but for those whose route or time is not known."""
-    unread = cancelled & (timeless | (every.route == UNKNOWN))
-    # What such a flight strands could not be worked out again without it.
-    cancelled = cancelled | (~flies & np.isin(every.aircraft, every.aircraft[unread]))
-    reasons = dict.fromkeys(map(every.flight_id, np.flatnonzero(cancelled & ~unread).tolist()), "")
-    listed = {every.aircraft_ids[n] for n in np.unique(every.aircraft[~unread]).tolist() if n != UNNAMED}
-    planned = replace(
-        every, parked=tuple(one for one in every.parked if one.aircraft not in listed), stranded=()
-    )
-    if unread.any():
-        kept = np.flatnonzero(~unread)
-        planned = planned.take(kept, list(map(every.flight_id, kept.tolist())))
-    return DayRecord(planned, reasons)
-
-
 def _withdrawn(table: Table, positions: Mapping[str, int], cancelled: Mask) -> list[str]:
     if "aircraft" not in positions:
         return []
@@ -114,7 +129,7 @@ def _withdrawn(table: Table, positions: Mapping[str, int], cancelled: Mask) -> l
     return withdrawn_aircraft(statuses, names.unique())
 
 
-def flown(flights: FlightTable, rows: FlightRows) -> Source:
+def flown(flights: FlightTable, network: Network, rows: FlightRows) -> Source:
     """The table with ids for its flights, and with the rows that do not fly today set aside."""
     table, notices, positions = flights.table, flights.notices, flights.positions
     schedule, cancelled, timeless = rows.schedule, rows.cancelled, rows.timeless
@@ -149,9 +164,10 @@ def flown(flights: FlightTable, rows: FlightRows) -> Source:
             notices.note(withdrawn_note(withdrawn))
         flown, lost = np.flatnonzero(flies), np.flatnonzero(~flies)
         stranded = tuple(table.rows[~flies & ~cancelled].tolist())
-        unflown = table.take(lost), schedule.take(lost, TextColumn(ids.gather(lost)))
-        source = replace(source, cancelled=unflown, stranded=stranded)
-        record = _record(schedule, cancelled, flies, timeless)
+        unflown = table.take(lost), schedule.take(lost, None)
+        source = replace(source, cancelled=unflown, stranded=stranded, every=(table, schedule))
+        todays = replace(flights, match=replace(flights.match, table=table))
+        record = record_with_cancelled(schedule, todays, network, cancelled, flies, timeless)
         table, schedule = table.take(flown), schedule.take(flown, TextColumn(ids.gather(flown)))
         schedule = replace(schedule, longest_planned=longest_own(record.planned))
         schedule = replace(schedule, derived_from=(record, schedule))

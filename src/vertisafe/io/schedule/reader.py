@@ -134,7 +134,7 @@ def keep_flown(flights: FlightTable, network: Network, rows: FlightRows) -> Sche
     _account(flights, network, rows)
     if flights.day is not None:
         notices.raise_if_any()  # Without knowing the day's rows, what follows would raise false alarms.
-    source = flown(flights, rows)
+    source = flown(flights, network, rows)
     if flights.options.skip_bad_rows:
         notices.raise_if_any()  # Those rows go before a rotation is judged.
         source = replace(source, read=without_broken_aircraft(source.read, flights))
@@ -214,12 +214,7 @@ def _check_live_rotations(schedule: Schedule, network: Network, notices: Notices
     """Only the reports tell where each aircraft is: one that has diverted may fly on from there."""
     source = schedule.source
     assert isinstance(source, Source)
-
-    def row_of(flight: int) -> int | None:
-        at = source.read.rows.get(schedule.flight_id(flight))
-        return None if at is None else int(source.table.rows[at])
-
-    check_rotations(network, schedule, notices, row_of, _DROP_NAMES)
+    check_rotations(network, schedule, notices, lambda flight: int(source.table.rows[flight]), _DROP_NAMES)
 
 
 def _account(flights: FlightTable, network: Network, rows: FlightRows) -> None:

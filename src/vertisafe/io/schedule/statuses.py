@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from vertisafe.io import words
-from vertisafe.io.schedule.flight_table import FlightTable
+from vertisafe.io.schedule.flight_table import FlightTable, filled
 from vertisafe.io.schedule.unflown_rows import NAMED_BY_A_WORD, cancelled_by_repair
 from vertisafe.io.tables.table import distinct
 from vertisafe.io.times.column import Mask
@@ -28,6 +28,9 @@ def read_cancelled(flights: FlightTable) -> Mask:
             meanings = _meanings(flights, field, texts)
             cancelled |= np.array([meaning is True for meaning in meanings], np.bool_)[codes]
             unclear[field] = np.array([meaning is None for meaning in meanings], np.bool_)[codes]
+    if "status" in unclear and "actual_destination" in flights.fields:  # That column says where to.
+        diverted = flights.fields["status"].str.contains(r"(?i)^diver(t|ted|ting|sion)$").to_numpy()
+        unclear["status"] &= ~(diverted & filled(flights.fields["actual_destination"]))
     for field, rows in unclear.items():
         cancelled |= _may_be_withdrawn(flights, field, rows & ~cancelled)
         if (rows & ~cancelled).any():

@@ -102,14 +102,20 @@ def _withdrawn_rows(source: "Source") -> "Table | None":
 def _mark_withdrawn(source: "Source", headers: list[str], columns: list[list[str]]) -> None:
     """Cancel the last rows of `columns`, which are those kept for withdrawn aircraft."""
     names = columns[source.positions["aircraft"]]
+    actual = columns[source.aircraft_columns[-1]]
     status = source.positions.get("status", source.positions.get("cancelled"))
     if status is None:
         status = len(headers)
         headers.append(new_status_header(headers))
         columns.append([""] * len(names))
     for row in range(len(names) - len(source.withdrawn), len(names)):
-        columns[status][row] = cancelled_status(names[row].strip(), withdrawn=True)
-        names[row] = ""
+        columns[status][row] = cancelled_status(actual[row].strip(" -") or names[row].strip(), withdrawn=True)
+        _take_off_row(source, columns, row)
+
+
+def _take_off_row(source: "Source", columns: list[list[str]], row: int) -> None:
+    for position in source.aircraft_columns:
+        columns[position][row] = ""
 
 
 def _keep_cancelled(schedule: Schedule, source: "Source", lost: Schedule, columns: list[list[str]]) -> None:
@@ -124,7 +130,7 @@ def _keep_cancelled(schedule: Schedule, source: "Source", lost: Schedule, column
         row, name = len(schedule) + flight, lost.aircraft_id(flight)
         if stranded[flight] and "status" in source.positions:
             columns[source.positions["status"]][row] = "cancelled"
-        elif stranded[flight]:
+        elif stranded[flight] and "cancelled" in source.positions:  # Else only the reports strand it.
             columns[source.positions["cancelled"]][row] = "1"
         if name is None or name in placed:
             continue
@@ -133,5 +139,5 @@ def _keep_cancelled(schedule: Schedule, source: "Source", lost: Schedule, column
         if first < lost.departure[flight] or origin == lost.routes[lost.route[flight]].stops[0]:
             placed.add(name)
         else:
-            columns[source.positions["aircraft"]][row] = ""
+            _take_off_row(source, columns, row)
             warn_of_loss(f"{name} is taken off a cancelled row, which would now put it on the wrong pad")

@@ -11,6 +11,7 @@ import polars as pl
 from vertisafe.io import vocabulary as terms
 from vertisafe.io import words
 from vertisafe.io.names import Names
+from vertisafe.io.schedule.flight_table import filled
 from vertisafe.io.tables.match import Match
 from vertisafe.io.tables.table import distinct
 from vertisafe.io.tables.unread import Judges, Unread, account, harmless
@@ -90,6 +91,7 @@ class _Flights:
             Content.NUMBERS: self._numbers,
             terms.DAY_SHIFT: self._day_shift,
             terms.PADS: self._pads,
+            **({terms.DIVERTED: self._diverted} if "actual_destination" in self.match else {}),
         }
 
     def status(self, column: Unread) -> str | None:
@@ -131,6 +133,10 @@ class _Flights:
             f"it names other vertiports than the flight's in {rows}, which is taken to fly as listed: "
             f"{remedy}"
         )
+
+    def _diverted(self, column: Unread) -> str | None:
+        rows = column.where(column.affirms & ~filled(self.match.texts("actual_destination")))
+        return rows and f"it may mark {rows} as diverted, but no actual destination says where to"
 
     def _is_chosen_against(self, column: Unread) -> bool:
         """Whether the user has mapped another column to the end of the flight that this one is named for."""

@@ -74,6 +74,7 @@ def _cancel_dropped(schedule: Schedule, source: Source, copy: WorkbookCopy) -> N
             or schedule.routes[schedule.route[start]].stops[0] == read.routes[read.route[flight]].stops[0]
         )
         if name is not None and not harmless:
-            copy.change(row, positions["aircraft"], None)
+            for position in source.aircraft_columns:
+                copy.change(row, position, None)
             text = cancelled_status(name, withdrawn=name not in source.read.aircraft_ids)
         copy.change(row, status, text)

@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 from datetime import timedelta
 from pathlib import Path
@@ -13,14 +13,16 @@ from numpy.typing import NDArray
 
 from vertisafe.io.output import TYPED_SUFFIXES, csv_text, write_columns
 from vertisafe.io.schedule.arrivals import move_arrivals
+from vertisafe.io.schedule.side_layouts import LAYOUTS
 from vertisafe.io.schedule.unflown_rows import put_back, warn_of_loss, withdrawn_note
 from vertisafe.io.times.durations import duration_like
 from vertisafe.model.codes import Code
 from vertisafe.model.network import Route
+from vertisafe.model.phrases import listing
 from vertisafe.model.problems import refusal
 from vertisafe.model.schedule import OWN_TIMES, UNNAMED, UNSET, Schedule
 from vertisafe.model.spelling import Fix
-from vertisafe.model.time import ISO_DATE, MONTHS, NAMED_DATE, NEVER, Notation, format_minutes
+from vertisafe.model.time import ISO_DATE, MONTHS, NAMED_DATE, Notation, format_minutes
 
 if TYPE_CHECKING:
     from vertisafe.io.schedule.flown import Source
@@ -38,6 +40,8 @@ def save_schedule(
     *,
     outages: str | os.PathLike[str] | None = None,
     events: str | os.PathLike[str] | None = None,
+    shutdowns: str | os.PathLike[str] | None = None,
+    fleet: str | os.PathLike[str] | None = None,
 ) -> None:
     """Write a schedule that `load_schedule` reads back equal. The file is replaced whole or not at all.
 
@@ -46,29 +50,27 @@ def save_schedule(
         path: XLSX, JSON, Parquet or TSV if the suffix says so, else CSV. From XLSX to XLSX, it is a copy
             of the workbook with the changed cells marked.
         outages: Where to write its outages, a table of their own. If it has any, None gives a warning.
-        events: Likewise for the reports of a live day. No file holds `now` or the allowance.
+        events: Likewise for the reports of a live day. No file holds `now` or the allowance. A flight
+            that ends early is written as it was planned, and so are those that it strands.
+        shutdowns: Likewise.
+        fleet: Likewise. Only it holds the spares.
 
     Raises:
         InputError: If the file cannot be written, or its format cannot hold the table.
     """
+    paths = {"outages": outages, "shutdowns": shutdowns, "fleet": fleet, "events": events}
+    others = {table: other for table, other in paths.items() if other is not None}
     taken = {Path(path).resolve(): "the schedule"}
-    for name, other in (("its outages", outages), ("its events", events)):
-        if other is not None and (first := taken.setdefault(Path(other).resolve(), name)) != name:
+    for table, other in others.items():
+        if (first := taken.setdefault(Path(other).resolve(), name := f"its {table}")) != name:
             raise refusal(
                 Code.CANNOT_WRITE, f"{first} and {name} need a file each, not both {os.fspath(other)}"
             )
     held = _write_flights(schedule, os.fspath(path))
-    if outages is not None:
-        _write(outages, *_outage_layout(schedule))
-    elif schedule.outages and "outages" not in held:
-        warn_of_loss(
-            f"{os.fspath(path)} does not hold the outages; "
-            f"give them again with {Fix('outages')} when reading it"
-        )
-    if events is not None:
-        _write(events, *_event_layout(schedule))
-    elif "events" not in held:
-        _warn_of_reports(schedule, os.fspath(path))
+    for table, other in others.items():
+        columns = LAYOUTS[table](schedule)
+        _write(other, list(columns), list(columns.values()), ",")
+    _warn_of_side_tables(schedule, os.fspath(path), {*held, *others})
 
 
 def _write_flights(schedule: Schedule, file: str) -> set[str | None]:
@@ -87,21 +89,20 @@ def _write_flights(schedule: Schedule, file: str) -> set[str | None]:
     return set()
 
 
-def _warn_of_reports(schedule: Schedule, where: str) -> None:
-    if schedule.live and len(schedule.live.events):
-        warn_of_loss(f"{where} is written without now and the reports; give them again when reading it")
-
-
-def _event_layout(schedule: Schedule) -> _Layout:
-    events = schedule.live.events.tolist() if schedule.live else []
-    show = replace(schedule.notation, decimal_mark=None, spell_unclear=True).format
-    columns: list[Sequence[object]] = [
-        [schedule.flight_id(flight) for flight, _, _, _ in events],
-        [str(leg) for _, leg, _, _ in events],
-        ["landing" if landing else "takeoff" for _, _, landing, _ in events],
-        [show(time) for _, _, _, time in events],
-    ]
-    return ("flight", "leg", "event", "time"), columns, ","
+def _warn_of_side_tables(schedule: Schedule, where: str, written: Collection[str | None] = ()) -> None:
+    for table in ("outages", "shutdowns", "fleet"):
+        if getattr(schedule, table) and table not in written:
+            them = "it" if table == "fleet" else "them"
+            warn_of_loss(
+                f"{where} does not hold the {table}; give {them} again with {Fix(table)} when reading it"
+            )
+    if "events" in written or schedule.live is None:
+        return
+    loss = f"{where} is written without now and the reports; give them again when reading it"
+    if ended := [schedule.flight_id(row) for row in np.flatnonzero(schedule.ends_early).tolist()]:
+        warn_of_loss(f"{loss}, as it has the planned route of what ends early: {listing(ended)}")
+    elif len(schedule.live.events):
+        warn_of_loss(loss)
 
 
 def _write(
@@ -112,23 +113,8 @@ def _write(
     write_columns(path, headers, columns, separator)
 
 
-def _outage_layout(schedule: Schedule) -> _Layout:
-    outages, show = schedule.outages, replace(schedule.notation, decimal_mark=None, spell_unclear=True).format
-    columns: list[Sequence[object]] = [
-        [outage.vertiport for outage in outages],
-        [show(outage.start) for outage in outages],
-        [None if outage.end == NEVER else show(outage.end) for outage in outages],
-        [str(outage.pads) for outage in outages],
-    ]
-    return ("vertiport", "start", "end", "pads"), columns, ","
-
-
 def schedule_text(schedule: Schedule) -> str:
-    if schedule.outages:
-        warn_of_loss(
-            f"the table does not hold the outages; give them again with {Fix('outages')} when reading it"
-        )
-    _warn_of_reports(schedule, "the table")
+    _warn_of_side_tables(schedule, "the table")
     return csv_text(*_layout(schedule))
 
 
@@ -195,21 +181,30 @@ def _layout(schedule: Schedule) -> _Layout:
         warn_of_loss(
             "as the flights have changed, cancelled rows, skipped rows and other days are not written"
         )
+    if schedule.ends_early.any():  # The reports need the flights as they were planned.
+        return _standard_layout(schedule.record.planned, schedule.record.cancelled)
     return _standard_layout(schedule)
 
 
-def _standard_layout(schedule: Schedule) -> _Layout:
-    columns = standard_columns(with_parked(schedule))
-    if schedule.parked:
-        columns["status"] = [None] * len(schedule) + ["cancelled"] * len(schedule.parked)
+def _standard_layout(schedule: Schedule, cancelled: Collection[str] = ()) -> _Layout:
+    every = with_parked(schedule)
+    columns = standard_columns(every)
+    if cancelled or len(every) > len(schedule):
+        columns["status"] = [
+            "cancelled" if row >= len(schedule) or flight in cancelled else None
+            for row, flight in enumerate(columns["flight"])
+        ]
     return list(columns), list(columns.values()), ","
 
 
 def with_parked(schedule: Schedule) -> Schedule:
-    """With a flight for each parked aircraft: only a cancelled row can say where it stands."""
-    parked = schedule.parked
+    """With a flight for each parked aircraft: only a cancelled row can say where it stands.
+
+    Spares are left out, as the fleet has them.
+    """
+    parked = [one for one in schedule.parked if not one.spare]
     if not parked:
-        return schedule
+        return replace(schedule, parked=()) if schedule.parked else schedule
     own, passengers = schedule.own_times, schedule.passengers
     return replace(
         schedule,
@@ -219,7 +214,7 @@ def with_parked(schedule: Schedule) -> Schedule:
         route=np.append(schedule.route, len(schedule.routes) + np.arange(len(parked))),
         departure=np.append(schedule.departure, [one.departure for one in parked]),
         aircraft=np.append(schedule.aircraft, [schedule.aircraft_ids.index(one.aircraft) for one in parked]),
-        flight_ids=[schedule.flight_id(flight) for flight in range(len(schedule) + len(parked))],
+        flight_ids=[*map(schedule.flight_id, range(len(schedule))), *(one.flight for one in parked)],
         parked=(),
     )
 
@@ -324,21 +319,22 @@ def _to_rewrite(schedule: Schedule, source: "Source") -> NDArray[np.bool_]:
 def standard_columns(schedule: Schedule) -> dict[str, Sequence[object]]:
     flights = range(len(schedule))
     numbers = schedule.route.tolist()
-    direct = [_is_direct(route) for route in schedule.routes]
+    routes = [route.planned for route in schedule.routes]
+    direct = [_is_direct(route) for route in routes]
     flown = {direct[number] for number in set(numbers)}
     columns: dict[str, Sequence[object]] = {
         "flight": schedule.flight_ids or [schedule.flight_id(flight) for flight in flights]
     }
     if flown != {True}:
-        columns["route"] = [None if direct[number] else schedule.routes[number].id for number in numbers]
+        columns["route"] = [None if direct[number] else routes[number].id for number in numbers]
     if True in flown:
-        columns["origin"] = [schedule.routes[number].stops[0] for number in numbers]
-        columns["destination"] = [schedule.routes[number].stops[-1] for number in numbers]
+        columns["origin"] = [routes[number].stops[0] for number in numbers]
+        columns["destination"] = [routes[number].stops[-1] for number in numbers]
     columns["departure"] = [schedule.notation.format(ticks) for ticks in schedule.departure.tolist()]
     if schedule.names_aircraft:
         columns["aircraft"] = [schedule.aircraft_id(flight) for flight in flights]
-    if any(schedule.routes[number].type for number in set(numbers)):
-        columns["type"] = [schedule.routes[number].type for number in numbers]
+    if any(routes[number].type for number in set(numbers)):
+        columns["type"] = [routes[number].type for number in numbers]
     if schedule.own_times is not None:
         for field in OWN_TIMES.names or ():
             values, codes = np.unique(schedule.own_times[field], return_inverse=True)
