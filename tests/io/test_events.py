@@ -38,7 +38,7 @@ def day(*events, now="08:30", **more):
         (report("F9", "landing", "08:10"), "unknown flight"),
         (report("F3", "landing", "08:10"), "is cancelled"),
         (report("F1", "landing", "08:10", leg=2), "no such leg"),
-        (report("F1", "taxi", "08:10"), "takeoff or landing"),
+        (report("F1", "taxi", "08:10"), "takeoff, landing, divert or hold"),
     ],
 )
 def test_a_contradiction_is_an_error(event, message):

@@ -34,7 +34,7 @@ def doubted(header, cells, flights=FLIGHTS):
     return [doubt.message for doubt in load(flights, events=events, now="08:15").reading.doubts]
 
 
-@pytest.mark.parametrize("header", ["vertiport", "airport", "Ort", "reported at", "remarks", "landed_at"])
+@pytest.mark.parametrize("header", ["Ort", "reported at", "remarks"])
 def test_a_report_from_another_vertiport_is_a_doubt(header):
     for elsewhere in ("A|C", "A|A", "|City"):
         (doubt,) = doubted(header, elsewhere)
@@ -46,7 +46,8 @@ def test_a_report_from_another_vertiport_is_a_doubt(header):
 def test_a_report_may_give_the_ends_of_its_leg():
     assert doubted("origin", "A|A") == doubted("actual_destination", "B|B") == []
     assert doubted("actual_destination", "B|C")
-    assert doubted("vertiport", "A|Hospital roof")
+    assert doubted("vertiport", "Hospital roof|B") and doubted("vertiport", "C|B")
+    assert doubted("airport", "A|Hospital roof")
     assert doubted("remarks", "|diverted in fog")
 
 

@@ -1,6 +1,7 @@
 """What a schedule's own columns report: actual times, and the vertiport where a flight really ended."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -18,6 +19,7 @@ from vertisafe.model.facts import Report
 from vertisafe.model.network import Network
 from vertisafe.model.notices import Notices
 from vertisafe.model.phrases import listing
+from vertisafe.model.problems import InputError
 from vertisafe.model.schedule import Schedule
 from vertisafe.model.spelling import Fix
 
@@ -102,3 +104,30 @@ def doubt_replaced_aircraft(flights: FlightTable, schedule: Schedule) -> None:
             f"without a pad; if it still stands on one, say where with {Fix('fleet')}"
         )
         flights.notices.doubt(Code.ASSUMED, message, field="actual_aircraft")
+
+
+def with_usable_tails(flights: FlightTable, read: Callable[[FlightTable], object]) -> FlightTable:
+    """Leave a column of actual aircraft unread, and so in doubt, if it alone breaks a rotation.
+
+    One that the user has mapped is always read.
+    """
+    match = flights.match
+    field = "actual_aircraft" if "actual_aircraft" in match else "aircraft"
+    if (
+        field not in match
+        or field in match.settled
+        or terms.ACTUAL_AIRCRAFT.rank(match.header(field)) is None
+    ):
+        return flights
+
+    def breaks(trial: FlightTable) -> bool:
+        options = replace(trial.options, live=False, skip_bad_rows=False)
+        try:
+            read(replace(trial.telling(Notices()), options=options))
+        except InputError as error:
+            return any(problem.code == Code.BROKEN_ROTATION for problem in error.problems)
+        return False
+
+    positions = {name: at for name, at in match.positions.items() if name != field}
+    without = replace(flights, match=replace(match, positions=positions))
+    return without if breaks(flights) and not breaks(without) else flights

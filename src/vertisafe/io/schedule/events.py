@@ -149,10 +149,8 @@ def _remark_on(
         if report.event in TIMES
     }
     check_reports(network, today, today.live, timed, notices)
-    if today.stranded != before.stranded:
+    if today.stranded != before.stranded:  # Answers name them from the schedule, which stays up to date.
         notices.notes[:] = [note for note in notices.notes if note != stranded_note(before.stranded)]
-        if today.stranded:
-            notices.note(stranded_note(today.stranded))
 
 
 def _stops(schedule: Schedule, flight: int) -> tuple[str, ...]:

@@ -19,7 +19,6 @@ from vertisafe.model.facts import FleetAircraft
 from vertisafe.model.fleet import check_fleet
 from vertisafe.model.network import Network, Route, fold_id
 from vertisafe.model.notices import Notices
-from vertisafe.model.phrases import listing
 from vertisafe.model.problems import InputError
 from vertisafe.model.schedule import Schedule
 from vertisafe.model.spelling import Fix
@@ -62,8 +61,6 @@ def with_fleet(
     planned = _typed(planned, network, errors, rows)
     errors.raise_if_any()
     today = before_reports(replace(record, planned=planned))
-    if spares := [f"{one.aircraft} at {one.vertiport}" for one in today.parked if one.spare]:
-        notices.note(f"Spares, each on a pad for good: {listing(spares)}.")
     table = schedule.source
     return replace(today, source=replace(table, read=today) if isinstance(table, Source) else table)
 

@@ -13,7 +13,7 @@ import polars as pl
 from vertisafe.io.doubts import noticing
 from vertisafe.io.options import ReadOptions
 from vertisafe.io.plausibility.flights import check_schedule
-from vertisafe.io.schedule.actuals import PLACE, TIMES, doubt_replaced_aircraft
+from vertisafe.io.schedule.actuals import PLACE, TIMES, doubt_replaced_aircraft, with_usable_tails
 from vertisafe.io.schedule.columns import CALENDAR_FIELDS, SCHEDULE
 from vertisafe.io.schedule.events import read_live
 from vertisafe.io.schedule.fleet import with_fleet
@@ -114,6 +114,7 @@ def load_schedule(
 
     with noticing(source_name(source)) as notices:
         flights = open_flights(source, SCHEDULE, options, notices, network)
+        flights = with_usable_tails(flights, read)
         try:
             schedule = skipping_bad_rows(flights, read)
         except InputError as error:

@@ -11,7 +11,6 @@ from vertisafe.io.tables.unread import account
 from vertisafe.model.facts import Shutdown, merged
 from vertisafe.model.network import Network
 from vertisafe.model.notices import Notices
-from vertisafe.model.phrases import listing
 from vertisafe.model.schedule import Schedule
 from vertisafe.model.time import NEVER
 
@@ -42,10 +41,6 @@ def with_shutdowns(
     # Joined first, as one that goes on into the next day must not seem to end at midnight.
     every, too_late = merged(found), end_of_day(network, schedule, day)
     today = [one for one in every if one.until > 0 and one.start < too_late]
-    if today:
-        notices.note(
-            f"Shutdowns: {len(today):,}, at {listing(list(dict.fromkeys(s.vertiport for s in today)))}."
-        )
     if len(today) < len(every):
         notices.note(f"Shutdowns on other days are left out: {len(every) - len(today):,}.")
     return replace(schedule, shutdowns=tuple(today))
