@@ -47,7 +47,8 @@ def test_a_verdict_names_what_has_happened():
     day = shut_day(("B", "08:05", "08:45"), ("C", "06:00", "07:00"), fleet=fleet, **DIVERTED)
     words = said(vertisafe.verify(*day))
     assert "Shut, and so no backup: B from 08:05 to 08:45." in words
-    assert "Ended early: F1 is diverting to C." in words
+    assert "Ended early: F1 is diverting to C (its only backup until it lands)." in words
+    assert "now 08:06, 1 report; 2 shutdowns;" in words
     unread = vertisafe.verify(day[0], replace(day[1], reading=Reading()))
     for text in (words, said(unread)):
         assert text.count("Spares, each on a pad for good: S1 at A.") == 1

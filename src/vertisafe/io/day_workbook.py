@@ -4,6 +4,7 @@ import os
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
+from vertisafe.io.network.schemas import SCHEMAS
 from vertisafe.io.network.sheets import network_sheets
 from vertisafe.io.output import keep_sheets, write_bytes
 from vertisafe.io.schedule.writer import standard_columns, with_parked
@@ -38,7 +39,7 @@ def save_day(
     if not file.lower().endswith(".xlsx"):
         raise refusal(Code.CANNOT_WRITE, "only a workbook holds a whole day; name an .xlsx file", file)
     sheets = _sheets(network, schedule, tomorrow)
-    keep_sheets(file, [sheet.name for sheet in sheets])
+    keep_sheets(file, [*SCHEMAS, *(sheet.name for sheet in sheets)])
     write_bytes(file, workbook_bytes(sheets, file))
 
 

@@ -19,9 +19,8 @@ def basis(question: Question) -> str:
         + ("" if question.method == "sweep" else f" by {question.method.upper()}")
     )
     if live := question.schedule.live:
-        parts.append(
-            f"now {question.schedule.notation.format(live.now)}, {count(len(live.events), 'report')}"
-        )
+        reports = len(live.events) + len(live.diverts) + len(live.holds)
+        parts.append(f"now {question.schedule.notation.format(live.now)}, {count(reports, 'report')}")
     if question.options.recover:
         parts.append("recovery allowed")
     if question.options.horizon is not None:
@@ -58,6 +57,7 @@ def _day(question: Question) -> list[str]:
         if timed := int(np.any(given, axis=0).sum()):
             parts.append(f"{count(timed, 'flight')} with own travel or ground times")
     flown = [schedule.routes[number] for number in np.flatnonzero(np.bincount(schedule.route))]
+    flown = [route.ending.planned if route.ending else route for route in flown]
     if timed := len({route.id for route in flown if route.legs}):
         parts.append(f"{count(timed, 'route')} with own times")
     if types := {route.type for route in flown if route.type}:

@@ -41,9 +41,11 @@ def _early_ends(schedule: Schedule) -> list[str]:
     for row in np.flatnonzero(schedule.ends_early).tolist():
         route = schedule.routes[schedule.route[row]]
         last_leg = events[(events["flight"] == row) & (events["leg"] == len(route.stops) - 1)]
+        flight, port = schedule.flight_id(row), route.stops[-1]
         if not route.diverted:
-            doing = "holds at"
+            said.append(f"{flight} holds at {port}")
+        elif last_leg["landing"].any():
+            said.append(f"{flight} has landed at {port}")
         else:
-            doing = "has landed at" if last_leg["landing"].any() else "is diverting to"
-        said.append(f"{schedule.flight_id(row)} {doing} {route.stops[-1]}")
+            said.append(f"{flight} is diverting to {port} (its only backup until it lands)")
     return said

@@ -172,7 +172,7 @@ function involved() {
     columns([id, unbroken(aircraft), stops.map(nameOf).join(" → "), departure !== null && unbroken(format(departure))]),
   );
   return [
-    html("h2", {}, `${count(rows.length + reason.more, "flight")} ${state.row.barred ? "barred at this time" : "involved in this overload"}`),
+    html("h2", {}, `${count(rows.length + reason.more, "flight")} ${state.row.barred ? "barred in this interval" : "involved in this overload"}`),
     table(columns(["Flight", "Aircraft", "Route", "Departs"]), rows),
     reason.more > 0 && leftOut(`The other ${number(reason.more)} are`),
   ];

@@ -87,7 +87,7 @@ def render(
     reasons = row_reasons(result, rows, details, omitted, hurry.seconds)
     legs = fewest_alternates(question, omitted)
     passengers = question.schedule.passengers
-    shutdowns = _shutdowns(question.schedule)
+    shutdowns = _shutdowns(question.schedule, end)
     data = {
         "rated": bool(question.network.landing_windows),
         "infeasible": result.verdict == "infeasible",
@@ -180,11 +180,11 @@ def _bottlenecks(result: Verification, wording: Wording) -> list[str]:
     return [f"{wording.names[port]} ({count(n, 'closure')})" for port, n in short.most_common(5) if n > 1]
 
 
-def _shutdowns(schedule: Schedule) -> dict[str, list[Shutdown]]:
-    """Those that are not over, by vertiport, the earliest first."""
+def _shutdowns(schedule: Schedule, end: int) -> dict[str, list[Shutdown]]:
+    """Those between now and `end`, by vertiport, the earliest first."""
     by_port: dict[str, list[Shutdown]] = {}
     for shutdown in sorted(schedule.shutdowns, key=lambda one: one.start):
-        if shutdown.until > schedule.now:
+        if shutdown.until > schedule.now and shutdown.start < end:
             by_port.setdefault(shutdown.vertiport, []).append(shutdown)
     return by_port
 
