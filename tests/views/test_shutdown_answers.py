@@ -9,6 +9,8 @@ from tests.views.shut_day import DIVERTED, shut_day
 from vertisafe.model.reading import Reading
 from vertisafe.views import render
 from vertisafe.views.describe import describe
+from vertisafe.views.report.remedies import find_remedies
+from vertisafe.views.report.wording import Wording
 from vertisafe.views.verdict import verdict_columns
 
 
@@ -65,6 +67,12 @@ def test_a_plan_that_leaves_a_flight_barred_gives_its_orders_and_says_so():
 def test_an_alternate_is_not_said_to_last_through_its_shutdown():
     words = said(vertisafe.alternates(*shut_day(("C", "07:00", "08:04"))))
     assert "C throughout except 08:00 to 08:04 (shutdown)" in words
+
+
+def test_the_page_of_a_barred_day_offers_delays_and_no_pads():
+    result = vertisafe.verify(*shut_day(("B", "08:05", "08:20")))
+    (remedy,) = find_remedies(result, 60, Wording(result.question))
+    assert remedy.title == "Delay flights" and remedy.rows[0] == ("F1", "08:00", "08:10")
 
 
 def test_a_chart_of_a_barred_day_claims_no_safety():

@@ -43,13 +43,15 @@ def may_recover(result: Verification) -> bool:
 
 
 def find_remedies(result: Verification, seconds: float, wording: Wording) -> list[Remedy]:
-    """Each remedy stands alone, and has an equal share of `seconds`. None is sought for barred flights."""
-    if result.verdict not in ("unsafe", "infeasible") or result.barred or not seconds:
+    """Each remedy stands alone, and has an equal share of `seconds`."""
+    if result.verdict not in ("unsafe", "infeasible") or not seconds:
         return []
     searches: dict[str, Callable[[_Search, str], Remedy]] = {}
     if may_recover(result):
         searches["Keep flights on the ground"] = _Search.grounding
-    searches |= {"Add pads": _Search.pads, "Delay flights": _Search.delays}
+    if not result.barred:
+        searches["Add pads"] = _Search.pads
+    searches["Delay flights"] = _Search.delays
     remedies = []
     for title, find in searches.items():
         try:
