@@ -11,8 +11,9 @@ from hypothesis import HealthCheck, Phase, given, settings
 
 import vertisafe
 from tests.support import EXAMPLES
-from vertisafe.service.day import Conflict, Day
-from vertisafe.service.records import event_records, flight_record
+from vertisafe.service.day import Day
+from vertisafe.service.records import flight_record
+from vertisafe.service.refusals import Conflict
 from vertisafe.service.store import Store, WriteFailed
 
 FILES = (EXAMPLES / "network.yaml", EXAMPLES / "flights.csv")
@@ -70,7 +71,9 @@ def test_what_is_acknowledged_survives_a_kill_and_is_not_booked_again(server):
     assert client.post("/v1/events", json=takeoff).json()["state"]["now_text"] == "06:02"
     assert client.post("/v1/now", json={"now": 365}).json()["state"]["now_text"] == "06:05"
     before = everything(server)
-    assert before[1]["events"] == [{"flight": "F1", "leg": 1, "event": "takeoff", "time": 362}]
+    assert before[1]["events"] == [
+        {"flight": "F1", "leg": 1, "event": "takeoff", "time": 362, "vertiport": None}
+    ]
     server.kill()
     server.start()
     assert book(server, None, 720, **key).json()["flight"] == named
@@ -220,10 +223,12 @@ def test_now_follows_the_clock_past_midnight_and_a_restart(example, tmp_path, mo
     with closing(Day(*example, tmp_path / "day.db", {}, True)) as day:
         first = day.snapshot().state["now"]
         with pytest.raises(Conflict):
-            day.advance(first + 1)
+            day.change([{"kind": "now", "now": first + 1}], fact=True)
         with pytest.raises(vertisafe.InputError):
-            day.report([{"flight": "F01", "event": "takeoff", "time": first + 1}])
-        day.book("new", "R1", first + 600, {}, None)
+            day.change(
+                [{"kind": "report", "flight": "F01", "event": "takeoff", "time": first + 1}], fact=True
+            )
+        day.change([{"kind": "book", "flight": "new", "route": "R1", "departure": first + 600}], fact=False)
     moment += 24 * 3600
     with closing(Day(*example, tmp_path / "day.db", {}, True)) as day:
         assert (day.snapshot().version, day.snapshot().state["now"]) == (1, first + 24 * 60)
@@ -245,9 +250,9 @@ def test_a_number_is_minutes_in_every_notation(example, tmp_path, departure, tim
     network, rows = example[0], [{"flight": "F", "route": "R1", "departure": departure}]
     schedule = vertisafe.load_schedule(rows, network, time_format=time_format)
     with closing(Day(network, schedule, tmp_path / "day.db", {}, False)) as day:
-        day.report([{"flight": "F", "event": "takeoff", "time": 362.125}])
-        day.book("G", "R1", 500.125, {}, None)
+        day.change([{"kind": "report", "flight": "F", "event": "takeoff", "time": 362.125}], fact=True)
+        day.change([{"kind": "book", "flight": "G", "route": "R1", "departure": 500.125}], fact=False)
     with closing(Day(network, schedule, tmp_path / "day.db", {}, False)) as day:
         schedule = day.snapshot().schedule
-    assert event_records(schedule)[0]["time"] == 362.125
+    assert schedule.record.reports[0].time == 362.125 * 60e6
     assert flight_record(schedule, 1)["departure"] == 500.125

@@ -61,7 +61,6 @@ def _state_the_token(app: FastAPI, needs_token: bool) -> None:
 
 def _add_health(app: FastAPI, day: Day) -> None:
     thread = CapacityLimiter(1)
-    store = getattr(day, "store", None) or day._store
     failing = {"model": bodies.Unhealthy, "description": "The store cannot keep a change."}
 
     @app.get(
@@ -69,7 +68,7 @@ def _add_health(app: FastAPI, day: Day) -> None:
     )
     async def health() -> Response:
         """Whether the server can take changes. It is cheap enough to poll for a new state."""
-        if fault := await to_thread.run_sync(store.fault, limiter=thread):
+        if fault := await to_thread.run_sync(day.store.fault, limiter=thread):
             problems = [Problem(fault, code=Code.UNAVAILABLE).to_dict()]
             return answer(day.snapshot(), {"status": "failing", "problems": problems}, 503)
         return answer(day.snapshot(), {"status": "ready"})

@@ -1,41 +1,33 @@
 """The day that the service holds. Changes take turns, and questions read a snapshot without waiting."""
 
-import itertools
 import threading
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+import time
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from vertisafe.analysis.question import ask
-from vertisafe.io.times.parsing import parse_instant
 from vertisafe.model.codes import Code
+from vertisafe.model.derivation import derive
 from vertisafe.model.live import Live
 from vertisafe.model.network import Network
 from vertisafe.model.notices import Notices
-from vertisafe.model.problems import InputError, Problem, refusal
+from vertisafe.model.problems import InputError, refusal
 from vertisafe.model.schedule import Schedule
-from vertisafe.model.time import HOUR, NEVER, to_minutes, to_ticks
-from vertisafe.remedies.booking.bookings import Bookings, Refused
+from vertisafe.model.time import to_minutes, to_ticks
+from vertisafe.remedies.worsening import why_worse
+from vertisafe.service.batch import Made, in_row, make
 from vertisafe.service.clock import Clock
-from vertisafe.service.records import digests, event_records
+from vertisafe.service.draft import Draft, Step, report_of
+from vertisafe.service.history import Entry, History, retake
+from vertisafe.service.naming import in_minutes
+from vertisafe.service.records import digests, report_record
+from vertisafe.service.refusals import Conflict
 from vertisafe.service.store import Change, Store
 
-Time = float | str
-_SUSPECT = 2 * HOUR
-"""A report this long after both now and its flight's departure is more likely mistyped than true."""
-
-
-class UnknownFlight(InputError):
-    pass
-
-
-class Conflict(InputError):
-    """A well-formed request that the day cannot take. `details` go into the answer."""
-
-    def __init__(self, code: Code, reason: str, **details: Any) -> None:
-        super().__init__([Problem(reason, code=code)])
-        self.details = {"reason": reason, **details}
+_TRIES = 5
+"""How often a request is judged, if facts keep changing the day under it."""
 
 
 @dataclass(frozen=True)
@@ -54,258 +46,193 @@ class Snapshot:
         }
 
 
+@dataclass(frozen=True)
+class Held(Snapshot):
+    """With what only changes need, so that a question's process is not sent it."""
+
+    told: Draft
+
+
+class Outcome(NamedTuple):
+    before: Held
+    after: Held
+    steps: list[Step]
+    replayed: bool = False
+    """Whether the day was so already. The `steps` are then those of the first time, if it is known."""
+
+
 class Day:
     """A change is tried on a copy, written to the store, and only then takes effect.
 
-    `terms` are the options of `verify` that bookings must keep. The schedule's own `now` and reports
+    `terms` are the options of `verify` that requests must keep. The schedule's own `now` and reports
     are added to what the store holds, so a restart may bring later ones.
     """
 
     def __init__(
         self, network: Network, schedule: Schedule, path: Path, terms: Mapping[str, Any], follow_clock: bool
     ) -> None:
-        self.network, self.terms = network, dict(terms)
-        self._notation = schedule.notation
+        self.network, self.terms, self.history = network, dict(terms), History()
         self._turn = threading.Lock()
-        self._requests: dict[str, Change] = {}
-        """By flight, how it was booked here, until it is cancelled."""
-        self._keys: dict[str, Change] = {}
-        """By idempotency key, the booking that it made."""
-        self._cancellations: dict[str, list[str]] = {}
-        """By flight, what cancelling it cancelled."""
-        dawn = replace(schedule, live=schedule.live and Live(0, allowance=schedule.live.allowance))
-        self._bookings = Bookings(network, dawn, allow_unsafe=True, **terms)
-        self._store = Store(path, digests(network, dawn, ask(network, dawn, **terms).options))
-        self._clock = Clock(self._notation, network.timezone, self._store.created) if follow_clock else None
+        """Held to make a change, but never to judge one."""
+        self._requests = threading.Lock()
+        """Held to judge a request, as two that each fit may not fit together."""
+        self.notation, given = schedule.notation, schedule.record
+        record = replace(given, reports=(), now=None if given.now is None else 0)
+        dawn = derive(record, network)
+        self._options = ask(network, dawn, **terms).options
+        self.store = Store(path, digests(network, dawn, self._options, given.allowance))
+        self._clock = Clock(self.notation, network.timezone, self.store.created) if follow_clock else None
         try:
-            self._snapshot = self._resume()
-            if schedule.live:
-                self._add_reports(event_records(schedule), schedule.now)
+            self._snapshot = self._resume(Draft(network, record))
+            self._add_new(schedule)
         except BaseException:
             self.close()
             raise
 
     def close(self) -> None:
         with self._turn:
-            self._store.close()
+            self.store.close()
 
-    def snapshot(self) -> Snapshot:
+    def snapshot(self) -> Held:
         snapshot = self._snapshot
         if self._clock is None:
             return snapshot
-        live = snapshot.schedule.live or Live(0)
-        live = replace(live, now=max(live.now, self._clock.ticks()))
-        return replace(snapshot, schedule=replace(snapshot.schedule, live=live))
+        return replace(snapshot, schedule=_at(snapshot.schedule, self._clock.ticks()))
 
-    def book(
-        self, flight: str | None, route: str | Sequence[str], departure: Time, own: Change, key: str | None
-    ) -> tuple[Change, Snapshot]:
-        """Book a flight, unless this request has done so already. `own` are keywords of `Bookings.add`."""
-        request: Change = {"route": route, "departure": self._minutes(departure, "departure"), "own": own}
+    def change(
+        self,
+        changes: Sequence[Change],
+        *,
+        fact: bool,
+        preview: bool = False,
+        key: str | None = None,
+        versions: Sequence[int] | None = None,
+    ) -> Outcome:
+        """Make all of the changes or none. Unless they are a `fact`, they must not make the day worse.
+
+        A `key` makes them only once, and `versions` only if the day is at one of those.
+        """
+        changes = self._read(changes)
+        batch = {"kind": "batch", "changes": changes, "fact": fact, "key": key}
+        if fact:
+            with self._turn:
+                before = self.snapshot()
+                if repeated := self._repeated(batch, before, versions):
+                    return repeated
+                return self._finish(batch, before, self._make(batch, before), preview)
+        with self._requests:
+            for _ in range(_TRIES):
+                if outcome := self._request(batch, preview, versions):
+                    return outcome
+        raise Conflict(Code.UNAVAILABLE, "the day kept changing while this was checked; try again", 503)
+
+    def _request(self, batch: Change, preview: bool, versions: Sequence[int] | None) -> Outcome | None:
+        """None if a fact came between. Plain reports count as having come after it, so that it can finish."""
+        judged = self.snapshot()
+        if repeated := self._repeated(batch, judged, versions):
+            return repeated
+        made = self._make(batch, judged)
+        if made.steps:
+            days = judged.schedule, made.schedule
+            if judged.schedule.live or made.schedule.live:
+                now = max(day.now for day in days)
+                days = _at(days[0], now), _at(days[1], now)
+            if reason := why_worse(self.network, *days, **self.terms):
+                raise Conflict(Code.UNSAFE, reason)
         with self._turn:
-            if earlier := self._earlier(flight, request, key):
-                return earlier, self.snapshot()
-            change = {"kind": "book", "flight": flight or self._new_id(), "key": key, **request}
-            trial = self._trial(change)
-            try:
-                _apply(trial, change, checked=True)
-            except Refused as refused:
-                reason, snapshot = refused.reason, self.snapshot()
-            else:
-                return change, self._commit(trial, change)
-        # The search may be long, and needs only the copy.
-        since = max(request["departure"], to_minutes(snapshot.schedule.now))
-        earliest = trial.earliest_departure(route, since, **own)
-        text = None if earliest is None else self._notation.format(to_ticks(earliest))
-        raise Conflict(
-            Code.UNSAFE,
-            reason,
-            earliest_departure=earliest,
-            earliest_departure_text=text,
-            state=snapshot.state,
-        )
+            before = self.snapshot()
+            if preview or before.version == judged.version:
+                return self._finish(batch, judged, made, preview)
+            between = self.history.entries[judged.version :]
+            if versions is None and all(is_plain(entry.batch["steps"]) for entry in between):
+                return self._finish(batch, before, self._make(batch, before), preview)
+        return None
 
-    def retime(self, flight: str, departure: Time) -> tuple[Change, Snapshot]:
-        change = {"kind": "retime", "flight": flight, "departure": self._minutes(departure, "departure")}
-        with self._turn:
-            self._require(flight)
-            trial = self._trial(change)
-            try:
-                _apply(trial, change, checked=True)
-            except Refused as refused:
-                raise Conflict(Code.UNSAFE, refused.reason, state=self.snapshot().state) from None
-            return change, self._commit(trial, change)
+    def _repeated(self, batch: Change, now: Held, versions: Sequence[int] | None) -> Outcome | None:
+        """Comes before the check of the version, which the first try has itself moved on."""
+        if earlier := self.history.repeated(batch["changes"], batch["key"], now.told):
+            return Outcome(now, now, earlier["steps"], replayed=True)
+        if versions is not None and now.version not in versions:
+            raise Conflict(Code.CONTRADICTION, f"the day has changed: it is at version {now.version}", 412)
+        return None
 
-    def cancel(self, flight: str) -> tuple[list[str], Snapshot]:
-        """Also gives the flights cancelled, among them any that its aircraft can no longer fly."""
-        change: Change = {"kind": "cancel", "flight": flight}
-        with self._turn:
-            if flight not in self._bookings and flight in self._cancellations:  # A retry.
-                return self._cancellations[flight], self.snapshot()
-            self._require(flight)
-            trial = self._trial(change)
-            change["cancelled"] = list(trial.cancel(flight))
-            return change["cancelled"], self._commit(trial, change)
+    def _make(self, batch: Change, before: Held, *, leaps: bool = False) -> Made:
+        draft, fact, number = before.told, batch["fact"], before.version + 1
+        if self._clock:
+            draft = draft.copy()
+            draft.posted = before.schedule.now
+        made = make(draft, before.schedule, batch["changes"], fact=fact, number=number, leaps=leaps)
+        if self._clock and made.schedule.now > before.schedule.now:
+            show = self.notation.format
+            message = f"is later than now, {show(before.schedule.now)}"
+            raise refusal(Code.CONTRADICTION, message, field="time", value=show(made.schedule.now))
+        if self._options.rules == "published":
+            ask(self.network, made.schedule, **self.terms)  # Raises for a day that they do not cover.
+        return made
 
-    def report(self, events: Sequence[Mapping[str, Any]]) -> Snapshot:
-        """Take all of the reports or none. Unless now follows the clock, it moves on to the latest."""
-        notices, rows = Notices(), []
-        for number, event in enumerate(events, 1):
+    def _finish(self, batch: Change, before: Held, made: Made, preview: bool) -> Outcome:
+        if not made.steps:
+            return Outcome(before, before, [], replayed=True)
+        after = Held(before.version + 1, made.schedule, made.draft)
+        if not preview:
+            batch = batch | {"steps": made.steps} | ({"clock": before.state["now"]} if self._clock else {})
+            self.store.append(after.version, batch)
+            self.history.add(Entry(after.version, time.time(), batch))
+            self._snapshot = after
+        return Outcome(before, after, made.steps)
+
+    def _read(self, changes: Sequence[Change]) -> list[Change]:
+        read, notices = [], Notices()
+        for row, change in enumerate(changes, 1):
+            if self._clock and change["kind"] == "now":
+                raise Conflict(
+                    Code.NOT_SUPPORTED, "now follows the clock on this server, so it cannot be set"
+                )
+            if self._options.ignore_aircraft and change["kind"] == "book":
+                change = change | {"aircraft": None}
             try:
-                rows.append({**event, "time": self._minutes(event["time"], "time")})
+                read.append(in_minutes(change, self.notation))
             except InputError as error:
-                notices.absorb(InputError(replace(problem, row=number) for problem in error.problems))
+                notices.absorb(
+                    in_row(error, row) if len(changes) > 1 or change["kind"] == "report" else error
+                )
         notices.raise_if_any()
-        self._refuse_leaps(rows)
-        if not rows:
-            return self.snapshot()
-        return self._add_reports(rows, 0 if self._clock else max(to_ticks(row["time"]) for row in rows))
+        return read
 
-    def advance(self, now: Time) -> Snapshot:
-        if self._clock:
-            raise Conflict(Code.NOT_SUPPORTED, "now follows the clock on this server, so it cannot be set")
-        change = {"kind": "now", "now": self._minutes(now, "now")}
-        with self._turn:
-            state = self._snapshot.state
-            if state["now"] == change["now"]:
-                return self._snapshot
-            if state["now"] is not None and change["now"] < state["now"]:
-                message = f"cannot go back from {state['now_text']}"
-                raise refusal(Code.BAD_TIME, message, field="now", value=str(now))
-            trial = self._bookings.copy()
-            _apply(trial, change, checked=True)
-            return self._commit(trial, change)
-
-    def _refuse_leaps(self, rows: list[dict[str, Any]]) -> None:
-        """Now never goes back, so one mistyped time would spoil the rest of the day."""
-        schedule, notices = self.snapshot().schedule, Notices()
-        far = [row for row in rows if to_ticks(row["time"]) > schedule.now + _SUSPECT]
-        if far and not self._clock:
-            departures = dict(
-                zip(map(schedule.flight_id, range(len(schedule))), schedule.departure, strict=True)
-            )
-            for row in far:
-                if to_ticks(row["time"]) > departures.get(row["flight"], NEVER) + _SUSPECT:
-                    message = (
-                        "is over two hours after now and after the departure; if it is right, post now first"
-                    )
-                    notices.error(
-                        Code.BAD_TIME,
-                        message,
-                        field="time",
-                        value=self._notation.format(to_ticks(row["time"])),
-                    )
-        notices.raise_if_any()
-
-    def _add_reports(self, rows: list[dict[str, Any]], now: int) -> Snapshot:
-        with self._turn:
-            now = max(now, self.snapshot().schedule.now)
-            change = {"kind": "events", "events": rows, "now": to_minutes(now)}
-            trial = self._bookings.copy()
-            _apply(trial, change, checked=True)
-            before, after = self._snapshot.schedule.live, trial.schedule.live
-            repeated = before and after and len(before.events) == len(after.events)
-            if repeated and (self._clock or now == self._snapshot.schedule.now):
-                return self.snapshot()
-            return self._commit(trial, change)
-
-    def _trial(self, change: Change) -> Bookings:
-        """A copy to try `change` on. The clock's time goes into both, as the outcome depends on it."""
-        trial = self._bookings.copy()
-        if self._clock:
-            change["clock"] = self.snapshot().state["now"]
-            trial.advance(change["clock"])
-        return trial
-
-    def _commit(self, trial: Bookings, change: Change) -> Snapshot:
-        snapshot = Snapshot(self._snapshot.version + 1, trial.schedule)
-        self._store.append(snapshot.version, change)
-        self._bookings, self._snapshot = trial, snapshot
-        self._remember(change)
-        return snapshot
-
-    def _resume(self) -> Snapshot:
+    def _resume(self, draft: Draft) -> Held:
         version = 0
-        for version, change in _joined(self._store.changes()):
-            try:
-                if "clock" in change:
-                    self._bookings.advance(change["clock"])
-                _apply(self._bookings, change, checked=False)
-            except InputError as error:
-                where = f"change {version} of the store {self._store.path}"
-                raise refusal(Code.CONTRADICTION, f"{where} does not fit the day: {error}") from None
-            self._remember(change)
-        return Snapshot(version, self._bookings.schedule)
-
-    def _remember(self, change: Change) -> None:
-        if change["kind"] == "book":
-            self._requests[change["flight"]] = change
-            if change["key"] is not None:
-                self._keys[change["key"]] = change
-        if change["kind"] == "cancel":
-            self._cancellations[change["flight"]] = change["cancelled"]
-        for flight in change.get("cancelled", ()):
-            self._requests.pop(flight, None)
-
-    def _earlier(self, flight: str | None, request: Change, key: str | None) -> Change | None:
-        """The booking that this request repeats, if any."""
-        if key in self._keys:
-            earlier = self._keys[key]
-            if flight in (None, earlier["flight"]) and request.items() <= earlier.items():
-                return earlier
-            raise refusal(Code.DUPLICATE, "was used for a different booking", field="Idempotency-Key")
-        if flight is None or flight not in self._bookings:
-            return None
-        if request.items() <= self._requests.get(flight, {}).items():
-            return self._requests[flight]
-        raise Conflict(Code.DUPLICATE, f"another flight has the id {flight}", earliest_departure=None)
-
-    def _new_id(self) -> str:
-        names = (f"B{number}" for number in itertools.count(self._snapshot.version + 1))
-        return next(name for name in names if name not in self._bookings)
-
-    def _require(self, flight: str) -> None:
-        if flight not in self._bookings:
-            raise UnknownFlight(
-                [Problem("no such flight is booked", field="flight", value=flight, code=Code.UNKNOWN_ID)]
-            )
-
-    def _minutes(self, time: Time, field: str) -> float:
         try:
-            return to_minutes(parse_instant(time, self._notation))
-        except InputError as error:
-            raise InputError(replace(problem, field=field) for problem in error.problems) from None
+            for version, received, stored in self.store.history():
+                self.history.add(Entry(version, received, retake(draft, stored)))
+            return Held(version, draft.schedule(), draft)
+        except (InputError, KeyError) as error:
+            where = f"change {version} of the store {self.store.path}"
+            raise refusal(Code.CONTRADICTION, f"{where} does not fit the day: {error}") from None
+
+    def _add_new(self, schedule: Schedule) -> None:
+        """The files' reports and now, but not those that the store has had, and may have corrected since."""
+        steps = [step for entry in self.history.entries for step in entry.batch["steps"]]
+        had = {report_of(step) for step in steps if step["kind"] == "report"}
+        posted = {to_ticks(step["now"]) for step in steps if step["kind"] == "now"}
+        before, reports = self.snapshot(), [one for one in schedule.record.reports if one not in had]
+        changes = [{"kind": "report", **report_record(one)} for one in reports]
+        if schedule.now > before.schedule.now and schedule.now not in posted:
+            changes.insert(0, {"kind": "now", "now": to_minutes(schedule.now)})
+        batch = {"kind": "batch", "changes": changes, "fact": True, "key": None}
+        self._finish(batch, before, self._make(batch, before, leaps=True), preview=False)
 
 
-def _joined(log: Iterable[tuple[int, Change]]) -> Iterator[tuple[int, Change]]:
-    """Each run of reports and times as one change, which keeps a restart quick late in the day."""
-    for reports, group in itertools.groupby(log, lambda entry: entry[1]["kind"] in ("events", "now")):
-        run = list(group)
-        if reports:
-            version, last = run[-1]
-            events = [event for _, change in run for event in change.get("events", ())]
-            yield version, {"kind": "events", "events": events, "now": last["now"]}
-        else:
-            yield from run
+def is_plain(steps: Sequence[Step]) -> bool:
+    """Whether they only tell the time, and of take-offs and landings without a place."""
+    return all(
+        step["kind"] == "now"
+        or (
+            step["kind"] == "report" and step["event"] in ("takeoff", "landing") and not step.get("vertiport")
+        )
+        for step in steps
+    )
 
 
-def _apply(bookings: Bookings, change: Change, *, checked: bool) -> None:
-    """The kinds of change and their keys are the store's format. Times are minutes."""
-    match change["kind"]:
-        case "book":
-            bookings.add(
-                change["flight"], change["route"], change["departure"], checked=checked, **change["own"]
-            )
-        case "retime":
-            bookings.retime(change["flight"], change["departure"], checked=checked)
-        case "cancel":
-            bookings.cancel(change["flight"])
-        case "events":
-            # Reports are read as a table's cells, where a bare number need not be minutes.
-            show = bookings.schedule.notation.format
-            rows = [row | {"time": show(to_ticks(row["time"]))} for row in change["events"]]
-            bookings.report(rows, change["now"])
-        case "now":
-            bookings.advance(change["now"])
-        case unknown:
-            raise refusal(Code.BAD_FORMAT, f"unknown kind of change '{unknown}'")
+def _at(schedule: Schedule, now: int) -> Schedule:
+    live = schedule.live or Live(0)
+    return replace(schedule, live=replace(live, now=max(live.now, now)))

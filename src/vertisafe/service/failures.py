@@ -10,8 +10,9 @@ from starlette.exceptions import HTTPException
 
 from vertisafe.model.codes import Code
 from vertisafe.model.problems import InputError, Problem
-from vertisafe.service.day import Conflict, Day, Snapshot, UnknownFlight
+from vertisafe.service.day import Day, Snapshot
 from vertisafe.service.guard import json_response
+from vertisafe.service.refusals import Conflict, NotFound
 from vertisafe.service.store import WriteFailed
 
 _MOST_PROBLEMS = 200
@@ -31,8 +32,8 @@ def answer_failures(app: FastAPI, day: Day) -> None:
     @app.exception_handler(InputError)
     async def bad_input(_: Request, error: InputError) -> Response:
         if isinstance(error, Conflict):
-            return failure(409, error.problems, **error.details)
-        return failure(404 if isinstance(error, UnknownFlight) else 422, error.problems, total=error.total)
+            return failure(error.status, error.problems, **error.details)
+        return failure(404 if isinstance(error, NotFound) else 422, error.problems, total=error.total)
 
     @app.exception_handler(RequestValidationError)
     async def bad_shape(_: Request, error: RequestValidationError) -> Response:
@@ -67,6 +68,11 @@ def _problem(fault: Mapping[str, Any]) -> Problem:
     if fault["type"] == "json_invalid":
         return Problem(f"the body is not JSON: {fault['ctx']['error']}", code=Code.BAD_REQUEST)
     where, *path = fault["loc"]
+    # The path through a choice of shapes also names the shape.
+    if path[:1] == ["changes"] and len(path) > 1:
+        path = [path[1], *path[3:], "changes"]
+    elif path[:1] in (["retiming"], ["amendment"]):
+        path = path[1:]
     row = path[0] + 1 if path and isinstance(path[0], int) else None
     field = next((part for part in path if isinstance(part, str)), where)
     given = fault.get("input")

@@ -1,12 +1,14 @@
 """Questions about a snapshot of the day, within limits on their cost."""
 
 import math
+import re
 from collections.abc import Mapping
 from typing import Any, Protocol
 
 from vertisafe.analysis.plan import plan
 from vertisafe.analysis.results import Verification
 from vertisafe.analysis.verify import verify
+from vertisafe.io.names import Names
 from vertisafe.model.codes import Code
 from vertisafe.model.network import Network
 from vertisafe.model.notices import Notices
@@ -49,7 +51,7 @@ def verdict(day: Basis, snapshot: Snapshot, query: bodies.VerdictQuery) -> Verif
 
 
 def orders(day: Basis, snapshot: Snapshot, query: bodies.PlanQuery) -> dict[str, Any]:
-    options = _options(day, snapshot, query) | {"close": query.close[0]}
+    options = _options(day, snapshot, query) | {"close": _with_plus(day.network, query.close[0])}
     options.pop("together", None)
     if options.get("recover") and "at" in options and query.time_limit is None:
         options["time_limit"] = _SEARCH_FOR_ORDERS
@@ -71,8 +73,23 @@ def warm(day: Basis, snapshot: Snapshot) -> None:
 
 def _options(day: Basis, snapshot: Snapshot, query: bodies.VerdictQuery | bodies.PlanQuery) -> dict[str, Any]:
     options = dict(day.terms) | query.model_dump(exclude_defaults=True)
+    if query.close:
+        options["close"] = [_with_plus(day.network, text) for text in query.close]
     if options.get("at") == "now":
         options["at"] = to_minutes(snapshot.schedule.now)
     if options.get("recover"):
         options.setdefault("time_limit", bodies.USUAL_SEARCH)
     return options
+
+
+def _with_plus(network: Network, text: str) -> str:
+    """In a URL, `A+B` arrives as `A B`. A space within a vertiport's name stays."""
+    names, words, parts = Names.of_vertiports(network), text.split(" "), []
+    while words and "+" not in text:
+        runs = (" ".join(words[:count]) for count in range(len(words), 0, -1))
+        part = next((run for run in runs if names.find(re.sub(r"=[0-9]+$", "", run))), None)
+        if part is None:
+            return text
+        parts.append(part)
+        words = words[part.count(" ") + 1 :]
+    return "+".join(parts) or text

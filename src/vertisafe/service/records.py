@@ -6,12 +6,13 @@ from collections.abc import Mapping
 from dataclasses import MISSING, fields, is_dataclass
 from typing import Any
 
-from vertisafe.model.live import ALLOWANCE
+from vertisafe.model.facts import Report, Shutdown
 from vertisafe.model.network import Network
 from vertisafe.model.options import Options
-from vertisafe.model.schedule import OWN_TIMES, UNSET, Schedule
-from vertisafe.model.time import to_minutes
+from vertisafe.model.schedule import OWN_TIMES, UNSET, Outage, Schedule
+from vertisafe.model.time import NEVER, to_minutes
 
+_OWN = OWN_TIMES.names or ()
 _COSMETIC = ("name", "assumptions")
 
 
@@ -27,25 +28,26 @@ def flight_record(schedule: Schedule, row: int) -> dict[str, Any]:
         "aircraft": schedule.aircraft_id(row),
         "type": route.type,
     }
-    for name in OWN_TIMES.names or ():
-        own = UNSET if schedule.own_times is None else schedule.own_times[name][row]
-        record[name] = None if own == UNSET else to_minutes(own)
-    return record
+    passengers = None if schedule.passengers is None else int(schedule.passengers[row])
+    return record | own_minutes(schedule, row) | {"passengers": passengers}
 
 
-def event_records(schedule: Schedule) -> list[dict[str, Any]]:
-    return [
-        {
-            "flight": schedule.flight_id(row),
-            "leg": leg,
-            "event": "landing" if landing else "takeoff",
-            "time": to_minutes(time),
-        }
-        for row, leg, landing, time in (schedule.live.events.tolist() if schedule.live else ())
-    ]
+def own_minutes(schedule: Schedule, row: int) -> dict[str, Any]:
+    own = {name: UNSET if schedule.own_times is None else schedule.own_times[name][row] for name in _OWN}
+    return {name: None if ticks == UNSET else to_minutes(ticks) for name, ticks in own.items()}
 
 
-def digests(network: Network, schedule: Schedule, options: Options) -> dict[str, str]:
+def report_record(report: Report) -> dict[str, Any]:
+    return report._asdict() | {"time": to_minutes(report.time)}
+
+
+def span_record(span: Shutdown | Outage) -> dict[str, Any]:
+    end = None if span.end is None or span.end == NEVER else to_minutes(span.end)
+    record: dict[str, Any] = {"vertiport": span.vertiport, "start": to_minutes(span.start), "end": end}
+    return record | ({"pads": span.pads} if isinstance(span, Outage) else {})
+
+
+def digests(network: Network, schedule: Schedule, options: Options, allowance: int) -> dict[str, str]:
     """Of what was read, not of the files, so that a file may be moved, commented or saved anew."""
     flights = [
         (
@@ -60,10 +62,16 @@ def digests(network: Network, schedule: Schedule, options: Options) -> dict[str,
     origin = schedule.notation.origin
     parts = {
         "network": network,
-        "schedule": (origin and origin.isoformat(), flights, schedule.parked),
+        "schedule": (
+            origin and origin.isoformat(),
+            flights,
+            [one for one in schedule.parked if not one.spare],
+        ),
         "outages": schedule.outages,
         "options": options,
-        "allowance": schedule.live.allowance if schedule.live else ALLOWANCE,
+        "allowance": allowance,
+        "shutdowns": schedule.shutdowns,
+        "fleet": schedule.fleet,
     }
     return {
         name: hashlib.sha256(json.dumps(part, default=_plain, sort_keys=True).encode()).hexdigest()

@@ -1,17 +1,30 @@
 """The shapes of the requests that change the day, and of their answers."""
 
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import BaseModel, Field, model_validator
+from pydantic import BaseModel, Discriminator, Field, StrictBool, Tag, model_validator
 
-from vertisafe.service.bodies import Answer, Failure, Minutes, Request, Text, Time
+from vertisafe.service.bodies import Answer, Failure, Minutes, Request, Text, Time, Word
 
-MOST_EVENTS = 10_000
+MOST_CHANGES = 10_000
+Leg = Annotated[int, Field(ge=1, le=10_000)]
+Passengers = Annotated[int, Field(strict=True, ge=0, le=100_000)]
+Pads = Annotated[int, Field(strict=True, ge=1, description="How many are out of use.")]
+EventName = Annotated[
+    Text, Field(description="takeoff, landing, divert or hold", examples=["takeoff", "landing"])
+]
+Fact = Annotated[StrictBool, Field(description="It is so, and is taken even if the day gets worse.")]
 
 
-class NewFlight(Request):
-    """Give a route, or an origin and a destination. Without an id the flight gets one."""
+class _Own(Request):
+    max_late: Minutes | None = None
+    min_time: Minutes | None = None
+    max_time: Minutes | None = None
+    ground_time: Minutes | None = None
+    passengers: Passengers | None = None
 
+
+class _Flight(_Own):
     flight: Text | None = None
     route: Text | None = None
     origin: Text | None = None
@@ -19,10 +32,6 @@ class NewFlight(Request):
     departure: Time
     aircraft: Text | None = None
     type: Text | None = None
-    max_late: Minutes | None = None
-    min_time: Minutes | None = None
-    max_time: Minutes | None = None
-    ground_time: Minutes | None = None
 
     @model_validator(mode="after")
     def _has_a_way(self) -> Self:
@@ -31,19 +40,226 @@ class NewFlight(Request):
         return self
 
 
-class Retiming(Request):
+class NewFlight(_Flight):
+    """Give a route, or an origin and a destination. Without an id the flight gets one."""
+
+    fact: Fact = False
+
+
+class _Edit(Request):
+    """What is left out stays as it is."""
+
+    @model_validator(mode="after")
+    def _changes_something(self) -> Self:
+        given = self.model_fields_set - {"kind", "flight", "id", "fact"}
+        if not given:
+            raise ValueError("give something to change")
+        for field in given & {"departure", "vertiport", "start", "pads"}:
+            if getattr(self, field) is None:
+                raise ValueError(f"{field} cannot be null")
+        return self
+
+
+class _FlightEdit(_Edit, _Own):
+    departure: Time | None = None
+    aircraft: Text | None = None
+
+
+class Amendment(_FlightEdit):
+    """What is left out stays as it is. With a new aircraft, the two exchange the rest of their days."""
+
+    fact: Fact = False
+
+
+class Retiming(Amendment):
     departure: Time
+
+
+FlightPatch = Annotated[
+    Annotated[Retiming, Tag("retiming")] | Annotated[Amendment, Tag("amendment")],
+    Discriminator(lambda body: "retiming" if isinstance(body, dict) and "departure" in body else "amendment"),
+]
 
 
 class Now(Request):
     now: Time
+    correct: Annotated[StrictBool, Field(description="Lets it go back, as far as the latest report.")] = False
 
 
-class Event(Request):
+class ReportKey(Request):
     flight: Text
-    leg: Annotated[int, Field(ge=1, le=10_000)] = 1
-    event: Annotated[Text, Field(description="takeoff or landing", examples=["takeoff", "landing"])]
+    leg: Leg = 1
+    event: EventName
+
+
+class Event(ReportKey):
     time: Time
+    vertiport: Annotated[Text | None, Field(description="Where it diverts to, or has landed.")] = None
+
+
+class NewShutdown(Request):
+    """A time may be `now`. Without an end it is for good."""
+
+    vertiport: Text
+    start: Time
+    end: Time | None = None
+
+
+class NewOutage(NewShutdown):
+    pads: Pads
+
+
+class ShutdownEdit(_Edit):
+    vertiport: Text | None = None
+    start: Time | None = None
+    end: Time | None = None
+
+
+class OutageEdit(ShutdownEdit):
+    pads: Pads | None = None
+
+
+class _OfFlight(Request):
+    flight: Text
+
+
+class _OfSpan(Request):
+    id: Text
+
+
+class Book(_Flight):
+    kind: Literal["book"]
+
+
+class Move(_FlightEdit, _OfFlight):
+    """`move` changes this flight alone. With `delay`, its aircraft's later flights follow as they must."""
+
+    kind: Literal["move", "delay"]
+
+
+class Swap(_OfFlight):
+    """From this flight on, its aircraft and the given one exchange their flights."""
+
+    kind: Literal["swap"]
+    aircraft: Text
+
+
+class Cancel(_OfFlight):
+    kind: Literal["cancel"]
+    reason: Text | None = None
+
+
+class Undo(_OfFlight):
+    """`restore` undoes a cancellation, and `remove_flight` a flight that was entered by mistake."""
+
+    kind: Literal["restore", "remove_flight"]
+
+
+class Tell(Event):
+    kind: Literal["report"]
+    correct: Annotated[StrictBool, Field(description="It replaces the report of the same event.")] = False
+
+
+class Withdraw(ReportKey):
+    kind: Literal["withdraw"]
+
+
+class SetNow(Now):
+    kind: Literal["now"]
+
+
+class AddShutdown(NewShutdown):
+    kind: Literal["add_shutdown"]
+
+
+class ChangeShutdown(ShutdownEdit, _OfSpan):
+    kind: Literal["change_shutdown"]
+
+
+class AddOutage(NewOutage):
+    kind: Literal["add_outage"]
+
+
+class ChangeOutage(OutageEdit, _OfSpan):
+    kind: Literal["change_outage"]
+
+
+class RemoveSpan(_OfSpan):
+    kind: Literal["remove_shutdown", "remove_outage"]
+
+
+class SetAircraft(Request):
+    """A row of the fleet. What is left out stays as it is."""
+
+    kind: Literal["set_aircraft"]
+    aircraft: Text
+    vertiport: Text | None = None
+    type: Text | None = None
+    night: Text | None = None
+
+
+class RemoveAircraft(Request):
+    kind: Literal["remove_aircraft"]
+    aircraft: Text
+
+
+_OfFlights = Book | Move | Swap | Cancel | Undo | SetAircraft | RemoveAircraft
+_OfFacts = Tell | Withdraw | SetNow | AddShutdown | ChangeShutdown | AddOutage | ChangeOutage | RemoveSpan
+
+
+class Changes(Request):
+    changes: Annotated[
+        list[Annotated[_OfFlights | _OfFacts, Field(discriminator="kind")]], Field(max_length=MOST_CHANGES)
+    ]
+    fact: Fact = False
+    preview: Annotated[StrictBool, Field(description="Answer as if, and change nothing.")] = False
+
+
+class Step(BaseModel):
+    """One change as it was made, with the keys of its kind. Times are minutes."""
+
+    kind: str
+    because: Annotated[str | None, Field(description="The flight whose change brought this one.")] = None
+    flight: str | None = None
+    route: str | None = None
+    origin: str | None = None
+    destination: str | None = None
+    departure: float | None = None
+    aircraft: str | None = None
+    type: str | None = None
+    max_late: float | None = None
+    min_time: float | None = None
+    max_time: float | None = None
+    ground_time: float | None = None
+    passengers: int | None = None
+    reason: str | None = None
+    leg: int | None = None
+    event: str | None = None
+    time: float | None = None
+    now: float | None = None
+    id: str | None = None
+    vertiport: str | None = None
+    start: float | None = None
+    end: float | None = None
+    pads: int | None = None
+    night: str | None = None
+
+
+class Changed(Answer):
+    replayed: Annotated[bool, Field(description="Nothing changed, as it had been done before.")]
+    changes: Annotated[list[Step], Field(description="What was done, and what followed from it.")]
+    stranded: Annotated[list[str], Field(description="Every flight whose aircraft is elsewhere.")]
+    warnings: Annotated[list[str], Field(description="Reports that were taken, but are unlikely.")]
+    verdict: Annotated[
+        Word | None,
+        Field(description="On the day that follows. Null after only take-offs, landings and now."),
+    ]
+    why: Annotated[str | None, Field(description="If that is not safe.")]
+    barred: list[str]
+
+
+class Batched(Changed):
+    preview: bool
 
 
 class Departure(BaseModel):
@@ -52,8 +268,12 @@ class Departure(BaseModel):
     departure_text: str
 
 
-class Booked(Answer, Departure):
+class Booked(Changed, Departure):
     pass
+
+
+class Cancelled(Changed):
+    cancelled: list[str]
 
 
 class Flight(Departure):
@@ -66,18 +286,81 @@ class Flight(Departure):
     min_time: float | None
     max_time: float | None
     ground_time: float | None
+    passengers: int | None = None
+
+
+class Parked(BaseModel):
+    aircraft: str
+    vertiport: str
 
 
 class Flights(Answer):
     flights: list[Flight]
+    cancelled: list[Flight]
+    stranded: Annotated[list[Flight], Field(description="Their aircraft is elsewhere.")]
+    parked: Annotated[list[Parked], Field(description="Aircraft with no flight left, and spares.")]
+
+
+class Reported(BaseModel):
+    flight: str
+    leg: int
+    event: Literal["takeoff", "landing", "divert", "hold"]
+    time: float
+    vertiport: str | None
 
 
 class Events(Answer):
-    events: list[Event]
+    events: list[Reported]
 
 
-class Cancelled(Answer):
-    cancelled: list[str]
+class Shutdown(BaseModel):
+    id: str
+    vertiport: str
+    start: float
+    end: float | None
+    start_text: str
+    end_text: str | None
+
+
+class Outage(Shutdown):
+    pads: int
+
+
+class Shutdowns(Answer):
+    shutdowns: list[Shutdown]
+
+
+class Outages(Answer):
+    outages: list[Outage]
+
+
+class ShutdownChanged(Changed, Shutdown):
+    pass
+
+
+class OutageChanged(Changed, Outage):
+    pass
+
+
+class Entry(BaseModel):
+    version: int
+    received: Annotated[str | None, Field(description="ISO 8601. Null if an older release took it.")]
+    fact: bool
+    changes: list[Step]
+
+
+class History(Answer):
+    history: list[Entry]
+
+
+class HistoryQuery(Request):
+    since: Annotated[int, Field(ge=0, description="Only the changes after this version.")] = 0
+
+
+class DayQuery(Request):
+    tomorrow: Annotated[bool, Field(description="No flights, and each aircraft where tonight leaves it.")] = (
+        False
+    )
 
 
 class Refusal(Failure):
@@ -86,4 +369,7 @@ class Refusal(Failure):
     earliest_departure_text: str | None = None
 
 
-REFUSAL: dict[int | str, dict[str, Any]] = {409: {"model": Refusal, "description": "Nothing changed."}}
+REFUSAL: dict[int | str, dict[str, Any]] = {
+    409: {"model": Refusal, "description": "Nothing changed."},
+    412: {"model": Refusal, "description": "The day is not at the version of If-Match. Nothing changed."},
+}
