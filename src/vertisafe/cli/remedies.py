@@ -134,9 +134,12 @@ def repair(given: o.Given) -> int:
 def _what_to_try(given: o.Given, result: "Repair") -> list[str]:
     from vertisafe.remedies.common import without_flights
     from vertisafe.remedies.pads.fewest import pads_can_help
+    from vertisafe.remedies.reasons import why_no_fallback
     from vertisafe.remedies.repair.driver import late_rotation
 
     question = result.verification.question
+    if why_no_fallback(question):  # The reason says what to do.
+        return []
     hints = ["a longer --time-limit"] if result.status == "out_of_time" else []
     if not given["allow_cancel"] and without_flights(question):
         hints.append("--allow-cancel")
@@ -147,7 +150,7 @@ def _what_to_try(given: o.Given, result: "Repair") -> list[str]:
             hints.append("fewer --fixed flights")
         return [f"Try {' or '.join(hints or ['more pads or backups in the network'])}."]
     if question.barred:
-        return [f"No number of pads helps a barred flight. {_what_frees(given, question, hints)}"]
+        return ["No number of pads helps a barred flight.", _what_frees(given, question, hints)]
     if not pads_can_help(question):
         if question.network.landing_windows:
             hints.append("a higher landing rate")

@@ -19,3 +19,12 @@ def departed(schedule: Schedule) -> NDArray[np.bool_]:
     np.maximum.at(last_reported, aircraft[left[order]], turn[left[order]])
     left[order] = turn <= last_reported[aircraft]
     return left
+
+
+def diverting(day: Schedule) -> list[int]:
+    """The rows of the flights that are reported to divert, and not to have landed."""
+    if day.live is None or not len(day.live.diverts):
+        return []
+    landed = set(day.live.events[day.live.events["landing"]][["flight", "leg"]].tolist())
+    rows = day.live.diverts["flight"].tolist()
+    return [row for row in rows if (row, len(day.routes[day.route[row]].stops) - 1) not in landed]

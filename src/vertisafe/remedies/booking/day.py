@@ -1,6 +1,6 @@
 """The day behind `Bookings`, in ticks and rows: its changes, and the quickest exact way to judge one."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from copy import copy
 from dataclasses import replace
@@ -235,7 +235,7 @@ class BookedDay:
         route, own_times = int(self.schedule.route[row]), self.schedule.own_times
         return Trip(route) if own_times is None else Trip(route, OwnTimes(*own_times[row].tolist()))
 
-    def _flyable(self, ways: Iterable[str | tuple[str, str]], type: str | None) -> list[Route]:
+    def _flyable(self, ways: Iterable[str | Sequence[str]], type: str | None) -> list[Route]:
         """The routes of those ways that an aircraft type can fly."""
         flyable = []
         for way in ways:

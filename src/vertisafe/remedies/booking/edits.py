@@ -15,7 +15,7 @@ from vertisafe.model.schedule import OWN_TIMES, UNNAMED, Schedule
 from vertisafe.model.time import NEVER
 from vertisafe.remedies.booking.harm import Obstacle
 from vertisafe.remedies.booking.trips import NO_OWN_TIMES, OwnTimes, Trip, trips_of
-from vertisafe.remedies.departed import departed
+from vertisafe.remedies.departed import departed, diverting
 
 
 def with_flight(day: Schedule, flight: str, trip: Trip, departure: int, aircraft: str | None) -> Schedule:
@@ -91,7 +91,7 @@ def misfit(network: Network, before: Schedule, after: Schedule, row: int) -> Obs
     departure, aircraft = int(after.departure[row]), after.aircraft_id(row)
     if departure < after.now:
         return Obstacle(f"it is already {after.notation.format(after.now)}.", after.now - departure)
-    if _diverting(before) and divert_time(network, after) > divert_time(network, before):
+    if diverting(before) and divert_time(network, after) > divert_time(network, before):
         reason = (
             "its max_time, the day's greatest, would lengthen a diversion; give the network a divert_time."
         )
@@ -117,15 +117,6 @@ def misfit(network: Network, before: Schedule, after: Schedule, row: int) -> Obs
         if departure < ready:
             return Obstacle(reason, min(ready - departure, to_next))
     return Obstacle(reason, to_next)
-
-
-def _diverting(day: Schedule) -> bool:
-    """Whether some flight has been reported to divert, and not to have landed."""
-    if day.live is None or not len(day.live.diverts):
-        return False
-    landed = set(day.live.events[day.live.events["landing"]][["flight", "leg"]].tolist())
-    rows = day.live.diverts["flight"].tolist()
-    return any((row, len(day.routes[day.route[row]].stops) - 1) not in landed for row in rows)
 
 
 def _rotation(day: Schedule, aircraft: str) -> list[int]:

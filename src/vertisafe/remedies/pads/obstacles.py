@@ -51,6 +51,8 @@ def _bare_links(richest: Verification, closure: ClosureResult) -> list[Link]:
         # In the best case, another outcome may save the flight.
         if ((closure.ticks[:, 0] < until) & (since < closure.ticks[:, 1])).any():
             (flight,) = itinerary.flights[itinerary.flights_at(np.array([stop]))]
+            if stop == flight["destination"] and itinerary.routes.routes[flight["route"]].diverted:
+                continue  # That leg is on no link of the network.
             links.add(itinerary.routes.links_of[flight["route"]][stop - flight["origin"] - 1])
     return [itinerary.routes.links[link] for link in sorted(links)]
 

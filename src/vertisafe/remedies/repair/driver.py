@@ -17,6 +17,7 @@ from vertisafe.analysis.verify import answer
 from vertisafe.io.names import Names
 from vertisafe.io.schedule.writer import rescheduled
 from vertisafe.model.codes import Code
+from vertisafe.model.derivation import derive
 from vertisafe.model.durations import durations
 from vertisafe.model.network import Network
 from vertisafe.model.notices import Notices
@@ -27,7 +28,7 @@ from vertisafe.model.schedule import Schedule
 from vertisafe.model.time import DAY, LONGEST, to_minutes
 from vertisafe.remedies.common import confirm, duration, hopeless_flights, seconds, terms, without_flights
 from vertisafe.remedies.departed import departed
-from vertisafe.remedies.reasons import why_nothing_fits, why_unsafe
+from vertisafe.remedies.reasons import why_no_fallback, why_nothing_fits, why_unsafe
 from vertisafe.remedies.repair.delays import CANCEL, Choice, Cost, Delays, cost
 from vertisafe.remedies.repair.least_delay import LeastDelay
 from vertisafe.rules.influence import Influence, activity
@@ -197,6 +198,9 @@ def repair_for(
     if (schedule.outages or schedule.parked) and not (unflown := without_flights(question)):
         return Repair("impossible", given, why_nothing_fits(unflown), schedule, nothing)
 
+    if in_the_air := why_no_fallback(question):
+        return Repair("impossible", given, f"no delay helps. {in_the_air}", schedule, nothing)
+
     last_useful = Influence(question.network, question.options).last_useful_departure(
         activity(schedule, question.timeline.itinerary, question.times[0]),
         len(schedule),
@@ -222,9 +226,27 @@ def repair_for(
         return Repair("out_of_time", given, reason, schedule, nothing)
     rows = np.flatnonzero(search.best != CANCEL)
     mended = rescheduled(schedule, rows, schedule.departure[rows] + search.best[rows])
+    if schedule.ends_early.any():
+        mended = _as_told(mended, schedule, question.network)
     inputs = replace(question.inputs, schedule=mended.reading)
     checked = confirm(replace(question, schedule=mended, inputs=inputs))
     return Repair("proven" if search.proven else "found", checked, None, schedule, search.best, search.floor)
+
+
+def _as_told(mended: Schedule, given: Schedule, network: Network) -> Schedule:
+    """`mended`, with the flights that do not fly as cancelled ones in its record.
+
+    A file needs them: as planned, an aircraft that ends a flight early has a gap in its day without them.
+    """
+    record = given.record
+    departures = record.planned.departure.copy()
+    departures[[record.planned.rows[flight] for flight in mended.rows]] = mended.departure
+    dropped = {flight: "" for flight in record.planned.rows if flight not in mended.rows}
+    planned = replace(record.planned, departure=departures, source=None)
+    told = derive(replace(record, planned=planned, cancelled=dropped | dict(record.cancelled)), network)
+    # A record cannot say that an aircraft is withdrawn.
+    same = told.rows == mended.rows and len(told.parked) == len(mended.parked)
+    return replace(told, reading=mended.reading, stranded=mended.stranded) if same else mended
 
 
 def _movable(schedule: Schedule, fixed: Iterable[str], notices: Notices) -> NDArray[np.bool_]:
