@@ -212,6 +212,17 @@ def test_one_day_of_a_year_of_shutdowns(departure, more):
     assert day.shutdowns == (Shutdown("C", -240 * MINUTE, 180 * MINUTE),)
 
 
+def test_dates_that_cannot_be_placed_are_not_passed_over():
+    with pytest.warns(vertisafe.InputWarning, match="may be a spreadsheet's"):
+        load(
+            flights=[flight("F1", "AB", "2013-01-12T08:00")], shutdowns=[{"vertiport": "B", "start": 41286.3}]
+        )
+    with pytest.raises(vertisafe.InputError, match="say which day it is"):
+        load(
+            flights=[flight("F1", "AB", "08:00")], shutdowns=[{"vertiport": "B", "start": "2013-01-12T08:00"}]
+        )
+
+
 @pytest.mark.parametrize(
     ("table", "rows", "message"),
     [

@@ -34,8 +34,8 @@ class Live:
         position[rows] = np.arange(len(rows))
 
         def kept(reports: NDArray[Any]) -> NDArray[Any]:
-            reports = reports[position[reports["flight"]] >= 0]
-            reports["flight"] = position[reports["flight"]]
-            return reports
+            found: NDArray[Any] = reports[position[reports["flight"]] >= 0]
+            found["flight"] = position[found["flight"]]
+            return found
 
         return replace(self, events=kept(self.events), diverts=kept(self.diverts), holds=kept(self.holds))

@@ -30,7 +30,8 @@ class DayRecord:
     def nights(self) -> dict[str, str]:
         """Where each named aircraft should end the day: as the fleet says, else as it was planned."""
         planned = self.planned
-        places = {one.aircraft: one.vertiport for one in (*planned.fleet, *planned.parked)}
+        places = {one.aircraft: one.vertiport for one in planned.fleet}
+        places |= {one.aircraft: one.vertiport for one in planned.parked}
         for rotation in planned.rotations:
             last = int(rotation[-1])
             places[planned.aircraft_ids[planned.aircraft[last]]] = planned.routes[planned.route[last]].stops[

@@ -51,7 +51,10 @@ def read_actuals(
     told = np.logical_or.reduce([(match.texts(field) != "").to_numpy() for field in fields])
     record = schedule.record
     for row in match.rows(TIMES, told):
-        flight, place = every.flight_id(row.position), places and places.distinct[places.codes[row.position]]
+        flight, place = (
+            every.flight_id(row.position),
+            None if places is None else places.distinct[places.codes[row.position]],
+        )
         timed = [field for field in TIMES if row.text(field)]
         if flight in record.cancelled or flight not in record.planned.rows:
             for field in timed:

@@ -3,6 +3,7 @@
 A new one is a `Schema`, and a loop over the rows of what `read_side_table` gives.
 """
 
+import re
 from collections.abc import Callable, Collection
 from dataclasses import dataclass, replace
 from datetime import date, datetime, time
@@ -20,6 +21,7 @@ from vertisafe.io.schedule.skipping import doubt_skipped
 from vertisafe.io.tables.match import Match, Row
 from vertisafe.io.tables.schema import Schema
 from vertisafe.io.tables.unread import Judges, Unread
+from vertisafe.io.tables.workbooks.formats import ZERO_1900
 from vertisafe.io.text import source_name
 from vertisafe.io.times.dates import LEADING_DATE, says_utc
 from vertisafe.io.times.doubts import check_unit
@@ -30,6 +32,7 @@ from vertisafe.model.codes import Code
 from vertisafe.model.network import Network
 from vertisafe.model.notices import Notices
 from vertisafe.model.schedule import Schedule
+from vertisafe.model.spelling import Fix
 from vertisafe.model.time import NEVER, UNITS
 
 
@@ -141,9 +144,25 @@ class _Time(Instant):
         if self.day is not None and notation.origin is None and parts.day:
             dated = replace(notation, kind="dated", origin=datetime.combine(self.day, time()))
             return Instant(self.signed, Known(notation=dated)).parse(text)
+        if self.signed and notation.origin is None and parts.day:
+            raise ValueError(
+                f"has a date, but the schedule has none; say which day it is with {Fix('day', 'DATE')}"
+            )
         if self.in_utc and not parts.offset and notation.time_format not in UNITS:
             text = "".join(parts._replace(offset="Z"))
         return super().parse(text)
+
+    def doubt(self, text: str) -> tuple[Code, str] | None:
+        """A date cell that has lost its format is a count of days, which as minutes lies weeks ahead."""
+        origin = self.known.notation.origin
+        day = self.day if origin is None else origin.date()
+        serial = re.fullmatch(r"([0-9]{5})([.,][0-9]+)?", text)
+        if day and serial and abs(int(serial[1]) - (day - ZERO_1900.date()).days) <= 366:
+            message = (
+                f"'{text}' is not read as a date, but may be a spreadsheet's; write it as in {day} 08:00"
+            )
+            return Code.AMBIGUOUS_TIME, message
+        return super().doubt(text)
 
 
 def span_of(row: Row) -> tuple[int, int] | None:
