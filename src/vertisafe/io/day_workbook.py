@@ -96,12 +96,13 @@ def _facts(record: DayRecord) -> list[Sheet]:
             return f"-{format_minutes(-ticks)}"
         return None if ticks == NEVER else notation.format(ticks)
 
-    fleet = [(one.aircraft, one.vertiport, one.type, one.night) for one in planned.fleet]
+    fields = ("aircraft", "vertiport", "night", *(["type"] if any(one.type for one in planned.fleet) else []))
+    fleet = [[getattr(one, field) for field in fields] for one in planned.fleet]
     outages = [(one.vertiport, show(one.start), show(one.end), one.pads) for one in planned.outages]
     shutdowns = [(one.vertiport, show(one.start), show(one.until)) for one in planned.shutdowns]
     reports = [(one.flight, one.leg, one.event, show(one.time), one.vertiport) for one in record.reports]
     return [
-        _table("fleet", ("aircraft", "vertiport", "type", "night"), fleet),
+        _table("fleet", fields, fleet),
         _table("outages", ("vertiport", "start", "end", "pads"), outages),
         _table("shutdowns", ("vertiport", "start", "end"), shutdowns),
         _table("events", ("flight", "leg", "event", "time", "vertiport"), reports),
