@@ -3,13 +3,13 @@
 from datetime import UTC, datetime, timedelta
 
 import pytest
-from vertisafe.model.durations import divert_time
-from vertisafe.model.facts import FleetAircraft, Shutdown
 
 import vertisafe
 from tests.oracle.shut_days import shut_day
 from vertisafe.io.day_workbook import day_bytes
 from vertisafe.io.starter import write_starter
+from vertisafe.model.durations import divert_time
+from vertisafe.model.facts import FleetAircraft, Shutdown
 from vertisafe.model.schedule import Outage
 from vertisafe.model.time import HOUR, NEVER
 
