@@ -67,9 +67,11 @@ def test_a_worker_answers_as_the_server_would_and_may_be_lost(day, monkeypatch):
         paths = ("/v1/plan?close=v6&at=now", "/v1/plan?close=nowhere&at=now")
         return [(answer.status_code, answer.json()) for answer in [await client.get(p) for p in paths]]
 
-    talk(day, lambda client: client.post("/v1/now", json={"now": 12}))
+    changes = [{"kind": "now", "now": 12}, {"kind": "add_shutdown", "vertiport": "v2", "start": 12}]
+    talk(day, lambda client: client.post("/v1/changes", json={"changes": changes, "fact": True}))
     expected = talk(day, conversation)
     assert [status for status, _ in expected] == [200, 422]
+    assert expected[0][1]["barred"]
     monkeypatch.setattr(lanes, "LARGE_DAY", 0)
     with closing(lanes.Lanes(day)) as apart:
         worker = apart.orders.worker()

@@ -47,6 +47,6 @@ class Connection(H11Protocol):
             answer = refuse(408, f"the request was not complete after {SECONDS_TO_SEND:g} seconds")
             headers = [*answer.raw_headers, (b"connection", b"close")]
             head = h11.Response(status_code=408, reason="Request Timeout", headers=headers)
-            for event in (head, h11.Data(answer.body), h11.EndOfMessage()):
+            for event in (head, h11.Data(bytes(answer.body)), h11.EndOfMessage()):
                 self.transport.write(self.conn.send(event) or b"")
         self.transport.close()
