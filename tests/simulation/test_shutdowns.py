@@ -7,6 +7,7 @@ import pytest
 import vertisafe
 from tests.support import load
 from tests.test_oracles import two_flights_into_b
+from vertisafe.analysis.plan import make_playbook
 from vertisafe.analysis.verify import answer
 from vertisafe.simulation import driver
 
@@ -102,3 +103,17 @@ def test_a_barred_flight_that_the_verdict_overlooks_is_a_fault(monkeypatch):
     result = replay(day(shutdowns=shut("B", 3)))
     assert (result.safe, result.fault) == (False, True)
     assert "a shutdown bars F1 and F2" in result.headline()
+
+
+def test_an_own_plan_that_overlooks_a_short_shutdown_is_a_fault(monkeypatch):
+    def blind(question, closure):
+        return make_playbook(replace(question, schedule=replace(question.schedule, shutdowns=())), closure)
+
+    network, flights = two_flights_into_b()
+    network["links"][0]["backups"].append("Z")
+    case = {"network": network | {"divert_time": 0.01}, "flights": flights, "shutdowns": shut("X", 1.2, 1.21)}
+    assert replay(load(case)).safe
+    monkeypatch.setattr(driver, "make_playbook", blind)
+    result = replay(load(case))
+    assert result.fault
+    assert result.closures[0].story.kind == "shut"
