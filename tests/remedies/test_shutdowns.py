@@ -167,7 +167,7 @@ def test_the_earliest_departure_is_found_however_long_the_wait():
 
 
 def test_a_long_flight_makes_a_shutdown_count_for_longer():
-    bookings = vertisafe.Bookings(*day(("F1", *AC, 480), **shut("B", 560, 600)))
+    bookings = vertisafe.Bookings(*day(("F1", *AC, 480), **shut("B", 560, 600)), horizon=30)
     assert bookings.can_add(CA, 2000, max_time=40)
     assert "if C closes" in bookings.why_not(CA, 2000, max_time=41)
 
