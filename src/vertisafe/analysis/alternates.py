@@ -35,9 +35,7 @@ class Shut(NamedTuple):
     end: int
 
 
-class LegAlternates(NamedTuple):
-    """One leg of one flight, which may be in the air in `[start, end)`. Times are in microseconds."""
-
+class _Leg(NamedTuple):
     flight: str
     aircraft: str | None
     leg: int
@@ -49,8 +47,16 @@ class LegAlternates(NamedTuple):
     """In order of preference, without the destination, and without any that is `shut` all the while."""
     destination_counts: bool
     """Whether the destination is a place to land."""
+
+
+class LegAlternates(_Leg):
+    """One leg of one flight, which may be in the air in `[start, end)`. Times are in microseconds."""
+
     shut: tuple[Shut, ...] = ()
-    """The parts of the leg in which a backup is in reach, but shut or about to be."""
+    """The parts of the leg in which a backup is in reach, but shut or about to be.
+
+    It is no item of the tuple, which released programs unpack.
+    """
 
     @property
     def only_destination_from(self) -> int | None:
@@ -214,9 +220,9 @@ def alternates_for(question: Question, at_least: int | None = None) -> Alternate
                     int(end),
                     tuple(found),
                     link.destination in usable and (row, leg) not in cannot_land,
-                    tuple(shut),
                 )
             )
+            legs[-1].shut = tuple(shut)
     short = () if at_least is None else tuple(leg for leg in legs if leg.fewest_places < at_least)
     return Alternates(tuple(legs), at_least, short, question)
 
