@@ -4,7 +4,7 @@ from datetime import UTC, datetime
 
 import pytest
 
-from tests.service.desk import NETWORK, Desk
+from tests.service.desk import NETWORK, Desk, table
 from vertisafe.service import day as day_module
 
 ROTATION = "F1 A C 08:00 N1; F2 C A 09:00 N1; F3 A C 10:00 N1"
@@ -121,6 +121,7 @@ def test_a_tail_swap_exchanges_the_rest_of_the_day_and_loses_no_aircraft(open_de
 def test_a_cancellation_is_undone_with_the_flights_that_it_took(open_desk):
     desk = open_desk(ROTATION)
     assert desk.send("DELETE flights/F1")["cancelled"] == ["F1", "F2"]
+    desk.send("PATCH flights/F1", {"departure": "08:05"}, 404)
     before = desk.get("flights")
     preview = batch(desk, {"kind": "restore", "flight": "F1"}, preview=True)
     assert ([step["flight"] for step in preview["changes"]], preview["verdict"]) == (["F1", "F2"], "safe")
@@ -128,6 +129,24 @@ def test_a_cancellation_is_undone_with_the_flights_that_it_took(open_desk):
     batch(desk, {"kind": "restore", "flight": "F2"}, status=409)
     batch(desk, {"kind": "restore", "flight": "F1"})
     assert desk.flying() == ["F1", "F2", "F3"]
+    desk.send("DELETE flights/F1")
+    desk.book("F1 A C 12:00")
+    assert desk.flying("aircraft") == ["N1", None]
+
+
+def test_a_day_with_a_diversion_and_its_ferry_starts_a_store(open_desk):
+    events = [{"flight": "F1", "event": "landing", "time": "08:09", "vertiport": "B"}]
+    desk = open_desk(f"{ROTATION}; ferry B A 09:10 N1", now="08:10", events=events)
+    assert desk.flying() == ["F1", "F3", "ferry"]
+
+
+def test_bookings_of_schema_1_fly_as_they_did_after_cancellations(open_desk):
+    rows = [row | {"status": "cancelled" * (row["flight"] == "F1")} for row in table(ROTATION)]
+    desk = open_desk(rows)
+    old = {"kind": "book", "flight": "F2", "key": None, "route": ["B", "A"], "departure": 510.0}
+    desk.day.store.append(1, old | {"own": {"aircraft": "n1"}})
+    desk.restart()
+    assert (desk.flying(), desk.flying("aircraft")) == (["F3", "F2"], ["N1", "N1"])
 
 
 def test_a_batch_is_all_or_none_and_only_its_end_must_fit(open_desk):

@@ -12,9 +12,9 @@ from vertisafe.model.rotations import check_rotations, with_gaps
 from vertisafe.model.schedule import Schedule
 from vertisafe.model.time import HOUR, to_ticks
 from vertisafe.remedies.departed import departed
-from vertisafe.service import fact_changes, flight_changes
+from vertisafe.service import fact_changes, flight_changes, naming
 from vertisafe.service.draft import Draft, Step, report_of
-from vertisafe.service.refusals import Conflict, NotFound
+from vertisafe.service.refusals import Conflict, NotFound, not_found
 from vertisafe.service.store import Change
 
 _SUSPECT = 2 * HOUR
@@ -73,6 +73,10 @@ def make(
         except InputError as error:
             notices.absorb(in_row(error, row) if len(changes) > 1 or change["kind"] == "report" else error)
     notices.raise_if_any()
+    if changes and all(change["kind"] in ("move", "delay", "swap") for change in changes):
+        flight = naming.flight(draft, changes[-1]["flight"])
+        if flight in draft.cancelled and len({change["flight"] for change in changes}) == 1:
+            raise not_found("flight: it is cancelled, so restore it first", "flight", flight)
     if not steps:
         return Made(start, before, [])
     try:
@@ -84,6 +88,17 @@ def make(
     if not fact and (reason := _not_possible(start, before, draft, schedule, steps)):
         raise Conflict(Code.UNSAFE, reason)
     return Made(draft, schedule, steps)
+
+
+def is_plain(steps: Sequence[Step]) -> bool:
+    """Whether they only tell the time, and of take-offs and landings without a place."""
+    return all(
+        step["kind"] == "now"
+        or (
+            step["kind"] == "report" and step["event"] in ("takeoff", "landing") and not step.get("vertiport")
+        )
+        for step in steps
+    )
 
 
 def in_row(error: InputError, row: int) -> InputError:
@@ -109,6 +124,8 @@ def _settle(
         return draft.schedule(rows)
 
     schedule = follow(_left_behind(draft, steps))
+    if before.live and is_plain(steps):  # Most changes are such, and they put no aircraft elsewhere.
+        return schedule
     while more := _lost_flights(draft, steps, before, schedule, fact):
         schedule = follow(more)
     for flight in _placed(steps) & set(schedule.stranded):
@@ -125,7 +142,7 @@ def _settle(
 def _left_behind(draft: Draft, steps: list[Step]) -> list[Step]:
     """An aircraft that gives its first flights away is rid of the cancelled ones that it never gets to."""
     found: list[Step] = []
-    if draft.cancelled and any(step["kind"] == "move" and "aircraft" in step for step in steps):
+    if draft.cancelled and any("aircraft" in step or step["kind"] == "remove_flight" for step in steps):
         for one in draft.fleet.values():
             for row in draft.rotation(one.aircraft):
                 flight = draft.planned.flight_id(row)
@@ -198,7 +215,7 @@ def _not_possible(
     listed = {step["aircraft"] for step in steps if step["kind"] == "set_aircraft"}
     told = {step["flight"] for step in steps if step["kind"] in ("report", "withdraw")}
     for step in steps:
-        flight = step.get("flight")
+        flight = step.get("flight", "")
         if step["kind"] not in ("book", "move", "restore") or flight not in day.rows or flight in told:
             continue
         row, aircraft = day.rows[flight], day.aircraft_id(day.rows[flight])

@@ -17,7 +17,7 @@ from vertisafe.model.problems import InputError, refusal
 from vertisafe.model.schedule import Schedule
 from vertisafe.model.time import to_minutes, to_ticks
 from vertisafe.remedies.worsening import why_worse
-from vertisafe.service.batch import Made, in_row, make
+from vertisafe.service.batch import Made, in_row, is_plain, make
 from vertisafe.service.clock import Clock
 from vertisafe.service.draft import Draft, Step, report_of
 from vertisafe.service.history import Entry, History, retake
@@ -79,7 +79,10 @@ class Day:
         self.notation, given = schedule.notation, schedule.record
         record = replace(given, reports=(), now=None if given.now is None else 0)
         dawn = derive(record, network)
-        self._options = ask(network, dawn, **terms).options
+        # As after a cancellation here, what those in the files have cost is not revived by a booking.
+        lost = [flight for flight in dawn.stranded if flight in schedule.stranded]
+        record = replace(record, cancelled={**record.cancelled, **dict.fromkeys(lost, "")})
+        self._options = ask(network, schedule, **terms).options
         self.store = Store(path, digests(network, dawn, self._options, given.allowance))
         self._clock = Clock(self.notation, network.timezone, self.store.created) if follow_clock else None
         try:
@@ -220,17 +223,6 @@ class Day:
             changes.insert(0, {"kind": "now", "now": to_minutes(schedule.now)})
         batch = {"kind": "batch", "changes": changes, "fact": True, "key": None}
         self._finish(batch, before, self._make(batch, before, leaps=True), preview=False)
-
-
-def is_plain(steps: Sequence[Step]) -> bool:
-    """Whether they only tell the time, and of take-offs and landings without a place."""
-    return all(
-        step["kind"] == "now"
-        or (
-            step["kind"] == "report" and step["event"] in ("takeoff", "landing") and not step.get("vertiport")
-        )
-        for step in steps
-    )
 
 
 def _at(schedule: Schedule, now: int) -> Schedule:

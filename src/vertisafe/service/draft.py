@@ -7,6 +7,7 @@ They are checked before they are made, so taking them again at a restart needs n
 from collections.abc import Mapping
 from copy import copy
 from dataclasses import replace
+from operator import attrgetter
 from typing import Any
 
 import numpy as np
@@ -33,7 +34,7 @@ class Draft:
     def __init__(self, network: Network, record: DayRecord) -> None:
         planned = record.planned
         self.network, self.finder, self.first = network, RouteFinder(network), record
-        self.planned = replace(planned, flight_ids=list(planned.rows), source=None)
+        self.planned = _in_order(network, replace(planned, flight_ids=list(planned.rows), source=None))
         self.cancelled = dict(record.cancelled)
         self.reports = dict.fromkeys(record.reports)
         self.posted = record.now
@@ -64,7 +65,7 @@ class Draft:
 
     @property
     def last_report(self) -> int:
-        return max((report.time for report in self.reports), default=0)
+        return max(map(attrgetter("time"), self.reports), default=0)
 
     def schedule(self, rows: Mapping[Report, int] | None = None) -> Schedule:
         """What flies. Raises `InputError` if the reports or the fleet contradict the flights.
@@ -101,7 +102,7 @@ class Draft:
 
     def rotation(self, aircraft: str | None) -> list[int]:
         """The rows of its flights in order, cancelled ones too."""
-        if aircraft not in self.planned.aircraft_ids:
+        if aircraft is None or aircraft not in self.planned.aircraft_ids:
             return []
         rows: list[int] = self.planned.rotations.of(list(self.planned.aircraft_ids).index(aircraft)).tolist()
         return rows
@@ -213,6 +214,8 @@ class Draft:
             passengers = np.zeros(len(day), np.int64) if day.passengers is None else day.passengers
             new["passengers"] = _with(passengers, row, given["passengers"] or 0)
         self.planned = replace(day, **new)
+        if len(self.planned.routes) > len(day.routes):
+            self.planned = _in_order(self.network, self.planned)
 
     def _remove(self, flight: str) -> None:
         rows = {id: row for id, row in self.planned.rows.items() if id != flight}
@@ -223,6 +226,16 @@ class Draft:
 
 def report_of(step: Step) -> Report:
     return Report(step["flight"], step["leg"], step["event"], to_ticks(step["time"]), step.get("vertiport"))
+
+
+def _in_order(network: Network, day: Schedule) -> Schedule:
+    """With direct routes in the order of their links, so that no tie depends on which was booked first."""
+    if network.routes:
+        return day
+    links = {ends: number for number, ends in enumerate(network.link_between)}
+    order = np.argsort([links.get((one.stops[0], one.stops[-1]), -1) for one in day.routes], kind="stable")
+    routes = tuple(day.routes[number] for number in order.tolist())
+    return replace(day, routes=routes, route=np.argsort(order).astype(np.int32)[day.route])
 
 
 def _no_own_times(flights: int) -> Any:

@@ -75,7 +75,7 @@ def span(draft: Draft, change: Change) -> Iterator[Step]:
         return
     else:
         raise not_found(noun, "id", change["id"])
-    step = {"end": None} | was | change
+    step: Step = {"end": None} | was | change
     step["vertiport"] = naming.vertiport(draft, step["vertiport"])
     for field in ("start", "end"):
         if step[field] == "now":
@@ -97,7 +97,7 @@ def set_aircraft(draft: Draft, change: Change) -> Iterator[Step]:
     """What is left out stays as it is. A new aircraft needs its `vertiport`."""
     name = naming.aircraft(draft, change["aircraft"])
     stand = draft.stand(name)
-    row = {"vertiport": None, "type": None, "night": None} | (asdict(stand) if stand else {}) | change
+    row: Step = {"vertiport": None, "type": None, "night": None} | (asdict(stand) if stand else {}) | change
     if row["vertiport"] is None:
         raise refusal(Code.MISSING_VALUE, f"give where {name} starts the day", field="vertiport")
     row |= {

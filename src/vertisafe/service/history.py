@@ -76,7 +76,7 @@ class History:
 
 def _same(changes: Sequence[Change], batch: Change) -> bool:
     if len(changes) != 1 or changes[0]["kind"] != "book":
-        return list(changes) == batch["changes"]
+        return bool(list(changes) == batch["changes"])
     booked = [step["flight"] for step in batch["steps"] if step["kind"] == "book"]
     return changes[0].get("flight") in (None, *booked) and [_trip(changes[0])] == [
         *map(_trip, batch["changes"])
@@ -105,20 +105,20 @@ def retake(draft: Draft, stored: Change) -> Change:
 
 def _of_schema_1(draft: Draft, old: Change) -> tuple[list[Change], list[Step]]:
     """What was asked, and its steps. Names were stored as they were spelt."""
-    flight, steps = old.get("flight"), list[Step]()
+    flight, steps = old.get("flight", ""), list[Step]()
     match old["kind"]:
         case "book":
             way = old["route"]
             ends = {"route": way} if isinstance(way, str) else {"origin": way[0], "destination": way[1]}
             asked = {"kind": "book", "flight": flight, **ends, "departure": old["departure"], **old["own"]}
-            if flight in draft.cancelled:
-                steps += flight_changes.keep_in_place(
-                    draft, draft.planned.aircraft_id(draft.planned.rows[flight])
-                )
-                steps.append({"kind": "remove_flight", "flight": flight})
-            named = {"aircraft": naming.aircraft(draft, asked["aircraft"])} if "aircraft" in asked else {}
-            return [asked], [*steps, asked | named]
+            name = naming.aircraft(draft, asked["aircraft"]) if "aircraft" in asked else None
+            steps += _forget(draft, name, flight)
+            if name is not None and name not in {one.aircraft for one in draft.first.planned.fleet}:
+                steps = [step for step in steps if step.get("aircraft") != name]
+                steps += [{"kind": "remove_aircraft", "aircraft": name}] if name in draft.fleet else []
+            return [asked], [*steps, asked | {"aircraft": name}]
         case "retime":
+            steps += _forget(draft, draft.planned.aircraft_id(draft.planned.rows[flight]), flight)
             steps.append({"kind": "move", "flight": flight, "departure": old["departure"]})
         case "cancel":
             steps.append({"kind": "cancel", "flight": flight})
@@ -135,6 +135,19 @@ def _of_schema_1(draft: Draft, old: Change) -> tuple[list[Change], list[Step]]:
         case unknown:
             raise refusal(Code.BAD_FORMAT, f"unknown kind of change '{unknown}'")
     return steps, steps
+
+
+def _forget(draft: Draft, aircraft: str | None, flight: str) -> list[Step]:
+    """Schema 1 forgot cancelled flights: their ids were free, and an aircraft's day could start elsewhere."""
+    day, steps = draft.planned, list[Step]()
+    reused = [flight] if flight in draft.cancelled else []
+    forgotten = dict.fromkeys(reused)
+    for name in dict.fromkeys([aircraft, *(day.aircraft_id(day.rows[one]) for one in reused)]):
+        flights = [day.flight_id(row) for row in draft.rotation(name)]
+        forgotten |= dict.fromkeys(one for one in flights if one in draft.cancelled)
+        if all(one in forgotten for one in flights):
+            steps += flight_changes.keep_in_place(draft, name)
+    return [*steps, *({"kind": "remove_flight", "flight": one} for one in forgotten)]
 
 
 def _is_now(draft: Draft, old: Change) -> bool:

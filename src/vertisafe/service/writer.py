@@ -15,11 +15,11 @@ from vertisafe.model.problems import InputError, refusal
 from vertisafe.model.time import to_minutes, to_ticks
 from vertisafe.remedies.booking.bookings import Bookings
 from vertisafe.remedies.reasons import why_unsafe
-from vertisafe.service import bodies, queries
-from vertisafe.service.day import Day, Outcome, Snapshot, is_plain
+from vertisafe.service import bodies, naming, queries
+from vertisafe.service.batch import is_plain
+from vertisafe.service.day import Day, Outcome, Snapshot
 from vertisafe.service.draft import OWN
 from vertisafe.service.listings import tagged
-from vertisafe.service.naming import in_minutes
 from vertisafe.service.store import Change
 
 Details = Callable[[Outcome], dict[str, Any]]
@@ -110,10 +110,11 @@ class Writer:
 
     def _earliest(self, booking: Change) -> dict[str, Any]:
         day, held = self._day, self._day.snapshot()
-        schedule, own = held.schedule, {field: booking.get(field) for field in (*OWN, "aircraft", "type")}
-        if stand := held.told.stand(own["aircraft"]):
-            own["type"] = stand.type
-        since = max(in_minutes(booking, day.notation)["departure"], to_minutes(schedule.now))
+        schedule = held.schedule
+        own: dict[str, Any] = {field: booking.get(field) for field in (*OWN, "aircraft", "type")}
+        if own["aircraft"]:
+            own["type"] = held.told.type_for(naming.aircraft(held.told, own["aircraft"]), own["type"])
+        since = max(naming.in_minutes(booking, day.notation)["departure"], to_minutes(schedule.now))
         bookings = Bookings(day.network, schedule, allow_unsafe=True, allow_deeper=False, **day.terms)
         way = booking.get("route") or (booking["origin"], booking["destination"])
         earliest = bookings.earliest_departure(way, since, **own)

@@ -107,6 +107,8 @@ def _booked(outcome: Outcome) -> dict[str, Any]:
 def _departure(id: str, outcome: Outcome) -> dict[str, Any]:
     """As it is now, which after a retry need not be what was asked."""
     flight, planned = naming.flight(outcome.after.told, id), outcome.after.told.planned
+    if flight in outcome.after.told.cancelled:
+        raise Conflict(Code.DUPLICATE, f"this changed {flight}, which has since been cancelled")
     ticks = planned.departure[planned.rows[flight]]
     return {
         "flight": flight,
