@@ -228,7 +228,7 @@ def test_now_follows_the_clock_past_midnight_and_a_restart(example, tmp_path, mo
             day.change(
                 [{"kind": "report", "flight": "F01", "event": "takeoff", "time": first + 1}], fact=True
             )
-        day.change([{"kind": "book", "flight": "new", "route": "R1", "departure": first + 600}], fact=False)
+        day.change([{"kind": "book", "flight": "new", "route": "R1", "departure": first + 600}], fact=True)
     moment += 24 * 3600
     with closing(Day(*example, tmp_path / "day.db", {}, True)) as day:
         assert (day.snapshot().version, day.snapshot().state["now"]) == (1, first + 24 * 60)

@@ -8,6 +8,7 @@ from fastapi import APIRouter, Query, Response
 from vertisafe.model.facts import Shutdown
 from vertisafe.model.schedule import Outage
 from vertisafe.model.time import Notation, to_ticks
+from vertisafe.service import write_answers as answers
 from vertisafe.service import write_bodies as shapes
 from vertisafe.service.day import Day, Held
 from vertisafe.service.failures import answer
@@ -22,7 +23,7 @@ _WORKBOOK: dict[int | str, dict[str, Any]] = {
 def add_listings(routes: APIRouter, day: Day) -> None:
     workbooks = CapacityLimiter(1)
 
-    @routes.get("/v1/flights", response_model=shapes.Flights)
+    @routes.get("/v1/flights", response_model=answers.Flights)
     def flights() -> Response:
         """The flights that fly, those that do not, and the aircraft that have none."""
         held = day.snapshot()
@@ -35,27 +36,27 @@ def add_listings(routes: APIRouter, day: Day) -> None:
         }
         return tagged(held, found)
 
-    @routes.get("/v1/events", response_model=shapes.Events)
+    @routes.get("/v1/events", response_model=answers.Events)
     def events() -> Response:
         """The reports that stand."""
         held = day.snapshot()
         return tagged(held, {"events": list(map(report_record, held.told.reports))})
 
-    @routes.get("/v1/shutdowns", response_model=shapes.Shutdowns)
+    @routes.get("/v1/shutdowns", response_model=answers.Shutdowns)
     def shutdowns() -> Response:
         """Each as it was told, even where two overlap."""
         held = day.snapshot()
         rows = [span_row(id, one, held.schedule.notation) for id, one in held.told.shutdowns.items()]
         return tagged(held, {"shutdowns": rows})
 
-    @routes.get("/v1/outages", response_model=shapes.Outages)
+    @routes.get("/v1/outages", response_model=answers.Outages)
     def outages() -> Response:
         """Pads that are out of use."""
         held = day.snapshot()
         rows = [span_row(id, one, held.schedule.notation) for id, one in held.told.outages.items()]
         return tagged(held, {"outages": rows})
 
-    @routes.get("/v1/history", response_model=shapes.History)
+    @routes.get("/v1/history", response_model=answers.History)
     def history(query: Annotated[shapes.HistoryQuery, Query()]) -> Response:
         """Every change and when it came, also those that were corrected or withdrawn."""
         held = day.snapshot()

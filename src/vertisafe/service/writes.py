@@ -10,6 +10,7 @@ from vertisafe.model.codes import Code
 from vertisafe.model.problems import refusal
 from vertisafe.model.time import to_minutes
 from vertisafe.service import naming
+from vertisafe.service import write_answers as answers
 from vertisafe.service import write_bodies as shapes
 from vertisafe.service.bodies import Answer
 from vertisafe.service.day import Day, Outcome
@@ -23,14 +24,14 @@ Reports = Annotated[list[shapes.Event], Body(max_length=shapes.MOST_CHANGES)]
 
 def add_writes(app: FastAPI, day: Day) -> None:
     listings, writer = APIRouter(), Writer(day)
-    writes = APIRouter(dependencies=[Depends(_refuse_parameters)], responses=shapes.REFUSAL)
+    writes = APIRouter(dependencies=[Depends(_refuse_parameters)], responses=answers.REFUSAL)
     add_listings(listings, day)
     _add_flights(writes, writer)
     _add_reports(writes, writer)
     _add_shutdowns(writes, writer)
     _add_outages(writes, writer)
 
-    @writes.post("/v1/changes", response_model=shapes.Batched)
+    @writes.post("/v1/changes", response_model=answers.Batched)
     async def change(body: shapes.Changes, conditions: Conditions) -> Response:
         """Make several changes, all or none. Only the day that they end in is checked."""
         changes, preview = [_change(one) for one in body.changes], body.preview
@@ -38,7 +39,7 @@ def add_writes(app: FastAPI, day: Day) -> None:
             changes, conditions, fact=body.fact, preview=preview, details=lambda _: {"preview": preview}
         )
 
-    @app.delete("/v1/events", response_model=shapes.Changed, responses=shapes.REFUSAL)
+    @app.delete("/v1/events", response_model=answers.Changed, responses=answers.REFUSAL)
     async def withdraw(report: Annotated[shapes.ReportKey, Query()], conditions: Conditions) -> Response:
         """Withdraw a report. Now goes back with it."""
         return await writer.write([_change(report, kind="withdraw")], conditions)
@@ -61,7 +62,7 @@ def _change(body: BaseModel, **more: Any) -> Change:
 
 
 def _add_flights(routes: APIRouter, writer: Writer) -> None:
-    @routes.post("/v1/flights", status_code=201, response_model=shapes.Booked)
+    @routes.post("/v1/flights", status_code=201, response_model=answers.Booked)
     async def book(body: shapes.NewFlight, conditions: Conditions) -> Response:
         """Book a flight if it does no harm. A retry with the same id, or the same key, books once."""
         booking = _change(body, kind="book")
@@ -72,7 +73,7 @@ def _add_flights(routes: APIRouter, writer: Writer) -> None:
                 refused.details |= await writer.earliest_departure(booking)
             raise
 
-    @routes.patch("/v1/flights/{id:path}", response_model=shapes.Booked)
+    @routes.patch("/v1/flights/{id:path}", response_model=answers.Booked)
     async def retime(id: str, body: shapes.FlightPatch, conditions: Conditions) -> Response:
         """Change a flight that has not left, if that does no harm; or as a fact, any flight."""
         move, changes = _change(body, kind="delay" if body.fact else "move", flight=id), []
@@ -82,7 +83,7 @@ def _add_flights(routes: APIRouter, writer: Writer) -> None:
             [*changes, move], conditions, fact=body.fact, details=partial(_departure, id)
         )
 
-    @routes.delete("/v1/flights/{id:path}", response_model=shapes.Cancelled)
+    @routes.delete("/v1/flights/{id:path}", response_model=answers.Cancelled)
     async def cancel(id: str, conditions: Conditions) -> Response:
         """Cancel a flight, even if that makes the day unsafe."""
         return await writer.write(
@@ -125,12 +126,12 @@ def _cancelled(id: str, outcome: Outcome) -> dict[str, Any]:
 
 
 def _add_reports(routes: APIRouter, writer: Writer) -> None:
-    @routes.post("/v1/events", response_model=shapes.Changed)
+    @routes.post("/v1/events", response_model=answers.Changed)
     async def report(events: Reports, conditions: Conditions) -> Response:
         """Report take-offs, landings, diversions and holds, all or none. Now moves on to the latest."""
         return await writer.write([_change(event, kind="report") for event in events], conditions)
 
-    @routes.put("/v1/events", response_model=shapes.Changed)
+    @routes.put("/v1/events", response_model=answers.Changed)
     async def correct(events: Reports, conditions: Conditions) -> Response:
         """Reports that replace those of the same flight, leg and event. Now goes back with them."""
         changes = [_change(event, kind="report", correct=True) for event in events]
@@ -143,38 +144,38 @@ def _add_reports(routes: APIRouter, writer: Writer) -> None:
 
 
 def _add_shutdowns(routes: APIRouter, writer: Writer) -> None:
-    @routes.post("/v1/shutdowns", status_code=201, response_model=shapes.ShutdownChanged)
+    @routes.post("/v1/shutdowns", status_code=201, response_model=answers.ShutdownChanged)
     async def add_shutdown(body: shapes.NewShutdown, conditions: Conditions) -> Response:
         """A vertiport has shut, or will."""
         change = _change(body, kind="add_shutdown")
         return await writer.write([change], conditions, details=partial(_span, "shutdown", None), status=201)
 
-    @routes.patch("/v1/shutdowns/{id}", response_model=shapes.ShutdownChanged)
+    @routes.patch("/v1/shutdowns/{id}", response_model=answers.ShutdownChanged)
     async def change_shutdown(id: str, body: shapes.ShutdownEdit, conditions: Conditions) -> Response:
         """Correct a shutdown, or give it its end."""
         change = _change(body, kind="change_shutdown", id=id)
         return await writer.write([change], conditions, details=partial(_span, "shutdown", id))
 
-    @routes.delete("/v1/shutdowns/{id}", response_model=shapes.Changed)
+    @routes.delete("/v1/shutdowns/{id}", response_model=answers.Changed)
     async def remove_shutdown(id: str, conditions: Conditions) -> Response:
         """Withdraw a shutdown that never was."""
         return await writer.write([{"kind": "remove_shutdown", "id": id}], conditions)
 
 
 def _add_outages(routes: APIRouter, writer: Writer) -> None:
-    @routes.post("/v1/outages", status_code=201, response_model=shapes.OutageChanged)
+    @routes.post("/v1/outages", status_code=201, response_model=answers.OutageChanged)
     async def add_outage(body: shapes.NewOutage, conditions: Conditions) -> Response:
         """Pads are out of use. Two that are alike add up, so send a key if you may retry."""
         change = _change(body, kind="add_outage")
         return await writer.write([change], conditions, details=partial(_span, "outage", None), status=201)
 
-    @routes.patch("/v1/outages/{id}", response_model=shapes.OutageChanged)
+    @routes.patch("/v1/outages/{id}", response_model=answers.OutageChanged)
     async def change_outage(id: str, body: shapes.OutageEdit, conditions: Conditions) -> Response:
         """Correct an outage, or give it its end."""
         change = _change(body, kind="change_outage", id=id)
         return await writer.write([change], conditions, details=partial(_span, "outage", id))
 
-    @routes.delete("/v1/outages/{id}", response_model=shapes.Changed)
+    @routes.delete("/v1/outages/{id}", response_model=answers.Changed)
     async def remove_outage(id: str, conditions: Conditions) -> Response:
         """Withdraw an outage that never was."""
         return await writer.write([{"kind": "remove_outage", "id": id}], conditions)
