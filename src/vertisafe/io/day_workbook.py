@@ -1,12 +1,13 @@
 """Write a whole day as one workbook, which `load_day` reads back as the same day."""
 
 import os
-from collections.abc import Iterable, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from vertisafe.io.network.schemas import SCHEMAS
 from vertisafe.io.network.sheets import network_sheets
 from vertisafe.io.output import keep_sheets, write_bytes
+from vertisafe.io.schedule.side_layouts import side_tables
 from vertisafe.io.schedule.writer import standard_columns, with_parked
 from vertisafe.io.sheets import Sheet, workbook_bytes
 from vertisafe.model.codes import Code
@@ -14,7 +15,7 @@ from vertisafe.model.network import Network
 from vertisafe.model.problems import refusal
 from vertisafe.model.record import DayRecord
 from vertisafe.model.schedule import Schedule
-from vertisafe.model.time import NEVER, Notation, format_minutes
+from vertisafe.model.time import Notation, format_minutes
 from vertisafe.model.tomorrow import next_day
 
 
@@ -61,7 +62,8 @@ def _sheets(network: Network, schedule: Schedule, tomorrow: bool) -> list[Sheet]
     if record.now is not None:
         settings |= {"now": notation.format(record.now), "allowance": format_minutes(record.allowance)}
     *of_network, of_settings = network_sheets(network, settings)
-    return [*of_network, _flights(record), *_facts(record), of_settings]
+    facts = [_table(name, columns) for name, columns in side_tables(record.planned, record.reports).items()]
+    return [*of_network, _flights(record), *facts, of_settings]
 
 
 def _plain(planned: Schedule) -> Notation:
@@ -85,29 +87,9 @@ def _flights(record: DayRecord) -> Sheet:
         columns["status"] = [None if reason is None else "cancelled" for reason in reasons]
     if any(reasons):
         columns["cancel_reason"] = reasons
-    return _table("flights", list(columns), zip(*columns.values(), strict=True))
+    return _table("flights", columns)
 
 
-def _facts(record: DayRecord) -> list[Sheet]:
-    planned, notation = record.planned, record.planned.notation
-
-    def show(ticks: int) -> str | None:
-        if ticks < 0 and notation.origin is None:
-            return f"-{format_minutes(-ticks)}"
-        return None if ticks == NEVER else notation.format(ticks)
-
-    fields = ("aircraft", "vertiport", "night", *(["type"] if any(one.type for one in planned.fleet) else []))
-    fleet = [[getattr(one, field) for field in fields] for one in planned.fleet]
-    outages = [(one.vertiport, show(one.start), show(one.end), one.pads) for one in planned.outages]
-    shutdowns = [(one.vertiport, show(one.start), show(one.until)) for one in planned.shutdowns]
-    reports = [(one.flight, one.leg, one.event, show(one.time), one.vertiport) for one in record.reports]
-    return [
-        _table("fleet", fields, fleet),
-        _table("outages", ("vertiport", "start", "end", "pads"), outages),
-        _table("shutdowns", ("vertiport", "start", "end"), shutdowns),
-        _table("events", ("flight", "leg", "event", "time", "vertiport"), reports),
-    ]
-
-
-def _table(name: str, headers: Sequence[str], rows: Iterable[Sequence[object]]) -> Sheet:
-    return Sheet(name, [headers, *([None if cell == "" else cell for cell in row] for row in rows)])
+def _table(name: str, columns: Mapping[str, Sequence[object]]) -> Sheet:
+    rows = zip(*columns.values(), strict=True)
+    return Sheet(name, [list(columns), *([None if cell == "" else cell for cell in row] for row in rows)])

@@ -1,59 +1,49 @@
 """The tables that go with a schedule, as their readers take them."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
+from vertisafe.model.facts import Report
 from vertisafe.model.schedule import Schedule
-from vertisafe.model.time import NEVER
+from vertisafe.model.time import MINUTE, NEVER, Notation, format_minutes
 
 Columns = dict[str, Sequence[object]]
 
 
-def _showing(schedule: Schedule) -> Callable[[int], str]:
-    return replace(schedule.notation, decimal_mark=None, spell_unclear=True).format
-
-
-def outage_columns(schedule: Schedule) -> Columns:
-    outages, show = schedule.outages, _showing(schedule)
+def side_tables(schedule: Schedule, reports: Sequence[Report]) -> dict[str, Columns]:
+    """The fleet, outages, shutdowns and events, by the name of each table."""
+    notation = replace(schedule.notation, decimal_mark=None, spell_unclear=True)
+    fleet, outages, shutdowns = schedule.fleet, schedule.outages, schedule.shutdowns
+    fields = ("aircraft", "vertiport", "night", *(["type"] if any(one.type for one in fleet) else []))
     return {
-        "vertiport": [outage.vertiport for outage in outages],
-        "start": [show(outage.start) for outage in outages],
-        "end": [None if outage.end == NEVER else show(outage.end) for outage in outages],
-        "pads": [str(outage.pads) for outage in outages],
+        "fleet": {field: [getattr(one, field) for one in fleet] for field in fields},
+        "outages": {
+            "vertiport": [one.vertiport for one in outages],
+            "start": [_time(one.start, notation) for one in outages],
+            "end": [_time(one.end, notation) for one in outages],
+            "pads": [one.pads for one in outages],
+        },
+        "shutdowns": {
+            "vertiport": [one.vertiport for one in shutdowns],
+            "start": [_time(one.start, notation) for one in shutdowns],
+            "end": [_time(one.until, notation) for one in shutdowns],
+        },
+        "events": {
+            "flight": [one.flight for one in reports],
+            "leg": [one.leg for one in reports],
+            "event": [one.event for one in reports],
+            "time": [_time(one.time, notation) for one in reports],
+            "vertiport": [one.vertiport for one in reports],
+        },
     }
 
 
-def shutdown_columns(schedule: Schedule) -> Columns:
-    shutdowns, show = schedule.shutdowns, _showing(schedule)
-    has_yesterday = schedule.notation.kind != "clock"
-    return {
-        "vertiport": [one.vertiport for one in shutdowns],
-        "start": [show(one.start if has_yesterday else max(one.start, 0)) for one in shutdowns],
-        "end": [None if one.end is None else show(one.end) for one in shutdowns],
-    }
-
-
-def fleet_columns(schedule: Schedule) -> Columns:
-    fields = ("aircraft", "vertiport", "type", "night")
-    return {field: [getattr(one, field) for one in schedule.fleet] for field in fields}
-
-
-def event_columns(schedule: Schedule) -> Columns:
-    reports, show = schedule.record.reports if schedule.live else (), _showing(schedule)
-    columns: Columns = {
-        "flight": [report.flight for report in reports],
-        "leg": [str(report.leg) for report in reports],
-        "event": [report.event for report in reports],
-        "time": [show(report.time) for report in reports],
-    }
-    if any(report.vertiport for report in reports):
-        columns["vertiport"] = [report.vertiport for report in reports]
-    return columns
-
-
-LAYOUTS = {
-    "outages": outage_columns,
-    "shutdowns": shutdown_columns,
-    "fleet": fleet_columns,
-    "events": event_columns,
-}
+def _time(ticks: int, notation: Notation) -> str | None:
+    if ticks == NEVER:
+        return None
+    if ticks >= 0 or notation.kind != "clock":
+        return notation.format(ticks)
+    # A clock has no yesterday, and a start moved to 0 would allow a take-off at midnight.
+    if notation.time_format == "hhmm":
+        return f"-{notation.format(-(ticks // MINUTE) * MINUTE)}"
+    return f"-{format_minutes(-ticks)}"

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from vertisafe.io.output import TYPED_SUFFIXES, csv_text, write_columns
 from vertisafe.io.schedule.arrivals import move_arrivals
-from vertisafe.io.schedule.side_layouts import LAYOUTS
+from vertisafe.io.schedule.side_layouts import side_tables
 from vertisafe.io.schedule.unflown_rows import put_back, warn_of_loss, withdrawn_note
 from vertisafe.io.times.durations import duration_like
 from vertisafe.model.codes import Code
@@ -67,9 +67,10 @@ def save_schedule(
                 Code.CANNOT_WRITE, f"{first} and {name} need a file each, not both {os.fspath(other)}"
             )
     held = _write_flights(schedule, os.fspath(path))
+    tables = side_tables(schedule, schedule.record.reports if schedule.live and events else ())
     for table, other in others.items():
-        columns = LAYOUTS[table](schedule)
-        _write(other, list(columns), list(columns.values()), ",")
+        texts = [[None if cell is None else str(cell) for cell in cells] for cells in tables[table].values()]
+        _write(other, list(tables[table]), [*texts], ",")
     _warn_of_side_tables(schedule, os.fspath(path), {*held, *others})
 
 
