@@ -286,3 +286,30 @@ def test_a_request_gets_the_first_departure_that_verifies(seed):
     delayed = ((wait, replace(one, departure=one.departure + wait)) for wait in range(0, 45 * MINUTE, MINUTE))
     first = next(([wait] for wait, moved in delayed if vertisafe.verify(network, moved, **options)), [])
     assert found.waits == first or (not first and found.waits[0] >= 45 * MINUTE)
+
+
+def test_repair_does_not_blame_a_flight_that_it_may_cancel():
+    network, schedule = day(("F1", *AB, 0), ("F2", *AB, 1), ("F3", *CA, 60), **shut("C", 50))
+    found = vertisafe.repair(network, schedule, fixed=["F1", "F2"], allow_cancel=True, close="A")
+    assert found.status == "impossible"
+    assert "B has 1 pad for 2 aircraft" in found.reason
+    assert "F3" not in found.reason
+
+
+@pytest.mark.parametrize(("event", "doing"), [("landing", "diverted"), ("hold", "holding")])
+def test_a_shortage_does_not_call_an_early_end_planned(event, doing):
+    network = vertisafe.load_network(NETWORK | {"routes": [{"id": "R", "stops": ["A", "B", "A"]}]})
+    first = {"route": "R"} if event == "hold" else {"origin": "A", "destination": "C"}
+    flights = [
+        first | {"flight": "F1", "departure": 0},
+        {"flight": "F2", "origin": "A", "destination": "C", "departure": 60},
+    ]
+    events = [
+        {"flight": "F1", "event": "takeoff", "time": 0, "vertiport": None},
+        {"flight": "F1", "event": "landing", "time": 10, "vertiport": "B"},
+    ]
+    if event == "hold":
+        events.append({"flight": "F1", "event": "hold", "time": 10, "vertiport": None})
+    schedule = vertisafe.load_schedule(flights, network, time_format="minutes", events=events, now=11)
+    found = vertisafe.plan(network, schedule, close="C", at=63)
+    assert [(row.flight, row.doing) for row in found.shortage.table()] == [("F1", doing), ("F2", "diverting")]

@@ -13,13 +13,13 @@ from vertisafe.engine import ALTERNATIVE, BOOKING, DEMAND, worst_failure
 from vertisafe.model.closure import Closure
 from vertisafe.model.facts import Shutdown
 from vertisafe.model.phrases import brief, closing, count, listing
-from vertisafe.model.schedule import UNNAMED
+from vertisafe.model.schedule import UNNAMED, Schedule
 from vertisafe.model.time import Notation, to_minutes
 from vertisafe.rules.outcomes import CANCELLED, GOES_ON, GROUNDED, HOLDS
 from vertisafe.rules.shutdowns import is_off_limits
 from vertisafe.rules.tables import ClosureTables
 
-Doing = Literal["holding", "cancelled", "grounded", "planned", "spare"]
+Doing = Literal["holding", "cancelled", "grounded", "planned", "spare", "diverted"]
 _DOING: dict[int, Doing] = {
     HOLDS: "holding",
     CANCELLED: "cancelled",
@@ -183,7 +183,7 @@ def find_shortage(question: Question, closure: Closure, time: int) -> Shortage |
             Occupant(
                 schedule.flight_id(row),
                 schedule.aircraft_id(row),
-                "spare" if row >= len(schedule) and schedule.parked[row - len(schedule)].spare else doing,
+                _doing(schedule, row, doing, vertiports[port].id),
                 doing == "cancelled" and bool(may_have_left[row]),
                 since,
             )
@@ -238,6 +238,16 @@ def find_shortage(question: Question, closure: Closure, time: int) -> Shortage |
         recover,
         _next_shutdowns(schedule.shutdowns, {port for one in seeking + stranded for port in one.shut}, time),
     )
+
+
+def _doing(schedule: Schedule, row: int, under_closure: Doing, vertiport: str) -> Doing:
+    """What the closure makes a flight do, unless the day's facts have put it at `vertiport` already."""
+    if row >= len(schedule):
+        return "spare" if schedule.parked[row - len(schedule)].spare else under_closure
+    route = schedule.routes[schedule.route[row]]
+    if under_closure == "planned" and route.ending and vertiport == route.stops[-1]:
+        return "diverted" if route.diverted else "holding"
+    return under_closure
 
 
 def _next_shutdowns(shutdowns: Iterable[Shutdown], ports: set[str], time: int) -> tuple[Shutdown, ...]:

@@ -14,6 +14,7 @@ from vertisafe.views.barred import HEADERS, barred_rows, barred_table, barring, 
 
 _DOING = {
     "holding": "holding",
+    "diverted": "diverted, as reported",
     "spare": "a spare",
     "cancelled": "cancelled, still parked",
     "grounded": "grounded",

@@ -220,7 +220,8 @@ def repair_for(
     search.run(progress)
     if search.best is None:
         if search.proven:
-            reason = _no_delays_do(given, max_delay is not None or not movable.all(), late)
+            limited = max_delay is not None or not movable.all()
+            reason = _nothing_does(given, delays.may_cancel, limited, late)
             return Repair("impossible", given, reason, schedule, nothing)
         reason = f"no safe schedule was found in {limit:g} s, nor a proof that there is none."
         return Repair("out_of_time", given, reason, schedule, nothing)
@@ -276,6 +277,13 @@ def late_rotation(question: Question) -> str | None:
     return notices.kept[0].message if notices.total else None
 
 
-def _no_delays_do(given: Verification, limited: bool, late_rotation: str | None) -> str:
+def _nothing_does(
+    given: Verification, may_cancel: NDArray[np.bool_], limited: bool, late_rotation: str | None
+) -> str:
+    if may_cancel.any():  # A fault that a cancellation removes is not the cause.
+        day, kept = given.question.schedule, np.flatnonzero(~may_cancel)
+        rest = replace(given.question, schedule=rescheduled(day, kept, day.departure[kept]))
+        if why := why_unsafe(answer(rest, deadline=Deadline.after(_GLANCE))):
+            return f"no delays or cancellations make the schedule safe, not even cancelling all it may. {why}"
     why = f"As planned, {late_rotation}." if late_rotation else why_unsafe(given)
     return f"no delays{' within the limits' if limited else ''} make the schedule safe. {why}"

@@ -98,6 +98,10 @@ def tell(failure: Failure) -> Story:
             doing = "as planned"
         elif day.stop[visit] == 0 and since == day.latest[visit]:
             doing = "grounded" if flight in scene.grounded else "cancelled"
+        if doing == "as planned" and flight < len(schedule) and day.stop[visit] == day.stops[flight] - 1:
+            route = schedule.routes[schedule.route[flight]]
+            if route.ending:
+                doing = "diverted" if route.diverted else "holding"
         return Party(
             schedule.flight_id(flight), schedule.aircraft_id(flight), halted.get(visit, doing), since
         )
