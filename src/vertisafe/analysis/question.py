@@ -14,6 +14,7 @@ from vertisafe.analysis.endurance import doubt_endurance
 from vertisafe.analysis.inputs import Inputs
 from vertisafe.analysis.lateness import KnockOn, Overdue, find_knock_on, find_overdue
 from vertisafe.analysis.read_options import read_options
+from vertisafe.analysis.shut_reports import latest_shut_reports
 from vertisafe.io.doubts import warn_of_doubts
 from vertisafe.io.times.parsing import instant_doubt
 from vertisafe.model.closure import Closure
@@ -164,6 +165,7 @@ def ask(network: Network, schedule: Schedule, *, late_rotations: bool = False, *
     if options.together is not None:
         closures = sets(closures, options.together, notices)
     doubt_endurance(network, schedule, notices)
+    notices.doubts += latest_shut_reports(schedule)
     if options.at is not None:
         notices.doubts += filter(None, [instant_doubt(given["at"], schedule.notation, schedule.departure)])
     warn_of_doubts(notices)

@@ -185,7 +185,7 @@ class Day:
         return Outcome(before, after, made.steps)
 
     def _read(self, changes: Sequence[Change]) -> list[Change]:
-        read, notices = [], Notices()
+        read, notices, departures = [], Notices(), self.snapshot().told.planned.departure
         for row, change in enumerate(changes, 1):
             if self._clock and change["kind"] == "now":
                 raise Conflict(
@@ -194,7 +194,7 @@ class Day:
             if self._options.ignore_aircraft and change["kind"] == "book":
                 change = change | {"aircraft": None}
             try:
-                read.append(in_minutes(change, self.notation))
+                read.append(in_minutes(change, self.notation, departures))
             except InputError as error:
                 notices.absorb(
                     in_row(error, row) if len(changes) > 1 or change["kind"] == "report" else error

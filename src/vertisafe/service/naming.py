@@ -3,13 +3,16 @@
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+from numpy.typing import NDArray
+
 from vertisafe.io import vocabulary
 from vertisafe.io.names import Names
-from vertisafe.io.times.parsing import parse_instant
+from vertisafe.io.times.parsing import instant_doubt, parse_instant
 from vertisafe.io.values import BadValue
 from vertisafe.model.codes import Code
 from vertisafe.model.problems import InputError, Problem, refusal
-from vertisafe.model.time import LONGEST, Notation, to_minutes
+from vertisafe.model.time import DAY, LONGEST, Notation, to_minutes
 from vertisafe.service.draft import Draft
 from vertisafe.service.refusals import NotFound
 from vertisafe.service.store import Change
@@ -17,21 +20,30 @@ from vertisafe.service.store import Change
 _TIMES = ("departure", "time", "now", "start", "end")
 
 
-def in_minutes(change: Change, notation: Notation) -> Change:
+def in_minutes(change: Change, notation: Notation, departures: NDArray[np.int64]) -> Change:
     """With its times as minutes, so that two spellings of one request are equal. A span may name `now`."""
     read = dict(change)
     for field in _TIMES:
         given = change.get(field)
         if given is None or (given == "now" and field in ("start", "end")):
             continue
-        try:
-            ticks = parse_instant(given, notation, signed=field == "start")
-        except InputError as error:
-            raise InputError(replace(problem, field=field) for problem in error.problems) from None
-        if ticks > LONGEST:
-            raise refusal(Code.BAD_TIME, "must not be more than 100 years", field=field, value=str(given))
-        read[field] = to_minutes(ticks)
+        read[field] = to_minutes(_instant(given, field, notation, departures))
     return read
+
+
+def _instant(given: str | float, field: str, notation: Notation, departures: NDArray[np.int64]) -> int:
+    """As ticks. A time that the command doubts is refused, as later verdicts would not repeat the doubt."""
+    try:
+        ticks = parse_instant(given, notation, signed=field == "start")
+    except InputError as error:
+        raise InputError(replace(problem, field=field) for problem in error.problems) from None
+    if ticks > LONGEST:
+        raise refusal(Code.BAD_TIME, "must not be more than 100 years", field=field, value=str(given))
+    if not len(departures):  # The first flight may leave at any hour.
+        departures = np.array([0, DAY])
+    if doubt := instant_doubt(given, notation, departures):
+        raise InputError([replace(doubt, field=field)])
+    return ticks
 
 
 def find_flight(draft: Draft, text: str) -> str | None:

@@ -31,7 +31,7 @@ function warningsOf(plan) {
   if (plan.horizon !== null) warnings.push(`Pads are checked for only ${plan.horizon} min after the closure.`);
   const overloaded = new Set(plan.overloads.map((overload) => overload.vertiport));
   if (overloaded.size) warnings.push(`Overbooked even with no closure: ${[...overloaded].join(", ")}.`);
-  return warnings;
+  return [...warnings, ...(plan.warnings ?? []).map((doubt) => `Doubt: ${doubt}`)];
 }
 
 function ordersOf(plan) {

@@ -8,6 +8,7 @@ from typing import Annotated, Any, NamedTuple
 from anyio import CapacityLimiter, to_thread
 from fastapi import Depends, Header, Response
 
+from vertisafe.analysis.shut_reports import shut_reports
 from vertisafe.io.plausibility.flights import check_reports
 from vertisafe.model.codes import Code
 from vertisafe.model.notices import Notices
@@ -85,7 +86,7 @@ class Writer:
         return tagged(outcome.before if preview else outcome.after, data, status)
 
     def _doubts(self, outcome: Outcome) -> list[str]:
-        """About the new take-offs and landings, while whoever sent them can still look into it."""
+        """About reports that the change makes doubtful, while its sender can still look into it."""
         schedule, notices = outcome.after.schedule, Notices()
         reports = [step for step in outcome.steps if step["kind"] == "report"]
         places: dict[tuple[int, int, bool], tuple[str | None, int]] = {
@@ -95,6 +96,9 @@ class Writer:
         }
         if places and schedule.live:
             check_reports(self._day.network, schedule, schedule.live, places, notices)
+        if in_shutdowns := shut_reports(schedule):
+            known = set(shut_reports(outcome.before.schedule))
+            notices.doubts += [doubt for doubt in in_shutdowns if doubt not in known]
         return [doubt.message for doubt in notices.doubts]
 
     def _verdict(self, snapshot: Snapshot) -> dict[str, Any]:
@@ -114,7 +118,8 @@ class Writer:
         own: dict[str, Any] = {field: booking.get(field) for field in (*OWN, "aircraft", "type")}
         if own["aircraft"]:
             own["type"] = held.told.type_for(naming.aircraft(held.told, own["aircraft"]), own["type"])
-        since = max(naming.in_minutes(booking, day.notation)["departure"], to_minutes(schedule.now))
+        wanted = naming.in_minutes(booking, day.notation, held.told.planned.departure)["departure"]
+        since = max(wanted, to_minutes(schedule.now))
         bookings = Bookings(day.network, schedule, allow_unsafe=True, allow_deeper=False, **day.terms)
         way = booking.get("route") or (booking["origin"], booking["destination"])
         earliest = bookings.earliest_departure(way, since, **own)
