@@ -58,6 +58,8 @@ if TYPE_CHECKING:
     from vertisafe.remedies.pads.fewest import fewest_pads as fewest_pads
     from vertisafe.remedies.repair.driver import Repair as Repair
     from vertisafe.remedies.repair.driver import repair as repair
+    from vertisafe.replanning.driver import replan as replan
+    from vertisafe.replanning.result import Replan as Replan
     from vertisafe.simulation.driver import simulate as simulate
     from vertisafe.simulation.replay.story import Story as Story
     from vertisafe.simulation.result import Estimate as Estimate
@@ -98,6 +100,7 @@ _HOMES = {
     "Playbook": "analysis.plan",
     "Problem": "model.problems",
     "Repair": "remedies.repair.driver",
+    "Replan": "replanning.result",
     "Replay": "simulation.result",
     "Schedule": "model.schedule",
     "Shortage": "analysis.shortage",
@@ -123,6 +126,7 @@ _HOMES = {
     "plot": "views.charts",
     "plot_data": "views.charts",
     "repair": "remedies.repair.driver",
+    "replan": "replanning.driver",
     "report": "views.report",
     "save_day": "io.day_workbook",
     "save_network": "io.network.writer",

@@ -44,6 +44,11 @@ def before_reports(record: DayRecord) -> Schedule:
     return replace(schedule, derived_from=(record, schedule))
 
 
+def with_endings(record: DayRecord, network: Network) -> Schedule:
+    """Every planned flight in its row, on a shorter route if it is reported to end early."""
+    return _ended(record.planned, Reports(record, network).endings, network)
+
+
 def _flying(day: Schedule, record: DayRecord) -> tuple[Schedule, NDArray[np.bool_]]:
     """`day` with its spares and without the flights that do not fly; and which of those are stranded."""
     planned, cancelled = record.planned, np.zeros(len(day), np.bool_)

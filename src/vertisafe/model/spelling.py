@@ -41,8 +41,8 @@ class Fix:
     @property
     def words(self) -> list[str]:
         """As arguments of a command."""
-        flag = "--" + self.option.replace("_", "-")
-        return [flag] if self.value is None or self.value is True else [flag, str(self.value)]
+        flag = ("--no-" if self.value is False else "--") + self.option.replace("_", "-")
+        return [flag] if self.value is None or isinstance(self.value, bool) else [flag, str(self.value)]
 
     @property
     def name(self) -> str:

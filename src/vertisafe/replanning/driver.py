@@ -1,0 +1,168 @@
+"""The cheapest day that keeps clear of its shutdowns, and fits its pads and landing rates."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from vertisafe._deadline import Deadline
+from vertisafe.analysis.closures import Close
+from vertisafe.analysis.examine import Progress
+from vertisafe.analysis.overloads import find_overloads
+from vertisafe.analysis.question import Question, ask
+from vertisafe.model.network import Network
+from vertisafe.model.notices import Notices
+from vertisafe.model.rotations import check_rotations
+from vertisafe.model.schedule import Schedule
+from vertisafe.remedies.common import seconds
+from vertisafe.replanning import terms as default
+from vertisafe.replanning.arcs import DIVERTS, FERRIES, Arcs, list_arcs
+from vertisafe.replanning.limits import Limits
+from vertisafe.replanning.new_day import new_day
+from vertisafe.replanning.obstacles import no_room, nowhere_to_divert
+from vertisafe.replanning.orders import Orders
+from vertisafe.replanning.program import Pulse
+from vertisafe.replanning.result import Replan
+from vertisafe.replanning.search import cheapest
+from vertisafe.replanning.situation import Situation, situation_of
+from vertisafe.replanning.tails import assign_tails, movement, orders_of
+from vertisafe.replanning.terms import Terms, read_terms
+from vertisafe.replanning.toll import toll_of, unavoidable_cost
+from vertisafe.replanning.waiting import waiting_orders
+from vertisafe.replanning.what_if import Instant, read_shutdowns, without_notice
+
+TIME_LIMIT = 60.0
+_EXPLAINING = 5.0
+"""Seconds for finding out why there is no replan, however little time is left."""
+
+
+def replan(
+    network: Network,
+    schedule: Schedule,
+    *,
+    close: Close = None,
+    at: Instant = None,
+    until: Instant = None,
+    step: float = default.STEP,
+    max_delay: float = default.MAX_DELAY,
+    cancel_cost: float = default.CANCEL_COST,
+    ferry_cost: float = default.FERRY_COST,
+    misplace_cost: float = default.MISPLACE_COST,
+    swaps: bool = True,
+    ferries: bool = True,
+    max_late: float | None = None,
+    time_limit: float | None = TIME_LIMIT,
+    progress: Progress | None = None,
+) -> Replan:
+    """Find the cheapest day that keeps clear of the shutdowns, and fits the pads and landing rates.
+
+    Args:
+        network, schedule: From `load_network` and `load_schedule`, or `load_day`.
+        close, at, until: One more shutdown, that comes without notice. Now is then `at`. Unless the schedule
+            has reports, each flight so far left as early as it could and took its longest.
+        step: Delays, and the departures of ferries, are multiples of so many minutes.
+        max_delay: The longest delay of a flight, in minutes.
+        cancel_cost: For each passenger of a flight that is cancelled or ends early, in minutes of delay.
+        ferry_cost: For an empty flight, as minutes of delay to an average flight.
+        misplace_cost: Likewise, for an aircraft that is missing from its place at night.
+        swaps: Let any aircraft of its type fly a flight.
+        ferries: Let aircraft fly empty.
+        max_late: The minutes by which a flight may leave late, in place of the network's `max_late`.
+        time_limit: The seconds after which the best day so far is returned, with its bound. None is no limit.
+        progress: Called now and then with the seconds used and the limit.
+
+    Returns:
+        The new day with its orders and cost, or the reason why there is none.
+
+    Raises:
+        InputError: If the terms cannot be used, or the program would be too large.
+    """
+    notices = Notices()
+    terms, limit = read_terms(locals(), notices), seconds(time_limit, notices)
+    question = ask(network, schedule, late_rotations=True, max_late=max_late)
+    shutdowns = read_shutdowns(network, schedule, close, at, until, notices)
+    notices.raise_if_any()
+    if shutdowns:
+        question = replace(question, schedule=without_notice(question.network, schedule, shutdowns))
+    deadline = Deadline.after(limit)
+
+    def pulse() -> None:
+        if progress and not math.isinf(limit):
+            progress(limit - deadline.left, math.ceil(limit))
+
+    return replan_for(question.with_doubts(notices.doubts), terms, deadline, pulse)
+
+
+def replan_for(question: Question, terms: Terms, deadline: Deadline, pulse: Pulse = None) -> Replan:
+    situation = situation_of(question, terms)
+    if situation.trapped:
+        return Replan("none", question, situation, reason=nowhere_to_divert(situation))
+    floor, unchanged = unavoidable_cost(situation), _unchanged(question, situation)
+    if unchanged and toll_of(situation, unchanged).cost_ticks == floor:
+        return _confirmed(question, situation, unchanged, floor)
+
+    arcs = list_arcs(situation)
+    limits = Limits(arcs)
+    chains, fuss = limits.chains(strict=False), _fuss(arcs)
+    found = cheapest(arcs.table, chains, fuss, deadline if limits.are_exact else deadline.share(0.5), pulse)
+    taken, answers = found.taken, [unchanged] if unchanged else []
+    if math.isinf(found.bound) and not answers:
+        reason = no_room(arcs, limits, chains, Deadline.after(_EXPLAINING))
+        return Replan("none", question, situation, reason=reason)
+    if not limits.are_exact and (taken is None or not limits.pads_fit(taken, assign_tails(arcs, taken))):
+        taken = cheapest(arcs.table, limits.chains(strict=True), fuss, deadline, pulse).taken
+    if taken is not None:
+        answers.append(orders_of(arcs, taken, assign_tails(arcs, taken)))
+    if deadline.passed and not _faults(
+        question.network, new_day(situation, waiting := waiting_orders(situation))
+    ):
+        answers.append(waiting)
+
+    bound = floor + (0 if math.isinf(found.bound) else arcs.ticks(int(found.bound)))
+    if not answers:
+        reason = "No day that fits was found, but it is not proven that there is none."
+        return Replan("undecided", question, situation, reason=reason, _bound=bound)
+    best = min(answers, key=lambda orders: toll_of(situation, orders).cost_ticks)
+    return _confirmed(question, situation, best, bound)
+
+
+def _unchanged(question: Question, situation: Situation) -> Orders | None:
+    """The orders that leave the day alone, if nothing is wrong with it."""
+    day, itinerary = question.schedule, question.timeline.itinerary
+    rows = situation.waiting.tolist()
+    flights = tuple(movement(situation, row, int(situation.flights.departure[row])) for row in rows)
+    if day.stranded or question.barred or _faults(question.network, day):
+        return None
+    left_by = np.empty(len(day), np.int64)
+    left_by[itinerary.flights["row"]] = itinerary.stops["leave_max"][itinerary.flights["origin"]]
+    for one in flights:
+        if one.ticks and (one.ticks[0] < day.now or left_by[day.rows[one.flight]] > one.ticks[1]):
+            return None
+    return Orders(flights)
+
+
+def _fuss(arcs: Arcs) -> NDArray[np.int64]:
+    """Per arc, what a dispatcher would rather not order at the same cost: a ferry, or a second diversion."""
+    fuss = (arcs.table["kind"] == FERRIES).astype(np.int64)
+    for arc in np.flatnonzero(arcs.table["kind"] == DIVERTS).tolist():
+        choices = arcs.situation.departed[arcs.table["item"][arc]].choices
+        fuss[arc] = choices[0][1] is None and arcs.table["start"][arc] > 0
+    return fuss
+
+
+def _faults(network: Network, day: Schedule) -> list[object]:
+    """What the ordinary verifier finds wrong with a day, with nothing closed."""
+    notices = Notices()
+    check_rotations(network, day, notices)
+    question = ask(network, day, late_rotations=True)
+    return [*notices.kept, *day.stranded, *question.barred, *find_overloads(question)]
+
+
+def _confirmed(question: Question, situation: Situation, orders: Orders, bound: int) -> Replan:
+    """No new day is ever shown that has not passed the ordinary verifier."""
+    day = new_day(situation, orders)
+    if faults := _faults(question.network, day):
+        raise RuntimeError(f"the replan failed its own check: {faults[0]}")
+    bound = min(bound, toll_of(situation, orders).cost_ticks)
+    return Replan("replanned", question, situation, orders, day, _bound=bound)

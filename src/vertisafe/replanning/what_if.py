@@ -1,0 +1,85 @@
+"""A shutdown that comes without notice, laid over a day."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from vertisafe.analysis.closures import Close, read_closures
+from vertisafe.io.doubts import warn_of_doubts
+from vertisafe.io.times.parsing import instant_doubt, parse_instant
+from vertisafe.model.codes import Code
+from vertisafe.model.derivation import derive
+from vertisafe.model.facts import Report, Shutdown
+from vertisafe.model.network import Network
+from vertisafe.model.notices import Notices
+from vertisafe.model.problems import InputError
+from vertisafe.model.schedule import UNNAMED, Schedule
+from vertisafe.model.spelling import Fix
+from vertisafe.rules.itinerary import build_itinerary
+from vertisafe.rules.routes import flown_routes
+
+Instant = float | str | None
+
+
+def read_shutdowns(
+    network: Network, schedule: Schedule, close: Close, at: Instant, until: Instant, notices: Notices
+) -> list[Shutdown]:
+    """From the keywords of `replan`. On a live day, `at` is now unless it is given."""
+    if close is None:
+        for field, value in (("at", at), ("until", until)):
+            if value is not None:
+                message = f"needs {Fix('close').name}, the vertiport that shuts"
+                notices.error(Code.BAD_OPTION, message, field=field, value=value)
+        return []
+    closures, show = read_closures(network, close, notices), schedule.notation.format
+    if any(left for closure in closures for left in closure.values()):
+        notices.error(Code.BAD_OPTION, "a shutdown leaves no pads; enter an outage for that", field="close")
+    if at is None and schedule.live is None:
+        notices.error(Code.BAD_OPTION, f"needs {Fix('at').name}, the time at which it shuts", field="close")
+    start = schedule.now if at is None else _instant(at, "at", schedule, notices)
+    end = None if until is None else _instant(until, "until", schedule, notices)
+    notices.raise_if_any()
+    if start < schedule.now:
+        notices.error(Code.BAD_OPTION, f"is before now, {show(schedule.now)}", field="at", value=at)
+    if end is not None and end <= start:
+        message = f"the shutdown must end after it starts, at {show(start)}"
+        notices.error(Code.BAD_OPTION, message, field="until", value=until)
+    warn_of_doubts(notices)
+    return [Shutdown(port, start, end) for closure in closures for port in closure]
+
+
+def _instant(value: float | str, field: str, schedule: Schedule, notices: Notices) -> int:
+    try:
+        ticks = parse_instant(value, schedule.notation)
+    except InputError as error:
+        notices.error(error.problems[0].code, error.problems[0].message, field=field, value=value)
+        return 0
+    if doubt := instant_doubt(value, schedule.notation, schedule.departure):
+        notices.doubts.append(replace(doubt, field=field))
+    return ticks
+
+
+def without_notice(network: Network, schedule: Schedule, shutdowns: list[Shutdown]) -> Schedule:
+    """The day as it stands when these shutdowns begin, all at one time."""
+    record, now = schedule.record, shutdowns[0].start
+    planned = replace(record.planned, shutdowns=(*record.planned.shutdowns, *shutdowns))
+    reports = record.reports or _assumed_reports(network, replace(schedule, live=None), now)
+    return derive(replace(record, planned=planned, reports=reports, now=now), network)
+
+
+def _assumed_reports(network: Network, schedule: Schedule, now: int) -> tuple[Report, ...]:
+    """Each flight so far left as early as it could, and took its longest."""
+    itinerary = build_itinerary(schedule, flown_routes(network, schedule))
+    arrive, leave = itinerary.stops["arrive_max"].tolist(), itinerary.stops["leave_max"].tolist()
+    reports, ready = [], dict[int, int]()
+    flights = itinerary.flights[["row", "aircraft", "origin", "destination"]]
+    for row, aircraft, origin, destination in flights[schedule.departure[flights["row"]] <= now].tolist():
+        leaves = max(int(schedule.departure[row]), ready.get(aircraft, 0))
+        sooner, flight = leave[origin] - leaves, schedule.flight_id(row)
+        for leg, stop in enumerate(range(origin + 1, destination + 1), 1):
+            reports.append(Report(flight, leg, "takeoff", leave[stop - 1] - sooner))
+            reports.append(Report(flight, leg, "landing", arrive[stop] - sooner))
+        if aircraft != UNNAMED:
+            ready[aircraft] = leave[destination] - sooner
+    order = np.argsort([report.time for report in reports], kind="stable").tolist()
+    return tuple(reports[at] for at in order if reports[at].time <= now)
