@@ -19,6 +19,7 @@ PARTS = (
     "remedies",
     "sites",
     "recovery",
+    "replan",
     "service",
     "released",
     "reading",
