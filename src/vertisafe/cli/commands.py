@@ -12,6 +12,7 @@ from vertisafe.cli import (
     importing,
     plot,
     remedies,
+    replan,
     report,
     serve,
     simulate,
@@ -51,7 +52,7 @@ def _about(
 for command in (
     starter.init,
     *(verify.verify, verify.plan, alternates.alternates, report.report, plot.plot, simulate.simulate),
-    *(remedies.pads, remedies.repair, remedies.schedule, importing.build, serve.serve),
+    *(remedies.pads, remedies.repair, remedies.schedule, replan.replan, importing.build, serve.serve),
 ):
     app.command()(guarded(command))
 app.command("compile")(guarded(compiling.compile_ahead))

@@ -7,6 +7,7 @@ from vertisafe.views.answer import Answer
 from vertisafe.views.plan import describe_plan
 from vertisafe.views.playbook import describe_playbook, describe_playbooks
 from vertisafe.views.remedies import describe_pads, describe_repair, describe_timetable
+from vertisafe.views.replan import describe_replan
 from vertisafe.views.simulation import describe_simulation
 from vertisafe.views.verdict import describe_verification
 
@@ -24,4 +25,5 @@ describe.register(describe_alternates)
 describe.register(describe_pads)
 describe.register(describe_repair)
 describe.register(describe_timetable)
+describe.register(describe_replan)
 describe.register(describe_simulation)

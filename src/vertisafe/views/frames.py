@@ -15,6 +15,7 @@ from vertisafe.model.time import NEVER, to_minutes
 from vertisafe.remedies.booking.demand import Timetable
 from vertisafe.remedies.pads.fewest import Pads
 from vertisafe.remedies.repair.driver import Repair
+from vertisafe.replanning.result import Replan
 from vertisafe.simulation.result import Simulation
 
 
@@ -114,6 +115,21 @@ def _repair(result: Repair) -> pl.DataFrame:
             rows.append((*flight, False, to_minutes(delay), to_minutes(planned + delay)))
     before = {"flight": str, "aircraft": str, "planned": float}
     return _frame(rows, before | {"cancelled": bool, "delay": float, "departure": float})
+
+
+@frame.register
+def _replan(result: Replan) -> pl.DataFrame:
+    rows: list[tuple[object, ...]] = [
+        (order.flight, order.aircraft, order.action, True, None, order.vertiport)
+        for order in (*result.diversions, *result.holds)
+    ]
+    for one in (*result.flights, *result.ferries):
+        status = "ferry" if one.planned_tick is None else one.status
+        flight = (one.flight, one.aircraft, status, one.changed, one.origin, one.destination)
+        rows.append((*flight, one.departure, one.delay, _minutes(one.planned_tick), one.planned_aircraft))
+    what = {"flight": str, "aircraft": str, "status": str, "changed": bool, "origin": str, "destination": str}
+    times = dict.fromkeys(("departure", "delay", "planned"), float)
+    return _frame(rows, what | times | {"planned_aircraft": str})
 
 
 @frame.register

@@ -1,0 +1,175 @@
+"""A replan, as an answer."""
+
+import math
+from collections import Counter
+from collections.abc import Iterator
+
+from vertisafe.model.phrases import brief, count, listing
+from vertisafe.model.spelling import Fix
+from vertisafe.model.time import format_minutes
+from vertisafe.replanning.orders import Toll
+from vertisafe.replanning.result import Replan
+from vertisafe.replanning.toll import places_at_night
+from vertisafe.views.answer import Answer, Block, Prose, Table
+from vertisafe.views.basis import basis
+from vertisafe.views.replan_orders import order_blocks
+
+_TOLLS = (
+    *("", "Cancelled", "End early", "Delayed", "Minutes"),
+    *("Ferries", "Swaps", "Missing at night", "Cost"),
+)
+
+
+def describe_replan(result: Replan) -> Answer:
+    rests_on = f"{basis(result.question)} {_terms(result)}"
+    return Answer(result.question, _outcome(result), lambda: _blocks(result), lambda: _cost(result), rests_on)
+
+
+def _outcome(result: Replan) -> str:
+    if result.toll is None:
+        return f"{'NO REPLAN' if result.verdict == 'none' else 'UNDECIDED'}: {result.reason}"
+    if result._orders.changes_nothing:
+        return "NO CHANGE: the day keeps clear of its shutdowns, and fits its pads and landing rates."
+    return f"REPLANNED: {_losses(result, result.toll)}; {_proof(result)}."
+
+
+def _losses(result: Replan, toll: Toll) -> str:
+    """`2 of 150 flights lost (7 passengers), and 14 delayed (45 passengers) by 300 min in all`."""
+    planned, lost = result.question.schedule.record.planned, toll.cancelled + toll.ended_early
+
+    def aboard(passengers: int) -> str:
+        return "" if planned.passengers is None else f" ({count(passengers, 'passenger')})"
+
+    said = f"{lost:,} of {count(len(planned), 'flight')} lost{aboard(toll.passengers_lost)}"
+    if not lost:
+        said = "no flight lost"
+    if not toll.delayed:
+        return f"{said} and none delayed"
+    delayed = f"{toll.delayed:,} delayed{aboard(toll.passengers_delayed)}"
+    return f"{said} and {delayed} by {_number(toll.delay)} min in all"
+
+
+def _number(value: float) -> str:
+    return f"{value:,.2f}".rstrip("0").rstrip(".")
+
+
+def _proof(result: Replan) -> str:
+    if result.optimal:
+        return "proven the least cost"
+    if not result.bound or result.gap is None:
+        return "best found, not proven the least cost"
+    return f"best found, within {math.ceil(result.gap * 1000) / 10:g}% of the least cost"
+
+
+def _cost(result: Replan) -> list[str]:
+    if not result:
+        return []
+    return [*_waiting(result), _further(result), *_price_of_safety(result)]
+
+
+def _waiting(result: Replan) -> list[str]:
+    if result.waiting is None or result._orders.changes_nothing:
+        return []
+    ports = result.waiting.overloaded
+    overfills = f", and it would overfill {listing(ports)}" if ports else ""
+    return [f"Waiting it out: {_losses(result, result.waiting.toll)}{overfills}."]
+
+
+def _further(result: Replan) -> str:
+    further, show = result._further, brief(result.question.schedule.notation).format
+    assert further is not None
+    day = "The day" if result._orders.changes_nothing else "The new day"
+    closures = further.verification.closures
+    if further.safe:
+        excused = [f"{one.name} before {show(further.excused[one.name])}" for one in closures if not one.safe]
+        but = (
+            f", except that of {listing(excused, last='or')}, while a flight diverts there" if excused else ""
+        )
+        return f"{day} is safe, with recovery, against one further closure{but}."
+    unsafe = [one.name for one in closures if (one.ticks[:, 1] > further.excused.get(one.name, 0)).any()]
+    if not unsafe:
+        return f"{day} is not proven safe against one further closure: the check ran out of time."
+    return (
+        f"{day} is NOT safe against one further closure: closing {listing(unsafe, last='or')} can leave an "
+        "aircraft with no place to land, even with recovery."
+    )
+
+
+def _price_of_safety(result: Replan) -> list[str]:
+    if result.cheapest is None or result.cheapest.cost is None or result.cost is None:
+        return []
+    least, safe = result.cheapest.cost, Fix("safe", True)
+    if result.cost <= least:
+        return [f"{safe} adds nothing to the cost."]
+    return [f"{safe} adds {_number(result.cost - least)} passenger-minutes to a cost of {_number(least)}."]
+
+
+def _terms(result: Replan) -> str:
+    terms = result._situation.terms
+    parts = [
+        f"Delays of up to {format_minutes(terms.max_delay)} min, in steps of {format_minutes(terms.step)}"
+    ]
+    parts += [f"no {means}" for means in ("swaps", "ferries") if not getattr(terms, means)]
+    return "; ".join(parts) + "."
+
+
+def _blocks(result: Replan) -> Iterator[Block]:
+    if not result:
+        return
+    if not result._orders.changes_nothing:
+        yield _tolls(result)
+    yield from order_blocks(result)
+    yield Prose(_caveats(result), "Bear in mind")
+
+
+def _tolls(result: Replan) -> Table:
+    days = {
+        "Replan": result.toll,
+        f"Without {Fix('safe').name}": None if result.cheapest is None else result.cheapest.toll,
+        "Waiting it out": result.waiting.toll if result.waiting else None,
+    }
+    rows = []
+    for name, toll in days.items():
+        if toll is not None:
+            flights = (toll.cancelled, toll.ended_early, toll.delayed, toll.delay)
+            rows.append(
+                (name, *map(_number, (*flights, toll.ferries, toll.swaps, toll.misplaced, toll.cost)))
+            )
+    lost = format_minutes(result._situation.terms.cancel_cost)
+    notes = [f"The cost is in passenger-minutes; a lost flight counts as {lost} min of delay."]
+    if reported := len(result.question.schedule.record.cancelled):
+        notes.append(f"It includes {count(reported, 'flight')} already cancelled.")
+    if not result.optimal and result.bound:
+        notes.append(f"No replan costs less than {_number(result.bound)}.")
+    return Table(_TOLLS, rows, len(rows), "days", footnotes=[" ".join(notes)])
+
+
+def _caveats(result: Replan) -> list[str]:
+    sentences = _missing_at_night(result)
+    if not result._orders.changes_nothing:
+        sentences.append("Charge and duty time are not modelled: check both before giving these orders.")
+    return sentences
+
+
+def _missing_at_night(result: Replan) -> list[str]:
+    """With swaps, any aircraft of the type will do, so the places that are short are named."""
+    situation = result._situation
+    places, aircraft = places_at_night(situation, result._orders), situation.aircraft
+    if not situation.terms.swaps:
+        away = [
+            f"{name} ends at {places[name]}, not {one.night}"
+            for name, one in aircraft.items()
+            if places[name] != one.night
+        ]
+        return [f"Missing at night: {listing(away)}."] if away else []
+    wanted = Counter((one.type, one.night) for one in aircraft.values())
+    there = Counter((aircraft[name].type, port) for name, port in places.items())
+    if wanted == there:
+        return []
+
+    def at(pools: Counter[tuple[str | None, str]]) -> str:
+        return listing(
+            [f"{number:,} {kind or 'aircraft'} at {port}" for (kind, port), number in pools.items()]
+        )
+
+    return [f"Missing at night: {at(wanted - there)}. Left over: {at(there - wanted)}."]
