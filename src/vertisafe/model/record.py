@@ -7,6 +7,7 @@ import numpy as np
 
 from vertisafe.model.facts import Report
 from vertisafe.model.live import ALLOWANCE, Live
+from vertisafe.model.network import Network
 from vertisafe.model.schedule import Schedule
 
 
@@ -108,3 +109,20 @@ def _reports(schedule: Schedule, live: Live) -> tuple[Report, ...]:
         reports.append(Report(schedule.flight_id(row), len(stops) - 1, "hold", time))
     order = np.argsort([report.time for report in reports], kind="stable")
     return tuple(reports[at] for at in order)
+
+
+@dataclass(frozen=True, eq=False)
+class Revised:
+    """The `source` of a new day, by which it is written in the shape of the day that it replaces."""
+
+    given: Schedule
+    given_network: Network
+    network: Network
+    """That of the new day, which may have another `max_late`."""
+
+    @classmethod
+    def of(cls, given: Schedule, given_network: Network, network: Network) -> "Revised":
+        """A day that is revised twice still goes back to what was read."""
+        if isinstance(given.source, Revised):
+            return replace(given.source, network=network)
+        return cls(given, given_network, network)
