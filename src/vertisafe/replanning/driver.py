@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,12 +19,14 @@ from vertisafe.model.schedule import Schedule
 from vertisafe.remedies.common import seconds
 from vertisafe.replanning import terms as default
 from vertisafe.replanning.arcs import DIVERTS, FERRIES, Arcs, list_arcs
+from vertisafe.replanning.chains import Chains
 from vertisafe.replanning.limits import Limits
 from vertisafe.replanning.new_day import new_day
 from vertisafe.replanning.obstacles import no_room, nowhere_to_divert
 from vertisafe.replanning.orders import Orders
 from vertisafe.replanning.program import Pulse
 from vertisafe.replanning.result import Replan
+from vertisafe.replanning.safe import make_safe
 from vertisafe.replanning.search import cheapest
 from vertisafe.replanning.situation import Situation, situation_of
 from vertisafe.replanning.tails import assign_tails, movement, orders_of
@@ -34,7 +37,7 @@ from vertisafe.replanning.what_if import Instant, read_shutdowns, without_notice
 
 TIME_LIMIT = 60.0
 _EXPLAINING = 5.0
-"""Seconds for finding out why there is no replan, however little time is left."""
+"""Seconds for finding out why there is no replan, or whether it is safe, however little time is left."""
 
 
 def replan(
@@ -51,6 +54,7 @@ def replan(
     misplace_cost: float = default.MISPLACE_COST,
     swaps: bool = True,
     ferries: bool = True,
+    safe: bool = False,
     max_late: float | None = None,
     time_limit: float | None = TIME_LIMIT,
     progress: Progress | None = None,
@@ -68,6 +72,8 @@ def replan(
         misplace_cost: Likewise, for an aircraft that is missing from its place at night.
         swaps: Let any aircraft of its type fly a flight.
         ferries: Let aircraft fly empty.
+        safe: The new day must also be safe, with recovery, against each further closure. It need not be the
+            cheapest such day. The result's `cheapest` and `bound` are those without this condition.
         max_late: The minutes by which a flight may leave late, in place of the network's `max_late`.
         time_limit: The seconds after which the best day so far is returned, with its bound. None is no limit.
         progress: Called now and then with the seconds used and the limit.
@@ -91,7 +97,15 @@ def replan(
         if progress and not math.isinf(limit):
             progress(limit - deadline.left, math.ceil(limit))
 
-    return replan_for(question.with_doubts(notices.doubts), terms, deadline, pulse)
+    question = question.with_doubts(notices.doubts)
+    result = replan_for(question, terms, deadline.share(0.5) if safe else deadline, pulse)
+    result = replace(result, _further_seconds=max(deadline.left, min(limit, _EXPLAINING)))
+    if not safe:
+        return result
+    result = make_safe(result, partial(_orders_within, pulse=pulse), deadline)
+    if result.schedule is not None:
+        _confirmed(question, result._situation, result._orders, 0)
+    return result
 
 
 def replan_for(question: Question, terms: Terms, deadline: Deadline, pulse: Pulse = None) -> Replan:
@@ -125,6 +139,11 @@ def replan_for(question: Question, terms: Terms, deadline: Deadline, pulse: Puls
         return Replan("undecided", question, situation, reason=reason, _bound=bound)
     best = min(answers, key=lambda orders: toll_of(situation, orders).cost_ticks)
     return _confirmed(question, situation, best, bound)
+
+
+def _orders_within(arcs: Arcs, chains: Chains, deadline: Deadline, pulse: Pulse) -> Orders | None:
+    taken = cheapest(arcs.table, chains, _fuss(arcs), deadline, pulse).taken
+    return None if taken is None else orders_of(arcs, taken, assign_tails(arcs, taken))
 
 
 def _unchanged(question: Question, situation: Situation) -> Orders | None:

@@ -1,14 +1,24 @@
 """Whether a new day is safe, with recovery, against one further closure."""
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
-import numpy as np
-
+from vertisafe._deadline import Deadline
 from vertisafe.analysis.question import ask
 from vertisafe.analysis.results import Verification
 from vertisafe.analysis.verify import answer
+from vertisafe.engine import Intervals
+from vertisafe.model.closure import Closure
 from vertisafe.model.network import Network
 from vertisafe.model.schedule import Schedule
+
+
+class Stretch(NamedTuple):
+    """The closure times `[start, end)` of one closure, in ticks."""
+
+    closure: Closure
+    start: int
+    end: int
 
 
 class Further(NamedTuple):
@@ -20,19 +30,35 @@ class Further(NamedTuple):
     """
 
     @property
+    def unsafe(self) -> list[Stretch]:
+        """Those that are not excused, earliest first."""
+        return self._unexcused((one.closed, one.ticks) for one in self.verification.closures)
+
+    @property
+    def undecided(self) -> list[Stretch]:
+        return self._unexcused((one.closed, one.undecided_ticks) for one in self.verification.closures)
+
+    @property
     def safe(self) -> bool:
-        for closure in self.verification.closures:
-            ends = np.concatenate([closure.ticks, closure.undecided_ticks])[:, 1]
-            if (ends > self.excused.get(closure.name, 0)).any():
-                return False
-        return self.verification.verdict != "infeasible"
+        return self.verification.verdict != "infeasible" and not self.unsafe and not self.undecided
+
+    def _unexcused(self, times: Iterable[tuple[Closure, Intervals]]) -> list[Stretch]:
+        found = []
+        for closure, intervals in times:
+            (vertiport,) = closure
+            since = self.excused.get(vertiport, 0)
+            found += [
+                Stretch(closure, max(start, since), end) for start, end in intervals.tolist() if end > since
+            ]
+        return sorted(found, key=lambda one: one.start)
 
 
-def check_further(network: Network, day: Schedule, seconds: float | None) -> Further:
-    question, excused = ask(network, day, recover=True, time_limit=seconds), dict[str, int]()
+def check_further(network: Network, day: Schedule, deadline: Deadline) -> Further:
+    """Closure times that are not settled by the deadline are undecided."""
+    question, excused = ask(network, day, recover=True), dict[str, int]()
     itinerary = question.timeline.itinerary
     for _, route, _, _, destination in itinerary.flights[day.ends_early[itinerary.flights["row"]]].tolist():
         port, lands = day.routes[route].stops[-1], int(itinerary.stops["arrive_max"][destination])
         if day.routes[route].diverted and lands > day.now:
             excused[port] = max(lands, excused.get(port, 0))
-    return Further(answer(question), excused)
+    return Further(answer(question, deadline=deadline), excused)

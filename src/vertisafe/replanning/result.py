@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, Literal
 
+from vertisafe._deadline import Deadline
 from vertisafe.analysis.bridge import Result
 from vertisafe.analysis.question import Question
 from vertisafe.analysis.results import Verification
@@ -32,6 +33,8 @@ class Replan(Result):
     _further_seconds: float | None = None
     cheapest: "Replan | None" = None
     """With `safe`: the replan without that condition."""
+    _checked: Further | None = None
+    """With `safe`: the check that the new day passed."""
 
     def __bool__(self) -> bool:
         return self.verdict == "replanned"
@@ -87,9 +90,9 @@ class Replan(Result):
 
     @cached_property
     def _further(self) -> Further | None:
-        if self.schedule is None:
-            return None
-        return check_further(self.question.network, self.schedule, self._further_seconds)
+        if self.schedule is None or self._checked:
+            return self._checked
+        return check_further(self.question.network, self.schedule, Deadline.after(self._further_seconds))
 
     @property
     def further(self) -> Verification | None:

@@ -1,0 +1,125 @@
+"""A new day that is also safe, with recovery, against each further closure.
+
+The cheapest day is verified. Each shortage that is found becomes one more limit, a *cut*: the arcs must take
+so many fewer of the places that ran out. Then the program is solved again, until a day passes. A cut may
+also rule out a safe day, so the answer need not be the cheapest, and finding none proves nothing.
+"""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from itertools import count
+
+import numpy as np
+from numpy.typing import NDArray
+
+from vertisafe._deadline import Deadline
+from vertisafe.analysis.shortage import Shortage, find_shortage
+from vertisafe.model.phrases import brief, closing, listing
+from vertisafe.replanning.arcs import DIVERTS, FERRIES, Arcs, list_arcs
+from vertisafe.replanning.chains import Chains
+from vertisafe.replanning.exposure import Exposure
+from vertisafe.replanning.further import Further, check_further
+from vertisafe.replanning.limits import Limits
+from vertisafe.replanning.new_day import new_day
+from vertisafe.replanning.orders import Orders
+from vertisafe.replanning.result import Replan
+from vertisafe.replanning.trips import FERRY
+
+Solve = Callable[[Arcs, Chains, Deadline], Orders | None]
+"""The cheapest orders within these limits, if any are found."""
+
+_HOPEFUL_ROUNDS = 8
+_TIMES_PER_STRETCH = 6
+
+
+def make_safe(plain: Replan, solve: Solve, deadline: Deadline) -> Replan:
+    """`plain` is the replan without the condition. Its bound holds for the result too."""
+    if plain.schedule is None:
+        return replace(plain, cheapest=plain)
+    situation = plain._situation
+    further = check_further(situation.network, plain.schedule, deadline)
+    if further.safe:
+        return replace(plain, cheapest=plain, _checked=further)
+
+    arcs = list_arcs(situation)
+    exposure = Exposure(arcs)
+    failed = replace(plain, _orders=Orders(), schedule=None, cheapest=plain)
+    if reason := _beyond_help(further, arcs, exposure):
+        return replace(failed, verdict="none", reason=reason, _bound=None)
+
+    unbacked = exposure.unbacked()
+    chains = Limits(arcs).chains(strict=True).with_limit(unbacked, np.ones_like(unbacked), 0)
+    orders = plain._orders
+    for number in count():
+        taken = _taken(arcs, orders)
+        for shortage in _shortages(further, situation.terms.step):
+            weights = exposure.weights(shortage, hopeful=number < _HOPEFUL_ROUNDS)
+            cut = np.flatnonzero(weights)
+            chains = chains.with_limit(cut, weights[cut], int(weights @ taken) - shortage.missing_pads)
+        found = None if deadline.passed else solve(arcs, chains, deadline)
+        if found is None:
+            break
+        orders, day = found, new_day(situation, found)
+        further = check_further(situation.network, day, deadline)
+        if further.safe:
+            return replace(plain, _orders=orders, schedule=day, cheapest=plain, _checked=further)
+    return replace(failed, verdict="undecided", reason=_not_found(further, deadline))
+
+
+def _shortages(further: Further, step: int) -> Iterator[Shortage]:
+    """At some times of each unsafe stretch, since a cut at one time is escaped by a small delay."""
+    for closure, start, end in further.unsafe:
+        times = range(start, min(end, start + _TIMES_PER_STRETCH * step), step)
+        for time in times:
+            if shortage := find_shortage(further.verification.question, closure, time):
+                yield shortage
+
+
+def _taken(arcs: Arcs, orders: Orders) -> NDArray[np.int64]:
+    """How often these orders take each arc that flies, ferries or diverts."""
+    situation, table, trips = arcs.situation, arcs.table, arcs.trips
+    flights = {one.row: number for number, one in enumerate(trips.trips) if one.row != FERRY}
+    ferries = {(one.route.stops, one.pool): at for at, one in enumerate(trips.trips) if one.row == FERRY}
+    flown = [(flights[situation.flights.rows[one.flight]], one.ticks) for one in orders.flights]
+    for one in orders.ferries:
+        flown.append((ferries[one.stops, trips.pools[situation.pool_of(str(one.aircraft))]], one.ticks))
+    flying, taken = table[table["kind"] <= FERRIES], np.zeros(len(table), np.int64)
+    firsts = np.searchsorted(flying["item"], np.arange(len(trips.trips) + 1))
+    for trip, span in flown:
+        if span is not None:
+            copies = slice(firsts[trip], firsts[trip + 1])
+            taken[copies] += flying["start"][copies] == span[0]
+    ordered = {one.flight: one for one in orders.diversions}
+    for arc in np.flatnonzero(table["kind"] == DIVERTS).tolist():
+        flight = situation.departed[table["item"][arc]]
+        taken[arc] = flight.choices[table["start"][arc]][1] == ordered.get(flight.flight)
+    return taken
+
+
+def _beyond_help(further: Further, arcs: Arcs, exposure: Exposure) -> str | None:
+    """Why no replan is safe, if a flight that has left, and can get no orders, may have no backup."""
+    settled = {one.flight for one in arcs.situation.departed if not one.choices}
+    for closure, start, end in further.unsafe if settled else ():
+        time = max(start, exposure.excusable_until(next(iter(closure))))
+        shortage = find_shortage(further.verification.question, closure, time) if time < end else None
+        stranded = tuple(one for one in shortage.stranded if one.flight in settled) if shortage else ()
+        if shortage and stranded:
+            alone = replace(shortage, stranded=stranded, crowds=(), seeking=(), despite_recovery=False)
+            return f"No new day is safe, because of a flight that has already left. {alone.reason}"
+    return None
+
+
+def _not_found(further: Further, deadline: Deadline) -> str:
+    """Names what was wrong with the last day that was tried."""
+    within = " within the time limit" if deadline.passed else ""
+    lead = f"No safe day was found{within}, but it is not proven that there is none."
+    question = further.verification.question
+    for closure, start, _ in further.unsafe:
+        if shortage := find_shortage(question, closure, start):
+            who = listing(list(dict.fromkeys(one.aircraft or one.flight for one in shortage.table())))
+            involved = f" That involves {who}." if shortage.crowds and who else ""
+            return f"{lead} The last one tried fails. {shortage.reason}{involved}"
+    for closure, start, _ in further.undecided:
+        when = brief(question.schedule.notation).format(start)
+        return f"{lead} It was not settled what happens if {closing(closure)} at {when}."
+    return lead
