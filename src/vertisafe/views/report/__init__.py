@@ -6,22 +6,27 @@ from vertisafe.analysis.results import Verification
 from vertisafe.io.output import write_text
 from vertisafe.model.codes import Code
 from vertisafe.model.problems import refusal
+from vertisafe.replanning.result import Replan
+from vertisafe.views.report import replan
 from vertisafe.views.report.page import render
 
 __all__ = ["report"]
 
 
-def report(result: Verification, path: str | os.PathLike[str], *, remedy_time: float = 6.0) -> None:
-    """Write a verdict as one HTML file that works offline.
+def report(result: Verification | Replan, path: str | os.PathLike[str], *, remedy_time: float = 6.0) -> None:
+    """Write a verdict, or a replanned day before and after, as one HTML file that works offline.
 
     Args:
-        result: What `verify` returned.
+        result: What `verify` or `replan` returned.
         path: The file to write or replace.
         remedy_time: About how many seconds to spend on remedies for a day that is not safe; 0 for none.
 
     Raises:
         InputError: If an argument is not valid, or the file cannot be written.
     """
-    if not isinstance(result, Verification):
-        raise refusal(Code.BAD_OPTION, "pass the result of verify, and then a path")
-    write_text(path, render(result, remedy_time=remedy_time))
+    if isinstance(result, Replan):
+        write_text(path, replan.render(result))
+    elif isinstance(result, Verification):
+        write_text(path, render(result, remedy_time=remedy_time))
+    else:
+        raise refusal(Code.BAD_OPTION, "pass the result of verify or replan, and then a path")

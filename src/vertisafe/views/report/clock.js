@@ -92,26 +92,26 @@ function roundStep(least) {
 const dateOf = (time) => dayOf(time)[2].replace(/[T ]$/, "");
 
 /** Round times in view, as [time, label], far enough apart for their labels. */
-function axisTicks(width) {
+function axisTicks(width, view = state) {
   for (let room = 56; ; room *= 1.3) {
-    const step = roundStep(((state.to - state.from) * room) / Math.max(width, 1));
-    const ticks = step >= DAY && notation.days ? midnights(step / DAY) : multiples(step);
+    const step = roundStep(((view.to - view.from) * room) / Math.max(width, 1));
+    const ticks = step >= DAY && notation.days ? midnights(step / DAY, view) : multiples(step, view);
     const widest = Math.max(0, ...ticks.map(([, label]) => textWidth(label, "11.5px")));
-    if (ticks.length < 2 || widest * 1.5 + 4 < (step / (state.to - state.from)) * width) return ticks;
+    if (ticks.length < 2 || widest * 1.5 + 4 < (step / (view.to - view.from)) * width) return ticks;
   }
 }
 
-function midnights(every) {
+function midnights(every, view) {
   const days = notation.days.filter(([start, shift]) => start + shift === 0).filter((_, i) => i % every === 0);
-  return days.filter(([start]) => start >= state.from && start <= state.to).map(([start]) => [start, dateOf(start)]);
+  return days.filter(([start]) => start >= view.from && start <= view.to).map(([start]) => [start, dateOf(start)]);
 }
 
-function multiples(step) {
+function multiples(step, view) {
   const ticks = [];
   for (const [i, [start, shift]] of (notation.days ?? [[0, 0]]).entries()) {
-    const last = Math.min(state.to, (dayStarts?.[i + 1] ?? Infinity) - 1);
+    const last = Math.min(view.to, (dayStarts?.[i + 1] ?? Infinity) - 1);
     for (
-      let time = Math.ceil((Math.max(start, state.from) + shift) / step) * step - shift;
+      let time = Math.ceil((Math.max(start, view.from) + shift) / step) * step - shift;
       time <= last;
       time += step
     ) {

@@ -1,19 +1,13 @@
 """The page put together: template, style, script and data in one text."""
 
-import base64
-import hashlib
 import heapq
 from collections import Counter
 from dataclasses import replace
-from functools import cache
-from importlib.resources import files
 from pathlib import PurePath
 from typing import Any, NamedTuple
 
-import jinja2
 import numpy as np
 
-import vertisafe
 from vertisafe.analysis.examine import Progress
 from vertisafe.analysis.inputs import Inputs
 from vertisafe.analysis.outlook import NO_HURRY, Hurry
@@ -41,12 +35,13 @@ from vertisafe.views.report.packing import pack
 from vertisafe.views.report.reasons import row_reasons
 from vertisafe.views.report.remedies import find_remedies, may_recover
 from vertisafe.views.report.rows import TimelineRow, timeline_rows
+from vertisafe.views.report.template import fill
 from vertisafe.views.report.wording import Wording
 
 DETAIL_BYTES = 6_000_000
 DATA_BYTES = 9_300_000
 """With the markup, under 10 MB."""
-_SCRIPTS = ("tools", "clock", "timeline", "network", "pads", "cost", "answer", "main")
+_SCRIPTS = ("tools", "state", "clock", "timeline", "network", "pads", "cost", "answer", "main")
 _UNFOLDED = 12
 _OVERLOADS = 25
 
@@ -114,13 +109,15 @@ def render(
     if sum(len(detail.packed) for detail in details) > (room := max(DATA_BYTES - len(packed), 0)):
         cut.clear()
         details = row_details(result, rows, last_detail, room, cut, progress)
-    script = "\n".join(_read(f"{name}.js") for name in _SCRIPTS)
     answer = describe(result)
     word, _, sentence = wording.undated(answer.headline).partition(": ")
     smallest = (
         [wording.closure(one).name for one in result.smallest_unsafe] if question.options.together else []
     )
-    return _template().render(
+    return fill(
+        "page.html",
+        ["page.css"],
+        _SCRIPTS,
         result=result,
         question=question,
         cost=[wording.undated(sentence) for sentence in answer.cost()],
@@ -139,7 +136,7 @@ def render(
         word=word,
         sentence=sentence,
         smallest=smallest,
-        doubts=_doubts(question.inputs),
+        doubts=shareable_doubts(question.inputs),
         origin=origin,
         rows=rows,
         legs=legs,
@@ -162,10 +159,6 @@ def render(
         listing=listing,
         booked=booked,
         lasting=lambda leg, one: wording.undated(lasting(leg, one, question.schedule.notation)),
-        version=vertisafe.__version__,
-        style=_read("page.css"),
-        script=script,
-        script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
         data=packed,
         details=details,
     )
@@ -195,21 +188,9 @@ def _shut_when(shutdowns: list[Shutdown], notation: Notation, wording: Wording) 
     return wording.undated(shut_times(shutdowns[0], notation))
 
 
-def _doubts(inputs: Inputs) -> list[str]:
+def shareable_doubts(inputs: Inputs) -> list[str]:
     """The page is sent to others, so each file is named without its folders."""
     return [str(replace(doubt, file=doubt.file and PurePath(doubt.file).name)) for doubt in inputs.doubts]
-
-
-@cache
-def _template() -> jinja2.Template:
-    environment = jinja2.Environment(
-        autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
-    )
-    return environment.from_string(_read("page.html"))
-
-
-def _read(name: str) -> str:
-    return files(__package__).joinpath(name).read_text(encoding="utf-8")
 
 
 def _row(row: TimelineRow, network: Network, end: int, wording: Wording) -> dict[str, Any]:

@@ -9,7 +9,7 @@ function fill(node, attributes, children) {
 }
 const html = (tag, attributes = {}, ...children) => fill(document.createElement(tag), attributes, children);
 const svg = (tag, attributes = {}, ...children) =>
-  fill(document.createElementNS($("map").namespaceURI, tag), attributes, children);
+  fill(document.createElementNS(document.querySelector(".defs").namespaceURI, tag), attributes, children);
 const path = (kind, d) => svg("path", { class: kind, d });
 const note = (...children) => html("p", { class: "note" }, ...children);
 const put = (node, ...children) => node.replaceChildren(...children.flat().filter(Boolean));
@@ -62,17 +62,3 @@ function around(edges, time) {
 }
 
 const data = await unpack($("data"));
-
-/**
- * What is chosen, and the times in view. `detail` is null for a row whose detail was left out.
- * Times before `data.start`, a live day's now, are never in view: they are not examined, and would look safe.
- */
-const state = { index: 0, row: data.rows[0], detail: null, time: data.opens, from: data.opens, to: data.end };
-
-const names = new Map(data.ports.map((port) => [port.id, port.name]));
-const nameOf = (id) => names.get(id) ?? id;
-const unbroken = (text) => html("span", { class: "whole" }, text);
-
-const toPixel = (time, width) => ((time - state.from) / (state.to - state.from)) * width;
-const hasPlan = () => !around(state.row.unsafe, state.time) && !around(state.row.undecided, state.time);
-const hasDetail = () => state.detail !== null && state.detail.since <= state.time && state.time < state.detail.until;

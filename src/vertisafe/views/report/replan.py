@@ -1,0 +1,41 @@
+"""A replan as one page: what is lost, each aircraft's day before and after, and the orders."""
+
+from vertisafe.model.time import DAY
+from vertisafe.replanning.result import Replan
+from vertisafe.views.describe import describe
+from vertisafe.views.render import block_html
+from vertisafe.views.report.clock import notation_data
+from vertisafe.views.report.days import changes, given_day, last_moment
+from vertisafe.views.report.packing import pack
+from vertisafe.views.report.page import shareable_doubts
+from vertisafe.views.report.template import fill
+from vertisafe.views.report.wording import Wording
+
+_SCRIPTS = ("tools", "clock", "rotations", "lanes", "days", "replan")
+
+
+def render(result: Replan, files: tuple[str, ...] = ()) -> str:
+    """`files` are the names of those that were read."""
+    question, answer, wording = result.question, describe(result), Wording(result.question)
+    data = {
+        "notation": notation_data(question.schedule.notation, last_moment(result) + DAY),
+        "datePrefix": wording.prefix,
+        "names": list(wording.names.items()),
+        "given": given_day(question.network, question.schedule),
+        "changes": changes(result),
+    }
+    word, _, sentence = wording.undated(answer.headline).partition(": ")
+    return fill(
+        "replan.html",
+        ["page.css", "days.css"],
+        _SCRIPTS,
+        result=result,
+        files=files,
+        date=wording.date,
+        word=word,
+        sentence=sentence,
+        answer=answer,
+        doubts=shareable_doubts(question.inputs),
+        blocks=[shown for block in answer.blocks if (shown := block_html(block))],
+        data=pack(data),
+    )
