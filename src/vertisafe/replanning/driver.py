@@ -20,6 +20,7 @@ from vertisafe.remedies.common import seconds
 from vertisafe.replanning import terms as default
 from vertisafe.replanning.arcs import DIVERTS, FERRIES, Arcs, list_arcs
 from vertisafe.replanning.chains import Chains
+from vertisafe.replanning.dispatch import dispatch
 from vertisafe.replanning.limits import Limits
 from vertisafe.replanning.new_day import new_day
 from vertisafe.replanning.obstacles import no_room, nowhere_to_divert
@@ -120,14 +121,15 @@ def replan_for(question: Question, terms: Terms, deadline: Deadline, pulse: Puls
     limits = Limits(arcs)
     chains, fuss = limits.chains(strict=False), _fuss(arcs)
     found = cheapest(arcs.table, chains, fuss, deadline if limits.are_exact else deadline.share(0.5), pulse)
-    taken, answers = found.taken, [unchanged] if unchanged else []
+    fitting, taken, answers = found, found.taken, [unchanged] if unchanged else []
     if math.isinf(found.bound) and not answers:
         reason = no_room(arcs, limits, chains, Deadline.after(_EXPLAINING))
         return Replan("none", question, situation, reason=reason)
     if not limits.are_exact and (taken is None or not limits.pads_fit(taken, assign_tails(arcs, taken))):
-        taken = cheapest(arcs.table, limits.chains(strict=True), fuss, deadline, pulse).taken
-    if taken is not None:
-        answers.append(orders_of(arcs, taken, assign_tails(arcs, taken)))
+        chains = limits.chains(strict=True)
+        fitting = cheapest(arcs.table, chains, fuss, deadline, pulse)
+    if fitting.taken is not None:
+        answers.append(dispatch(arcs, limits, chains, fitting, deadline, pulse))
     if deadline.passed and not _faults(
         question.network, new_day(situation, waiting := waiting_orders(situation))
     ):
@@ -162,11 +164,12 @@ def _unchanged(question: Question, situation: Situation) -> Orders | None:
 
 
 def _fuss(arcs: Arcs) -> NDArray[np.int64]:
-    """Per arc, what a dispatcher would rather not order at the same cost: a ferry, or a second diversion."""
-    fuss = (arcs.table["kind"] == FERRIES).astype(np.int64)
+    """Per arc, what a dispatcher avoids at the same cost: a second diversion, or worse, a ferry."""
+    fuss = np.zeros(len(arcs.table), np.int64)
     for arc in np.flatnonzero(arcs.table["kind"] == DIVERTS).tolist():
         choices = arcs.situation.departed[arcs.table["item"][arc]].choices
         fuss[arc] = choices[0][1] is None and arcs.table["start"][arc] > 0
+    fuss[arcs.table["kind"] == FERRIES] = fuss.sum() + 1
     return fuss
 
 

@@ -1,43 +1,102 @@
 """From the arcs that are taken to orders: which aircraft flies each."""
 
+from collections import defaultdict, deque
+from collections.abc import Sequence
 from itertools import count
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from vertisafe.model.network import fold_id
+from vertisafe.model.time import NEVER
 from vertisafe.replanning.arcs import DIVERTS, FERRIES, Arcs
 from vertisafe.replanning.orders import Landing, Movement, Orders
-from vertisafe.replanning.situation import Situation
+from vertisafe.replanning.situation import Departed, Situation, Visit
 from vertisafe.replanning.trips import FERRY, NO_POOL
 
 Flown = list[tuple[int, str | None]]
 """Arcs that fly or ferry, each with its aircraft, in the order of their spans' ends."""
 
 
+class Stand(NamedTuple):
+    """Where an aircraft is on the ground, and from when it is surely ready to leave."""
+
+    place: str
+    ready: int
+
+
+class Hop(NamedTuple):
+    """An arc that flies or ferries."""
+
+    arc: int
+    pool: int
+    is_ferry: bool
+    own: str | None
+    """The aircraft that was planned."""
+    origin: str
+    start: int
+    end: int
+    then: Stand
+
+
+def hops_of(arcs: Arcs, numbers: Sequence[int]) -> list[Hop]:
+    flying = np.array(numbers, np.intp)
+    calls, table, hops = arcs.calls(flying), arcs.table[flying], []
+    columns = (flying, table["item"], table["start"], table["end"], calls.leave_max[calls.is_last])
+    for arc, item, start, end, ready in zip(*(column.tolist() for column in columns), strict=True):
+        row, route, pool, _ = arcs.trips.trips[item]
+        own = None if row == FERRY else arcs.situation.flights.aircraft_id(row)
+        hops.append(
+            Hop(arc, pool, row == FERRY, own, route.stops[0], start, end, Stand(route.stops[-1], ready))
+        )
+    return hops
+
+
+def first_stands(situation: Situation, diversions: tuple[Landing, ...]) -> dict[str, Stand]:
+    """Each named aircraft before its new flights."""
+    last = situation.last_departed()
+    return {
+        name: stand_after(visit, last.get(name)) for name, visit in situation.standing(diversions).items()
+    }
+
+
+def stand_after(visit: Visit, flight: Departed | None) -> Stand:
+    return Stand(visit.vertiport, max(visit.times.leave_max, flight.after if flight else 0))
+
+
 def assign_tails(arcs: Arcs, taken: NDArray[np.int64]) -> Flown:
-    """Each flight gets its own aircraft if that is there and ready, else the one that has waited longest."""
+    """A first assignment: each flight gets its own aircraft if that is ready, else the one least missed."""
     situation, table = arcs.situation, arcs.table
-    standing, last = situation.standing(diversions_of(arcs, taken)), situation.last_departed()
-    place = {name: visit.vertiport for name, visit in standing.items()}
-    ready = {name: visit.times.leave_max for name, visit in standing.items()}
-    ready |= {name: max(ready[name], flight.after) for name, flight in last.items()}
     flying = np.flatnonzero((taken > 0) & (table["kind"] <= FERRIES))
     flying = np.repeat(flying, taken[flying])
-    flying = flying[np.argsort(table["end"][flying], kind="stable")]
-    calls, flown = arcs.calls(flying), Flown()
-    for arc, done in zip(flying.tolist(), calls.leave_max[calls.is_last].tolist(), strict=True):
-        trip, end = arcs.trips.trips[table["item"][arc]], table["end"][arc]
-        if trip.pool == NO_POOL:
-            flown.append((arc, None))
+    hops = hops_of(arcs, flying[np.argsort(table["end"][flying], kind="stable")].tolist())
+    ahead = defaultdict[str | None, deque[Hop]](deque)
+    for hop in hops:
+        ahead[hop.own].append(hop)
+    aprons = defaultdict[tuple[int, str], dict[str, int]](dict)
+    for name, (place, ready) in first_stands(situation, diversions_of(arcs, taken)).items():
+        aprons[arcs.trips.pools[situation.pool_of(name)], place][name] = ready
+
+    def missed(name: str, hop: Hop) -> tuple[bool, bool, int]:
+        """Least if it is wanted where the hop goes; most if it is wanted here, and soon."""
+        place, by = situation.aircraft[name].night, NEVER
+        if ahead[name]:
+            place, by = ahead[name][0].origin, ahead[name][0].end
+        return place == hop.origin and by < NEVER, place != hop.then.place or by < hop.then.ready, -by
+
+    flown = Flown()
+    for hop in hops:
+        ahead[hop.own].popleft()
+        if hop.pool == NO_POOL:
+            flown.append((hop.arc, None))
             continue
-        name = None if trip.row == FERRY else situation.flights.aircraft_id(trip.row)
-        if name is None or place[name] != trip.route.stops[0] or ready[name] > end:
-            here = [one for one in place if place[one] == trip.route.stops[0] and ready[one] <= end]
-            pool = [one for one in here if arcs.trips.pools[situation.pool_of(one)] == trip.pool]
-            name = min(pool, key=ready.__getitem__)
-        place[name], ready[name] = trip.route.stops[-1], done
-        flown.append((arc, name))
+        apron, chosen = aprons[hop.pool, hop.origin], hop.own
+        if chosen is None or apron.get(chosen, NEVER) > hop.end:
+            chosen = min((missed(name, hop), name) for name, ready in apron.items() if ready <= hop.end)[1]
+        del apron[chosen]
+        aprons[hop.pool, hop.then.place][chosen] = hop.then.ready
+        flown.append((hop.arc, chosen))
     return flown
 
 

@@ -11,7 +11,7 @@ from vertisafe.replanning.arcs import FLIES, list_arcs
 from vertisafe.replanning.new_day import new_day
 from vertisafe.replanning.orders import Orders, Toll
 from vertisafe.replanning.situation import Situation
-from vertisafe.replanning.tails import movement
+from vertisafe.replanning.tails import Stand, first_stands, movement
 from vertisafe.replanning.toll import toll_of
 
 
@@ -35,10 +35,7 @@ def waiting_orders(situation: Situation) -> Orders:
     """A flight diverts to its first backup. One is cancelled if its aircraft is elsewhere, or too late."""
     preferred = (one.choices[0][1] for one in situation.departed if one.choices)
     diversions = tuple(order for order in preferred if order is not None)
-    standing, last = situation.standing(diversions), situation.last_departed()
-    place = {name: visit.vertiport for name, visit in standing.items()}
-    ready = {name: visit.times.leave_max for name, visit in standing.items()}
-    ready |= {name: max(ready[name], flight.after) for name, flight in last.items()}
+    stands = first_stands(situation, diversions)
 
     arcs = list_arcs(situation.without_ferries())
     copies = arcs.table[arcs.table["kind"] == FLIES]
@@ -49,10 +46,10 @@ def waiting_orders(situation: Situation) -> Orders:
         trip, own = arcs.trips.trips[number], copies[first_copy[number] : first_copy[number + 1]]
         name = situation.flights.aircraft_id(trip.row)
         if name is not None:
-            own = own[(own["end"] >= ready[name]) & (place[name] == trip.route.stops[0])]
+            own = own[(own["end"] >= stands[name].ready) & (stands[name].place == trip.route.stops[0])]
         if len(own):
             starts[trip.row] = int(own["start"][0])
         if len(own) and name is not None:
-            place[name], ready[name] = trip.route.stops[-1], int(own["end"][0]) + takes[number]
+            stands[name] = Stand(trip.route.stops[-1], int(own["end"][0]) + takes[number])
     flights = tuple(movement(situation, row, starts.get(row)) for row in situation.waiting.tolist())
     return Orders(flights, (), diversions, tuple(situation.holds))

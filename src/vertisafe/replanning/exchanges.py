@@ -1,0 +1,83 @@
+"""Fewer swaps for the same arcs, by exchanges between two aircraft.
+
+Two aircraft *meet* where both stand at one vertiport, and each is ready for the other's next hop. What they
+fly between two meetings can be exchanged whatever they do elsewhere, so each stretch is settled by itself.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import pairwise
+
+from vertisafe._deadline import Deadline
+from vertisafe.model.time import NEVER
+from vertisafe.replanning.roster import Roster
+from vertisafe.replanning.situation import Situation
+from vertisafe.replanning.tails import Hop
+
+
+def exchanged(situation: Situation, roster: Roster, deadline: Deadline) -> Roster:
+    """No two aircraft can then save a swap, nor end at more of their own places at no more swaps."""
+    roster = replace(roster, days=dict(roster.days))
+    changed = set(roster.days)
+    while changed and not deadline.passed:
+        pairs = [pair for pair in _pairs(situation, roster) if not changed.isdisjoint(pair)]
+        changed = set()
+        for pair in pairs:
+            if not deadline.passed and _exchange(situation, roster, *pair):
+                changed.update(pair)
+    return roster
+
+
+def _pairs(situation: Situation, roster: Roster) -> list[tuple[str, str]]:
+    """Those that could gain: one has a flight of the other, or ends where the other should."""
+    pairs, ending = list(roster.swaps()), defaultdict[tuple[str | None, str], list[str]](list)
+    places = {name: roster.stand(name, len(day)).place for name, day in roster.days.items()}
+    for name, place in places.items():
+        if place != situation.aircraft[name].night:
+            ending[situation.pool_of(name), place].append(name)
+    for name, place in places.items():
+        if place != (night := situation.aircraft[name].night):
+            pairs += [(name, other) for other in ending[situation.pool_of(name), night]]
+    return sorted({(min(pair), max(pair)) for pair in pairs})
+
+
+def _exchange(situation: Situation, roster: Roster, one: str, other: str) -> bool:
+    """Share out the two aircraft's hops in the best way. Whether that changed anything."""
+    meetings = list(_meetings(roster, one, other))
+    if not meetings:
+        return False
+    first, second = roster.days[one], roster.days[other]
+    mine, yours = first[: meetings[0][0]], second[: meetings[0][1]]
+    ends = (roster.stand(one, len(first)).place, roster.stand(other, len(second)).place)
+    nights = (situation.aircraft[one].night, situation.aircraft[other].night)
+    at_home = (ends[0] == nights[0]) + (ends[1] == nights[1])
+    homecomings = (ends[1] == nights[0]) + (ends[0] == nights[1]) - at_home
+
+    for number, ((i, j), (next_i, next_j)) in enumerate(pairwise([*meetings, (len(first), len(second))]), 1):
+        left, right = first[i:next_i], second[j:next_j]
+        saved = _owned(right, one) + _owned(left, other) - _owned(left, one) - _owned(right, other)
+        if (saved, homecomings if number == len(meetings) else 0) > (0, 0):
+            left, right = right, left
+        mine += left
+        yours += right
+    roster.days[one], roster.days[other] = mine, yours
+    return (mine, yours) != (first, second)
+
+
+def _meetings(roster: Roster, one: str, other: str) -> Iterator[tuple[int, int]]:
+    """In order of time, each as the number of hops that either has flown."""
+    first, second = ([*(hop.end for hop in roster.days[name]), NEVER] for name in (one, other))
+    i = j = 0
+    while i < len(first) and j < len(second):
+        here, there = roster.stand(one, i), roster.stand(other, j)
+        if here.place == there.place and here.ready <= second[j] and there.ready <= first[i]:
+            yield i, j
+        if first[i] <= second[j]:
+            i += 1
+        else:
+            j += 1
+
+
+def _owned(hops: list[Hop], name: str) -> int:
+    return sum(hop.own == name for hop in hops)
