@@ -58,7 +58,9 @@ WRITES = [
     ("DELETE /v1/outages/{id}", None, 200),
     ("POST /v1/shutdowns", {"vertiport": "B", "start": "08:03"}, 201),
     ("ASK", None, None),
+    ("POST /v1/replan", None, 200),
     ("PATCH /v1/shutdowns/{id}", {"end": "09:00"}, 200),
+    ("POST /v1/replan", {"close": "E", "until": "08:30"}, 200),
     ("GET /v1/shutdowns", None, 200),
     ("DELETE /v1/shutdowns/{id}", None, 200),
     ("POST /v1/changes", {"changes": [{"kind": "cancel", "flight": "F6"}], "preview": True}, 200),
@@ -130,6 +132,7 @@ def test_every_route_answers_as_the_schema_says(day):
     routes = {(method, path) for path, methods in checked.api["paths"].items() for method in methods}
     assert routes - checked.routes == {("get", "/"), ("get", "/v1/day.xlsx")}
     rare = {"until", "earliest", "stays_at", "alternate", "doing", "of_landings", "landing_margin", "ground"}
+    rare |= {"advice", "redirected", "planned_aircraft", "misplaced"}
     assert rare <= checked.keys
 
 

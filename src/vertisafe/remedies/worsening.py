@@ -13,6 +13,7 @@ from vertisafe.model.phrases import closing
 from vertisafe.model.schedule import Schedule
 from vertisafe.remedies.booking.ledger import Refusal, why_refused
 from vertisafe.remedies.conflicts import Checker
+from vertisafe.remedies.departed import diverting
 from vertisafe.remedies.faults import Faults, Worsening, new_overload, newly_barred, worse_closure
 from vertisafe.rules.shutdowns import off_limits
 
@@ -22,6 +23,9 @@ def why_worse(network: Network, before: Schedule, after: Schedule, **terms: Any)
 
     It is worse if it adds a barred flight, adds or raises an overload, adds an unsafe closure time, or
     deepens a shortage, whatever it mends elsewhere. The days may differ in anything but now.
+
+    A diverting flight has no other backup. So where the change orders the diversion, or mends the day
+    around it, its alternate's closure counts only from its landing on.
     """
     question = ask(network, after, **terms)
     old = _faults(question, before.without_aircraft() if question.options.ignore_aircraft else before)
@@ -31,11 +35,37 @@ def why_worse(network: Network, before: Schedule, after: Schedule, **terms: Any)
     if overload := new_overload(old, new):
         return why_refused(question, overload, new.checker)
     ends = deadline(question)
-    for number in range(len(question.closures)):
-        span = (number, *question.times)
+    excused, (since, until) = _excused_alternates(old, new), question.times
+    for number, closure in enumerate(question.closures):
+        start = max([since, *(lands for port, lands in excused if closure.get(port) == 0)])
+        if start >= until:
+            continue
+        span = (number, start, until)
         if worse := worse_closure(old, new, span, Deadlines(ends, ends), allow_deeper=False):
             return why_closure_is_worse(question, number, worse, new.checker)
     return None
+
+
+def _excused_alternates(old: Faults, new: Faults) -> list[tuple[str, int]]:
+    """Each with the latest landing there of a flight that is diverting."""
+    rows = diverting(new.day)
+    if not rows:
+        return []
+    known = {_diversion(old.day, row) for row in diverting(old.day)}
+    if _can_be_flown(old) or not _can_be_flown(new):
+        rows = [row for row in rows if _diversion(new.day, row) not in known]
+    itinerary = new.timeline.itinerary
+    flights = itinerary.flights[np.isin(itinerary.flights["row"], rows)]
+    lands = itinerary.stops["arrive_max"][flights["destination"]].tolist()
+    return [(_diversion(new.day, row)[1], at) for row, at in zip(flights["row"].tolist(), lands, strict=True)]
+
+
+def _diversion(day: Schedule, row: int) -> tuple[str, str]:
+    return day.flight_id(row), day.routes[day.route[row]].stops[-1]
+
+
+def _can_be_flown(faults: Faults) -> bool:
+    return not (faults.day.stranded or faults.barred or new_overload(None, faults))
 
 
 def why_closure_is_worse(question: Question, number: int, worse: Worsening, checker: Checker) -> str:

@@ -3,18 +3,18 @@
 from typing import Annotated, Any
 
 from anyio import CapacityLimiter, to_thread
-from fastapi import FastAPI, Query, Response
+from fastapi import Depends, FastAPI, Query, Response
 from fastapi.responses import HTMLResponse
 
 import vertisafe
 from vertisafe.model.codes import Code
 from vertisafe.model.problems import Problem
-from vertisafe.service import bodies, queries, verdicts
+from vertisafe.service import bodies, queries, replans, verdicts
 from vertisafe.service.day import Day, Snapshot
 from vertisafe.service.failures import answer, answer_failures
 from vertisafe.service.guard import LARGEST_BODY
 from vertisafe.service.lanes import Lanes
-from vertisafe.service.writes import add_writes
+from vertisafe.service.writes import add_writes, refuse_parameters
 
 _QUICK_SEARCH = 1
 """Seconds. Orders that are given longer are a slow question."""
@@ -98,9 +98,16 @@ def _add_questions(app: FastAPI, lanes: Lanes) -> None:
         _, body = await (lanes.orders if is_quick else lanes.questions).ask(_plan, query)
         return Response(body, media_type="application/json")
 
+    @app.post("/v1/replan", response_model=replans.Replan, dependencies=[Depends(refuse_parameters)])
+    async def replan(body: replans.ReplanRequest | None = None) -> Response:
+        """The cheapest day that keeps clear of the shutdowns, and the changes to it. It changes nothing."""
+        snapshot, found = await lanes.questions.ask(replans.answer_replan, body or replans.ReplanRequest())
+        return Response(found, headers={"etag": f'"{snapshot.version}"'}, media_type="application/json")
+
 
 def _verdict(day: queries.Basis, snapshot: Snapshot, query: bodies.VerdictQuery) -> bytes:
-    return bytes(answer(snapshot, queries.verdict(day, snapshot, query).to_dict()).body)
+    result = queries.verdict(day, snapshot, query)
+    return bytes(answer(snapshot, result.to_dict() | replans.advice_on(result)).body)
 
 
 def _plan(day: queries.Basis, snapshot: Snapshot, query: bodies.PlanQuery) -> bytes:

@@ -17,6 +17,7 @@ Word = Literal["safe", "unsafe", "infeasible", "undecided"]
 
 ABSENT: Any = Field(default_factory=lambda: None)
 """The default of a key that an answer may lack. It puts neither null nor a default into the schema."""
+Advice = Annotated[str, Field(description="Only if the day is infeasible through a shutdown.")]
 
 
 class Request(BaseModel):

@@ -16,6 +16,7 @@ function say(kind, text) {
   document.body.className = kind;
   if ($("freshness").textContent !== text) $("freshness").textContent = text;
   $("shown").textContent = `showing ${describe(shown)}`;
+  $("offer").hidden = !JSON.parse(frame.dataset.offersReplan);
   document.title = `${kind === "stale" ? "STALE" : "Live"} · ${frame.contentDocument.title}`;
 }
 

@@ -10,15 +10,16 @@ function element(tag, content, className = "") {
 }
 
 /** The server's answer, or an error that says why there is none. */
-async function ask(route, seconds) {
+async function ask(route, seconds, sent = {}) {
   // An address with a password in it cannot be fetched, so it is built from its other parts.
   const address = new URL(route, location.origin + location.pathname);
-  const response = await fetch(address, { cache: "no-store", signal: AbortSignal.timeout(seconds * 1000) }).catch(() => {
+  const response = await fetch(address, { ...sent, cache: "no-store", signal: AbortSignal.timeout(seconds * 1000) }).catch(() => {
     throw new Error("the server does not answer");
   });
   if (response.ok) return response;
   const body = await response.json().catch(() => ({}));
-  throw new Error(body.problems?.map((problem) => problem.message).join("; ") ?? `error ${response.status}`);
+  const message = body.problems?.map((problem) => problem.message).join("; ") ?? `error ${response.status}`;
+  throw Object.assign(new Error(message), { status: response.status });
 }
 
 function warningsOf(plan) {

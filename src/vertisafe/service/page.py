@@ -29,7 +29,7 @@ def build_page(day: queries.Basis, snapshot: Snapshot, _: None = None) -> bytes:
     report = render(result, hurry=hurry)
     # Without a base of its own, a link within the framed report would load the whole page into the frame.
     report = report.replace("<head>", '<head>\n<base href="about:srcdoc">', 1)
-    script = _read("orders.js") + _read("live.js")
+    script = _read("orders.js") + _read("replan.js") + _read("live.js")
     script_hash = base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
     # The frame inherits this page's policy, which must therefore allow the report's script too.
     allowed = [f"'sha256-{script_hash}'", *re.findall(r"script-src ('sha256-[^']+')", report)[:1]]
@@ -38,6 +38,7 @@ def build_page(day: queries.Basis, snapshot: Snapshot, _: None = None) -> bytes:
     )
     return template.render(
         state=snapshot.state,
+        offers_replan=bool(snapshot.schedule.shutdowns),
         vertiports=day.network.vertiports,
         report=report,
         script=script,

@@ -6,7 +6,7 @@ from pydantic import BaseModel, Field
 
 from vertisafe.analysis.shortage import Doing
 from vertisafe.model.options import Case, Method, Rules
-from vertisafe.service.bodies import ABSENT, Answer, Word
+from vertisafe.service.bodies import ABSENT, Advice, Answer, Word
 
 Closed = Annotated[dict[str, int], Field(description="Vertiport to pads left.")]
 End = Annotated[float | None, Field(description="Null if it never ends.")]
@@ -197,6 +197,8 @@ class Verification(_Result):
 
 class Verdict(Answer, Verification):
     """The JSON of `verify`."""
+
+    advice: Advice = ABSENT
 
 
 class HoldOrder(BaseModel):

@@ -4,7 +4,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, Field
 
-from vertisafe.service.bodies import Answer, Failure, Word
+from vertisafe.service.bodies import ABSENT, Advice, Answer, Failure, Word
 
 
 class Step(BaseModel):
@@ -48,6 +48,7 @@ class Changed(Answer):
     ]
     why: Annotated[str | None, Field(description="If that is not safe.")]
     barred: list[str]
+    advice: Advice = ABSENT
 
 
 class Batched(Changed):

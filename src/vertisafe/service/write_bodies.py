@@ -205,12 +205,11 @@ class RemoveAircraft(Request):
 
 _OfFlights = Book | Move | Swap | Cancel | Undo | SetAircraft | RemoveAircraft
 _OfFacts = Tell | Withdraw | SetNow | AddShutdown | ChangeShutdown | AddOutage | ChangeOutage | RemoveSpan
+AnyChange = Annotated[_OfFlights | _OfFacts, Field(discriminator="kind")]
 
 
 class Changes(Request):
-    changes: Annotated[
-        list[Annotated[_OfFlights | _OfFacts, Field(discriminator="kind")]], Field(max_length=MOST_CHANGES)
-    ]
+    changes: Annotated[list[AnyChange], Field(max_length=MOST_CHANGES)]
     fact: Fact = False
     preview: Annotated[StrictBool, Field(description="Answer as if, and change nothing.")] = False
 

@@ -21,6 +21,7 @@ from vertisafe.service.batch import is_plain
 from vertisafe.service.day import Day, Outcome, Snapshot
 from vertisafe.service.draft import OWN
 from vertisafe.service.listings import tagged
+from vertisafe.service.replans import advice_on
 from vertisafe.service.store import Change
 
 Details = Callable[[Outcome], dict[str, Any]]
@@ -107,7 +108,8 @@ class Writer:
         except InputError as error:  # The change is made, so its answer must not be a failure.
             return {"verdict": "undecided", "why": str(error)}
         barred = [one.flight for one in result.barred]
-        return {"verdict": result.verdict, "why": why_unsafe(result) or None, "barred": barred}
+        found = {"verdict": result.verdict, "why": why_unsafe(result) or None, "barred": barred}
+        return found | advice_on(result)
 
     async def earliest_departure(self, booking: Change) -> dict[str, Any]:
         return await to_thread.run_sync(self._earliest, booking, limiter=self._verdicts)

@@ -24,7 +24,7 @@ Reports = Annotated[list[shapes.Event], Body(max_length=shapes.MOST_CHANGES)]
 
 def add_writes(app: FastAPI, day: Day) -> None:
     listings, writer = APIRouter(), Writer(day)
-    writes = APIRouter(dependencies=[Depends(_refuse_parameters)], responses=answers.REFUSAL)
+    writes = APIRouter(dependencies=[Depends(refuse_parameters)], responses=answers.REFUSAL)
     add_listings(listings, day)
     _add_flights(writes, writer)
     _add_reports(writes, writer)
@@ -48,7 +48,7 @@ def add_writes(app: FastAPI, day: Day) -> None:
     app.include_router(writes)
 
 
-async def _refuse_parameters(request: Request) -> None:
+async def refuse_parameters(request: Request) -> None:
     """One that was ignored, such as `dry_run`, would make a change that was not meant."""
     for name in request.query_params:
         message = (
