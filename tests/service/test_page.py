@@ -11,6 +11,7 @@ import time
 
 import pytest
 
+from tests.service import test_replan
 from tests.support import ROOT
 from tests.test_docs import blocks
 from tests.views.test_report_browser import tab  # noqa: F401
@@ -19,6 +20,7 @@ httpx = pytest.importorskip("httpx")
 pytest.importorskip("fastapi")
 
 MANUAL = ROOT / "docs" / "service.md"
+TOKEN = "a-token-that-only-this-test-knows"
 
 
 @pytest.fixture
@@ -97,6 +99,35 @@ def test_the_page_follows_the_day_and_says_when_it_cannot(address, tab, tmp_path
     tab.wait_for_selector("#freshness:text-is('Live')")
     assert not errors
     assert all(url.startswith(f"http://{address}/") for url in requests)
+
+
+def test_the_page_offers_a_replan_and_carries_it_out_with_its_token(start_server, tab, tmp_path):  # noqa: F811
+    def post(route, body):
+        server.client.post(f"/v1/{route}", json=body).raise_for_status()
+
+    (tmp_path / "network.yaml").write_text(test_replan.NETWORK)
+    (tmp_path / "flights.csv").write_text(
+        "flight,origin,destination,departure,aircraft\n<b>F1,A,B,08:00,N1\nF2,B,A,08:40,N1\n"
+    )
+    server = start_server(tmp_path / "network.yaml", tmp_path / "flights.csv", token=TOKEN)
+    errors = []
+    tab.on("pageerror", lambda error: errors.append(error))
+    tab.goto(server.url.replace("//", f"//anyone:{TOKEN}@"))
+    tab.wait_for_selector("#freshness:text-is('Live')")
+    assert tab.is_hidden("#offer")
+    post("events", [{"flight": "<b>F1", "event": "takeoff", "time": "08:00"}])
+    post("shutdowns", test_replan.FOG)
+    tab.click("#offer")
+    tab.wait_for_selector("#replan li:has-text('Divert now: <b>F1 (N1) to')")
+
+    post("now", {"now": "08:03"})
+    tab.click("text=Carry out")
+    tab.wait_for_selector("#replan .alarm:has-text('Not carried out: the day has changed')")
+    tab.click("text=Replan again")
+    tab.click("text=Carry out")
+    tab.wait_for_selector("#replan :text('Carried out, as state 4')")
+    assert server.client.get("/v1/verdict").json()["barred"] == []
+    assert not errors
 
 
 def cancel_only(route, flight):
