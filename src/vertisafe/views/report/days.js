@@ -25,7 +25,8 @@ function viewsOf(flights, changes) {
   const whole = viewOf([...times(flights), ...(changes.now === null ? [] : [changes.now])]) ?? { from: 0, to: HOUR };
   const changed = flights.filter((flight) => flight.kinds.length && !flight.reported);
   const losing = changed.filter((flight) => flight.before && !onlySwaps(flight));
-  const close = viewOf(times(losing.length ? losing : changed)) ?? whole;
+  const close = viewOf(times(losing.length ? losing : changed));
+  if (!close) return [whole, whole];
   const spare = Math.max(2 * HOUR - (close.to - close.from), 0) / 2;
   return [whole, { from: Math.max(close.from - spare, whole.from), to: Math.min(close.to + spare, whole.to) }];
 }
@@ -96,8 +97,9 @@ function drawDays(root, given, changes, names) {
 
   function rowNode(row, frame) {
     const unseen = row.changed.filter((flight) => !tripsOf(flight).some(frame.shows)).length;
-    const summary = [...rowSummary(row), unseen && `${number(unseen)} out of view`].filter(Boolean);
-    const name = [html("b", { title: row.name }, row.name), html("small", {}, summary.map((text) => text.replaceAll(" ", "\u00a0")).join(", "))];
+    const joined = (text) => text.replaceAll(" ", "\u00a0");
+    const summary = rowSummary(row).map(joined).join(", ") + (unseen ? ` (${joined(`${number(unseen)} out of view`)})` : "");
+    const name = [html("b", { title: row.name }, row.name), html("small", {}, summary)];
     const node = line(row.changed.length ? "changed" : "same", name, rowPicture(row, frame));
     node.lastChild.before(html("div", { class: "sides" }, row.changed.length ? ["before", "after"].map((side) => html("span", {}, side)) : []));
     return node;
@@ -116,13 +118,13 @@ function drawDays(root, given, changes, names) {
     const showsNow = changes.now !== null && shows({ start: changes.now, end: changes.now });
     const frame = {
       width, x, shows, shutdowns, chosen,
-      shut: new Set(shutdowns.map(([port]) => port)),
       ticks: axisTicks(width, view),
       now: showsNow ? x(changes.now) : null,
       nowLabel: showsNow && `now ${format(changes.now)}`,
       sentence: (flight) => flightSentence(flight, nameOf),
     };
     put(axis.lastChild, daysAxis(frame));
+    for (const [node, preset] of presets) node.setAttribute("aria-pressed", preset === view);
     const bands = shutdownBands(frame, nameOf).map((band) => line("shutdown", [], band));
     put(top, bands, leading.slice(0, shown).map((row) => rowNode(row, frame)));
     for (const { some, body, node } of folds) put(body, node.open ? some.map((row) => rowNode(row, frame)) : []);
@@ -144,9 +146,12 @@ function drawDays(root, given, changes, names) {
     });
     return node;
   };
+  const presets = [...(changed.length ? [["Changes", close]] : []), ["Whole day", whole]].map(([text, preset]) => [
+    button(text, text, () => preset),
+    preset,
+  ]);
   const buttons = [
-    changed.length && button("Changes", "Changes", () => close),
-    button("Whole day", "Whole day", () => whole),
+    ...presets.map(([node]) => node),
     button("−", "Zoom out", () => move(2, 0)),
     button("+", "Zoom in", () => move(0.5, 0)),
     button("←", "Earlier", () => move(1, -0.5)),

@@ -65,9 +65,10 @@ function stays(row, side, top, frame) {
     const right = next ? Math.min(frame.x(next.start), frame.width) : frame.width;
     if (right <= left) return [];
     const [y, centre, half] = [top + BAR / 2, (left + right) / 2, labelWidth(place) / 2 + 2];
-    if (right - left < 2 * half + 6) return [path("ground", `M${left} ${y}H${right}`)];
+    if (right - left < 2 * half + 12) return [path("ground", `M${left} ${y}H${right}`)];
     const line = path("ground", `M${left} ${y}H${centre - half}M${centre + half} ${y}H${right}`);
-    return [line, caption(frame.shut.has(place) ? "place shuts" : "place", centre, y + 3.7, place)];
+    const shut = frame.shutdowns.some(([port, from, to]) => port === place && from < right && to > left);
+    return [line, caption(shut ? "place shuts" : "place", centre, y + 3.7, place)];
   });
 }
 

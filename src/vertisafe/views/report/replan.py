@@ -2,6 +2,7 @@
 
 from vertisafe.model.time import DAY
 from vertisafe.replanning.result import Replan
+from vertisafe.views.answer import Items
 from vertisafe.views.describe import describe
 from vertisafe.views.render import block_html
 from vertisafe.views.report.clock import notation_data
@@ -36,6 +37,8 @@ def render(result: Replan, files: tuple[str, ...] = ()) -> str:
         sentence=sentence,
         answer=answer,
         doubts=shareable_doubts(question.inputs),
-        blocks=[shown for block in answer.blocks if (shown := block_html(block))],
+        read=wording.undated(answer.read),
+        for_now=[block_html(block) for block in answer.blocks if isinstance(block, Items)],
+        blocks=[block_html(block) for block in answer.blocks if not isinstance(block, Items)],
         data=pack(data),
     )
