@@ -105,7 +105,7 @@ def test_it_fits_a_phone_and_paper(opened, fog):
     page = opened(fog, width=390)
     assert page.evaluate("document.documentElement.scrollWidth") == 390
     page.evaluate("dispatchEvent(new Event('beforeprint'))")
-    hours = page.locator(".times .hour").last.bounding_box()
+    hours = page.locator(".times .hour:not(.present)").last.bounding_box()
     assert 390 < hours["x"] < 680
 
 

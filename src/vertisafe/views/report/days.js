@@ -76,7 +76,7 @@ function drawDays(root, given, changes, names) {
   const [whole, close] = viewsOf(flights, changes);
   let [view, chosen] = [close, null];
 
-  const [changed, unchanged] = [rows.filter((row) => row.rank < 2), rows.filter((row) => row.rank === 2)];
+  const [changed, unchanged] = [rows.filter((row) => row.changed.length), rows.filter((row) => !row.changed.length)];
   const leading = changed.length && changes.replanned ? changed : rows;
   const shown = leading.length > FIRST_ROWS + 4 ? FIRST_ROWS : leading.length;
   const folds = [
@@ -169,7 +169,8 @@ function drawDays(root, given, changes, names) {
     root,
     html("div", { class: "heading" }, daysLegend(flights), html("div", { class: "buttons screen" }, buttons)),
     chart,
-    note("A bar runs from departure to landing, at the longest travel time. Between bars is where the aircraft stands.",
+    note("A bar runs from departure to landing, at the longest travel time.",
+      rows.some((row) => row.named) && " Between bars is where the aircraft stands.",
       html("span", { class: "screen" }, " Choose a bar for its details.")),
   );
   draw();

@@ -2,7 +2,7 @@
 
 from vertisafe.model.time import DAY
 from vertisafe.replanning.result import Replan
-from vertisafe.views.answer import Items
+from vertisafe.views.answer import Block, Items, Table
 from vertisafe.views.describe import describe
 from vertisafe.views.render import block_html
 from vertisafe.views.report.clock import notation_data
@@ -13,6 +13,7 @@ from vertisafe.views.report.template import fill
 from vertisafe.views.report.wording import Wording
 
 _SCRIPTS = ("tools", "clock", "rotations", "lanes", "days", "replan")
+_LONG = 20
 
 
 def render(result: Replan, files: tuple[str, ...] = ()) -> str:
@@ -25,6 +26,7 @@ def render(result: Replan, files: tuple[str, ...] = ()) -> str:
         "given": given_day(question.network, question.schedule),
         "changes": changes(result),
     }
+    rest = [block for block in answer.blocks if not isinstance(block, Items)]
     word, _, sentence = wording.undated(answer.headline).partition(": ")
     return fill(
         "replan.html",
@@ -39,6 +41,11 @@ def render(result: Replan, files: tuple[str, ...] = ()) -> str:
         doubts=shareable_doubts(question.inputs),
         read=wording.undated(answer.read),
         for_now=[block_html(block) for block in answer.blocks if isinstance(block, Items)],
-        blocks=[block_html(block) for block in answer.blocks if not isinstance(block, Items)],
+        blocks=[block_html(block) for block in sorted(rest, key=_is_long)],
         data=pack(data),
     )
+
+
+def _is_long(block: Block) -> bool:
+    """Such a block goes last, so that it buries no caveat."""
+    return isinstance(block, Table) and len(block.rows) > _LONG

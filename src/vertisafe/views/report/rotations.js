@@ -31,7 +31,9 @@ function flightsOf(given, changes) {
 const tripsOf = (flight) => [flight.before, flight.after].filter(Boolean);
 const onlySwaps = (flight) => flight.kinds.every((kind) => kind === "swap");
 
-/** Rows that lose something come first, then those that only swap, then the unchanged. */
+const GRAVEST_FIRST = ["divert", "hold", "cancel", "delay", "ferry", "swap"];
+
+/** Rows in the order of their gravest change, and aircraft then by their minutes of delay. */
 function rowsOf(flights, places) {
   const newRow = (name, named, place) => ({ name, named, place, before: [], after: [] });
   const aircraft = new Map(places.map(([name, place]) => [name, newRow(name, true, place)]));
@@ -55,13 +57,16 @@ function rowsOf(flights, places) {
   for (const row of rows) {
     row.changed = [...new Set([...row.before, ...row.after])].filter((flight) => flight.kinds.length);
     row.own = row.changed.filter((flight) => !flight.after || row.after.includes(flight));
-    row.rank = !row.changed.length ? 2 : row.own.every(onlySwaps) ? 1 : 0;
+    const gravest = GRAVEST_FIRST.findIndex((kind) => row.own.some((flight) => flight.kinds.includes(kind)));
+    row.rank = gravest >= 0 ? gravest : GRAVEST_FIRST.length + (row.changed.length ? 0 : 1);
+    row.delay = row.named ? row.own.reduce((sum, flight) => sum + flight.delay, 0) : 0;
   }
-  return rows.sort((a, b) => a.rank - b.rank);
+  return rows.sort((a, b) => a.rank - b.rank || b.delay - a.delay);
 }
 
 /** What changes for one row, in a few words. */
 function rowSummary(row) {
+  if (!row.named) return row.changed.map(({ before }) => `${before.stops[0]} to ${before.stops.at(-1)}`);
   const some = (kind, words) => {
     const n = row.own.filter((flight) => flight.kinds.includes(kind)).length;
     return n ? `${number(n)} ${kind === "ferry" && n > 1 ? "ferries" : words}` : "";
