@@ -53,7 +53,7 @@ def test_every_change_is_drawn_as_its_kind(opened, fog):
     page = opened(fog)
     assert page.locator("h1").inner_text().startswith("REPLANNED: 2 of 150 flights lost")
     assert "divert to" in page.locator(".urgent").inner_text()
-    assert page.locator(".shut-label").text_content() == "West 30th St (JRA) shut 06:39–08:39"
+    assert page.locator(".shut-label").text_content() == "West 30th St (JRA) shut 06:39\u201308:39"
     assert page.locator(".present").text_content() == "now 06:39"
     page.get_by_role("button", name="Whole day").click()
     expected = {

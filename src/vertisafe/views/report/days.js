@@ -158,7 +158,7 @@ function drawDays(root, given, changes, names) {
     button("→", "Later", () => move(1, 0.5)),
   ];
 
-  const chart = html("div", {}, axis, top, folds.map((fold) => fold.node), readout);
+  const chart = html("div", { class: "chart" }, html("div", { class: "head" }, axis), top, folds.map((fold) => fold.node), readout);
   chart.addEventListener("click", ({ target }) => {
     chosen = target.closest(".trip")?.dataset.flight ?? null;
     for (const mark of chart.querySelectorAll(".trip")) mark.classList.toggle("chosen", mark.dataset.flight === chosen);

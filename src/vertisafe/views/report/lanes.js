@@ -45,7 +45,7 @@ function laneLabels(flights, side, y, frame) {
   const place = (flight, text) => {
     const [width, centre] = [labelWidth(text), frame.x((flight[side].start + flight[side].end) / 2)];
     const left = clamp(centre - width / 2, 0, frame.width - width);
-    const clear = ([other, at]) => other === flight || left > at.right + 4 || left + width + 4 < at.left;
+    const clear = ([other, at]) => other === flight || left > at.right + 7 || left + width + 7 < at.left;
     return left >= 0 && [...placed].every(clear) && placed.set(flight, { left, right: left + width, text });
   };
   const losing = flights.filter((flight) => !onlySwaps(flight));
