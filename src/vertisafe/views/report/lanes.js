@@ -48,10 +48,14 @@ function laneLabels(flights, side, y, frame) {
     const clear = ([other, at]) => other === flight || left > at.right + 7 || left + width + 7 < at.left;
     return left >= 0 && [...placed].every(clear) && placed.set(flight, { left, right: left + width, text });
   };
-  const losing = flights.filter((flight) => !onlySwaps(flight));
-  for (const flight of losing) tripLabels(flight, side).slice(-1).some((text) => place(flight, text));
-  const rest = flights.filter(onlySwaps).sort((a, b) => b.kinds.length - a.kinds.length);
-  for (const flight of [...losing, ...rest]) tripLabels(flight, side).some((text) => place(flight, text));
+  const gravestFirst = [...flights].sort((a, b) => gravity(a) - gravity(b));
+  const losing = gravestFirst.filter((flight) => !onlySwaps(flight));
+  for (const flight of losing) place(flight, tripLabels(flight, side).at(-1));
+  // Where some have no room, a longer label would seem to be theirs.
+  const mayGrow = placed.size === losing.length;
+  for (const flight of gravestFirst) {
+    if (mayGrow || onlySwaps(flight)) tripLabels(flight, side).some((text) => place(flight, text));
+  }
   return [...placed].map(([flight, at]) => caption(`label ${side} ${flight.kinds.join(" ")}`, at.left, y, at.text));
 }
 

@@ -33,6 +33,11 @@ const onlySwaps = (flight) => flight.kinds.every((kind) => kind === "swap");
 
 const GRAVEST_FIRST = ["divert", "hold", "cancel", "delay", "ferry", "swap"];
 
+function gravity(flight) {
+  const found = GRAVEST_FIRST.findIndex((kind) => flight.kinds.includes(kind));
+  return found < 0 ? GRAVEST_FIRST.length : found;
+}
+
 /** Rows in the order of their gravest change, and aircraft then by their minutes of delay. */
 function rowsOf(flights, places) {
   const newRow = (name, named, place) => ({ name, named, place, before: [], after: [] });
@@ -57,8 +62,7 @@ function rowsOf(flights, places) {
   for (const row of rows) {
     row.changed = [...new Set([...row.before, ...row.after])].filter((flight) => flight.kinds.length);
     row.own = row.changed.filter((flight) => !flight.after || row.after.includes(flight));
-    const gravest = GRAVEST_FIRST.findIndex((kind) => row.own.some((flight) => flight.kinds.includes(kind)));
-    row.rank = gravest >= 0 ? gravest : GRAVEST_FIRST.length + (row.changed.length ? 0 : 1);
+    row.rank = Math.min(GRAVEST_FIRST.length, ...row.own.map(gravity));
     row.delay = row.named ? row.own.reduce((sum, flight) => sum + flight.delay, 0) : 0;
   }
   return rows.sort((a, b) => a.rank - b.rank || b.delay - a.delay);
