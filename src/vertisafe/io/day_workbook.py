@@ -59,11 +59,16 @@ def _sheets(network: Network, schedule: Schedule, tomorrow: bool) -> list[Sheet]
     settings: dict[str, object] = {}
     if notation.kind == "minutes" or not len(planned):
         settings["time_format"] = notation.kind  # Else 815 would be doubted, as it may mean 08:15.
-    if record.now is not None:
-        settings |= {"now": notation.format(record.now), "allowance": format_minutes(record.allowance)}
-    *of_network, of_settings = network_sheets(network, settings)
+    *of_network, of_settings = network_sheets(network, settings | live_settings(record, notation))
     facts = [_table(name, columns) for name, columns in side_tables(record.planned, record.reports).items()]
     return [*of_network, _flights(record), *facts, of_settings]
+
+
+def live_settings(record: DayRecord, notation: Notation) -> dict[str, object]:
+    if record.now is None:
+        return {}
+    now = replace(notation, decimal_mark=None, spell_unclear=True).format(record.now)
+    return {"now": now, "allowance": format_minutes(record.allowance)}
 
 
 def _plain(planned: Schedule) -> Notation:

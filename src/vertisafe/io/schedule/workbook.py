@@ -37,12 +37,12 @@ def save_changes(schedule: Schedule, source: Source, columns: Sequence[Sequence[
         for position, (old, new) in enumerate(zip(before[row], cells, strict=True)):
             # Rows keep their places here, so their ids need no renumbering.
             if old != new and position != positions.get("flight"):
-                copy.change(row, position, _like(copy.kind(row, position), old, str(new)))
+                copy.change(row, position, like(copy.kind(row, position), old, str(new)))
     _cancel_dropped(schedule, source, copy)
     copy.save()
 
 
-def _like(kind: str, shown: str, text: str) -> Value:
+def like(kind: str, shown: str, text: str) -> Value:
     """`text` for a cell of this `kind`, which was read as `shown`. It stays text if that cannot hold it."""
     clock = re.fullmatch(r"([0-9]+):([0-9]{2})(?::([0-9.]+))?", text)
     if kind == "time" and clock:

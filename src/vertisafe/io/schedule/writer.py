@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from datetime import timedelta
 from pathlib import Path
@@ -20,6 +20,7 @@ from vertisafe.model.codes import Code
 from vertisafe.model.network import Route
 from vertisafe.model.phrases import listing
 from vertisafe.model.problems import refusal
+from vertisafe.model.record import Revised
 from vertisafe.model.schedule import OWN_TIMES, UNNAMED, UNSET, Schedule
 from vertisafe.model.spelling import Fix
 from vertisafe.model.time import ISO_DATE, MONTHS, NAMED_DATE, Notation, format_minutes
@@ -48,7 +49,8 @@ def save_schedule(
     Args:
         schedule: Written in its own notation, and with its table's columns if only departures have changed.
         path: XLSX, JSON, Parquet or TSV if the suffix says so, else CSV. From XLSX to XLSX, it is a copy
-            of the workbook with the changed cells marked.
+            of the workbook with the changed cells marked. The new day of `replan` always keeps its table's
+            columns, and as XLSX it is the whole day, for `load_day`.
         outages: Where to write its outages, a table of their own. If it has any, None gives a warning.
         events: Likewise for the reports of a live day. No file holds `now` or the allowance. A flight
             that ends early is written as it was planned, and so are those that it strands.
@@ -66,22 +68,31 @@ def save_schedule(
             raise refusal(
                 Code.CANNOT_WRITE, f"{first} and {name} need a file each, not both {os.fspath(other)}"
             )
-    held = _write_flights(schedule, os.fspath(path))
-    tables = side_tables(schedule, schedule.record.reports if schedule.live and events else ())
-    for table, other in others.items():
-        texts = [[None if cell is None else str(cell) for cell in cells] for cells in tables[table].values()]
-        _write(other, list(tables[table]), [*texts], ",")
+    held = write_flights(schedule, os.fspath(path))
+    write_side_tables(schedule, others)
     _warn_of_side_tables(schedule, os.fspath(path), {*held, *others})
 
 
-def _write_flights(schedule: Schedule, file: str) -> set[str | None]:
+def write_side_tables(schedule: Schedule, paths: Mapping[str, str | os.PathLike[str]]) -> None:
+    tables = side_tables(schedule, schedule.record.reports if schedule.live and "events" in paths else ())
+    for table, path in paths.items():
+        texts = [[None if cell is None else str(cell) for cell in cells] for cells in tables[table].values()]
+        _write(path, list(tables[table]), [*texts], ",")
+
+
+def write_flights(schedule: Schedule, file: str) -> set[str | None]:
     """Returns the day's other tables that the file holds too, being a copy of their workbook."""
-    if file.lower().endswith(".xlsx") and (source := _source(schedule)):
+    if file.lower().endswith(".xlsx") and isinstance(schedule.source, Revised):
+        from vertisafe.io.schedule.revised_workbook import save_revised
+
+        save_revised(schedule, schedule.source, file)
+        return {"outages", "shutdowns", "fleet", "events"}
+    if file.lower().endswith(".xlsx") and (source := source_of(schedule)):
         from vertisafe.io.schedule.workbook import fits_workbook, save_changes
 
         if fits_workbook(source):
             # A workbook keeps the row of every dropped flight, so none is added for a withdrawn aircraft.
-            _, columns, _ = _own_table(schedule, replace(source, withdrawn=()))
+            _, columns, _ = own_table(schedule, replace(source, withdrawn=()))
             save_changes(schedule, source, columns, file)
             read = [sheet for sheet in schedule.reading.sheets if sheet.read]
             copied = {sheet.identity for sheet in read if sheet.holds in ("schedule", "requests")}
@@ -129,7 +140,7 @@ def rescheduled(schedule: Schedule, rows: NDArray[np.integer], departure: NDArra
         raise ValueError(f"{len(rows)} rows, but {len(departure)} departures")
     all_rows = np.array_equal(rows, np.arange(len(schedule)))
     kept = schedule if all_rows else schedule.take(rows, [schedule.flight_id(row) for row in rows.tolist()])
-    source, reading = _source(schedule), schedule.reading
+    source, reading = source_of(schedule), schedule.reading
     if gone := _flying(schedule) - _flying(kept):
         withdrawn = {name: flight for name, flight in schedule.first_flights().items() if name in gone}
         source = source or _standard_source(schedule)
@@ -164,7 +175,7 @@ def _standard_source(schedule: Schedule) -> "Source":
     return Source(table.take(flights), None, positions, schedule, cancelled=cancelled)
 
 
-def _source(schedule: Schedule) -> "Source | None":
+def source_of(schedule: Schedule) -> "Source | None":
     """The user's table, if only departures have changed since it was read."""
     if schedule.source is None:
         return None
@@ -176,8 +187,14 @@ def _source(schedule: Schedule) -> "Source | None":
 
 
 def _layout(schedule: Schedule) -> _Layout:
-    if source := _source(schedule):
-        return _own_table(schedule, source)
+    if isinstance(schedule.source, Revised):
+        from vertisafe.io.schedule.revision import revise
+
+        if revision := revise(schedule, schedule.source.given):
+            return revision.headers, revision.columns(), revision.separator
+        return _standard_layout(schedule.record.planned, schedule.record.cancelled)
+    if source := source_of(schedule):
+        return own_table(schedule, source)
     if getattr(schedule.source, "cancelled", None) or getattr(schedule.source, "other_days", None):
         warn_of_loss(
             "as the flights have changed, cancelled rows, skipped rows and other days are not written"
@@ -251,7 +268,7 @@ def _same(one: Sequence[str] | None, other: Sequence[str] | None) -> bool:
     return one is other or list(one or ()) == list(other or ())
 
 
-def _own_table(schedule: Schedule, source: "Source") -> _Layout:
+def own_table(schedule: Schedule, source: "Source") -> _Layout:
     columns = [column.to_list() for column in source.table.columns]
     fields = {field: columns[position] for field, position in source.positions.items()}
     notation, departures = schedule.notation, fields["departure"]

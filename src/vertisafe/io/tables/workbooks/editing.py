@@ -7,9 +7,9 @@ it does not know, and every formula's stored result.
 import os
 import re
 import warnings
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Sequence
 from datetime import datetime, timedelta
-from itertools import count, islice
+from itertools import count, islice, product
 from pathlib import Path
 
 from vertisafe.io import InputWarning
@@ -22,7 +22,7 @@ from vertisafe.io.tables.workbooks.formulas import Area, ExcelTable, Formula, Re
 from vertisafe.io.tables.workbooks.notes import CellRange, Notes, SheetRow, cell_name, parse_span
 from vertisafe.io.tables.workbooks.package import Package
 from vertisafe.io.tables.workbooks.parts import CONTENT_TYPES, Parts, add_child, child, descendants
-from vertisafe.io.tables.workbooks.worksheet import Marker, Worksheet
+from vertisafe.io.tables.workbooks.worksheet import Marker, Worksheet, add_sheet
 from vertisafe.io.tables.workbooks.xlsx import XlsxReader
 from vertisafe.io.words import word_key
 from vertisafe.model.codes import Code
@@ -32,7 +32,7 @@ Value = datetime | timedelta | float | str | None
 """A `timedelta` is a time of day, which may pass 24:00."""
 _PLAIN_WORKBOOK = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet.main+xml"
 _FOLLOW_THE_TABLE = ("_xlnm._FilterDatabase", "_xlnm.Print_Area")
-_NEW_WIDTH = 28
+_NEW_WIDTH, _LAST_ROW = 28, 1_048_576
 _DAY = timedelta(days=1)
 
 
@@ -44,11 +44,8 @@ class WorkbookCopy:
     """
 
     def __init__(self, table: Table, used: Iterable[int], last_row: int, file: str) -> None:
-        assert table.sheet is not None and table.header_row is not None
-        self._origin, self._file, self._header_row = table.sheet, file, table.header_row
-        self._last_row = last_row
-        self._columns = [number - 1 for number in table.sheet.columns]
-        self._used = {self._columns[position] for position in used}
+        assert table.sheet is not None
+        self._origin, self._file = table.sheet, file
         package = Package(self._origin.data, self._origin.file)
         self._main = package.main_part() or ""
         self._book, self._parts = XlsxReader(package, self._main), Parts(package)
@@ -63,13 +60,21 @@ class WorkbookCopy:
             raise refusal(
                 Code.CANNOT_WRITE, "the workbook is too damaged to copy; write another format", file
             ) from None
-        self._sheet = self._sheets[self._origin.name]
-        self._arrays = [one for one in self._sheet.formulas.values() if not one.span.is_one_cell]
+        self.turn_to(table, used, last_row)
         self._marker = Marker(self._parts, next(iter(package.linked(self._main, "styles")), None))
         self._changed: list[Area] = []
         self._foreseen: dict[CellRange, Value] = {}
         self._frozen: list[Formula] = []
         self._headers: dict[str, list[SheetRow]] = {}
+
+    def turn_to(self, table: Table, used: Iterable[int], last_row: int) -> None:
+        """Go on in another table of the workbook. The schedule must be the last, for its formulas' sake."""
+        assert table.sheet is not None and table.header_row is not None
+        self._header_row, self._last_row = table.header_row, last_row
+        self._columns = [number - 1 for number in table.sheet.columns]
+        self._used = {self._columns[position] for position in used}
+        self._sheet = self._sheets[table.sheet.name]
+        self._arrays = [one for one in self._sheet.formulas.values() if not one.span.is_one_cell]
 
     def _read_references(self) -> References:
         names: dict[str, list[str]] = {}
@@ -134,7 +139,7 @@ class WorkbookCopy:
             )
             raise refusal(Code.CANNOT_WRITE, f"{message}; unmerge it, or write another format", self._file)
 
-    def add_column(self, header: str) -> int:
+    def add_column(self, header: str, width: float = _NEW_WIDTH) -> int:
         """The position of a new column. It joins the table and its filter, so that it is sorted with them."""
         sheet, top = self._sheet, self._header_row
         taken = {column for (row, column), cell in sheet.cells.items() if row >= top and len(cell)}
@@ -142,20 +147,83 @@ class WorkbookCopy:
         self._refuse_merged(top, column)
         for part in self._parts.package.linked(sheet.part, "table"):
             self._widen_table(part, column, header)
-        for item in descendants(sheet.root, "autoFilter", "sortState"):
+        self._stretch_ranges(lambda reference: self._widened(reference, column))
+        sheet.store(top, column, header)
+        sheet.cell(top, column).set("s", sheet.cell(top, column - 1).get("s", "0"))
+        sheet.show_column(column, width)
+        self._columns.append(column)
+        self._used.add(column)
+        return len(self._columns) - 1
+
+    def add_rows(self, number: int) -> range:
+        """Empty rows that follow the table's last and look like it. What stands below them moves down."""
+        sheet, last = self._sheet, self._last_row
+        rows = range(last + 1, last + 1 + number)
+        below = [row for (row, _), cell in sheet.cells.items() if row > last and len(cell)]
+        if below:
+            self._move_down(rows, max(below))
+        for row, column in product(rows, self._columns):
+            if last > self._header_row and (above := sheet.cells.get((last, column))) is not None:
+                sheet.cell(row, column).set("s", above.get("s", "0"))
+
+        def lengthened(reference: str) -> str:
+            span = parse_span(reference)
+            if not (span.top <= last <= span.bottom and self._shares_columns(span)):
+                return reference
+            bottom = span.bottom + number if below else max(span.bottom, rows[-1])
+            return _named_like(span._replace(bottom=min(bottom, _LAST_ROW)), reference)
+
+        self._stretch_ranges(lengthened)
+        for table in map(self._parts.edit, self._parts.package.linked(sheet.part, "table")):
+            for item in descendants(table, "table", "autoFilter", "sortState"):
+                if "ref" in item.attrib:
+                    item.set("ref", lengthened(item.attrib["ref"]))
+        self._last_row = rows[-1]
+        return rows
+
+    def _move_down(self, rows: range, bottom: int) -> None:
+        sheet = self._sheet
+        foot = CellRange(rows[0], 0, bottom, max(column for _, column in sheet.cells))
+        formulas = [one for other in self._sheets.values() for one in other.formulas.values()]
+        tables = [self._parts.read(part) for part in self._parts.package.linked(sheet.part, "table")]
+        has_table = any(parse_span(table.attrib["ref"]).top >= foot.top for table in tables)
+        if has_table or affected(formulas, self._references, [Area(sheet.name, foot)], lambda _: True):
+            message = (
+                f"sheet '{sheet.name}' needs new rows from row {foot.top}, but formulas or tables rely on "
+                "what stands there; move it to another sheet, or write another format"
+            )
+            raise refusal(Code.CANNOT_WRITE, message, self._file)
+        sheet.move_down(foot.top, len(rows))
+        self._parts.remove(self._main, "calcChain")
+
+    def write_sheet(self, name: str, rows: Sequence[Sequence[object]]) -> None:
+        """Make `rows`, of which the first is the header, all that a sheet holds. It is added if need be."""
+        if name in self._sheets:
+            self._sheets[name].empty()
+            self._parts.remove(self._main, "calcChain")
+        else:
+            self._sheets[name] = add_sheet(self._parts, self._main, name, self._sheet)
+        sheet, header = self._sheets[name], self._sheet.cells[self._header_row, min(self._used)]
+        for column, cells in enumerate(zip(*rows, strict=True)):
+            for row, cell in enumerate(cells, 1):
+                if cell is not None:
+                    sheet.store(row, column, cell if isinstance(cell, int | float) else str(cell))
+            sheet.cell(1, column).set("s", header.get("s", "0"))
+            sheet.show_column(column, min(max(len(str(cell)) for cell in cells) + 4, 2 * _NEW_WIDTH))
+
+    def free_name(self, name: str) -> bool:
+        return name.casefold() not in map(str.casefold, self._sheets)
+
+    def _stretch_ranges(self, stretched: Callable[[str], str]) -> None:
+        """The sheet's filter and print area."""
+        for item in descendants(self._sheet.root, "autoFilter", "sortState"):
             if "ref" in item.attrib:
-                item.set("ref", self._widened(item.attrib["ref"], column))
+                item.set("ref", stretched(item.attrib["ref"]))
         for item in descendants(self._parts.read(self._main), "definedName"):
             if item.get("name") in _FOLLOW_THE_TABLE and self._is_on_sheet(item.text or ""):
                 self._parts.edit(self._main)
                 ranges = r"(?<=!)\$[A-Z]+\$[0-9]+:\$[A-Z]+\$[0-9]+"
-                item.text = re.sub(ranges, lambda found: self._widened(found[0], column), item.text or "")
-        sheet.store(top, column, header)
-        sheet.cell(top, column).set("s", sheet.cell(top, column - 1).get("s", "0"))
-        sheet.show_column(column, _NEW_WIDTH)
-        self._columns.append(column)
-        self._used.add(column)
-        return len(self._columns) - 1
+                item.text = re.sub(ranges, lambda found: stretched(found[0]), item.text or "")
 
     def _is_on_sheet(self, reference: str) -> bool:
         name = self._sheet.name
@@ -163,15 +231,17 @@ class WorkbookCopy:
 
     def _is_in_table(self, span: CellRange) -> bool:
         has_rows = span.bottom > self._header_row and span.top <= self._last_row
-        return has_rows and any(span.left <= one <= span.right for one in self._used)
+        return has_rows and self._shares_columns(span)
+
+    def _shares_columns(self, span: CellRange) -> bool:
+        return any(span.left <= one <= span.right for one in self._used)
 
     def _widened(self, reference: str, column: int) -> str:
         """A range that has rows of the table, reaching as far as `column`."""
         span = parse_span(reference)
         if not self._is_in_table(span) or span.right >= column:
             return reference
-        name = span._replace(right=column).name
-        return re.sub("([A-Z]+|[0-9]+)", r"$\1", name) if "$" in reference else name
+        return _named_like(span._replace(right=column), reference)
 
     def _widen_table(self, part: str, column: int, header: str) -> None:
         table = self._parts.read(part)
@@ -180,9 +250,7 @@ class WorkbookCopy:
             return
         # A query owns its table's columns, and a table cannot reach over cells that are not part of it.
         if span.right + 1 != column or span.top != self._header_row or table.get("tableType") == "queryTable":
-            message = (
-                f"the table '{table.get('displayName')}' needs a column '{header}' for cancelled flights"
-            )
+            message = f"the table '{table.get('displayName')}' needs a column '{header}'"
             raise refusal(
                 Code.CANNOT_WRITE, f"{message}; add it in a spreadsheet, or write another format", self._file
             )
@@ -272,6 +340,10 @@ class WorkbookCopy:
                     self._parts.edit(CONTENT_TYPES)
                     item.set("ContentType", _PLAIN_WORKBOOK)
         return lost
+
+
+def _named_like(span: CellRange, reference: str) -> str:
+    return re.sub("([A-Z]+|[0-9]+)", r"$\1", span.name) if "$" in reference else span.name
 
 
 def _places(formulas: list[Formula]) -> str:

@@ -1,8 +1,10 @@
 """The parts of a workbook as XML that can be edited. What is not edited is copied byte for byte."""
 
 import io
+import posixpath
 import zipfile
 from collections.abc import Iterator
+from itertools import count
 from xml.etree.ElementTree import Element, TreeBuilder, tostring
 from xml.parsers import expat
 
@@ -23,6 +25,7 @@ class Parts:
         self._trees: dict[str, Element] = {}
         self._edited: set[str] = set()
         self._removed: set[str] = set()
+        self._added: list[str] = []
 
     def read(self, part: str) -> Element:
         member = self.package.member(part)
@@ -34,6 +37,23 @@ class Parts:
         """The same tree as `read` gives, which is now also written."""
         self._edited.add(self.package.member(part))
         return self.read(part)
+
+    def add(self, owner: str, kind: str, content_type: str, root: Element) -> tuple[str, str]:
+        """A new part beside `owner`, which refers to it. Returns its name, and the id of that link."""
+        names = (f"{kind}s/added{number}.xml" for number in count(1))
+        parts = ((name, posixpath.join(posixpath.dirname(owner), name)) for name in names)
+        name, part = next(one for one in parts if one[1] not in self.package and one[1] not in self._added)
+        self._added.append(part)
+        self._trees[part] = root
+        self._edited.add(part)
+        links = self.edit(links_part(owner))
+        taken = {item.get("Id") for item in links}
+        id = next(id for number in count(1) if (id := f"rId{number}") not in taken)
+        sibling = next(item.attrib["Type"] for item in links if item.get("Type", "").endswith(f"/{kind}"))
+        add_child(links, "Relationship", Id=id, Type=sibling, Target=name)
+        if CONTENT_TYPES in self.package:
+            add_child(self.edit(CONTENT_TYPES), "Override", PartName=f"/{part}", ContentType=content_type)
+        return part, id
 
     def remove(self, owner: str, kind: str) -> bool:
         """Drop the parts of one kind that `owner` refers to, and theirs. Returns whether there were any."""
@@ -54,7 +74,7 @@ class Parts:
     def to_bytes(self) -> bytes:
         stream = io.BytesIO()
         with zipfile.ZipFile(stream, "w", zipfile.ZIP_DEFLATED) as archive:
-            for member in self.package.members():
+            for member in (*self.package.members(), *self._added):
                 if member in self._removed:
                     continue
                 if member in self._edited:

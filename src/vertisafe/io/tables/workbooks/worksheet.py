@@ -7,11 +7,12 @@ from xml.etree.ElementTree import Element
 
 from vertisafe.io.tables.workbooks.formulas import Formula
 from vertisafe.io.tables.workbooks.notes import CellRange, cell_name, column_number, parse_span
-from vertisafe.io.tables.workbooks.parts import Parts, add_child, child, children, tag_name
+from vertisafe.io.tables.workbooks.parts import Parts, add_child, child, children, descendants, tag_name
 
 _NEEDS_ESCAPE = re.compile(r"[\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
 _YELLOW = "FFFFE699"
 _FIRST_OWN_FORMAT = 164
+_WORKSHEET = "application/vnd.openxmlformats-officedocument.spreadsheetml.worksheet+xml"
 
 
 class Worksheet:
@@ -60,8 +61,12 @@ class Worksheet:
             yield (row, column), Formula(self.name, span, formula.text or "")
 
     def cell(self, row: int, column: int) -> Element:
-        """The cell, to be edited. It is made if need be, in a row that exists."""
+        """The cell, to be edited. It is made if need be."""
         self._parts.edit(self.part)
+        if row not in self._rows:
+            above = sum(other < row for other in self._rows)
+            self._rows[row] = add_child(children(self.root, "sheetData")[0], "row", above, r=str(row))
+            self._reach(row, column)
         if (row, column) not in self.cells:
             line = self._rows[row]
             line.attrib.pop("spans", None)
@@ -121,9 +126,54 @@ class Worksheet:
         place = {"min": str(number), "max": str(number), "width": str(width), "customWidth": "1"}
         add_child(ranges, "col").attrib.update(own | place)
         ranges[:] = sorted(ranges, key=lambda item: int(item.attrib["min"]))
+        self._reach(1, column)
+
+    def _reach(self, row: int, column: int) -> None:
         for item in children(self.root, "dimension"):
             span = parse_span(item.attrib["ref"])
-            item.set("ref", CellRange(span.top, span.left, span.bottom, max(span.right, column)).name)
+            item.set("ref", span._replace(bottom=max(span.bottom, row), right=max(span.right, column)).name)
+
+    def move_down(self, top: int, by: int) -> None:
+        """Move the rows from `top` on. Formulas keep their text, so none may refer to those rows."""
+        self._parts.edit(self.part)
+
+        def moved(row: int) -> int:
+            return row + by if row >= top else row
+
+        def lowered(span: CellRange) -> CellRange:
+            return span._replace(top=moved(span.top), bottom=moved(span.bottom))
+
+        self._rows = {moved(row): line for row, line in self._rows.items()}
+        for row, line in self._rows.items():
+            line.set("r", str(row))
+        self.cells = {(moved(row), column): cell for (row, column), cell in self.cells.items()}
+        for place, cell in self.cells.items():
+            cell.set("r", cell_name(*place))
+        for item in descendants(self.root, "mergeCell", "hyperlink", "f"):
+            if "ref" in item.attrib:
+                item.set("ref", lowered(parse_span(item.attrib["ref"])).name)
+        self.merged = list(map(lowered, self.merged))
+        self.formulas = dict(self._formulas())
+        self._reach(max(self._rows), 0)
+
+    def empty(self) -> None:
+        self._parts.edit(self.part)
+        children(self.root, "sheetData")[0].clear()
+        self.root[:] = [item for item in self.root if tag_name(item) != "mergeCells"]
+        self._rows, self.cells, self.merged, self.formulas = {}, {}, [], {}
+
+
+def add_sheet(parts: Parts, main: str, name: str, like: Worksheet) -> Worksheet:
+    """An empty sheet after the others of the workbook `main`, in the namespace of `like`."""
+    root = Element(like.root.tag, {key: value for key, value in like.root.items() if key.startswith("xmlns")})
+    add_child(root, "sheetData")
+    part, link = parts.add(main, "worksheet", _WORKSHEET, root)
+    sheets = children(parts.edit(main), "sheets")[0]
+    # The attribute of the link has whatever prefix the workbook gave it.
+    links = {key: link if key.endswith(":id") else value for key, value in sheets[0].items() if ":" in key}
+    id = max(int(item.get("sheetId", 0)) for item in sheets) + 1
+    add_child(sheets, "sheet").attrib.update(name=name, sheetId=str(id), **links)
+    return Worksheet(parts, name, part)
 
 
 class Marker:
