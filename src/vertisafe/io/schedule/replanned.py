@@ -11,7 +11,9 @@ from vertisafe.model.record import Revised
 from vertisafe.model.schedule import Schedule
 
 
-def save_replanned(day: Schedule, path: str | os.PathLike[str], given: Collection[str] = ()) -> dict[str, str]:
+def save_replanned(
+    day: Schedule, path: str | os.PathLike[str], given: Collection[str] = ()
+) -> dict[str, str]:
     """A workbook holds the whole day. Beside any other table go those that it cannot hold.
 
     Args:

@@ -13,6 +13,7 @@ from vertisafe.io.schedule.side_layouts import side_tables
 from vertisafe.io.schedule.unflown_rows import warn_of_loss
 from vertisafe.io.schedule.workbook import fits_workbook, like
 from vertisafe.io.survey import SIDE
+from vertisafe.io.tables.headers import table_called
 from vertisafe.io.tables.reader import read_table_bytes
 from vertisafe.io.tables.schema import Schema
 from vertisafe.io.tables.workbooks.editing import WorkbookCopy
@@ -28,6 +29,7 @@ from vertisafe.model.schedule import Schedule
 from vertisafe.model.time import format_minutes
 
 _Row = Mapping[str, object]
+_NAMES = ("flight", "aircraft", "actual_aircraft", "origin", "destination", "vertiport", "night", "value")
 
 
 class _Book(NamedTuple):
@@ -52,7 +54,9 @@ def save_revised(day: Schedule, revised: Revised, file: str) -> None:
     copy = WorkbookCopy(revision.table, source.positions.values(), revision.last_row, file)
     own = next(one.identity for one in given.reading.sheets if one.read and one.holds == "schedule")
     sheets = sorted((one for one in given.reading.sheets if one.identity == own), key=lambda one: one.read)
-    book = _Book(copy, revision.table.sheet.data, file, {one.holds: one for one in sheets})
+    # A sheet that is read, but holds nothing, has only its header.
+    tables = {one.holds or (table_called(one.name, SIDE) if one.read else None): one for one in sheets}
+    book = _Book(copy, revision.table.sheet.data, file, tables)
     _enter_side_tables(book, day, given)
     _enter_network(book, day, revised)
     _enter(copy, revision)
@@ -87,9 +91,6 @@ def _enter(copy: WorkbookCopy, revision: Revision) -> None:
             copy.change(places.get(row, row), position, like("text" if is_name else kind, shown, new))
 
 
-_NAMES = ("flight", "aircraft", "actual_aircraft", "origin", "destination", "vertiport", "night", "value")
-
-
 def _rows(schedule: Schedule, table: str) -> list[_Row]:
     columns = side_tables(schedule, schedule.record.reports)[table]
     return [dict(zip(columns, cells, strict=True)) for cells in zip(*columns.values(), strict=True)]
@@ -97,11 +98,11 @@ def _rows(schedule: Schedule, table: str) -> list[_Row]:
 
 def _enter_side_tables(book: _Book, day: Schedule, given: Schedule) -> None:
     for table, has_changed in needed_tables(day, given).items():
-        sheet, rows, old = book.sheets.get(table), _rows(day if has_changed else given, table), []
+        sheet, rows = book.sheets.get(table), _rows(day if has_changed else given, table)
         if sheet is not None and sheet.read:
-            if not has_changed:
+            if sheet.holds and not has_changed:
                 continue
-            old = _rows(given, table)
+            old = _rows(given, table) if sheet.holds else []
             added = [row for row in rows if row not in old]
             if table == "fleet" and _add_to(book, sheet, SIDE[table], added, "aircraft", fold_id):
                 continue
@@ -132,9 +133,8 @@ def _enter_network(book: _Book, day: Schedule, revised: Revised) -> None:
 
 
 def _write_sheet(book: _Book, table: str, rows: Sequence[Sequence[object]]) -> None:
-    if sheet := book.sheets.get(table):
-        warn_of_loss(f"in {book.file}, sheet '{sheet.name}' is written anew, as the new day has its {table}")
-    elif not book.copy.free_name(table):
+    sheet = book.sheets.get(table)
+    if sheet is None and not book.copy.free_name(table):
         message = f"the new day needs a sheet '{table}', and the workbook has its own of that name"
         raise refusal(Code.CANNOT_WRITE, f"{message}; rename it, or write another format", book.file)
     book.copy.write_sheet(sheet.name if sheet else table.capitalize(), rows)

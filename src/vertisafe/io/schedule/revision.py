@@ -70,7 +70,9 @@ def cells_by_row(*tables: Table | None) -> dict[int, list[str]]:
 
 def _styled(header: str, others: Collection[str]) -> str:
     """`max_late`, or `Max late` among headers that have capitals."""
-    return header if all(other == other.lower() for other in others) else header.replace("_", " ").capitalize()
+    return (
+        header if all(other == other.lower() for other in others) else header.replace("_", " ").capitalize()
+    )
 
 
 def revise(day: Schedule, given: Schedule) -> Revision | None:
@@ -114,14 +116,18 @@ def _retimed(source: Source, planned: Schedule, ferries: list[str]) -> Revision:
     before = cells_by_row(table, source.other_days)
     of_the_day = [positions[name] for name in ("departure", "date", *CALENDAR_FIELDS) if name in positions]
     columns = tuple(
-        pl.concat([cells, pl.Series([cells[like] if at in of_the_day else ""] * len(ferries), dtype=pl.String)])
+        pl.concat(
+            [cells, pl.Series([cells[like] if at in of_the_day else ""] * len(ferries), dtype=pl.String)]
+        )
         for at, cells in enumerate(table.columns)
     )
     new_rows = max(before) + 1 + np.arange(len(ferries))
     longer = replace(table, columns=columns, rows=np.append(table.rows, new_rows))
     # Each ferry starts as a copy of one flight, and is then moved like any other.
     flights = [*read.rows, *ferries]
-    old = replace(read, live=None).take(np.append(np.arange(len(read)), [like] * len(ferries)).astype(int), flights)
+    old = replace(read, live=None).take(
+        np.append(np.arange(len(read)), [like] * len(ferries)).astype(int), flights
+    )
     departure = [
         planned.departure[planned.rows[flight]] if flight in planned.rows else ticks
         for flight, ticks in zip(flights, old.departure.tolist(), strict=True)
@@ -135,7 +141,9 @@ def _retimed(source: Source, planned: Schedule, ferries: list[str]) -> Revision:
     if (header := _styled(_REMARKS, table.headers)) in table.headers:
         positions[_REMARKS] = table.headers.index(header)
     last_row = max(row for row, cells in before.items() if cells[positions["departure"]].strip())
-    return Revision(table, positions, before, after, max(last_row, int(table.rows.max())), int(table.rows[like]))
+    return Revision(
+        table, positions, before, after, max(last_row, int(table.rows.max())), int(table.rows[like])
+    )
 
 
 def _enter_changes(revision: Revision, row: int, flight: str, planned: Schedule, was: Schedule) -> list[str]:

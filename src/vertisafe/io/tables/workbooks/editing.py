@@ -64,6 +64,7 @@ class WorkbookCopy:
         self._marker = Marker(self._parts, next(iter(package.linked(self._main, "styles")), None))
         self._changed: list[Area] = []
         self._foreseen: dict[CellRange, Value] = {}
+        self._rewritten: list[str] = []
         self._frozen: list[Formula] = []
         self._headers: dict[str, list[SheetRow]] = {}
 
@@ -200,6 +201,7 @@ class WorkbookCopy:
         """Make `rows`, of which the first is the header, all that a sheet holds. It is added if need be."""
         if name in self._sheets:
             self._sheets[name].empty()
+            self._rewritten.append(name)
             self._parts.remove(self._main, "calcChain")
         else:
             self._sheets[name] = add_sheet(self._parts, self._main, name, self._sheet)
@@ -328,6 +330,7 @@ class WorkbookCopy:
 
     def _drop_what_cannot_stay(self) -> list[str]:
         lost = [f"formulas in {_places(self._frozen)}, which become values"] if self._frozen else []
+        lost += [f"old rows of sheet '{name}'" for name in self._rewritten]
         if self._parts.remove(self._main, "vbaProject"):  # An .xlsx file may have none.
             lost.append("macros")
         if self._parts.remove("", "origin"):
