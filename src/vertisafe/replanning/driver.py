@@ -30,7 +30,7 @@ from vertisafe.replanning.result import Replan
 from vertisafe.replanning.safe import make_safe
 from vertisafe.replanning.search import cheapest
 from vertisafe.replanning.situation import Situation, situation_of
-from vertisafe.replanning.tails import assign_tails, movement, orders_of
+from vertisafe.replanning.tails import assign_tails, movement
 from vertisafe.replanning.terms import Terms, read_terms
 from vertisafe.replanning.toll import toll_of, unavoidable_cost
 from vertisafe.replanning.waiting import waiting_orders
@@ -143,9 +143,11 @@ def replan_for(question: Question, terms: Terms, deadline: Deadline, pulse: Puls
     return _confirmed(question, situation, best, bound)
 
 
-def _orders_within(arcs: Arcs, chains: Chains, deadline: Deadline, pulse: Pulse) -> Orders | None:
-    taken = cheapest(arcs.table, chains, _fuss(arcs), deadline, pulse).taken
-    return None if taken is None else orders_of(arcs, taken, assign_tails(arcs, taken))
+def _orders_within(
+    arcs: Arcs, limits: Limits, chains: Chains, deadline: Deadline, pulse: Pulse
+) -> Orders | None:
+    found = cheapest(arcs.table, chains, _fuss(arcs), deadline, pulse)
+    return None if found.taken is None else dispatch(arcs, limits, chains, found, deadline, pulse)
 
 
 def _unchanged(question: Question, situation: Situation) -> Orders | None:

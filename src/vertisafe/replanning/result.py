@@ -34,7 +34,7 @@ class Replan(Result):
     cheapest: "Replan | None" = None
     """With `safe`: the replan without that condition."""
     _checked: Further | None = None
-    """With `safe`: the check that the new day passed."""
+    """The check of `further`, if the search has made it already."""
 
     def __bool__(self) -> bool:
         return self.verdict == "replanned"

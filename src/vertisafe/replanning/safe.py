@@ -8,6 +8,7 @@ also rule out a safe day, so the answer need not be the cheapest, and finding no
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from itertools import count
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,6 +16,7 @@ from numpy.typing import NDArray
 from vertisafe._deadline import Deadline
 from vertisafe.analysis.shortage import Shortage, find_shortage
 from vertisafe.model.phrases import brief, closing, listing
+from vertisafe.model.schedule import Schedule
 from vertisafe.replanning.arcs import DIVERTS, FERRIES, Arcs, list_arcs
 from vertisafe.replanning.chains import Chains
 from vertisafe.replanning.exposure import Exposure
@@ -25,11 +27,20 @@ from vertisafe.replanning.orders import Orders
 from vertisafe.replanning.result import Replan
 from vertisafe.replanning.trips import FERRY
 
-Solve = Callable[[Arcs, Chains, Deadline], Orders | None]
-"""The cheapest orders within these limits, if any are found."""
+Solve = Callable[[Arcs, Limits, Chains, Deadline], Orders | None]
+"""The cheapest orders within these chains, if any are found."""
 
 _HOPEFUL_ROUNDS = 8
+"""Hopeful cuts cost less. The others leave fewer ways round them, and so end the search sooner."""
 _TIMES_PER_STRETCH = 6
+_SHARE_PER_ROUND = 0.5
+
+
+class _Trial(NamedTuple):
+    orders: Orders
+    day: Schedule
+    further: Further
+    out_of_time: bool = False
 
 
 def make_safe(plain: Replan, solve: Solve, deadline: Deadline) -> Replan:
@@ -37,33 +48,46 @@ def make_safe(plain: Replan, solve: Solve, deadline: Deadline) -> Replan:
     if plain.schedule is None:
         return replace(plain, cheapest=plain)
     situation = plain._situation
-    further = check_further(situation.network, plain.schedule, deadline)
-    if further.safe:
-        return replace(plain, cheapest=plain, _checked=further)
+    trial = _Trial(plain._orders, plain.schedule, check_further(situation.network, plain.schedule, deadline))
+    plain = replace(plain, _checked=trial.further) if not trial.further.undecided else plain
+    failed = replace(plain, _orders=Orders(), schedule=None, cheapest=plain, _checked=None)
+    if trial.further.unsafe:
+        arcs = list_arcs(situation)
+        exposure = Exposure(arcs)
+        if reason := _beyond_help(trial.further, arcs, exposure):
+            return replace(failed, verdict="none", reason=reason, _bound=None)
+        trial = _cut_until_safe(trial, arcs, exposure, solve, deadline)
+    if not trial.further.safe:
+        reason = _not_found(trial.further, trial.out_of_time or deadline.passed)
+        return replace(failed, verdict="undecided", reason=reason)
+    safe = replace(plain, _orders=trial.orders, schedule=trial.day, _checked=trial.further)
+    # A search that ran out of time may have missed this day.
+    return replace(safe, cheapest=min(plain, safe, key=lambda one: one.cost or 0))
 
-    arcs = list_arcs(situation)
-    exposure = Exposure(arcs)
-    failed = replace(plain, _orders=Orders(), schedule=None, cheapest=plain)
-    if reason := _beyond_help(further, arcs, exposure):
-        return replace(failed, verdict="none", reason=reason, _bound=None)
 
-    unbacked = exposure.unbacked()
-    chains = Limits(arcs).chains(strict=True).with_limit(unbacked, np.ones_like(unbacked), 0)
-    orders = plain._orders
+def _cut_until_safe(
+    trial: _Trial, arcs: Arcs, exposure: Exposure, solve: Solve, deadline: Deadline
+) -> _Trial:
+    """The first day that is safe, or else the last that was tried."""
+    situation, limits, unbacked = arcs.situation, Limits(arcs), exposure.unbacked()
+    chains = limits.chains(strict=True).with_limit(unbacked, np.ones_like(unbacked), 0)
     for number in count():
-        taken = _taken(arcs, orders)
-        for shortage in _shortages(further, situation.terms.step):
+        taken, before = _taken(arcs, trial.orders), chains
+        for shortage in _shortages(trial.further, situation.terms.step):
+            if deadline.passed:
+                return trial
             weights = exposure.weights(shortage, hopeful=number < _HOPEFUL_ROUNDS)
             cut = np.flatnonzero(weights)
             chains = chains.with_limit(cut, weights[cut], int(weights @ taken) - shortage.missing_pads)
-        found = None if deadline.passed else solve(arcs, chains, deadline)
-        if found is None:
+        if chains is before:
             break
-        orders, day = found, new_day(situation, found)
-        further = check_further(situation.network, day, deadline)
-        if further.safe:
-            return replace(plain, _orders=orders, schedule=day, cheapest=plain, _checked=further)
-    return replace(failed, verdict="undecided", reason=_not_found(further, deadline))
+        soon = deadline.share(_SHARE_PER_ROUND)
+        orders = solve(arcs, limits, chains, soon)
+        if orders is None:
+            return trial._replace(out_of_time=soon.passed)
+        day = new_day(situation, orders)
+        trial = _Trial(orders, day, check_further(situation.network, day, deadline))
+    return trial
 
 
 def _shortages(further: Further, step: int) -> Iterator[Shortage]:
@@ -109,9 +133,9 @@ def _beyond_help(further: Further, arcs: Arcs, exposure: Exposure) -> str | None
     return None
 
 
-def _not_found(further: Further, deadline: Deadline) -> str:
+def _not_found(further: Further, out_of_time: bool) -> str:
     """Names what was wrong with the last day that was tried."""
-    within = " within the time limit" if deadline.passed else ""
+    within = " within the time limit" if out_of_time else ""
     lead = f"No safe day was found{within}, but it is not proven that there is none."
     question = further.verification.question
     for closure, start, _ in further.unsafe:
