@@ -48,7 +48,7 @@ def _overfull(arcs: Arcs, limits: Limits, chain: int, taken: np.ndarray) -> str:
     names = listing([who for who, number in there.items() if number > 0], most=20)
     if chain >= limits.ports:
         rate = count(port.max_landings or 0, "landing")
-        return f"{port.id} allows {rate} in a landing window, too few for {names}, which have already left."
+        return f"{port.id} allows {rate} in a landing window, too few for flights that have left: {names}."
     pads = count(port.pads or 0, "pad")
     if any(outage.vertiport == port.id for outage in situation.flights.outages):
         pads += ", less its outages,"
