@@ -284,7 +284,7 @@ class Rules:
         return delays + ferries * self.mean_weight * Fraction(str(self.terms["ferry_cost"]))
 
     def loss_cost(self, days):
-        """What is lost, given each aircraft's flights: flights that do not get there, and aircraft at night."""
+        """Given each aircraft's flights: for flights that do not get there, and aircraft missing at night."""
         whole = {flight.id for flights in days.values() for flight in flights if not flight.ends_early}
         lost = sum(weight for name, weight in self.weight.items() if name not in whole)
         missing = Counter()

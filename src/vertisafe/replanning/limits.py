@@ -77,7 +77,7 @@ class Limits:
         return True
 
     def allow(self, orders: Orders) -> bool:
-        """Whether orders with no ferry fit as planned. `verify` asks less, since it knows the true windows."""
+        """Whether orders with no ferry fit as planned. `verify` asks less: it knows the true windows."""
         table, departed = self._arcs.table, self._situation.departed
         taken = np.where(table["kind"] == MISSING, table["most"], 0)
         copies = np.flatnonzero(table["kind"] == FLIES)
