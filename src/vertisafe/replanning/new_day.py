@@ -1,14 +1,17 @@
 """Orders as a day that the ordinary verifier reads."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from vertisafe.model.derivation import derive
 from vertisafe.model.durations import durations
 from vertisafe.model.facts import FleetAircraft
 from vertisafe.model.record import DayRecord
 from vertisafe.model.schedule import OWN_TIMES, UNNAMED, UNSET, Schedule
+from vertisafe.model.time import SECOND
 from vertisafe.replanning.orders import Orders
 from vertisafe.replanning.situation import Situation, as_report
 from vertisafe.replanning.trips import ferry_route
@@ -94,9 +97,23 @@ def _retimed(situation: Situation, record: DayRecord, orders: Orders) -> DayReco
                 leaves + takes.soonest_ready[row],
                 end + takes.slowest[row] + takes.ground_time[row],
             )
+    _keep_order(situation, orders, day.rows, departure)
     has_own = situation.record.planned.own_times is not None or (own["max_late"] != UNSET).any()
     day = replace(day, departure=departure, aircraft=aircraft, own_times=own if has_own else None)
     return replace(record, planned=day)
+
+
+def _keep_order(
+    situation: Situation, orders: Orders, rows: Mapping[str, int], departure: NDArray[np.int64]
+) -> None:
+    """A flight that left early is timetabled anew if its aircraft flies again before it was due."""
+    following = {name: departure[rows[flown[0].flight]] for name, flown in orders.by_aircraft().items()}
+    for one in reversed(situation.departed):
+        if one.aircraft in following:
+            row = rows[one.flight]
+            if departure[row] >= following[one.aircraft]:
+                departure[row] = min(one.after, following[one.aircraft]) - SECOND
+            following[one.aircraft] = departure[row]
 
 
 def _keeping_starts(situation: Situation, record: DayRecord) -> DayRecord:

@@ -47,7 +47,7 @@ class Departed:
     """Where it may divert, in order of preference, each with the order that this takes."""
     ends_early: bool = False
     after: int = 0
-    """Its aircraft's next flight must be timetabled from then on, or it would count as the earlier one."""
+    """Its aircraft's next flight is timetabled from then on, or it would count as the earlier one."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -156,7 +156,7 @@ def _follow(
         day.aircraft_id(row),
         tuple(visits),
         ends_early=route.ending is not None or barred_leg is not None,
-        after=int(day.departure[row]) + SECOND,
+        after=min(int(day.departure[row]), StopTimes(*times[0]).leave_max) + SECOND,
     )
     is_diverting = route.diverted and visits[-1].times.arrive_max > day.now
     if barred_leg is None and not is_diverting:
