@@ -3,18 +3,21 @@
 from vertisafe._deadline import Deadline
 from vertisafe.replanning.arcs import Arcs
 from vertisafe.replanning.chains import Chains
-from vertisafe.replanning.exchanges import exchanged
+from vertisafe.replanning.exchanges import exchanged, shaken
 from vertisafe.replanning.ferries import well_timed
 from vertisafe.replanning.limits import Limits
 from vertisafe.replanning.orders import Orders
 from vertisafe.replanning.program import Pulse
 from vertisafe.replanning.roster import Roster, joined
+from vertisafe.replanning.scope import in_circles, whole_day
 from vertisafe.replanning.search import Found
 from vertisafe.replanning.swaps import fewest_swaps
 from vertisafe.replanning.tails import assign_tails, orders_of
 
 _GRACE = 0.5
 """Seconds for the quick steps, even if the search has used up the time. They spare many a needless order."""
+_PATIENCE = 10.0
+"""Seconds after which a program for fewer swaps, which should take far less, settles for what it has."""
 
 
 def dispatch(
@@ -42,13 +45,23 @@ def dispatch(
         better = well_timed(arcs, chains, roster, quickly(), lambda _: True)
         return better if fits(better) else well_timed(arcs, chains, roster, quickly(), fits)
 
-    roster = after_exchanges(Roster.of(arcs, found.taken, assign_tails(arcs, found.taken)))
-    if any(roster.swaps()) and not deadline.passed:
-        better = fewest_swaps(arcs, chains, found.rivals, roster, deadline, pulse)
+    def with_fewer_swaps(roster: Roster) -> Roster:
+        scope = None if deadline.passed else whole_day(arcs, found.rivals, roster)
+        if scope is None and fits(better := shaken(arcs.situation, roster, quickly())):
+            roster = after_exchanges(better)
+        if deadline.passed:
+            return roster
+        scope, soon = scope or in_circles(arcs, found.rivals, roster), deadline.within(_PATIENCE)
+        better = fewest_swaps(arcs, chains, scope, roster, soon, pulse)
         if not fits(better):
-            strict = joined(chains, limits.chains(strict=True))
-            better = fewest_swaps(arcs, strict, found.rivals, roster, deadline, pulse)
-        roster = after_exchanges(better)
+            better = fewest_swaps(
+                arcs, joined(chains, limits.chains(strict=True)), scope, roster, soon, pulse
+            )
+        return after_exchanges(better)
+
+    roster = after_exchanges(Roster.of(arcs, found.taken, assign_tails(arcs, found.taken)))
+    if any(roster.swaps()):
+        roster = with_fewer_swaps(roster)
     roster = with_timed_ferries(roster)
     if (better := after_exchanges(roster)).days != roster.days:  # At their new times, ferries meet others.
         roster = with_timed_ferries(better)

@@ -5,15 +5,19 @@ fly between two meetings can be exchanged whatever they do elsewhere, so each st
 """
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import partial
 from itertools import pairwise
+from random import Random
 
 from vertisafe._deadline import Deadline
 from vertisafe.model.time import NEVER
 from vertisafe.replanning.roster import Roster
 from vertisafe.replanning.situation import Situation
 from vertisafe.replanning.tails import Hop
+
+_MOST_ROUNDS, _TRIES_PER_HOP = 100, 4
 
 
 def exchanged(situation: Situation, roster: Roster, deadline: Deadline) -> Roster:
@@ -29,6 +33,48 @@ def exchanged(situation: Situation, roster: Roster, deadline: Deadline) -> Roste
     return roster
 
 
+def shaken(situation: Situation, roster: Roster, deadline: Deadline) -> Roster:
+    """The best of a seeded walk that also makes exchanges which save nothing, or even lose a swap.
+
+    It untangles three or more aircraft, of which no two can gain alone.
+    """
+    best, roster = roster, replace(roster, days=dict(roster.days))
+    fewest, chance = len(list(best.swaps())), Random(0)
+    tries = _TRIES_PER_HOP * sum(map(len, roster.days.values()))
+    for number in range(_MOST_ROUNDS):
+        pairs = _neighbours(situation, roster)
+        tries -= len(pairs)
+        if not pairs or tries < 0:
+            break
+        most = 1.5 if number % 4 == 1 else 0.5
+        for pair in pairs:
+            if deadline.passed:
+                return best
+            _exchange(situation, roster, *pair, partial(chance.uniform, -most, most))
+        if (swaps := len(list(roster.swaps()))) < fewest:
+            best, fewest = replace(roster, days=dict(roster.days)), swaps
+    return best
+
+
+def _neighbours(situation: Situation, roster: Roster) -> list[tuple[str, str]]:
+    """Aircraft with swaps that meet, where one of them comes from or goes on to a hop that is not its own."""
+    stays = defaultdict[tuple[str | None, str], list[tuple[int, int, str, bool]]](list)
+    for name in sorted({name for pair in roster.swaps() for name in pair}):
+        day = roster.days[name]
+        for at, until in enumerate([*(hop.end for hop in day), NEVER]):
+            place, since = roster.stand(name, at)
+            is_astray = any(hop.own != name for hop in day[max(at - 1, 0) : at + 1])
+            stays[situation.pool_of(name), place].append((since, until, name, is_astray))
+    pairs = set[tuple[str, str]]()
+    for apron in stays.values():
+        there: list[tuple[int, str, bool]] = []
+        for since, until, name, is_astray in sorted(apron):
+            there = [stay for stay in there if stay[0] >= since]
+            pairs.update((min(name, one), max(name, one)) for _, one, too in there if is_astray or too)
+            there.append((until, name, is_astray))
+    return sorted(pairs)
+
+
 def _pairs(situation: Situation, roster: Roster) -> list[tuple[str, str]]:
     """Those that could gain: one has a flight of the other, or ends where the other should."""
     pairs, ending = list(roster.swaps()), defaultdict[tuple[str | None, str], list[str]](list)
@@ -42,8 +88,10 @@ def _pairs(situation: Situation, roster: Roster) -> list[tuple[str, str]]:
     return sorted({(min(pair), max(pair)) for pair in pairs})
 
 
-def _exchange(situation: Situation, roster: Roster, one: str, other: str) -> bool:
-    """Share out the two aircraft's hops in the best way. Whether that changed anything."""
+def _exchange(
+    situation: Situation, roster: Roster, one: str, other: str, luck: Callable[[], float] = lambda: 0
+) -> bool:
+    """Share out two aircraft's hops in the best way, with `luck` added to each saving. True on a change."""
     meetings = list(_meetings(roster, one, other))
     if not meetings:
         return False
@@ -57,7 +105,7 @@ def _exchange(situation: Situation, roster: Roster, one: str, other: str) -> boo
     for number, ((i, j), (next_i, next_j)) in enumerate(pairwise([*meetings, (len(first), len(second))]), 1):
         left, right = first[i:next_i], second[j:next_j]
         saved = _owned(right, one) + _owned(left, other) - _owned(left, one) - _owned(right, other)
-        if (saved, homecomings if number == len(meetings) else 0) > (0, 0):
+        if (saved + luck(), homecomings if number == len(meetings) else 0) > (0, 0):
             left, right = right, left
         mine += left
         yours += right

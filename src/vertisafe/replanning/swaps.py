@@ -1,106 +1,56 @@
 """The fewest swaps among equally cheap answers, by a program that tells aircraft apart.
 
 It has a column for each arc and aircraft that could fly it, and a chain of debt for each aircraft and
-vertiport. On a small day every aircraft is free, and the result is exact. On a larger one only *circles* are:
-aircraft that now fly each other's flights.
+vertiport.
 """
 
-from collections import defaultdict
 from collections.abc import Iterator
 
 import numpy as np
 from numpy.typing import NDArray
 
 from vertisafe._deadline import Deadline
-from vertisafe.replanning.arcs import DIVERTS, FERRIES, MISSING, NO_GROUP, Arcs
+from vertisafe.replanning.arcs import DIVERTS, FERRIES, NO_GROUP, Arcs
 from vertisafe.replanning.chains import ENTRY, FIXED, Chains
-from vertisafe.replanning.program import Program, Pulse
+from vertisafe.replanning.program import Pulse
 from vertisafe.replanning.roster import Roster, chains_over, joined
+from vertisafe.replanning.scope import Scope
+from vertisafe.replanning.search import cheapest
 from vertisafe.replanning.situation import Departed
 from vertisafe.replanning.tails import Flown, hops_of, stand_after
-from vertisafe.replanning.trips import NO_POOL
-
-MOST_COLUMNS = 600
-"""A size, and not a time, bounds the work, so that a second run gives the same day."""
 
 
 def fewest_swaps(
     arcs: Arcs,
     chains: Chains,
-    rivals: NDArray[np.bool_],
+    scope: Scope,
     roster: Roster,
     deadline: Deadline,
     pulse: Pulse,
 ) -> Roster:
     """One with fewer swaps, and no more cost or ferries, if it is found. Else the one that was given."""
-    table, taken = arcs.table, roster.taken
-    rivals = rivals | (taken > 0)
-    if not taken[table["kind"] == FERRIES].any():
-        rivals &= table["kind"] != FERRIES
-    columns, free = _columns(arcs, rivals, roster)
+    columns, free = scope
     if not free:
         return roster
-    columns.sort(key=lambda column: column[0])
     numbers = np.array([arc for arc, _ in columns], np.intp)
     kept, start = _split(roster, columns)
-    settled = taken.copy()
+    settled = roster.taken.copy()
     np.subtract.at(settled, numbers, start)
 
-    part = table[numbers]
+    part = arcs.table[numbers]
     is_grouped = part["group"] != NO_GROUP
     part["group"][is_grouped] = np.unique(part["group"][is_grouped], return_inverse=True)[1]
     own = joined(chains_over(chains, numbers, settled), _debts(arcs, roster, columns, free))
     for weights in part["cost"], (part["kind"] == FERRIES).astype(np.int64):
         counted = np.flatnonzero(weights)
         own = own.with_limit(counted, weights[counted], int(weights @ start))
-    bother = _bother(arcs, columns)
-    program = Program(part, own, np.ones(len(part), np.bool_))
-    best = program.solve(bother, deadline, pulse, start if own.fit(start) else None).taken
+    bother = part["cost"] = _bother(arcs, columns)
+    best = cheapest(part, own, np.zeros(len(part), np.int64), deadline, pulse).taken
     if best is None or bother @ best >= bother @ start or not own.fit(best):
         return roster
     np.add.at(settled, numbers, best)
     chosen = [columns[at] for at in np.flatnonzero((best > 0) & (part["kind"] <= FERRIES))]
     return Roster.of(arcs, settled, kept + chosen)
-
-
-def _columns(arcs: Arcs, rivals: NDArray[np.bool_], roster: Roster) -> tuple[Flown, list[str]]:
-    """Each arc that is open to choice, with an aircraft if it needs one; and the aircraft that are free."""
-    situation, table = arcs.situation, arcs.table
-    numbers = np.flatnonzero(rivals)
-    kind, item = table["kind"][numbers], table["item"][numbers]
-    pool_of = {name: arcs.trips.pools[situation.pool_of(name)] for name in roster.days}
-    pools = defaultdict[int, list[str]](list)
-    for name, pool in pool_of.items():
-        pools[pool].append(name)
-    trip_pools = np.array([trip.pool for trip in arcs.trips.trips], np.int64)
-    pool = np.full(len(numbers), NO_POOL)
-    pool[kind <= FERRIES] = trip_pools[item[kind <= FERRIES]]
-
-    columns = Flown()
-    if sum(len(names) * int((pool == at).sum()) for at, names in pools.items()) <= MOST_COLUMNS:
-        for arc, at in zip(numbers.tolist(), pool.tolist(), strict=True):
-            columns += [(arc, None)] if at == NO_POOL else [(arc, name) for name in pools[at]]
-        return columns, list(roster.days)
-
-    free: list[str] = []
-    for circle in _circles(roster):
-        flown = np.array([hop.arc for name in circle for hop in roster.days[name]], np.intp)
-        same_trips = (kind <= FERRIES) & np.isin(item, table["item"][flown])
-        for open_arcs in numbers[same_trips], np.unique(flown):
-            if len(columns) + len(open_arcs) * len(circle) <= MOST_COLUMNS:
-                columns += [(arc, name) for arc in open_arcs.tolist() for name in circle]
-                free += circle
-                break
-    return columns + [(arc, None) for arc in numbers[kind == MISSING].tolist()], free
-
-
-def _circles(roster: Roster) -> list[list[str]]:
-    """The smallest first."""
-    circle_of: dict[str, list[str]] = {}
-    for pair in dict.fromkeys(roster.swaps()):
-        circle = sorted({member for name in pair for member in circle_of.get(name, [name])})
-        circle_of |= dict.fromkeys(circle, circle)
-    return sorted((circle for name, circle in circle_of.items() if name == circle[0]), key=len)
 
 
 def _split(roster: Roster, columns: Flown) -> tuple[Flown, NDArray[np.int64]]:
