@@ -35,7 +35,7 @@ function daysLegend(flights) {
   const kinds = new Set(flights.flatMap((flight) => flight.kinds));
   const key = (some, side, text) => html("li", {}, svg("svg", { width: 26, height: 16 }, tripMark(some, side, 6, 21, 2)), text);
   const used = KEYS.filter(([kind]) => kinds.has(kind));
-  return html("ul", { class: "legend" }, key([], "after", "Unchanged"), used.map(([kind, ...rest]) => key([kind], ...rest)));
+  return html("ul", { class: "legend" }, key([], "after", kinds.size ? "Unchanged" : "Flight"), used.map(([kind, ...rest]) => key([kind], ...rest)));
 }
 
 function daysAxis(frame) {

@@ -45,7 +45,8 @@ function laneLabels(flights, side, y, frame) {
   const place = (flight, text) => {
     const [width, centre] = [labelWidth(text), frame.x((flight[side].start + flight[side].end) / 2)];
     const left = clamp(centre - width / 2, 0, frame.width - width);
-    const clear = ([other, at]) => other === flight || left > at.right + 7 || left + width + 7 < at.left;
+    const gap = text.includes(" ") ? 7 : 2;
+    const clear = ([other, at]) => other === flight || left > at.right + gap || left + width + gap < at.left;
     return left >= 0 && [...placed].every(clear) && placed.set(flight, { left, right: left + width, text });
   };
   const gravestFirst = [...flights].sort((a, b) => gravity(a) - gravity(b));
