@@ -2,10 +2,10 @@
 
 import os
 from collections.abc import Collection
-from dataclasses import replace
 from pathlib import Path
 
 from vertisafe.io.day_workbook import live_settings
+from vertisafe.io.schedule.side_layouts import needed_tables
 from vertisafe.io.schedule.writer import write_flights, write_side_tables
 from vertisafe.model.record import Revised
 from vertisafe.model.schedule import Schedule
@@ -35,18 +35,3 @@ def save_replanned(
     }
     write_side_tables(day, beside)
     return beside | {key: str(value) for key, value in live_settings(day.record, day.notation).items()}
-
-
-def needed_tables(day: Schedule, given: Schedule) -> dict[str, bool]:
-    """The side tables of the new `day`, and whether each differs from that of the `given` day."""
-    record = day.record
-    # A replan lists every aircraft. That is news only if the flights no longer tell where each belongs.
-    as_before = replace(record, planned=replace(record.planned, fleet=given.fleet))
-    moved = as_before.nights() != record.nights()
-    tables = {
-        "outages": (day.outages, day.outages != given.outages),
-        "shutdowns": (day.shutdowns, day.shutdowns != given.shutdowns),
-        "fleet": (moved or given.fleet, moved),
-        "events": (record.reports, record.reports != given.record.reports),
-    }
-    return {table: has_changed for table, (needed, has_changed) in tables.items() if needed}

@@ -7,9 +7,8 @@ from vertisafe.io.day_workbook import live_settings, save_day
 from vertisafe.io.network.schemas import SCHEMAS, setting_called
 from vertisafe.io.network.sheets import network_sheets
 from vertisafe.io.schedule.flown import Source
-from vertisafe.io.schedule.replanned import needed_tables
 from vertisafe.io.schedule.revision import Revision, cells_by_row, revise
-from vertisafe.io.schedule.side_layouts import side_tables
+from vertisafe.io.schedule.side_layouts import needed_tables, side_tables
 from vertisafe.io.schedule.unflown_rows import warn_of_loss
 from vertisafe.io.schedule.workbook import fits_workbook, like
 from vertisafe.io.survey import SIDE

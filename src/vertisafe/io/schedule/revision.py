@@ -1,5 +1,6 @@
 """A new day in the table of the day that it replaces: changed cells, cancelled rows, and ferries."""
 
+import re
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
 
@@ -15,6 +16,7 @@ from vertisafe.model.schedule import UNSET, Schedule
 from vertisafe.model.time import MINUTE, Notation, format_minutes
 
 _REMARKS = "replan_remarks"
+_NO_SECONDS = re.compile(r"(?<=:[0-9]{2}):00$")
 
 
 @dataclass(eq=False)
@@ -97,7 +99,8 @@ def revise(day: Schedule, given: Schedule) -> Revision | None:
             continue
         remarks = _enter_changes(revision, row, flight, planned, was.planned)
         if read.departure[read.rows[flight]] != planned.departure[planned.rows[flight]]:
-            remarks.insert(0, f"was {revision.before[row][source.positions['departure']].strip()}")
+            shown = revision.before[row][source.positions["departure"]].strip()
+            remarks.insert(0, f"was {_NO_SECONDS.sub('', shown)}")
         if flight in record.cancelled and (flight in source.read.rows or row in source.stranded):
             status = "cancelled" if "cancelled" in source.positions.keys() - {"status"} else "status"
             revision.enter(row, status, "cancelled", new_status_header(table.headers))

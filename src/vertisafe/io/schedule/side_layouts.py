@@ -38,6 +38,21 @@ def side_tables(schedule: Schedule, reports: Sequence[Report]) -> dict[str, Colu
     }
 
 
+def needed_tables(day: Schedule, given: Schedule) -> dict[str, bool]:
+    """The side tables of the new `day`, and whether each differs from that of the `given` day."""
+    record = day.record
+    # A replan lists every aircraft. That is news only if the flights no longer tell where each belongs.
+    as_before = replace(record, planned=replace(record.planned, fleet=given.fleet))
+    moved = as_before.nights() != record.nights()
+    tables = {
+        "outages": (day.outages, day.outages != given.outages),
+        "shutdowns": (day.shutdowns, day.shutdowns != given.shutdowns),
+        "fleet": (moved or given.fleet, moved),
+        "events": (record.reports, record.reports != given.record.reports),
+    }
+    return {table: has_changed for table, (needed, has_changed) in tables.items() if needed}
+
+
 def _time(ticks: int, notation: Notation) -> str | None:
     if ticks == NEVER:
         return None

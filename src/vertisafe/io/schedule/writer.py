@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from vertisafe.io.output import TYPED_SUFFIXES, csv_text, write_columns
 from vertisafe.io.schedule.arrivals import move_arrivals
-from vertisafe.io.schedule.side_layouts import side_tables
+from vertisafe.io.schedule.side_layouts import needed_tables, side_tables
 from vertisafe.io.schedule.unflown_rows import put_back, warn_of_loss, withdrawn_note
 from vertisafe.io.times.durations import duration_like
 from vertisafe.model.codes import Code
@@ -102,6 +102,14 @@ def write_flights(schedule: Schedule, file: str) -> set[str | None]:
 
 
 def _warn_of_side_tables(schedule: Schedule, where: str, written: Collection[str | None] = ()) -> None:
+    if isinstance(schedule.source, Revised):
+        changed = needed_tables(schedule, schedule.source.given)
+        if lost := [table for table in changed if changed[table] and table not in written]:
+            warn_of_loss(
+                f"{where} does not hold the {listing(lost)}, which the replan has changed; "
+                "name a file for each, or write an .xlsx file"
+            )
+        written = {*written, *lost, *({"fleet"} - changed.keys())}
     for table in ("outages", "shutdowns", "fleet"):
         if getattr(schedule, table) and table not in written:
             them = "it" if table == "fleet" else "them"
