@@ -14,6 +14,7 @@ from vertisafe.analysis.overloads import find_overloads
 from vertisafe.analysis.question import Question, ask
 from vertisafe.model.network import Network
 from vertisafe.model.notices import Notices
+from vertisafe.model.record import Revised
 from vertisafe.model.rotations import check_rotations
 from vertisafe.model.schedule import Schedule
 from vertisafe.remedies.common import seconds
@@ -101,12 +102,14 @@ def replan(
     question = question.with_doubts(notices.doubts)
     result = replan_for(question, terms, deadline.share(0.5) if safe else deadline, pulse)
     result = replace(result, _further_seconds=max(deadline.left, min(limit, _EXPLAINING)))
-    if not safe:
+    if safe:
+        result = make_safe(result, partial(_orders_within, pulse=pulse), deadline)
+    if result.schedule is None:
         return result
-    result = make_safe(result, partial(_orders_within, pulse=pulse), deadline)
-    if result.schedule is not None:
+    if safe:
         _confirmed(question, result._situation, result._orders, 0)
-    return result
+    source = Revised.of(schedule, network, question.network)
+    return replace(result, schedule=replace(result.schedule, source=source))
 
 
 def replan_for(question: Question, terms: Terms, deadline: Deadline, pulse: Pulse = None) -> Replan:

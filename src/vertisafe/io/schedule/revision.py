@@ -92,6 +92,7 @@ def revise(day: Schedule, given: Schedule) -> Revision | None:
     revision = _retimed(source, planned, ferries)
     rows = dict(zip(read.rows, table.rows.tolist(), strict=True))
     parked = {one.flight for one in planned.parked}
+    endings = dict(_endings(day).items() - _endings(given).items())
     for flight, row in rows.items():
         if flight not in planned.rows:  # It is cancelled and unreadable, but might still place its aircraft.
             if flight not in parked and flight in {one.flight for one in was.planned.parked}:
@@ -105,11 +106,24 @@ def revise(day: Schedule, given: Schedule) -> Revision | None:
             status = "cancelled" if "cancelled" in source.positions.keys() - {"status"} else "status"
             revision.enter(row, status, "cancelled", new_status_header(table.headers))
             remarks.insert(0, "cancelled")
+        if flight in endings:
+            remarks.append(endings[flight])
         if remarks:
             revision.enter(row, _REMARKS, ", ".join(remarks))
     for flight, row in zip(ferries, revision.new_rows, strict=True):
         _enter_ferry(revision, row, planned, planned.rows[flight])
     return revision
+
+
+def _endings(day: Schedule) -> dict[str, str]:
+    """A remark for each flight that ends early. Its row keeps the planned route, as the reports need."""
+    routes = {
+        day.flight_id(row): day.routes[day.route[row]] for row in np.flatnonzero(day.ends_early).tolist()
+    }
+    return {
+        flight: f"{'diverts to' if route.diverted else 'holds at'} {route.stops[-1]}"
+        for flight, route in routes.items()
+    }
 
 
 def _retimed(source: Source, planned: Schedule, ferries: list[str]) -> Revision:
