@@ -9,7 +9,8 @@ import httpx
 import pytest
 import uvicorn
 
-from vertisafe.service import app, connection, lanes, server
+from vertisafe.model.time import MINUTE
+from vertisafe.service import app, connection, judging, lanes, server
 from vertisafe.service.day import Day
 from vertisafe.service.guard import Guard
 
@@ -80,6 +81,36 @@ def test_a_worker_answers_as_the_server_would_and_may_be_lost(day, monkeypatch):
             here.setattr(app.queries, "orders", lambda *_: pytest.fail("the server did the work"))
             assert talk(day, conversation, apart) == expected
         worker.close()
+        assert talk(day, conversation, apart) == expected
+
+
+def test_a_worker_judges_writes_as_the_server_would(day, monkeypatch):
+    async def conversation(client):
+        first = (await client.get("/v1/flights")).json()["flights"][0]
+        flight = {key: first[key] for key in ("route", "departure")}
+        crowd = [{"kind": "book", **flight}] * 9
+        answers = [
+            await client.post("/v1/changes", json={"changes": crowd, "preview": True, "fact": fact})
+            for fact in (False, True)
+        ]
+        answers.append(await client.post("/v1/flights", json=flight))
+        return [(answer.status_code, answer.json()) for answer in answers]
+
+    first = day.snapshot().schedule
+    crowd = {
+        "kind": "book",
+        "route": first.routes[first.route[0]].id,
+        "departure": first.departure[0] / MINUTE,
+    }
+    day.change([crowd] * 9, fact=True)
+    expected = talk(day, conversation)
+    assert [status for status, _ in expected] == [409, 200, 409]
+    assert "earliest_departure" in expected[2][1]
+    monkeypatch.setattr(lanes, "LARGE_DAY", 0)
+    with closing(lanes.Lanes(day)) as apart:
+        apart.writes.worker().wait_until_started()
+        for name in ("why_worse", "why_unsafe", "Bookings"):
+            monkeypatch.setattr(judging, name, lambda *_, **__: pytest.fail("the server did the work"))
         assert talk(day, conversation, apart) == expected
 
 

@@ -38,8 +38,9 @@ def make_app(day: Day, lanes: Lanes | None = None, *, needs_token: bool = False)
     )
     answer_failures(app, day)
     _add_health(app, day)
-    _add_questions(app, lanes or Lanes(day))
-    add_writes(app, day)
+    lanes = lanes or Lanes(day)
+    _add_questions(app, lanes)
+    add_writes(app, day, lanes.writes)
     _state_the_token(app, needs_token)
     return app
 

@@ -2,8 +2,9 @@
 
 import threading
 import time
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -28,6 +29,8 @@ from vertisafe.service.store import Change, Store
 
 _TRIES = 5
 """How often a request is judged, if facts keep changing the day under it."""
+Judge = Callable[[Schedule, Schedule], str | None]
+"""Says why the second day is worse than the first, if it is."""
 
 
 @dataclass(frozen=True)
@@ -110,6 +113,7 @@ class Day:
         preview: bool = False,
         key: str | None = None,
         versions: Sequence[int] | None = None,
+        judge: Judge | None = None,
     ) -> Outcome:
         """Make all of the changes or none. Unless they are a `fact`, they must not make the day worse.
 
@@ -123,13 +127,16 @@ class Day:
                 if repeated := self._repeated(batch, before, versions):
                     return repeated
                 return self._finish(batch, before, self._make(batch, before), preview)
+        judge = judge or partial(why_worse, self.network, **self.terms)
         with self._requests:
             for _ in range(_TRIES):
-                if outcome := self._request(batch, preview, versions):
+                if outcome := self._request(batch, preview, versions, judge):
                     return outcome
         raise Conflict(Code.UNAVAILABLE, "the day kept changing while this was checked; try again", 503)
 
-    def _request(self, batch: Change, preview: bool, versions: Sequence[int] | None) -> Outcome | None:
+    def _request(
+        self, batch: Change, preview: bool, versions: Sequence[int] | None, judge: Judge
+    ) -> Outcome | None:
         """None if a fact came between. Plain reports count as having come after it, so that it can finish."""
         judged = self.snapshot()
         if repeated := self._repeated(batch, judged, versions):
@@ -140,7 +147,7 @@ class Day:
             if judged.schedule.live or made.schedule.live:
                 now = max(day.now for day in days)
                 days = _at(days[0], now), _at(days[1], now)
-            if reason := why_worse(self.network, *days, **self.terms):
+            if reason := judge(*days):
                 raise Conflict(Code.UNSAFE, reason)
         with self._turn:
             before = self.snapshot()

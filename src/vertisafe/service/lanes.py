@@ -1,4 +1,4 @@
-"""Orders, pages and other questions each have a lane, so that none waits behind another kind."""
+"""Orders, pages, other questions and the checks of writes each have a lane: none waits for another."""
 
 import logging
 import pickle
@@ -12,12 +12,12 @@ from fastapi import HTTPException
 
 from vertisafe.service.day import Day, Snapshot
 from vertisafe.service.page import build_page
-from vertisafe.service.worker import Work, Worker, WorkerLost
+from vertisafe.service.worker import T, Work, Worker, WorkerLost
 
 AT_ONCE = 4
 WAITING = 64
 LARGE_DAY = 500
-"""Flights. A smaller day's questions are too short to be worth the memory of three more processes."""
+"""Flights. A smaller day's questions are too short to be worth the memory of four more processes."""
 _SECONDS_BETWEEN_STARTS = 30
 """So that a worker that cannot run is not started again for every question."""
 
@@ -32,11 +32,19 @@ class Lane:
         self._worker: Worker | None = None
         self._next_start = time.monotonic()
 
-    async def ask(self, work: Work, query: Any) -> tuple[Snapshot, bytes]:
+    async def ask(self, work: Work[bytes], query: Any) -> tuple[Snapshot, bytes]:
         """The answer for the state at which its turn comes."""
         if self._threads.statistics().tasks_waiting >= WAITING:
             raise HTTPException(503, "too many questions are waiting", {"retry-after": "1"})
         return await to_thread.run_sync(self._run, work, query, limiter=self._threads)
+
+    def run(self, work: Work[T], snapshot: Snapshot, query: Any) -> T:
+        """Blocks the calling thread."""
+        worker = self.worker()
+        if worker and worker.ready:
+            with suppress(WorkerLost):
+                return worker.run(work, _packed(snapshot), query)
+        return work(self._day, snapshot, query)
 
     def worker(self) -> Worker | None:
         """Starts one if the day has grown large, or the last has ended."""
@@ -56,12 +64,9 @@ class Lane:
         if self._worker:
             self._worker.close()
 
-    def _run(self, work: Work, query: Any) -> tuple[Snapshot, bytes]:
-        worker, snapshot = self.worker(), self._day.snapshot()
-        if worker and worker.ready:
-            with suppress(WorkerLost):
-                return snapshot, worker.run(work, _packed(snapshot), query)
-        return snapshot, work(self._day, snapshot, query)
+    def _run(self, work: Work[bytes], query: Any) -> tuple[Snapshot, bytes]:
+        snapshot = self._day.snapshot()
+        return snapshot, self.run(work, snapshot, query)
 
 
 class Lanes:
@@ -70,8 +75,9 @@ class Lanes:
         # Where processors are short, reports, orders and pages come first.
         self.orders = Lane(day, AT_ONCE, niceness=0)
         self.questions = Lane(day, AT_ONCE, niceness=5)
+        self.writes = Lane(day, AT_ONCE, niceness=5)
         self._pages = Lane(day, 1, niceness=0)
-        self._all = (self.orders, self.questions, self._pages)
+        self._all = (self.orders, self.questions, self.writes, self._pages)
         self._building = Lock()
         self._page = b""
         self._page_age = (-1, 0)

@@ -68,6 +68,7 @@ function isBehind(drawn, drawnSince, state) {
 async function refresh() {
   const { state } = await (await ask("healthz", 4)).json();
   heardAt = new Date();
+  markReplan(state);
   // After a silence, the same version number may be that of another day's store.
   if (lostContact) showOrders();
   if (isBehind(shown, shownSince, state) || lostContact) {

@@ -35,7 +35,7 @@ function tollOf(toll) {
   return `${lost.join(", ") || "nothing is lost"} (${counted(Math.round(toll.cost), "passenger-minute")}).`;
 }
 
-/** Those for now first, then by departure, and the cancellations last. */
+/** By the time at which each must have been given: a delay is due when its flight would have left. */
 function replanOrders(replan) {
   const named = ({ flight, aircraft }) => (aircraft ? `${flight} (${aircraft})` : flight);
   const way = (one) => `${one.origin} to ${one.destination}`;
@@ -43,15 +43,15 @@ function replanOrders(replan) {
     ...replan.diversions.map((one) => ["Divert now", `${named(one)} to ${one.alternate}`]),
     ...replan.holds.map((one) => ["Hold", `${named(one)} at ${one.vertiport}`]),
   ];
-  const flying = [...replan.ferries, ...replan.flights.filter((one) => one.status === "flies")];
-  for (const one of flying.sort((a, b) => a.departure - b.departure)) {
+  const due = (one) => one.planned_departure ?? one.departure;
+  for (const one of [...replan.ferries, ...replan.flights].sort((a, b) => due(a) - due(b))) {
     const leaves = `${named(one)}, ${way(one)}, at ${one.departure_text}`;
     const instead = one.aircraft === one.planned_aircraft ? "" : `, in place of ${one.planned_aircraft}`;
     if (!one.status) orders.push(["Ferry", leaves]);
+    else if (one.status === "cancelled") orders.push(["Cancel", `${named(one)}, ${way(one)}`]);
     else if (one.delay) orders.push(["Delay", `${leaves}, ${rounded(one.delay)} min late${instead}`]);
     else if (instead) orders.push(["Swap", leaves + instead]);
   }
-  for (const one of replan.flights) if (one.status === "cancelled") orders.push(["Cancel", `${named(one)}, ${way(one)}`]);
   return orders;
 }
 
@@ -101,13 +101,21 @@ async function carryOut(fact) {
   try {
     const sent = { method: "POST", headers: { "if-match": `"${state.version}"` }, body: JSON.stringify({ changes, fact }) };
     const done = await (await ask("v1/changes", 120, sent)).json();
+    if (row.isConnected) proposal = null;
     row.replaceWith(buttons(element("b", `Carried out, as state ${done.state.version}. Give these orders. `)));
   } catch (error) {
     const again = button("Replan again", () => askForReplan(wantedSafe));
     const outcome = error.status ? "Not carried out" : "Not known to be carried out";
-    const next = error.status === 409 ? [button("Carry out anyway", () => carryOut(true)), again] : [again];
+    const anyway = button("Carry out anyway", () => carryOut(true));
+    const safer = wantedSafe ? [] : [button("Find a safe one", () => askForReplan(true))];
+    const next = error.status === 409 ? [anyway, ...safer] : [again];
     row.replaceWith(buttons(element("span", `${outcome}: ${error.message} `, "alarm"), ...next));
   }
+}
+
+/** Orders for an older state must not look current. */
+function markReplan(state) {
+  $("replan").classList.toggle("outdated", proposal !== null && proposal.state.version < state.version);
 }
 
 $("offer").onclick = () => askForReplan(false);

@@ -7,6 +7,7 @@ from pydantic import BaseModel, Field, StrictBool
 from vertisafe.analysis.results import Verification
 from vertisafe.model.codes import Code
 from vertisafe.model.problems import refusal
+from vertisafe.model.time import to_minutes
 from vertisafe.replanning import terms as default
 from vertisafe.replanning.driver import replan
 from vertisafe.service import verdicts
@@ -66,6 +67,7 @@ class ReplannedFlight(_Order):
     departure: float | None
     departure_text: str | None
     delay: float | None
+    planned_departure: float
     planned_aircraft: str | None
 
 
@@ -136,6 +138,8 @@ def answer_replan(day: Basis, snapshot: Snapshot, request: ReplanRequest) -> byt
     data = result.to_dict()
     for order, one in zip(data["flights"] + data["ferries"], result.flights + result.ferries, strict=True):
         order["departure_text"] = None if one.ticks is None else schedule.notation.format(one.ticks[0])
+    for order, one in zip(data["flights"], result.flights, strict=True):
+        order["planned_departure"] = to_minutes(one.planned_tick or 0)
     new = result.schedule
     data["changes"] = [] if new is None else changes_between(schedule.record, new.record)
     return bytes(answer(snapshot, data).body)

@@ -10,7 +10,7 @@ import traceback
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from multiprocessing.connection import Connection
-from typing import Any
+from typing import Any, TypeVar
 
 from vertisafe._jit import policy, workshop
 from vertisafe.model.network import Network
@@ -19,8 +19,9 @@ from vertisafe.service import queries
 from vertisafe.service.day import Snapshot
 from vertisafe.service.process import settle_in
 
-Work = Callable[[queries.Basis, Snapshot, Any], bytes]
-"""Gives the body of the answer to a query. It is sent by name, so it must be a module's function."""
+T = TypeVar("T")
+Work = Callable[[queries.Basis, Snapshot, Any], T]
+"""Gives the answer to a query. It is sent by name, so it must be a module's function."""
 
 
 class WorkerLost(Exception):
@@ -58,11 +59,11 @@ class Worker:
     def wait_until_started(self) -> None:
         self._starting.join()
 
-    def run(self, work: Work, snapshot: bytes, query: Any) -> bytes:
+    def run(self, work: Work[T], snapshot: bytes, query: Any) -> T:
         pipe = self._free.get()
         try:
             pipe.send((work, snapshot, query))
-            outcome: bytes | Exception = pipe.recv()
+            outcome: T | Exception = pipe.recv()
         except (EOFError, OSError):
             raise WorkerLost from None
         finally:
@@ -113,7 +114,6 @@ def _answer(pipe: Connection, basis: _Basis) -> None:
     try:
         while True:
             work, snapshot, query = pipe.recv()
-            outcome: bytes | Exception
             try:
                 outcome = work(basis, pickle.loads(snapshot), query)
             except InputError as error:

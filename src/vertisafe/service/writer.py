@@ -12,16 +12,15 @@ from vertisafe.analysis.shut_reports import shut_reports
 from vertisafe.io.plausibility.flights import check_reports
 from vertisafe.model.codes import Code
 from vertisafe.model.notices import Notices
-from vertisafe.model.problems import InputError, refusal
-from vertisafe.model.time import to_minutes, to_ticks
-from vertisafe.remedies.booking.bookings import Bookings
-from vertisafe.remedies.reasons import why_unsafe
-from vertisafe.service import bodies, naming, queries
+from vertisafe.model.problems import refusal
+from vertisafe.model.schedule import Schedule
+from vertisafe.model.time import to_minutes
+from vertisafe.service import judging, naming
 from vertisafe.service.batch import is_plain
 from vertisafe.service.day import Day, Outcome, Snapshot
 from vertisafe.service.draft import OWN
+from vertisafe.service.lanes import Lane
 from vertisafe.service.listings import tagged
-from vertisafe.service.replans import advice_on
 from vertisafe.service.store import Change
 
 Details = Callable[[Outcome], dict[str, Any]]
@@ -52,14 +51,16 @@ Conditions = Annotated[_Conditions, Depends(_conditions)]
 class Writer:
     """Facts, requests and verdicts have threads of their own, so that a fact waits behind neither."""
 
-    def __init__(self, day: Day) -> None:
-        self._day = day
+    def __init__(self, day: Day, lane: Lane) -> None:
+        self._day, self._lane = day, lane
         self._facts, self._requests, self._verdicts = (CapacityLimiter(count) for count in (2, 1, 2))
 
     async def change(
         self, changes: Sequence[Change], conditions: _Conditions, *, fact: bool = True, preview: bool = False
     ) -> Outcome:
-        change = partial(self._day.change, changes, fact=fact, preview=preview, **conditions._asdict())
+        change = partial(
+            self._day.change, changes, fact=fact, preview=preview, judge=self._judge, **conditions._asdict()
+        )
         return await to_thread.run_sync(change, limiter=self._facts if fact else self._requests)
 
     async def write(
@@ -83,7 +84,8 @@ class Writer:
             "barred": [],
         }
         if preview or not is_plain(outcome.steps or changes):
-            data |= await to_thread.run_sync(self._verdict, outcome.after, limiter=self._verdicts)
+            verdict = partial(self._lane.run, judging.verdict, outcome.after, None)
+            data |= await to_thread.run_sync(verdict, limiter=self._verdicts)
         return tagged(outcome.before if preview else outcome.after, data, status)
 
     def _doubts(self, outcome: Outcome) -> list[str]:
@@ -102,28 +104,18 @@ class Writer:
             notices.doubts += [doubt for doubt in in_shutdowns if doubt not in known]
         return [doubt.message for doubt in notices.doubts]
 
-    def _verdict(self, snapshot: Snapshot) -> dict[str, Any]:
-        try:
-            result = queries.verdict(self._day, snapshot, bodies.VerdictQuery())
-        except InputError as error:  # The change is made, so its answer must not be a failure.
-            return {"verdict": "undecided", "why": str(error)}
-        barred = [one.flight for one in result.barred]
-        found = {"verdict": result.verdict, "why": why_unsafe(result) or None, "barred": barred}
-        return found | advice_on(result)
+    def _judge(self, before: Schedule, after: Schedule) -> str | None:
+        return self._lane.run(judging.why_refused, Snapshot(0, before), after)
 
     async def earliest_departure(self, booking: Change) -> dict[str, Any]:
         return await to_thread.run_sync(self._earliest, booking, limiter=self._verdicts)
 
     def _earliest(self, booking: Change) -> dict[str, Any]:
         day, held = self._day, self._day.snapshot()
-        schedule = held.schedule
         own: dict[str, Any] = {field: booking.get(field) for field in (*OWN, "aircraft", "type")}
         if own["aircraft"]:
             own["type"] = held.told.type_for(naming.aircraft(held.told, own["aircraft"]), own["type"])
         wanted = naming.in_minutes(booking, day.notation, held.told.planned.departure)["departure"]
-        since = max(wanted, to_minutes(schedule.now))
-        bookings = Bookings(day.network, schedule, allow_unsafe=True, allow_deeper=False, **day.terms)
         way = booking.get("route") or (booking["origin"], booking["destination"])
-        earliest = bookings.earliest_departure(way, since, **own)
-        text = None if earliest is None else schedule.notation.format(to_ticks(earliest))
-        return {"earliest_departure": earliest, "earliest_departure_text": text}
+        wish = judging.Wish(way, max(wanted, to_minutes(held.schedule.now)), own)
+        return self._lane.run(judging.earliest_departure, held, wish)

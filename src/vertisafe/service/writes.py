@@ -14,6 +14,7 @@ from vertisafe.service import write_answers as answers
 from vertisafe.service import write_bodies as shapes
 from vertisafe.service.bodies import Answer
 from vertisafe.service.day import Day, Outcome
+from vertisafe.service.lanes import Lane
 from vertisafe.service.listings import add_listings, span_row, tagged
 from vertisafe.service.refusals import Conflict
 from vertisafe.service.store import Change
@@ -22,8 +23,8 @@ from vertisafe.service.writer import Conditions, Writer
 Reports = Annotated[list[shapes.Event], Body(max_length=shapes.MOST_CHANGES)]
 
 
-def add_writes(app: FastAPI, day: Day) -> None:
-    listings, writer = APIRouter(), Writer(day)
+def add_writes(app: FastAPI, day: Day, lane: Lane) -> None:
+    listings, writer = APIRouter(), Writer(day, lane)
     writes = APIRouter(dependencies=[Depends(refuse_parameters)], responses=answers.REFUSAL)
     add_listings(listings, day)
     _add_flights(writes, writer)
