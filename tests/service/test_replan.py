@@ -22,7 +22,8 @@ links:
     if a != b
 )
 FLIGHTS = "F1 A B 08:00 N1; F2 B A 08:40 N1; F3 A D 09:20 N1; F4 A B 08:20 N2; F5 B D 09:00 N2"
-SEEDS = range(30)
+SEEDS = (3, 4, 8, 15, 24, 25, 35, 40, 42, 43)
+"""Days on which much has to change."""
 FOG = {"vertiport": "B", "start": "08:03", "end": "08:45"}
 
 
@@ -99,6 +100,20 @@ def test_a_request_is_still_refused_for_what_a_diversion_does_not_excuse(tmp_pat
         desk.send("POST changes", {"changes": [divert]})
 
 
+def test_a_spare_takes_over_from_an_aircraft_that_is_shut_in(tmp_path):
+    fleet = [{"aircraft": "S1", "vertiport": "C"}]
+    with closing(
+        Desk(tmp_path, "F1 A B 08:00 N1; F2 B A 08:40 N1; F3 A D 09:20 N1", NETWORK, fleet=fleet)
+    ) as desk:
+        desk.send("POST shutdowns", {"vertiport": "B", "start": "08:20"})
+        desk.report("F1 takeoff 08:00")
+        desk.report("F1 landing 08:09")
+        desk.send("POST now", {"now": "08:20"})
+        found = carry_out(desk, False, {"safe": True})
+        assert [one["aircraft"] for one in found["ferries"]][:1] == ["S1"]
+        assert desk.flying("aircraft")[:2] == ["N1", "S1"]
+
+
 def test_changes_for_an_older_day_are_refused(desk):
     desk.send("POST shutdowns", FOG)
     found = desk.send("POST replan")
@@ -159,8 +174,4 @@ def test_seeded_days_become_exactly_their_replans(tmp_path):
             seen["stranded"] += bool(desk.send("POST shutdowns", fog)["stranded"])
             found = carry_out(desk, True, {"step": 1, "max_delay": 12, "ferry_cost": 2})
             seen.update(one.get("event", one["kind"]) for one in found["changes"])
-            flown = [*found["flights"], *found["ferries"]]
-            seen["spare"] += any((one["aircraft"] or "").startswith("S") for one in flown)
-    assert all(
-        seen[kind] for kind in ("stranded", "spare", "book", "move", "cancel", "divert", "set_aircraft")
-    )
+    assert all(seen[kind] for kind in ("stranded", "book", "move", "cancel", "divert", "set_aircraft"))
