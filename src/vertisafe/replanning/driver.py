@@ -133,9 +133,7 @@ def replan_for(question: Question, terms: Terms, deadline: Deadline, pulse: Puls
         fitting = cheapest(arcs.table, chains, fuss, deadline, pulse)
     if fitting.taken is not None:
         answers.append(dispatch(arcs, limits, chains, fitting, deadline, pulse))
-    if deadline.passed and not _faults(
-        question.network, new_day(situation, waiting := waiting_orders(situation))
-    ):
+    if deadline.passed and limits.allow(waiting := waiting_orders(situation)):
         answers.append(waiting)
 
     bound = floor + (0 if math.isinf(found.bound) else arcs.ticks(int(found.bound)))

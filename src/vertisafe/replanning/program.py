@@ -101,7 +101,8 @@ class Program:
         This holds for any tolls from 0, so it does not rest on HiGHS having finished, or being right.
         """
         prices = running_sums(tolls[::-1], self._chain[::-1])[::-1]
-        extra = costs + np.bincount(self._columns, self._changes * prices[self._rows], len(costs))
+        extra = costs.astype(float)  # A count of nothing would be of whole numbers.
+        extra += np.bincount(self._columns, self._changes * prices[self._rows], len(costs))
         grouped, least = self._group != NO_GROUP, np.full(self._groups, math.inf)
         np.minimum.at(least, self._group[grouped], extra[grouped])
         gains = np.minimum(extra[~grouped], 0) @ self._most[~grouped]
