@@ -121,16 +121,38 @@ def _taken(arcs: Arcs, orders: Orders) -> NDArray[np.int64]:
 
 
 def _beyond_help(further: Further, arcs: Arcs, exposure: Exposure) -> str | None:
-    """Why no replan is safe, if a flight that has left, and can get no orders, may have no backup."""
+    """Why no replan is safe, if that follows from flights that have left and have no choice of landing."""
+    lead = "No new day is safe, because of flights that have already left."
     settled = {one.flight for one in arcs.situation.departed if not one.choices}
     for closure, start, end in further.unsafe if settled else ():
         time = max(start, exposure.excusable_until(next(iter(closure))))
         shortage = find_shortage(further.verification.question, closure, time) if time < end else None
-        stranded = tuple(one for one in shortage.stranded if one.flight in settled) if shortage else ()
-        if shortage and stranded:
+        if shortage is None:
+            continue
+        if stranded := tuple(one for one in shortage.stranded if one.flight in settled):
             alone = replace(shortage, stranded=stranded, crowds=(), seeking=(), despite_recovery=False)
-            return f"No new day is safe, because of a flight that has already left. {alone.reason}"
+            return f"{lead} {alone.reason}"
+        if _is_full_already(shortage, settled, arcs.situation.now):
+            return f"{lead} {_with_names(shortage)}"
     return None
+
+
+def _is_full_already(shortage: Shortage, settled: set[str], now: int) -> bool:
+    """Whether the pads run out at this very instant, when no order can yet have freed one."""
+    if any(crowd.of_landings or crowd.tick != now for crowd in shortage.crowds):
+        return False
+    free, present = 0, set[str]()
+    for crowd in shortage.crowds:
+        sure = [one for one in crowd.occupants if (one.since or 0) < now or one.flight in settled]
+        free += crowd.limit - crowd.outages - len(sure)
+        present.update(one.aircraft or one.flight for one in sure)
+    seeking = {one.aircraft or one.flight for one in shortage.seeking if one.flight in settled}
+    return len(seeking - present) > free
+
+
+def _with_names(shortage: Shortage) -> str:
+    who = listing(list(dict.fromkeys(one.aircraft or one.flight for one in shortage.table())))
+    return f"{shortage.reason} That involves {who}." if shortage.crowds and who else shortage.reason
 
 
 def _not_found(further: Further, out_of_time: bool) -> str:
@@ -140,9 +162,7 @@ def _not_found(further: Further, out_of_time: bool) -> str:
     question = further.verification.question
     for closure, start, _ in further.unsafe:
         if shortage := find_shortage(question, closure, start):
-            who = listing(list(dict.fromkeys(one.aircraft or one.flight for one in shortage.table())))
-            involved = f" That involves {who}." if shortage.crowds and who else ""
-            return f"{lead} The last one tried fails. {shortage.reason}{involved}"
+            return f"{lead} The last one tried fails. {_with_names(shortage)}"
     for closure, start, _ in further.undecided:
         when = brief(question.schedule.notation).format(start)
         return f"{lead} It was not settled what happens if {closing(closure)} at {when}."
