@@ -36,7 +36,8 @@ def given_day(network: Network, schedule: Schedule) -> dict[str, Any]:
         },
         "aircraft": flights.aircraft.astype(np.int64),
         "names": list(flights.aircraft_ids),
-        "places": [(one.aircraft, one.vertiport) for one in (*flights.fleet, *flights.parked)],
+        "places": [(one.aircraft, one.vertiport) for one in flights.fleet]
+        + [(one.aircraft, one.vertiport) for one in flights.parked],
         "cancelled": [flights.rows[flight] for flight in record.cancelled],
     }
 
