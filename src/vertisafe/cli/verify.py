@@ -94,10 +94,17 @@ def _next_steps(result: "Verification", given: o.Given) -> list[str]:
 def _remedies(result: "Verification | Plan | Playbook", given: o.Given) -> list[str]:
     """No pad mends a landing rate or a shutdown, and no delay mends an overload that lasts for good."""
     commands = []
+    if result.verdict == "infeasible" and result.question.options.case == "worst":
+        commands.append(_replan(given))
     if not result.barred and not any(overload.of_landings for overload in result.overloads):
         commands.append(command_line("pads", given, keep=CLOSURES))
     cancel = ["--allow-cancel"] if any(overload.end is None for overload in result.overloads) else []
     return [*commands, command_line("repair", given, *cancel, keep=CLOSURES)]
+
+
+def _replan(given: o.Given) -> str:
+    """On the same day. It takes none of the terms that concern a closure."""
+    return command_line("replan", {**given, **dict.fromkeys(o.TERMS.keys() - o.LATE.keys()), "method": "sweep"})
 
 
 def _time_to_plan(closure: "ClosureResult", question: "Question") -> int | None:

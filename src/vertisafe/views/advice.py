@@ -19,7 +19,8 @@ def advice(result: Verification | Plan | Playbook) -> list[str]:
     if result.barred and result.verdict == "infeasible":
         return [
             "No closure is examined until every flight keeps clear of the shutdowns. Delay or cancel a "
-            "barred flight that has not left. For one that has, report a divert or a hold."
+            "barred flight that has not left. For one that has, report a divert or a hold. Or let replan "
+            "find the cheapest such day."
         ]
     if is_recovery_worth_trying(result):
         return [

@@ -1,26 +1,15 @@
 """A replan's orders: those for now, and then each aircraft's."""
 
 from collections.abc import Callable, Iterator
-from typing import NamedTuple
 
 from vertisafe.model.phrases import brief
-from vertisafe.model.time import format_minutes
+from vertisafe.model.time import NEVER, format_minutes
 from vertisafe.replanning.orders import Landing, Movement
 from vertisafe.replanning.result import Replan
 from vertisafe.views.answer import Block, Items, Table
 
-_ROWS = 60
+_ROWS = 80
 _Show = Callable[[int], str]
-
-
-class _Entry(NamedTuple):
-    """What one aircraft is told of one flight."""
-
-    tick: int
-    flight: Movement
-    order: str
-    joins: bool = False
-    """Whether it shares a row with the like orders next to it."""
 
 
 def order_blocks(result: Replan) -> Iterator[Block]:
@@ -30,7 +19,7 @@ def order_blocks(result: Replan) -> Iterator[Block]:
     now = [_for_now(result, order, show) for order in (*result.diversions, *result.holds)]
     yield Items(f"Now, at {show(day.now)}:" if now else "", now, len(now), "orders")
 
-    rows = [row for name, entries in _by_aircraft(result, show) for row in _rows(name, entries, show)]
+    rows = _aircraft_rows(result, show)
     headers, first = ("Aircraft", "Time", "Flight", "Route", "Order"), 0 if day.names_aircraft else 1
     shown = [row[first:] for row in _whole_aircraft(rows)]
     caption = "Orders by aircraft, the most urgent first" if day.names_aircraft else "Orders"
@@ -55,59 +44,68 @@ def _for_now(result: Replan, order: Landing, show: _Show) -> str:
     return said
 
 
-def _by_aircraft(result: Replan, show: _Show) -> list[tuple[str | None, list[_Entry]]]:
-    found: dict[str | None, list[_Entry]] = {}
-    for one in (*result.flights, *result.ferries):
+def _aircraft_rows(result: Replan, show: _Show) -> list[tuple[str, ...]]:
+    flown: dict[str | None, list[Movement]] = {}
+    given_up: dict[str | None, list[Movement]] = {}
+    due: dict[str | None, int] = {}
+    for one in sorted((*result.flights, *result.ferries), key=_time):
+        flown.setdefault(one.aircraft, []).append(one)
+        if one.swapped:
+            given_up.setdefault(one.planned_aircraft, []).append(one)
         if one.changed:
-            found.setdefault(one.aircraft, []).append(_entry(one, show))
-        if one.swapped and one.planned_tick is not None:
-            given_up = _Entry(one.planned_tick, one, f"leave to {one.aircraft}", joins=True)
-            found.setdefault(one.planned_aircraft, []).append(given_up)
-    for entries in found.values():
-        entries.sort(key=lambda entry: entry.tick)
+            # An order is due by the time at which the flight would have left.
+            for name in (one.aircraft, one.planned_aircraft or one.aircraft):
+                due[name] = min(_planned_time(one), due.get(name, NEVER))
+
     landing = {one.aircraft for one in (*result.diversions, *result.holds)} - {None}
-
-    def urgency(name: str | None) -> tuple[bool, int]:
-        """A delay is due by the time at which the flight would have left."""
-        due = (one.tick - one.flight.delay_ticks * (one.flight.aircraft == name) for one in found[name])
-        return name not in landing, min(due)
-
-    return [(name, found[name]) for name in sorted(found, key=urgency)]
-
-
-def _entry(one: Movement, show: _Show) -> _Entry:
-    if one.ticks is None:
-        return _Entry(one.planned_tick or 0, one, "cancel")
-    if one.planned_tick is None:
-        return _Entry(one.ticks[0], one, "fly empty")
-    orders = [f"take over from {one.planned_aircraft}"] if one.swapped else []
-    if one.delay_ticks:
-        orders.append(f"delay {format_minutes(one.delay_ticks)} min from {show(one.planned_tick)}")
-    return _Entry(one.ticks[0], one, ", ".join(orders), joins=not one.delay_ticks)
-
-
-def _rows(name: str | None, entries: list[_Entry], show: _Show) -> list[tuple[str, ...]]:
-    """Flights that merely change hands between the same two aircraft share a row."""
-    runs: list[list[_Entry]] = []
-    handed: dict[str, list[_Entry]] = {}
-    for entry in entries:
-        if entry.joins and entry.order in handed:
-            handed[entry.order].append(entry)
-            continue
-        runs.append([entry])
-        if entry.joins:
-            handed[entry.order] = runs[-1]
     rows: list[tuple[str, ...]] = []
-    for first, *more in runs:
-        flights = ", ".join(entry.flight.flight for entry in (first, *more))
-        route = f"from {first.flight.origin}" if more else _route(first.flight)
-        who = "-" if name is None else "" if rows else name
-        rows.append((who, show(first.tick), flights, route, first.order))
+    for name in sorted(due, key=lambda name: (name not in landing, due[name])):
+        own = [(_time(run[0]), _cells(run, show)) for run in _runs(flown.get(name, []))]
+        if others := sorted(given_up.get(name, []), key=_planned_time):
+            own.append((_planned_time(others[0]), (_ids(others), "", "hand over")))
+        for number, (tick, cells) in enumerate(sorted(own, key=lambda row: row[0])):
+            who = "" if number else name
+            rows.append(("-" if name is None else str(who), show(tick), *cells))
     return rows
 
 
-def _route(flight: Movement) -> str:
-    return f"{flight.origin} to {flight.destination}"
+def _time(one: Movement) -> int:
+    return one.ticks[0] if one.ticks else one.planned_tick or 0
+
+
+def _planned_time(one: Movement) -> int:
+    return _time(one) - one.delay_ticks
+
+
+def _runs(flights: list[Movement]) -> list[list[Movement]]:
+    """One aircraft's changes. Successive flights that it merely takes from one other aircraft are one."""
+    runs: list[list[Movement]] = []
+    giver = None
+    for one in flights:
+        taken_from = one.planned_aircraft if one.swapped and not one.delay_ticks else None
+        if taken_from is not None and taken_from == giver:
+            runs[-1].append(one)
+        elif one.changed:
+            runs.append([one])
+        giver = taken_from
+    return runs
+
+
+def _cells(run: list[Movement], show: _Show) -> tuple[str, str, str]:
+    first = run[0]
+    route = f"{first.origin} {'...' if len(run) > 1 else 'to'} {run[-1].destination}"
+    if first.ticks is None:
+        return first.flight, route, "cancel"
+    if first.planned_tick is None:
+        return first.flight, route, "fly empty"
+    orders = [f"take from {first.planned_aircraft}"] if first.swapped else []
+    if first.delay_ticks:
+        orders.append(f"delay {format_minutes(first.delay_ticks)} min (was {show(first.planned_tick)})")
+    return _ids(run), route, ", ".join(orders)
+
+
+def _ids(flights: list[Movement]) -> str:
+    return ", ".join(one.flight for one in flights)
 
 
 def _whole_aircraft(rows: list[tuple[str, ...]]) -> list[tuple[str, ...]]:
