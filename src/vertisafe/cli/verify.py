@@ -104,7 +104,9 @@ def _remedies(result: "Verification | Plan | Playbook", given: o.Given) -> list[
 
 def _replan(given: o.Given) -> str:
     """On the same day. It takes none of the terms that concern a closure."""
-    return command_line("replan", {**given, **dict.fromkeys(o.TERMS.keys() - o.LATE.keys()), "method": "sweep"})
+    return command_line(
+        "replan", {**given, **dict.fromkeys(o.TERMS.keys() - o.LATE.keys()), "method": "sweep"}
+    )
 
 
 def _time_to_plan(closure: "ClosureResult", question: "Question") -> int | None:
