@@ -97,7 +97,7 @@ def _write(given: o.Given, result: "Replan") -> list[str]:
     from vertisafe.io.schedule.replanned import save_replanned
 
     own = tuple(name for name in _SIDE if given[name] is not None)
-    needed = save_replanned(question.network, question.schedule, result.schedule, output, given=own)
+    needed = save_replanned(result.schedule, output, given=own)
     beside = {name: Path(value) for name, value in needed.items() if name in _SIDE}
     tell(f"Wrote {listing([str(output), *map(str, beside.values())])}")
     return passed_check({**given, **dict.fromkeys(_WHAT_IF), **needed, **beside}, "schedule", question.inputs)

@@ -104,6 +104,8 @@ def replan(
     result = replace(result, _further_seconds=max(deadline.left, min(limit, _EXPLAINING)))
     if safe:
         result = make_safe(result, partial(_orders_within, pulse=pulse), deadline)
+    assumed = bool(shutdowns) and not schedule.record.reports
+    result = replace(result, what_if=tuple(shutdowns), assumed_reports=assumed)
     if result.schedule is None:
         return result
     if safe:

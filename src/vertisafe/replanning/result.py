@@ -8,6 +8,7 @@ from vertisafe._deadline import Deadline
 from vertisafe.analysis.bridge import Result
 from vertisafe.analysis.question import Question
 from vertisafe.analysis.results import Verification
+from vertisafe.model.facts import Shutdown
 from vertisafe.model.schedule import Schedule
 from vertisafe.replanning.further import Further, check_further
 from vertisafe.replanning.orders import Landing, Movement, Orders, Toll, passenger_minutes
@@ -35,6 +36,10 @@ class Replan(Result):
     """With `safe`: the replan without that condition."""
     _checked: Further | None = None
     """The check of `further`, if the search has made it already."""
+    what_if: tuple[Shutdown, ...] = ()
+    """The shutdowns that were laid over the day."""
+    assumed_reports: bool = False
+    """Whether the what-if had to assume how the day has gone so far."""
 
     def __bool__(self) -> bool:
         return self.verdict == "replanned"

@@ -12,6 +12,7 @@ from vertisafe.replanning.result import Replan
 from vertisafe.replanning.toll import places_at_night
 from vertisafe.views.answer import Answer, Block, Prose, Table
 from vertisafe.views.basis import basis
+from vertisafe.views.facts import shut_times
 from vertisafe.views.replan_orders import order_blocks
 
 _TOLLS = (
@@ -20,9 +21,15 @@ _TOLLS = (
 )
 
 
-def describe_replan(result: Replan) -> Answer:
-    rests_on = f"{basis(result.question)} {_terms(result)}"
-    return Answer(result.question, _outcome(result), lambda: _blocks(result), lambda: _cost(result), rests_on)
+def describe_replan(result: Replan, every_order: bool = False) -> Answer:
+    rests_on = " ".join([*_what_if(result), basis(result.question), _terms(result)])
+    return Answer(
+        result.question,
+        _outcome(result),
+        lambda: _blocks(result, every_order),
+        lambda: _cost(result),
+        rests_on,
+    )
 
 
 def _outcome(result: Replan) -> str:
@@ -56,6 +63,8 @@ def _number(value: float) -> str:
 def _proof(result: Replan) -> str:
     if result.optimal:
         return "proven the least cost"
+    if result.cheapest is not None:
+        return "the cheapest safe day found"
     if not result.bound or result.gap is None:
         return "best found, not proven the least cost"
     return f"best found, within {math.ceil(result.gap * 1000) / 10:g}% of the least cost"
@@ -63,7 +72,8 @@ def _proof(result: Replan) -> str:
 
 def _cost(result: Replan) -> list[str]:
     if not result:
-        return []
+        plain = None if result.cheapest is None else result.cheapest.toll
+        return [f"Without {Fix('safe').name}: {_losses(result, plain)}."] if plain else []
     return [*_waiting(result), _further(result), *_price_of_safety(result)]
 
 
@@ -86,7 +96,7 @@ def _further(result: Replan) -> str:
             f", except that of {listing(excused, last='or')}, while a flight diverts there" if excused else ""
         )
         return f"{day} is safe, with recovery, against one further closure{but}."
-    unsafe = [one.name for one in closures if (one.ticks[:, 1] > further.excused.get(one.name, 0)).any()]
+    unsafe = list(dict.fromkeys(one.closure.name for one in further.unsafe))
     if not unsafe:
         return f"{day} is not proven safe against one further closure: the check ran out of time."
     return (
@@ -104,6 +114,19 @@ def _price_of_safety(result: Replan) -> list[str]:
     return [f"{safe} adds {_number(result.cost - least)} passenger-minutes to a cost of {_number(least)}."]
 
 
+def _what_if(result: Replan) -> list[str]:
+    if not result.what_if:
+        return []
+    ports = listing([one.vertiport for one in result.what_if])
+    when = shut_times(result.what_if[0], brief(result.question.schedule.notation))
+    sentences = [f"What if: {ports} shut without notice {when}."]
+    if result.assumed_reports:
+        sentences.append(
+            "The reports are assumed: each flight left as early as it could, and took its longest."
+        )
+    return sentences
+
+
 def _terms(result: Replan) -> str:
     terms = result._situation.terms
     parts = [
@@ -113,12 +136,12 @@ def _terms(result: Replan) -> str:
     return "; ".join(parts) + "."
 
 
-def _blocks(result: Replan) -> Iterator[Block]:
+def _blocks(result: Replan, every_order: bool) -> Iterator[Block]:
     if not result:
         return
     if not result._orders.changes_nothing:
         yield _tolls(result)
-    yield from order_blocks(result)
+    yield from order_blocks(result, every_order)
     yield Prose(_caveats(result), "Bear in mind")
 
 

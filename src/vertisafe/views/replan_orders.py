@@ -12,7 +12,7 @@ _ROWS = 80
 _Show = Callable[[int], str]
 
 
-def order_blocks(result: Replan) -> Iterator[Block]:
+def order_blocks(result: Replan, every_order: bool) -> Iterator[Block]:
     day = result.question.schedule
     show = brief(day.notation).format
     # None of these is left out, however many there are: each is due at once.
@@ -21,7 +21,7 @@ def order_blocks(result: Replan) -> Iterator[Block]:
 
     rows = _aircraft_rows(result, show)
     headers, first = ("Aircraft", "Time", "Flight", "Route", "Order"), 0 if day.names_aircraft else 1
-    shown = [row[first:] for row in _whole_aircraft(rows)]
+    shown = [row[first:] for row in (rows if every_order else _whole_aircraft(rows))]
     caption = "Orders by aircraft, the most urgent first" if day.names_aircraft else "Orders"
     yield Table(headers[first:], shown, len(rows), "orders", f"{caption}. Other flights go as planned.")
 

@@ -3,8 +3,8 @@
 from vertisafe.model.time import DAY
 from vertisafe.replanning.result import Replan
 from vertisafe.views.answer import Block, Items, Table
-from vertisafe.views.describe import describe
 from vertisafe.views.render import block_html
+from vertisafe.views.replan import describe_replan
 from vertisafe.views.report.clock import notation_data
 from vertisafe.views.report.days import changes, given_day, last_moment
 from vertisafe.views.report.packing import pack
@@ -18,7 +18,8 @@ _LONG = 20
 
 def render(result: Replan, files: tuple[str, ...] = ()) -> str:
     """`files` are the names of those that were read."""
-    question, answer, wording = result.question, describe(result), Wording(result.question)
+    question, wording = result.question, Wording(result.question)
+    answer = describe_replan(result, every_order=True)
     data = {
         "notation": notation_data(question.schedule.notation, last_moment(result) + DAY),
         "datePrefix": wording.prefix,
