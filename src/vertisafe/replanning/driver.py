@@ -165,7 +165,12 @@ def _unchanged(question: Question, situation: Situation) -> Orders | None:
     for one in flights:
         if one.ticks and (one.ticks[0] < day.now or left_by[day.rows[one.flight]] > one.ticks[1]):
             return None
-    return Orders(flights)
+    # A span may allow for knock-on that a flight's early end has taken away, and must not bring it back.
+    kept = (
+        replace(one, ticks=(one.ticks[0], int(left_by[day.rows[one.flight]]))) if one.ticks else one
+        for one in flights
+    )
+    return Orders(tuple(kept))
 
 
 def _fuss(arcs: Arcs) -> NDArray[np.int64]:
