@@ -44,8 +44,8 @@ def save_revised(day: Schedule, revised: Revised, file: str) -> None:
     revision, source = revise(day, given), given.source
     if revision is None or not isinstance(source, Source) or not fits_workbook(source):
         save_day(revised.network, day, file)
-        tables = (one for one in given.reading.columns if one.table == "schedule")
-        if unread := [header for one in tables for header in one.ignored]:
+        accounts = (one for one in given.reading.columns if one.table == "schedule")
+        if unread := [header for one in accounts for header in one.ignored]:
             warn_of_loss(f"{file} does not have the columns {listing(unread)}; a .csv file would keep them")
         return
 
