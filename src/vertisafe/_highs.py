@@ -93,8 +93,9 @@ def _status(model: "Highs") -> Status:
         return "optimal" if is_met else "infeasible"
     if status == HighsModelStatus.kOptimal:
         return "optimal"
-    if status == HighsModelStatus.kInfeasible:
+    # No program here is unbounded.
+    if status in (HighsModelStatus.kInfeasible, HighsModelStatus.kUnboundedOrInfeasible):
         return "infeasible"
-    if status == HighsModelStatus.kTimeLimit:
+    if status in (HighsModelStatus.kTimeLimit, HighsModelStatus.kIterationLimit):
         return "out of time"
     raise RuntimeError(f"HiGHS stopped with '{model.modelStatusToString(status)}'")

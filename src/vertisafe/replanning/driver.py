@@ -34,10 +34,11 @@ from vertisafe.replanning.situation import Situation, situation_of
 from vertisafe.replanning.tails import assign_tails, movement
 from vertisafe.replanning.terms import Terms, read_terms
 from vertisafe.replanning.toll import toll_of, unavoidable_cost
-from vertisafe.replanning.waiting import waiting_orders
+from vertisafe.replanning.waiting import plain_arcs
 from vertisafe.replanning.what_if import Instant, read_shutdowns, without_notice
 
 TIME_LIMIT = 60.0
+_LENIENT_SHARE = 0.8
 _EXPLAINING = 5.0
 """Seconds for finding out why there is no replan, or whether it is safe, however little time is left."""
 
@@ -125,18 +126,17 @@ def replan_for(question: Question, terms: Terms, deadline: Deadline, pulse: Puls
     arcs = list_arcs(situation)
     limits = Limits(arcs)
     chains, fuss = limits.chains(strict=False), _fuss(arcs)
-    found = cheapest(arcs.table, chains, fuss, deadline if limits.are_exact else deadline.share(0.5), pulse)
+    plain, first = partial(plain_arcs, arcs), deadline.share(1 if limits.are_exact else _LENIENT_SHARE)
+    found = cheapest(arcs.table, chains, fuss, first, pulse, plain)
     fitting, taken, answers = found, found.taken, [unchanged] if unchanged else []
     if math.isinf(found.bound) and not answers:
         reason = no_room(arcs, limits, chains, Deadline.after(_EXPLAINING))
         return Replan("none", question, situation, reason=reason)
     if not limits.are_exact and (taken is None or not limits.pads_fit(taken, assign_tails(arcs, taken))):
         chains = limits.chains(strict=True)
-        fitting = cheapest(arcs.table, chains, fuss, deadline, pulse)
+        fitting = cheapest(arcs.table, chains, fuss, deadline, pulse, plain)
     if fitting.taken is not None:
         answers.append(dispatch(arcs, limits, chains, fitting, deadline, pulse))
-    if deadline.passed and limits.allow(waiting := waiting_orders(situation)):
-        answers.append(waiting)
 
     bound = floor + (0 if math.isinf(found.bound) else arcs.ticks(int(found.bound)))
     if not answers:

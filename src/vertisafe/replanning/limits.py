@@ -14,9 +14,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vertisafe.model.time import NEVER
-from vertisafe.replanning.arcs import DIVERTS, FERRIES, FLIES, MISSING, Arcs, Calls
+from vertisafe.replanning.arcs import DIVERTS, FERRIES, MISSING, Arcs, Calls
 from vertisafe.replanning.chains import ENTRY, FIXED, UNLIMITED, Chains, entries_of
-from vertisafe.replanning.orders import Orders
 from vertisafe.replanning.situation import Departed, Visit
 from vertisafe.replanning.trips import NO_POOL
 
@@ -75,23 +74,6 @@ class Limits:
             if change > 0 and load[port] > self._caps[port]:
                 return False
         return True
-
-    def allow(self, orders: Orders) -> bool:
-        """Whether orders with no ferry fit as planned. `verify` asks less: it knows the true windows."""
-        table, departed = self._arcs.table, self._situation.departed
-        taken = np.where(table["kind"] == MISSING, table["most"], 0)
-        copies = np.flatnonzero(table["kind"] == FLIES)
-        starts = np.array([one.ticks[0] if one.ticks else NEVER for one in orders.flights], np.int64)
-        copies = copies[table["start"][copies] == starts[table["item"][copies]]]
-        taken[copies] = 1
-        ordered = {one.flight: one for one in orders.diversions}
-        for arc in np.flatnonzero(table["kind"] == DIVERTS).tolist():
-            flight = departed[table["item"][arc]]
-            taken[arc] = flight.choices[table["start"][arc]][1] == ordered.get(flight.flight)
-        if not self.chains(strict=False).fit(taken):
-            return False
-        flown = [(arc, orders.flights[table["item"][arc]].aircraft) for arc in copies.tolist()]
-        return self.are_exact or self.pads_fit(taken, flown)
 
     def _debt(self, pool: Any, port: Any) -> Any:
         return (2 + pool) * self.ports + port

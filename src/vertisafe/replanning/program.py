@@ -18,6 +18,7 @@ from vertisafe.replanning.chains import FIXED, Chains, is_peak, running_sums
 Pulse = Callable[[], None] | None
 TOLERANCE = 1e-6
 _DEVEX = 1
+_FEW_STEPS, _ROWS_PER_STEP = 1000, 100
 
 
 class Relaxation(NamedTuple):
@@ -57,11 +58,21 @@ class Program:
         self._rows, self._changes = row[free], entries["change"][free]
         self._columns = (np.cumsum(is_kept) - 1)[entries["arc"][free]]
 
-    def relax(self, costs: NDArray[np.int64], deadline: Deadline, pulse: Pulse) -> Relaxation:
-        """The linear program, which must have all the arcs."""
+    def relax(
+        self, costs: NDArray[np.int64], deadline: Deadline, pulse: Pulse, *, afresh: bool
+    ) -> Relaxation:
+        """The linear program, which must have all the arcs.
+
+        From the undisturbed day, a few hundred steps of the simplex usually do, and it gives up after a few
+        thousand. A disturbance that spreads everywhere is solved sooner `afresh`, by interior points.
+        """
         model = self._model(costs, whole=False)
-        model.setOptionValue("simplex_dual_edge_weight_strategy", _DEVEX)  # Exact weights are slow to start.
-        self._start_undisturbed(model, costs)
+        if afresh:
+            model.setOptionValue("solver", "ipm")
+        else:
+            model.setOptionValue("simplex_dual_edge_weight_strategy", _DEVEX)  # Exact ones are slow to start.
+            model.setOptionValue("simplex_iteration_limit", _FEW_STEPS + len(self._chain) // _ROWS_PER_STEP)
+            self._start_undisturbed(model, costs)
         status = _highs.solve(model, deadline, pulse)
         solution, arcs = model.getSolution(), len(self._arcs)
         if status == "infeasible" or not solution.dual_valid:

@@ -6,6 +6,7 @@ left out cannot help.
 """
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -18,6 +19,8 @@ from vertisafe.replanning.chains import Chains
 from vertisafe.replanning.program import TOLERANCE, Program, Pulse, Relaxation
 
 _RELAXING_SHARE = 0.8
+_PLAIN_SHARE, _PLAIN_SECONDS = 0.2, 1.0
+"""For a first answer: this share of the time that is left, but at least so long."""
 _GROWTH = 2
 
 
@@ -32,15 +35,38 @@ class Found:
 
 
 def cheapest(
-    table: NDArray[Any], chains: Chains, fuss: NDArray[np.int64], deadline: Deadline, pulse: Pulse = None
+    table: NDArray[Any],
+    chains: Chains,
+    fuss: NDArray[np.int64],
+    deadline: Deadline,
+    pulse: Pulse = None,
+    plain: Callable[[], NDArray[np.bool_]] | None = None,
 ) -> Found:
-    """Of the cheapest answers, one with the least sum of `fuss`."""
+    """Of the cheapest answers, one with the least sum of `fuss`.
+
+    `plain` gives a few arcs that are likely to hold some answer, in case the search proves long.
+    """
     costs, every = table["cost"].copy(), np.ones(len(table), np.bool_)
-    relaxed = Program(table, chains, every).relax(costs, deadline.share(_RELAXING_SHARE), pulse)
+
+    def plain_answer() -> NDArray[np.int64] | None:
+        hurried = max(deadline.share(_PLAIN_SHARE), Deadline.after(_PLAIN_SECONDS))
+        return Program(table, chains, plain()).solve(costs, hurried, pulse).taken if plain else None
+
+    whole = Program(table, chains, every)
+    relaxed = whole.relax(costs, deadline.share(_RELAXING_SHARE), pulse, afresh=False)
+    best, was_long = _if_whole(relaxed, table, chains), relaxed.status == "out of time"
+    if was_long:
+        best = plain_answer()
+    if was_long and not deadline.passed:
+        again = whole.relax(costs, deadline.share(_RELAXING_SHARE), pulse, afresh=True)
+        if again.status != "out of time" or again.bound > relaxed.bound:
+            relaxed = again
     if relaxed.status == "infeasible":
         return Found(None, math.inf, every)
-    bound, best = max(_whole(relaxed.bound), 0), _if_whole(relaxed, table, chains)
+    bound = max(_whole(relaxed.bound), 0)
     is_kept = (relaxed.extra <= TOLERANCE) | (relaxed.taken > TOLERANCE)
+    if best is not None:
+        is_kept |= best > 0
 
     while (best is None or costs @ best > bound) and bound < math.inf and not deadline.passed:
         solution = Program(table, chains, is_kept).solve(costs, deadline, pulse, best)
@@ -49,6 +75,8 @@ def cheapest(
         others = relaxed.bound + relaxed.extra[~is_kept].min(initial=math.inf)
         bound = max(bound, _whole(min(solution.bound, others)))
         is_kept = _widened(relaxed, table, is_kept, math.inf if best is None else costs @ best - 1)
+    if best is None and bound < math.inf and not was_long:
+        best = plain_answer()
     if best is None:
         return Found(None, bound, every)
 

@@ -4,10 +4,11 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from vertisafe.analysis.overloads import find_overloads
 from vertisafe.analysis.question import ask
-from vertisafe.replanning.arcs import FLIES, list_arcs
+from vertisafe.replanning.arcs import FERRIES, FLIES, Arcs, list_arcs
 from vertisafe.replanning.new_day import new_day
 from vertisafe.replanning.orders import Orders, Toll
 from vertisafe.replanning.situation import Situation
@@ -29,6 +30,16 @@ def wait_it_out(situation: Situation) -> Waiting:
     orders = waiting_orders(situation)
     overloads = find_overloads(ask(situation.network, new_day(situation, orders)))
     return Waiting(toll_of(situation, orders), tuple(dict.fromkeys(one.vertiport for one in overloads)))
+
+
+def plain_arcs(arcs: Arcs) -> NDArray[np.bool_]:
+    """Those by which a flight leaves as soon as it may, waits it out or is cancelled, and all diversions."""
+    waits = [-1 if one.ticks is None else one.ticks[0] for one in waiting_orders(arcs.situation).flights]
+    is_plain: NDArray[np.bool_] = arcs.table["kind"] > FERRIES
+    flies = np.flatnonzero(arcs.table["kind"] == FLIES)
+    trip, start = arcs.table["item"][flies], arcs.table["start"][flies]
+    is_plain[flies] = (np.diff(trip, prepend=-1) > 0) | (start == np.array(waits, np.int64)[trip])
+    return is_plain
 
 
 def waiting_orders(situation: Situation) -> Orders:
