@@ -105,6 +105,7 @@ def _write(given: o.Given, result: "Replan") -> list[str]:
 
 def _what_to_try(given: o.Given, result: "Replan") -> list[str]:
     """The same command, with the one change that may give a better answer."""
+    changes: dict[str, object]
     if result.verdict == "undecided":
         why, changes = "Try for longer:", {"time_limit": f"{max(_TIME_LIMIT, 5 * given['time_limit']):g}"}
     elif result and not result.safe and not given["safe"]:

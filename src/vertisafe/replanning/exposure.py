@@ -56,7 +56,7 @@ class Exposure:
             takeoff = self._takeoff[here]
             since = np.maximum(takeoff, excused[calls.port[here]])
             losses = [takeoff + reach for _, reach in backups if reach != NEVER]
-            losses += [start for port, _ in backups for start, _ in self._off_limits.get(port, ())]
+            losses += [np.array(start) for port, _ in backups for start, _ in self._off_limits.get(port, ())]
             for loss in (since, *losses):
                 time = np.maximum(since, loss)
                 lacks = time < calls.arrive_max[here]

@@ -48,7 +48,7 @@ class Program:
         peaks = is_peak(entries)
         self._chain = entries["chain"][peaks]
         self._caps = chains.caps[self._chain].astype(float)
-        row = np.cumsum(peaks) - peaks
+        row: NDArray[np.int64] = np.cumsum(peaks) - peaks
         counts = (
             np.append(self._chain, -1)[row] == entries["chain"]
         )  # After its last peak a chain only falls.

@@ -66,7 +66,7 @@ def list_trips(situation: Situation) -> Trips:
     def stops_of(route: Route, own: tuple[int, ...] | None, named: bool) -> list[tuple[int, ...]]:
         times = network.stop_times(route)
         times = own_stop_times(times, *own) if own else times
-        late, seen, found = times[0].leave_max, dict[str, int](), []
+        late, seen, found = times[0].leave_max, dict[str, int](), list[tuple[int, ...]]()
         for at, (port, (lands, landed, leaves, left)) in enumerate(zip(route.stops, times, strict=True)):
             back = at - seen.get(port, at)
             found.append((network.index[port], lands, landed - late, leaves, left - late, back))

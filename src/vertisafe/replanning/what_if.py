@@ -52,7 +52,7 @@ def _instant(value: float | str, field: str, schedule: Schedule, notices: Notice
     try:
         ticks = parse_instant(value, schedule.notation)
     except InputError as error:
-        notices.error(error.problems[0].code, error.problems[0].message, field=field, value=value)
+        notices.error(Code(error.problems[0].code), error.problems[0].message, field=field, value=value)
         return 0
     if doubt := instant_doubt(value, schedule.notation, schedule.departure):
         notices.doubts.append(replace(doubt, field=field))

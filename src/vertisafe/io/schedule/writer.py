@@ -199,7 +199,7 @@ def _layout(schedule: Schedule) -> _Layout:
         from vertisafe.io.schedule.revision import revise
 
         if revision := revise(schedule, schedule.source.given):
-            return revision.headers, revision.columns(), revision.separator
+            return revision.headers, [*revision.columns()], revision.separator
         return _standard_layout(schedule.record.planned, schedule.record.cancelled)
     if source := source_of(schedule):
         return own_table(schedule, source)
