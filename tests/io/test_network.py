@@ -166,5 +166,5 @@ def test_missing_file_suggests_its_neighbour(file, refused):
 
 @pytest.mark.parametrize(("table", "model"), [("vertiports", Vertiport), ("links", Link), ("routes", Route)])
 def test_every_field_of_the_model_has_a_key(table, model):
-    attributes = {field.name for field in fields(model)} - {"type"}  # Only a schedule gives a route a type.
+    attributes = {field.name for field in fields(model)} - {"type", "ending"}  # Only in a schedule.
     assert {key.attribute for key in KEYS[table].values()} == attributes
