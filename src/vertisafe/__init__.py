@@ -30,6 +30,8 @@ if TYPE_CHECKING:
     from vertisafe.analysis.results import Verification as Verification
     from vertisafe.analysis.shortage import Shortage as Shortage
     from vertisafe.analysis.verify import verify as verify
+    from vertisafe.certifying.certificate import certificate as certificate
+    from vertisafe.certifying.certificate import save_certificate as save_certificate
     from vertisafe.generate.city import generate_city as generate_city
     from vertisafe.generate.flights import generate_schedule as generate_schedule
     from vertisafe.io import InputWarning as InputWarning
@@ -111,6 +113,7 @@ _HOMES = {
     "Verification": "analysis.results",
     "alternates": "analysis.alternates",
     "build_network": "io.importers.sites",
+    "certificate": "certifying.certificate",
     "compile_engine": "_compiling",
     "fewest_pads": "remedies.pads.fewest",
     "generate_city": "generate.city",
@@ -128,6 +131,7 @@ _HOMES = {
     "repair": "remedies.repair.driver",
     "replan": "replanning.driver",
     "report": "views.report",
+    "save_certificate": "certifying.certificate",
     "save_day": "io.day_workbook",
     "save_network": "io.network.writer",
     "save_schedule": "io.schedule.writer",

@@ -1,12 +1,13 @@
 """What a question's files were read as, which goes with every answer to it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from pathlib import PurePath
 from typing import Any
 
 from vertisafe.model.network import Network
 from vertisafe.model.phrases import brief, listing
 from vertisafe.model.problems import Problem
-from vertisafe.model.reading import ColumnAccount, Reading, SheetAccount
+from vertisafe.model.reading import Checksum, ColumnAccount, Reading, SheetAccount
 from vertisafe.model.schedule import Schedule
 from vertisafe.model.time import Notation, to_minutes
 
@@ -41,6 +42,15 @@ class Inputs:
     @property
     def warnings(self) -> list[str]:
         return [str(doubt) for doubt in self.doubts]
+
+    @property
+    def shareable_warnings(self) -> list[str]:
+        """For what is sent to others: each file is named without its folders."""
+        return [str(replace(doubt, file=doubt.file and PurePath(doubt.file).name)) for doubt in self.doubts]
+
+    @property
+    def checksums(self) -> list[Checksum]:
+        return list(dict.fromkeys((*self.network.checksums, *self.schedule.checksums)))
 
     @property
     def notes(self) -> list[str]:

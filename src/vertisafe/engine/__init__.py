@@ -19,7 +19,7 @@ from vertisafe.engine.questions import (
     verdicts,
     worst_failure,
 )
-from vertisafe.engine.recovery import Deadlines, Recovery, fewest_halts, least_short, recoverable
+from vertisafe.engine.recovery import Deadlines, Recovery, any_halts, fewest_halts, least_short, recoverable
 from vertisafe.engine.tables import (
     ALTERNATIVE,
     ANYWHERE,
@@ -68,6 +68,7 @@ __all__ = [
     "Tables",
     "Tally",
     "Verdicts",
+    "any_halts",
     "call_rare_kernels",
     "covering",
     "fewest_halts",

@@ -68,6 +68,16 @@ def recoverable(
     return found
 
 
+def any_halts(tables: Tables, times: Intervals, deadlines: Deadlines, pulse: Pulse | None = None) -> Recovery:
+    """The search of `recoverable` once more, noting its halts. They are many more than are needed."""
+    found = _hopeless(tables, times)
+    for part in independent_parts(tables):
+        needed = _needed(part, tables, without(times, found.unsafe))
+        if len(needed):
+            found = _together(found, _Walk(part, ANY_PLAN, deadlines, pulse, notes=True).through(needed))
+    return found
+
+
 def fewest_halts(
     tables: Tables,
     times: Intervals,
@@ -83,7 +93,7 @@ def fewest_halts(
     for part in independent_parts(tables):
         needed = _needed(part, tables, without(times, found.unsafe))
         if len(needed):
-            walk = _Walk(part, FEW_HALTS, deadlines, pulse, most_work - found.work)
+            walk = _Walk(part, FEW_HALTS, deadlines, pulse, most_work - found.work, notes=True)
             found = _together(found, walk.through(needed))
     return found
 
@@ -139,8 +149,17 @@ class _Walk:
     """One pass through closure times, in order."""
 
     def __init__(
-        self, tables: Tables, aim: int, deadlines: Deadlines, pulse: Pulse | None, most_work: float = math.inf
+        self,
+        tables: Tables,
+        aim: int,
+        deadlines: Deadlines,
+        pulse: Pulse | None,
+        most_work: float = math.inf,
+        *,
+        notes: bool = False,
     ) -> None:
+        self._notes = notes
+        """Whether the halts are wanted, which takes a return from the kernel at each closure time."""
         self._tables, self._aim, self._deadlines, self._most_work = tables, aim, deadlines, most_work
         self._s = s = new_state(tables)
         self._run, self._relief, self._none = s.run[0], new_relief(s), s.stints["last_row"].copy()
@@ -184,8 +203,8 @@ class _Walk:
 
     def _settle_next(self) -> int:
         """Settle some closure times. Returns the first that is still open."""
-        run, plans = self._run, self._aim == FEW_HALTS
-        fits, following = relieve(self._s, self._relief, self._aim, 1 if plans else _BURST)
+        run = self._run
+        fits, following = relieve(self._s, self._relief, self._aim, 1 if self._notes else _BURST)
         if not fits:
             worth_retrying = self._next_change_in_shortage()
             outcome = self._chooser.take_any(self._deadlines.solving)
@@ -196,9 +215,9 @@ class _Walk:
             elif outcome == "unknown":
                 following = min(max(following, worth_retrying), run.until)
                 self._undecided.append((run.now, following))
-        if plans and fits:
+        if self._aim == FEW_HALTS and fits:
             following = self._make_best(following)
-        if plans:
+        if self._notes:
             self._show(self._relief.halt if fits else self._none, run.now)
         run.grew = not fits
         return following

@@ -18,6 +18,7 @@ from vertisafe.model.codes import Code
 from vertisafe.model.network import fold_id
 from vertisafe.model.notices import Notices
 from vertisafe.model.problems import InputError, nearest, refusal
+from vertisafe.model.reading import Checksum
 from vertisafe.model.spelling import Fix
 
 ZIP = b"PK\x03\x04"
@@ -87,6 +88,13 @@ def read_bytes(path: str | os.PathLike[str], most: int = limits.MOST_BYTES) -> b
         raise refusal(
             Code.UNREADABLE_FILE, f"cannot read the file: {getattr(error, 'strerror', None) or error}", file
         ) from None
+
+
+def read_input(path: str | os.PathLike[str], notices: Notices, most: int = limits.MOST_BYTES) -> bytes:
+    """`read_bytes` for a file on which a verdict will rest, so that its checksum is kept."""
+    data = read_bytes(path, most)
+    notices.checksums.append(Checksum.of(source_name(path), data))
+    return data
 
 
 def _read_at_most(stream: BinaryIO, most: int, file: str | None) -> bytes:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, TypeAlias, TypedDict, Unpack
 
 from vertisafe.model.codes import Code
 from vertisafe.model.problems import Cause, InputError, Problem, add_to_causes
-from vertisafe.model.reading import ColumnAccount, Reading, SheetAccount
+from vertisafe.model.reading import Checksum, ColumnAccount, Reading, SheetAccount
 from vertisafe.model.spelling import Fix
 
 if TYPE_CHECKING:
@@ -56,6 +56,7 @@ class Notices:
         self.sheets: list[SheetAccount] = []
         self.opened: list[tuple[bytes, str, str]] = []
         """The workbook, its file and the name of each sheet that was read."""
+        self.checksums: list[Checksum] = []
         self._errors = _Errors()
 
     def within(self, file: str | None) -> "Notices":
@@ -163,6 +164,7 @@ class Notices:
             doubts=tuple(dict.fromkeys((*before.doubts, *self.doubts))),
             notes=(*before.notes, *self.notes),
             sheets=tuple(self.sheets) or before.sheets,
+            checksums=tuple(dict.fromkeys((*before.checksums, *self.checksums))),
         )
 
     def _problem(self, code: Code, message: str, place: Place) -> Problem:

@@ -1,12 +1,27 @@
 """What a reader made of its input, kept so that every verdict can say what it rests on."""
 
+import hashlib
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from pathlib import PurePath
+from typing import NamedTuple
 
 from vertisafe.model.problems import Problem
 
 IN_DOUBT = "In doubt: "
 """Starts an assumption in which an importer has kept a doubt, so that later verdicts count it."""
+
+
+class Checksum(NamedTuple):
+    """Of the very bytes that were read from one file."""
+
+    name: str
+    """Without its folders."""
+    sha256: str
+
+    @classmethod
+    def of(cls, file: str | None, data: bytes) -> "Checksum":
+        return cls(PurePath(file or "").name, hashlib.sha256(data).hexdigest())
 
 
 @dataclass(frozen=True)
@@ -57,3 +72,5 @@ class Reading:
     """A schedule's include those of its network."""
     settings: Mapping[str, str] = field(default_factory=dict, hash=False)
     """What a network's table of settings says about the day: `now` and `allowance`, as text."""
+    checksums: tuple[Checksum, ...] = ()
+    """Of each file that was read."""

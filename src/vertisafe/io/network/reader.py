@@ -14,7 +14,7 @@ from vertisafe.io.network.records import Record
 from vertisafe.io.options import ReadOptions
 from vertisafe.io.plausibility.places import check_network
 from vertisafe.io.tables.headers import NETWORK_TABLES, Columns, column_pairs, table_called
-from vertisafe.io.text import as_text, is_workbook, read_bytes, source_name
+from vertisafe.io.text import as_text, is_workbook, read_input, source_name
 from vertisafe.model.codes import Code
 from vertisafe.model.network import Network
 from vertisafe.model.notices import Notices
@@ -93,7 +93,7 @@ def _open(
     data = None
     if not isinstance(source, Mapping):
         if os.fspath(source) == "-" or not os.path.isdir(source):
-            data = read_bytes(source, limits.MOST_NETWORK_BYTES)
+            data = read_input(source, notices, limits.MOST_NETWORK_BYTES)
         if data is None or is_workbook(data):
             from vertisafe.io.network.sources import find_tables
             from vertisafe.io.network.tables import NetworkTables

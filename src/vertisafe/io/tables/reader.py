@@ -11,7 +11,7 @@ import polars as pl
 from vertisafe.io.tables.delimited import read_delimited
 from vertisafe.io.tables.frames import from_pandas, from_polars, from_records
 from vertisafe.io.tables.table import Table, Wanted
-from vertisafe.io.text import SheetOf, as_text, is_workbook, read_bytes, source_name
+from vertisafe.io.text import SheetOf, as_text, is_workbook, read_input, source_name
 from vertisafe.io.words import word_key
 from vertisafe.model.codes import Code
 from vertisafe.model.notices import Notices
@@ -46,14 +46,14 @@ def read_table(
     if isinstance(source, SheetOf):
         from vertisafe.io.tables.workbooks.sheets import choose_sheet, open_workbook, read_sheet
 
-        data, keys = read_bytes(source.path), _keys(expected)
+        data, keys = read_input(source.path, notices), _keys(expected)
         book = open_workbook(data, source_name(source.path) or "")
         chosen = choose_sheet(book, source.name, keys)
         return read_sheet(book, chosen, keys, notices.within(source_name(source)), data)
     if isinstance(source, str | os.PathLike):
         return read_table_bytes(
-            read_bytes(source), notices.within(source_name(source)), expected=expected, encoding=encoding,
-            sheet=sheet, known=known, unpack=unpack, wanted=wanted,
+            read_input(source, notices), notices.within(source_name(source)), expected=expected,
+            encoding=encoding, sheet=sheet, known=known, unpack=unpack, wanted=wanted,
         )  # fmt: skip
     if isinstance(source, pl.DataFrame | pl.LazyFrame):
         return from_polars(source.lazy().collect(), notices.file)

@@ -2,14 +2,11 @@
 
 import heapq
 from collections import Counter
-from dataclasses import replace
-from pathlib import PurePath
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from vertisafe.analysis.examine import Progress
-from vertisafe.analysis.inputs import Inputs
 from vertisafe.analysis.outlook import NO_HURRY, Hurry
 from vertisafe.analysis.overloads import booked
 from vertisafe.analysis.results import Verification
@@ -136,7 +133,7 @@ def render(
         word=word,
         sentence=sentence,
         smallest=smallest,
-        doubts=shareable_doubts(question.inputs),
+        doubts=question.inputs.shareable_warnings,
         origin=origin,
         rows=rows,
         legs=legs,
@@ -186,11 +183,6 @@ def _shut_when(shutdowns: list[Shutdown], notation: Notation, wording: Wording) 
     if len(shutdowns) > 1:
         return f"{len(shutdowns):,} times"
     return wording.undated(shut_times(shutdowns[0], notation))
-
-
-def shareable_doubts(inputs: Inputs) -> list[str]:
-    """The page is sent to others, so each file is named without its folders."""
-    return [str(replace(doubt, file=doubt.file and PurePath(doubt.file).name)) for doubt in inputs.doubts]
 
 
 def _row(row: TimelineRow, network: Network, end: int, wording: Wording) -> dict[str, Any]:

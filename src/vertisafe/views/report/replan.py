@@ -8,7 +8,6 @@ from vertisafe.views.replan import describe_replan
 from vertisafe.views.report.clock import notation_data
 from vertisafe.views.report.days import changes, given_day, last_moment
 from vertisafe.views.report.packing import pack
-from vertisafe.views.report.page import shareable_doubts
 from vertisafe.views.report.template import fill
 from vertisafe.views.report.wording import Wording
 
@@ -39,7 +38,7 @@ def render(result: Replan, files: tuple[str, ...] = ()) -> str:
         word=word,
         sentence=sentence,
         answer=answer,
-        doubts=shareable_doubts(question.inputs),
+        doubts=question.inputs.shareable_warnings,
         read=wording.undated(answer.read),
         for_now=[block_html(block) for block in answer.blocks if isinstance(block, Items)],
         blocks=[block_html(block) for block in sorted(rest, key=_is_long)],
