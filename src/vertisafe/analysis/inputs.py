@@ -1,7 +1,8 @@
 """What a question's files were read as, which goes with every answer to it."""
 
-from dataclasses import dataclass, replace
-from pathlib import PurePath
+import os
+import re
+from dataclasses import dataclass
 from typing import Any
 
 from vertisafe.model.network import Network
@@ -45,8 +46,17 @@ class Inputs:
 
     @property
     def shareable_warnings(self) -> list[str]:
-        """For what is sent to others: each file is named without its folders."""
-        return [str(replace(doubt, file=doubt.file and PurePath(doubt.file).name)) for doubt in self.doubts]
+        return [self.shareable(warning) for warning in self.warnings]
+
+    def shareable(self, text: str) -> str:
+        """For what is sent to others: `text` without the folders of the input files, wherever they stand."""
+        sources: list[Problem | ColumnAccount | SheetAccount] = [*self.doubts]
+        for reading in (self.network, self.schedule):
+            sources += [*reading.columns, *reading.sheets]
+        folders = {os.path.dirname(source.file or "") for source in sources} - {"", os.sep}
+        for folder in sorted(folders, key=len, reverse=True):
+            text = re.sub(rf"(?<!\w){re.escape(folder)}[/\\]+", "", text)
+        return text
 
     @property
     def checksums(self) -> list[Checksum]:

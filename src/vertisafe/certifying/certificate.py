@@ -2,6 +2,9 @@
 
 import json
 import os
+import re
+from contextlib import suppress
+from pathlib import Path
 from typing import Any
 
 from vertisafe._deadline import UNLIMITED, Deadline
@@ -15,6 +18,7 @@ from vertisafe.model.codes import Code
 from vertisafe.model.phrases import count
 from vertisafe.model.problems import refusal
 from vertisafe.model.reading import IN_DOUBT
+from vertisafe.model.record import Revised
 from vertisafe.model.time import format_minutes
 
 VERSION = 1
@@ -54,7 +58,7 @@ def save_certificate(result: Verification, path: str | os.PathLike[str]) -> None
     write_text(path, as_text(certificate(result)))
 
 
-def why_not(case: str, rules: str | None, method: str) -> str | None:
+def why_not(case: str | None, rules: str | None, method: str | None) -> str | None:
     """Why these terms can have no certificate, if so."""
     if case == "best":
         return "a certificate covers the worst case, as in the best case no orders hold for every travel time"
@@ -100,6 +104,8 @@ def certify(result: Verification, deadline: Deadline, progress: Progress | None 
 def _notes(question: Question) -> list[str]:
     """What the day rests on that its numbers do not show."""
     notes = [f"{IN_DOUBT}{doubt}" for doubt in question.inputs.shareable_warnings]
+    if isinstance(question.schedule.source, Revised):
+        notes.append("This is a new day that was made from the input files, and not the day that they hold.")
     if question.options.ignore_aircraft:
         notes.append(NAMES_IGNORED)
     elif unnamed := int((question.schedule.aircraft < 0).sum()):
@@ -107,7 +113,17 @@ def _notes(question: Question) -> list[str]:
     if question.options.max_late is not None:
         notes.append(f"{MAX_LATE_REPLACED}{format_minutes(question.options.max_late)} min.")
     assumed = [sentence for sentence in question.network.assumptions if not sentence.startswith(IN_DOUBT)]
-    return [*notes, *(f"Note: {note}" for note in question.inputs.notes), *(f"Assumed: {a}" for a in assumed)]
+    notes += [f"Note: {question.inputs.shareable(note)}" for note in question.inputs.notes]
+    return notes + [f"Assumed: {sentence}" for sentence in assumed]
+
+
+def is_certificate(file: Path) -> bool:
+    """Whether a file starts as those do that are written here."""
+    if not file.is_file():
+        return False
+    with suppress(OSError), file.open("rb") as stream:
+        return re.match(rb'\{\s*"version": \d+,\s*"inputs": \[', stream.read(100)) is not None
+    return False
 
 
 def as_text(document: dict[str, Any]) -> str:

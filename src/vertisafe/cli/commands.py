@@ -7,6 +7,7 @@ import typer
 import vertisafe
 from vertisafe.cli import (
     alternates,
+    certificates,
     compiling,
     generate,
     importing,
@@ -52,6 +53,7 @@ def _about(
 for command in (
     starter.init,
     *(verify.verify, verify.plan, alternates.alternates, report.report, plot.plot, simulate.simulate),
+    certificates.check,
     *(remedies.pads, remedies.repair, remedies.schedule, replan.replan, importing.build, serve.serve),
 ):
     app.command()(guarded(command))

@@ -145,6 +145,9 @@ METHOD: Group = {
 }
 CLUSTER: Group = {"cluster": option(str, "Run the closures on this dask scheduler.", "ADDRESS")}
 SEED: Group = {"seed": option(int, "The same seed gives the same result.", "N", 0, min=0)}
+CERTIFICATE: Group = {
+    "certificate": option(Path, "Write a proof of the safe closure times, for `vertisafe check`.", "FILE")
+}
 JSON: Group = {"json": flag("--json", "Print the whole result as JSON.")}
 
 

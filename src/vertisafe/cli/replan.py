@@ -5,9 +5,12 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from vertisafe.cli import options as o
+from vertisafe.cli.certificates import check_certificate_option, withhold_certificate, write_certificate
 from vertisafe.cli.inputs import command_line, load_with
 from vertisafe.cli.shell import DONE, UNSAFE, check_output, refuse_doubts, report, tell, working
+from vertisafe.model.codes import Code
 from vertisafe.model.phrases import listing
+from vertisafe.model.problems import refusal
 
 if TYPE_CHECKING:
     from vertisafe.replanning.result import Replan
@@ -43,12 +46,16 @@ _MEANS: o.Group = {
 _OUTPUT = o.output("Write the new day: a table, a workbook (.xlsx), or a page of before and after (.html).")
 
 
-@o.takes(o.FILES, _WHAT_IF, _MINUTES, _MEANS, o.LATE, o.JSON, _OUTPUT, o.READING)
+@o.takes(o.FILES, _WHAT_IF, _MINUTES, _MEANS, o.LATE, o.CERTIFICATE, o.JSON, _OUTPUT, o.READING)
 def replan(given: o.Given) -> int:
     """Find the cheapest day that keeps clear of the shutdowns.
 
     It delays, cancels, swaps aircraft, ferries and diverts, within the pads and landing rates.
     """
+    if given["certificate"] and not given["safe"]:
+        message = "--certificate needs --safe, as only that makes the new day safe against a further closure"
+        raise refusal(Code.BAD_OPTION, message)
+    check_certificate_option(given)
     check_output(given)
     from vertisafe.io.schedule.reader import load_schedule
     from vertisafe.replanning import driver
@@ -64,7 +71,8 @@ def replan(given: o.Given) -> int:
         result = driver.replan(network, flights, progress=progress, **keywords)
         refuse_doubts(given)  # A what-if's times can raise one too.
         _ = result.further  # It is worked out on demand, and may have to compile.
-    after = _write(given, result)
+    after, written = _write(given, result)
+    after += _certify(given, result, written)
     report(given, result.to_dict, lambda: _lines(result, [*after, *_what_to_try(given, result)]))
     return DONE if result else UNSAFE
 
@@ -76,31 +84,53 @@ def _lines(result: "Replan", after: list[str]) -> list[str]:
     return render.text(describe(result)) + (["", *after] if after else [])
 
 
-def _write(given: o.Given, result: "Replan") -> list[str]:
-    """Write what -o asks for. Returns the lines that say how to check it."""
+def _write(given: o.Given, result: "Replan") -> tuple[list[str], o.Given | None]:
+    """Write what -o asks for. Returns the lines that say how to check it, and what reads it back."""
     output, question = given["output"], result.question
     if output is None:
-        return (
-            ["Add -o FILE.xlsx or FILE.csv to write the day, or -o FILE.html to draw it."] if result else []
-        )
+        hint = "Add -o FILE.xlsx or FILE.csv to write the day, or -o FILE.html to draw it."
+        return [hint] if result else [], None
     if output.suffix.lower() in (".html", ".htm"):
         from vertisafe.io.output import write_text
         from vertisafe.views.report.replan import render
 
         write_text(output, render(result, tuple(given[name].name for name in o.FILES if given[name])))
         tell(f"Wrote {output}")
-        return []
+        return [], None
     if result.schedule is None:
         tell(f"{output} was not written, as there is no new day.")
-        return []
-    from vertisafe.cli.written import passed_check
+        return [], None
+    from vertisafe.cli.written import passed_check, written_day
     from vertisafe.io.schedule.replanned import save_replanned
 
     own = tuple(name for name in _SIDE if given[name] is not None)
     needed = save_replanned(result.schedule, output, given=own)
     beside = {name: Path(value) for name, value in needed.items() if name in _SIDE}
     tell(f"Wrote {listing([str(output), *map(str, beside.values())])}")
-    return passed_check({**given, **dict.fromkeys(_WHAT_IF), **needed, **beside}, "schedule", question.inputs)
+    day = {**given, **dict.fromkeys(_WHAT_IF), **needed, **beside}
+    return passed_check(day, "schedule", question.inputs), written_day(day, "schedule", question.inputs)
+
+
+def _certify(given: o.Given, result: "Replan", written: o.Given | None) -> list[str]:
+    """A day that was written is read and verified again, so that the certificate is of its files."""
+    if given["certificate"] is None:
+        return []
+    if result.further is None:
+        withhold_certificate(given["certificate"], "there is no new day")
+        return []
+    from vertisafe.analysis.question import ask
+    from vertisafe.analysis.verify import answer
+    from vertisafe.cli.written import read_back
+
+    if written and (day := read_back(written)):
+        terms = {name: written[name] for name in ("max_late", "ignore_aircraft")}
+        question = ask(*day, recover=True, time_limit=max(_TIME_LIMIT, given["time_limit"]), **terms)
+        with working() as progress:
+            verdict = answer(question.with_doubts(result.question.inputs.doubts), progress)
+        commands = write_certificate(written, verdict)
+    else:
+        commands = write_certificate(given, result.further, against=False)
+    return [line for command in commands for line in ("Check its certificate with:", f"  {command}")]
 
 
 def _what_to_try(given: o.Given, result: "Replan") -> list[str]:

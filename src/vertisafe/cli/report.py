@@ -14,7 +14,9 @@ if TYPE_CHECKING:
 
 _OUTPUT = o.output("The page to write; report.html by default.")
 _REMEDY_TIME: o.Group = {
-    "remedy_time": o.option(float, "About how long to look for remedies; 0 for none.", "SECONDS", 6.0)
+    "remedy_time": o.option(
+        float, "About how long to look for remedies, and to check the verdict; 0 for neither.", "SECONDS", 6.0
+    )
 }
 
 

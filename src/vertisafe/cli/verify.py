@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 from vertisafe.cli import options as o
+from vertisafe.cli.certificates import check_certificate_option, write_certificate
 from vertisafe.cli.inputs import CLOSURES, command_line, executor_from, question_from
 from vertisafe.cli.shell import DONE, TABLE_SUFFIXES, UNSAFE, check_output, deliver, tell, working
 from vertisafe.model.codes import Code
@@ -29,12 +30,14 @@ _TOLERANCE: o.Group = {
     o.AT,
     o.METHOD,
     o.CLUSTER,
+    o.CERTIFICATE,
     o.JSON,
     o.output("Also write the result: a workbook (.xlsx), a table (.csv), text (.txt), or else JSON."),
     o.READING,
 )
 def verify(given: o.Given) -> int:
     """Check feasibility, then every closure at every time."""
+    check_certificate_option(given)
     check_output(given)
     from vertisafe.analysis.verify import answer, answer_with_tolerance
     from vertisafe.views.verdict import verdict_columns
@@ -45,9 +48,10 @@ def verify(given: o.Given) -> int:
             tell(f"Checking {len(question.closures):,} sets of closures.")
         with executor_from(given) as executor:
             result = (answer_with_tolerance if given["tolerance"] else answer)(question, progress, executor)
+    checking = write_certificate(given, result)
     as_table = given["output"] and given["output"].suffix.lower() in TABLE_SUFFIXES
     columns = (lambda: verdict_columns(result)) if as_table else None
-    _deliver(given, result, columns, lambda: _next_steps(result, given))
+    _deliver(given, result, columns, lambda: [*checking, *_next_steps(result, given)])
     if not len(question.schedule):
         tell("warning: the schedule has no flights")
     return DONE if result.safe else UNSAFE

@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Iterator
+from contextlib import suppress
 
 from vertisafe.analysis.inputs import Inputs
 from vertisafe.cli.inputs import CLOSURES, command_line, load, with_output
@@ -10,11 +11,13 @@ from vertisafe.io import vocabulary as terms
 from vertisafe.io.survey import FLIGHTS, NETWORK, SheetNames, survey
 from vertisafe.io.tables.headers import column_pairs, table_of
 from vertisafe.io.words import word_key
+from vertisafe.model.network import Network
 from vertisafe.model.problems import InputError
+from vertisafe.model.schedule import Schedule
 
 
-def passed_check(given: Given, replaces: str, inputs: Inputs) -> list[str]:
-    """`given["output"]` now holds the `network` or the `schedule`, as `replaces` says."""
+def written_day(given: Given, replaces: str, inputs: Inputs) -> Given:
+    """What reads the day, now that `given["output"]` holds the `network` or the `schedule` it `replaces`."""
     if _is_whole_day(given, inputs):
         given = {**given, "schedule": None}
     check = dict(with_output(given, replaces, inputs))
@@ -22,6 +25,12 @@ def passed_check(given: Given, replaces: str, inputs: Inputs) -> list[str]:
     if written is None or len(written.found) == 1:  # No copy of a workbook, so its sheets are gone.
         check["sheet"] = [text for text in check["sheet"] or () if not _names_sheet_of(replaces, text)]
     check["column"] = list(_still_needed(check["column"]))
+    return check
+
+
+def passed_check(given: Given, replaces: str, inputs: Inputs) -> list[str]:
+    """The arguments are those of `written_day`."""
+    check = written_day(given, replaces, inputs)
     line = "  " + command_line("verify", check, keep=CLOSURES)
     if fault := _reading_fault(check):
         return ["The answer has passed verify, but its file does not yet read back:", f"  {fault}",
@@ -58,10 +67,25 @@ def _still_needed(columns: list[str] | None) -> Iterator[str]:
             yield f"departure={header}"
 
 
-def _reading_fault(check: Given) -> str | None:
-    """Why the command would refuse its files. Standard input and pipes cannot be read a second time."""
+def read_back(check: Given) -> tuple[Network, Schedule] | None:
+    """The day that `written_day` names, if it can be read. Its doubts have been told already."""
+    if not _can_read_again(check):
+        return None
+    with warnings.catch_warnings(), suppress(InputError):
+        warnings.simplefilter("ignore")
+        return load(check)
+    return None
+
+
+def _can_read_again(check: Given) -> bool:
+    """Standard input and pipes cannot."""
     files = [check.get(name) for name in ("network", "schedule", "outages", "shutdowns", "fleet", "events")]
-    if not all(file is None or file.is_file() or file.is_dir() for file in files):
+    return all(file is None or file.is_file() or file.is_dir() for file in files)
+
+
+def _reading_fault(check: Given) -> str | None:
+    """Why the command would refuse its files."""
+    if not _can_read_again(check):
         return None
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")

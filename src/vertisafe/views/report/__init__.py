@@ -19,7 +19,8 @@ def report(result: Verification | Replan, path: str | os.PathLike[str], *, remed
     Args:
         result: What `verify` or `replan` returned.
         path: The file to write or replace.
-        remedy_time: About how many seconds to spend on remedies for a day that is not safe; 0 for none.
+        remedy_time: About how many seconds to spend on remedies for a day that is not safe, and at most as
+            many on having the verdict checked; 0 for neither.
 
     Raises:
         InputError: If an argument is not valid, or the file cannot be written.

@@ -26,6 +26,7 @@ from vertisafe.views.describe import describe
 from vertisafe.views.facts import shut_times
 from vertisafe.views.positions import positions
 from vertisafe.views.report.alternates import fewest_alternates
+from vertisafe.views.report.checked import checked
 from vertisafe.views.report.clock import notation_data
 from vertisafe.views.report.details import row_details
 from vertisafe.views.report.packing import pack
@@ -63,7 +64,10 @@ def render(
     progress: Progress | None = None,
     remedy_time: float = 0,
     hurry: Hurry = NO_HURRY,
+    *,
+    evidence: bool = True,
 ) -> str:
+    """`evidence` adds the input's checksums and the checker's word, which has `remedy_time` of its own."""
     if isinstance(remedy_time, bool) or not isinstance(remedy_time, int | float) or not remedy_time >= 0:
         raise refusal(
             Code.BAD_OPTION, f"the time for remedies must be seconds, 0 or more, not {remedy_time!r}"
@@ -135,6 +139,8 @@ def render(
         smallest=smallest,
         doubts=question.inputs.shareable_warnings,
         origin=origin,
+        checked=checked(result, remedy_time) if evidence else None,
+        checksums=question.inputs.checksums if evidence else [],
         rows=rows,
         legs=legs,
         any_undecided=any(len(row.undecided) for row in rows),
