@@ -44,7 +44,10 @@ def check(given: o.Given) -> int:
     from vertisafe.certifying.against import mismatch
 
     if difference := mismatch(document, question.network, question.schedule):
-        lines = [f"The certificate is not of these files: {printable(difference)}.", *_options_to_repeat(document, given)]
+        lines = [
+            f"The certificate is not of these files: {printable(difference)}.",
+            *_options_to_repeat(document, given),
+        ]
         return _conclude(given, "other files", "\n".join(lines))
     names = printable(", ".join(one.name for one in question.inputs.checksums))
     same = f"The certificate is of {names}: the checksums and the day as read are the same."

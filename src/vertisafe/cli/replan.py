@@ -100,15 +100,15 @@ def _write(given: o.Given, result: "Replan") -> tuple[list[str], o.Given | None]
     if result.schedule is None:
         tell(f"{output} was not written, as there is no new day.")
         return [], None
-    from vertisafe.cli.written import passed_check, written_day
+    from vertisafe.cli.written import passed, replanned_day
     from vertisafe.io.schedule.replanned import save_replanned
 
     own = tuple(name for name in _SIDE if given[name] is not None)
     needed = save_replanned(result.schedule, output, given=own)
     beside = {name: Path(value) for name, value in needed.items() if name in _SIDE}
     tell(f"Wrote {listing([str(output), *map(str, beside.values())])}")
-    day = {**given, **dict.fromkeys(_WHAT_IF), **needed, **beside}
-    return passed_check(day, "schedule", question.inputs), written_day(day, "schedule", question.inputs)
+    written = replanned_day({**given, **dict.fromkeys(_WHAT_IF), **needed, **beside}, question.inputs)
+    return passed(written), written
 
 
 def _certify(given: o.Given, result: "Replan", written: o.Given | None) -> list[str]:

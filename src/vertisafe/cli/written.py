@@ -6,9 +6,9 @@ from contextlib import suppress
 
 from vertisafe.analysis.inputs import Inputs
 from vertisafe.cli.inputs import CLOSURES, command_line, load, with_output
-from vertisafe.cli.options import Given
+from vertisafe.cli.options import READING, Given
 from vertisafe.io import vocabulary as terms
-from vertisafe.io.survey import FLIGHTS, NETWORK, SheetNames, survey
+from vertisafe.io.survey import FLIGHTS, NETWORK, SIDE, SheetNames, survey
 from vertisafe.io.tables.headers import column_pairs, table_of
 from vertisafe.io.words import word_key
 from vertisafe.model.network import Network
@@ -30,7 +30,23 @@ def written_day(given: Given, replaces: str, inputs: Inputs) -> Given:
 
 def passed_check(given: Given, replaces: str, inputs: Inputs) -> list[str]:
     """The arguments are those of `written_day`."""
-    check = written_day(given, replaces, inputs)
+    return passed(written_day(given, replaces, inputs))
+
+
+def replanned_day(given: Given, inputs: Inputs) -> Given:
+    """`written_day` for a replan, whose workbook holds the whole day wherever its parts came from."""
+    if given["output"].suffix.lower() != ".xlsx":
+        return written_day(given, "schedule", inputs)
+    flights = [sheet for sheet in inputs.schedule.sheets if sheet.read and sheet.holds in FLIGHTS]
+    is_copy = any(sheet.noun == "sheet" for sheet in flights)
+    spent = [*SIDE, "now", "allowance"] if is_copy else READING.keys() - {"strict", "ignore_aircraft"}
+    given = {**given, **dict.fromkeys(spent)}
+    if is_copy and given["schedule"] is None:
+        return written_day(given, "schedule", inputs)
+    return {**given, "network": given["output"], "schedule": None}
+
+
+def passed(check: Given) -> list[str]:
     line = "  " + command_line("verify", check, keep=CLOSURES)
     if fault := _reading_fault(check):
         return ["The answer has passed verify, but its file does not yet read back:", f"  {fault}",
