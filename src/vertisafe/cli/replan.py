@@ -7,7 +7,16 @@ from typing import TYPE_CHECKING
 from vertisafe.cli import options as o
 from vertisafe.cli.certificates import check_certificate_option, withhold_certificate, write_certificate
 from vertisafe.cli.inputs import command_line, load_with
-from vertisafe.cli.shell import DONE, UNSAFE, check_output, refuse_doubts, report, tell, working
+from vertisafe.cli.shell import (
+    DONE,
+    TABLE_SUFFIXES,
+    UNSAFE,
+    check_output,
+    refuse_doubts,
+    report,
+    tell,
+    working,
+)
 from vertisafe.model.codes import Code
 from vertisafe.model.phrases import listing
 from vertisafe.model.problems import refusal
@@ -17,6 +26,8 @@ if TYPE_CHECKING:
 
 _TIME_LIMIT = 60.0
 _SIDE = ("outages", "shutdowns", "fleet", "events")
+_PAGES = (".html", ".htm")
+_SUFFIXES = (*TABLE_SUFFIXES, ".json", *_PAGES)
 _WHAT_IF: o.Group = {
     "close": o.option(list[str], "What if this vertiport shuts without notice? Repeat for more.", "V"),
     "at": o.option(str, "With --close, when it shuts. That time is then now.", "T"),
@@ -57,6 +68,7 @@ def replan(given: o.Given) -> int:
         raise refusal(Code.BAD_OPTION, message)
     check_certificate_option(given)
     check_output(given)
+    _check_suffix(given["output"])
     from vertisafe.io.schedule.reader import load_schedule
     from vertisafe.replanning import driver
 
@@ -77,6 +89,12 @@ def replan(given: o.Given) -> int:
     return DONE if result else UNSAFE
 
 
+def _check_suffix(output: Path | None) -> None:
+    if output is not None and output.suffix.lower() not in _SUFFIXES:
+        known = listing(_SUFFIXES, last="or", most=len(_SUFFIXES))
+        raise refusal(Code.CANNOT_WRITE, f"cannot write {output}: its name must end in {known}")
+
+
 def _lines(result: "Replan", after: list[str]) -> list[str]:
     from vertisafe.views import render
     from vertisafe.views.describe import describe
@@ -90,7 +108,7 @@ def _write(given: o.Given, result: "Replan") -> tuple[list[str], o.Given | None]
     if output is None:
         hint = "Add -o FILE.xlsx or FILE.csv to write the day, or -o FILE.html to draw it."
         return [hint] if result else [], None
-    if output.suffix.lower() in (".html", ".htm"):
+    if output.suffix.lower() in _PAGES:
         from vertisafe.io.output import write_text
         from vertisafe.views.report.replan import render
 
@@ -102,13 +120,18 @@ def _write(given: o.Given, result: "Replan") -> tuple[list[str], o.Given | None]
         return [], None
     from vertisafe.cli.written import passed, replanned_day
     from vertisafe.io.schedule.replanned import save_replanned
+    from vertisafe.views.replan import excused_closures
 
     own = tuple(name for name in _SIDE if given[name] is not None)
     needed = save_replanned(result.schedule, output, given=own)
     beside = {name: Path(value) for name, value in needed.items() if name in _SIDE}
     tell(f"Wrote {listing([str(output), *map(str, beside.values())])}")
     written = replanned_day({**given, **dict.fromkeys(_WHAT_IF), **needed, **beside}, question.inputs)
-    return passed(written), written
+    claim = "The new day is feasible, and its file reads back. To check it against one further closure:"
+    lines = passed({**written, "recover": True}, claim)
+    if excused := excused_closures(result):
+        lines.append(f"That says UNSAFE, only for a closure of {excused}.")
+    return lines, written
 
 
 def _certify(given: o.Given, result: "Replan", written: o.Given | None) -> list[str]:
@@ -136,7 +159,8 @@ def _certify(given: o.Given, result: "Replan", written: o.Given | None) -> list[
 def _what_to_try(given: o.Given, result: "Replan") -> list[str]:
     """The same command, with the one change that may give a better answer."""
     changes: dict[str, object]
-    if result.verdict == "undecided":
+    ran_out = result and not result.optimal and not given["safe"] and given["time_limit"] < _TIME_LIMIT
+    if result.verdict == "undecided" or ran_out:
         why, changes = "Try for longer:", {"time_limit": f"{max(_TIME_LIMIT, 5 * given['time_limit']):g}"}
     elif result and not result.safe and not given["safe"]:
         why, changes = "For a day that is safe against one further closure:", {"safe": True}

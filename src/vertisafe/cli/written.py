@@ -46,12 +46,12 @@ def replanned_day(given: Given, inputs: Inputs) -> Given:
     return {**given, "network": given["output"], "schedule": None}
 
 
-def passed(check: Given) -> list[str]:
+def passed(check: Given, claim: str = "It has passed this check:") -> list[str]:
     line = "  " + command_line("verify", check, keep=CLOSURES)
     if fault := _reading_fault(check):
         return ["The answer has passed verify, but its file does not yet read back:", f"  {fault}",
                 "Mend that, and check it with:", line]  # fmt: skip
-    return ["It has passed this check:", line]
+    return [claim, line]
 
 
 def _is_whole_day(given: Given, inputs: Inputs) -> bool:

@@ -7,6 +7,7 @@ from dataclasses import replace
 from vertisafe.io.network.schemas import SCHEMAS
 from vertisafe.io.network.sheets import network_sheets
 from vertisafe.io.output import keep_sheets, write_bytes
+from vertisafe.io.schedule.remarks import NO_AIRCRAFT, REMARKS, seem_forgotten
 from vertisafe.io.schedule.side_layouts import side_tables
 from vertisafe.io.schedule.writer import standard_columns, with_parked
 from vertisafe.io.sheets import Sheet, workbook_bytes
@@ -61,7 +62,7 @@ def _sheets(network: Network, schedule: Schedule, tomorrow: bool) -> list[Sheet]
         settings["time_format"] = notation.kind  # Else 815 would be doubted, as it may mean 08:15.
     *of_network, of_settings = network_sheets(network, settings | live_settings(record, notation))
     facts = [_table(name, columns) for name, columns in side_tables(record.planned, record.reports).items()]
-    return [*of_network, _flights(record), *facts, of_settings]
+    return [*of_network, _flights(record, seem_forgotten(schedule)), *facts, of_settings]
 
 
 def live_settings(record: DayRecord, notation: Notation) -> dict[str, object]:
@@ -81,7 +82,7 @@ def _plain(planned: Schedule) -> Notation:
     return Notation("dated", notation.origin, offsets=notation.origin.tzinfo is not None)
 
 
-def _flights(record: DayRecord) -> Sheet:
+def _flights(record: DayRecord, unnamed: set[str]) -> Sheet:
     planned = record.planned
     if not len(planned):
         return Sheet("flights", [("flight", "origin", "destination", "departure", "aircraft")])
@@ -92,6 +93,8 @@ def _flights(record: DayRecord) -> Sheet:
         columns["status"] = [None if reason is None else "cancelled" for reason in reasons]
     if any(reasons):
         columns["cancel_reason"] = reasons
+    if unnamed:
+        columns[REMARKS] = [NO_AIRCRAFT if flight in unnamed else None for flight in columns["flight"]]
     return _table("flights", columns)
 
 

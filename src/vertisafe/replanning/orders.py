@@ -5,6 +5,9 @@ from typing import Any, Literal, NamedTuple
 
 from vertisafe.model.time import MINUTE, to_minutes
 
+FERRY_ID = "FERRY"
+"""Ferries are called this, with a number."""
+
 
 @dataclass(frozen=True)
 class Movement:

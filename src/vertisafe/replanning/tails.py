@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from vertisafe.model.network import fold_id
 from vertisafe.model.time import NEVER
 from vertisafe.replanning.arcs import DIVERTS, FERRIES, Arcs
-from vertisafe.replanning.orders import Landing, Movement, Orders
+from vertisafe.replanning.orders import FERRY_ID, Landing, Movement, Orders
 from vertisafe.replanning.situation import Departed, Situation, Visit
 from vertisafe.replanning.trips import FERRY, NO_POOL
 
@@ -109,7 +109,7 @@ def diversions_of(arcs: Arcs, taken: NDArray[np.int64]) -> tuple[Landing, ...]:
 def orders_of(arcs: Arcs, taken: NDArray[np.int64], flown: Flown) -> Orders:
     situation, flights, ferries = arcs.situation, {}, []
     used = {fold_id(id) for id in situation.flights.rows}
-    ferry_ids = (id for id in (f"FERRY{number}" for number in count(1)) if fold_id(id) not in used)
+    ferry_ids = (id for id in (f"{FERRY_ID}{number}" for number in count(1)) if fold_id(id) not in used)
     for arc, aircraft in flown:
         _, item, _, _, _, start, end = arcs.table[arc].item()
         trip = arcs.trips.trips[item]

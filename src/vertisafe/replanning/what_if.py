@@ -12,6 +12,7 @@ from vertisafe.model.derivation import derive
 from vertisafe.model.facts import Report, Shutdown
 from vertisafe.model.network import Network
 from vertisafe.model.notices import Notices
+from vertisafe.model.phrases import brief
 from vertisafe.model.problems import InputError
 from vertisafe.model.schedule import UNNAMED, Schedule
 from vertisafe.model.spelling import Fix
@@ -44,8 +45,21 @@ def read_shutdowns(
     if end is not None and end <= start:
         message = f"the shutdown must end after it starts, at {show(start)}"
         notices.error(Code.BAD_OPTION, message, field="until", value=until)
+    if schedule.live and start > schedule.now:
+        notices.doubt(Code.ASSUMED, _moves_now(schedule, start), field="at", value=at)
     warn_of_doubts(notices)
     return [Shutdown(port, start, end) for closure in closures for port in closure]
+
+
+def _moves_now(schedule: Schedule, start: int) -> str:
+    show = brief(schedule.notation).format
+    meanwhile = "is assumed to have happened"
+    if schedule.record.reports:
+        meanwhile = "counts as overdue"
+    return (
+        f"moves now from {show(schedule.now)} to {show(start)} with no reports in between, so whatever was "
+        f"due meanwhile {meanwhile}; for a shutdown that is known ahead, use {Fix('shutdowns').name}"
+    )
 
 
 def _instant(value: float | str, field: str, schedule: Schedule, notices: Notices) -> int:

@@ -10,10 +10,12 @@ from vertisafe.model.schedule import UNSET
 from vertisafe.model.time import format_minutes
 
 
-def basis(question: Question) -> str:
-    """What the verdict rests on, in one line."""
+def basis(question: Question, as_planned: bool = False) -> str:
+    """What the verdict rests on, in one line. `as_planned` also counts the flights that no longer fly."""
     flights, named = len(question.schedule), len(question.schedule.aircraft_ids)
     parts = [count(flights, "flight"), f"{question.options.case} case"]
+    if as_planned and (planned := len(question.schedule.record.planned)) > flights:
+        parts[0] = f"{count(planned, 'flight')}, {planned - flights:,} of them cancelled or stranded so far"
     parts.append(
         f"{question.options.rules} rules"
         + ("" if question.method == "sweep" else f" by {question.method.upper()}")

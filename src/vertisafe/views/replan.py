@@ -22,7 +22,7 @@ _TOLLS = (
 
 
 def describe_replan(result: Replan, every_order: bool = False) -> Answer:
-    rests_on = " ".join([*_what_if(result), basis(result.question), _terms(result)])
+    rests_on = " ".join([*_what_if(result), basis(result.question, as_planned=True), _terms(result)])
     return Answer(
         result.question,
         _outcome(result),
@@ -67,7 +67,7 @@ def _proof(result: Replan) -> str:
         return "the cheapest safe day found"
     if not result.bound or result.gap is None:
         return "best found, not proven the least cost"
-    return f"best found, within {math.ceil(result.gap * 1000) / 10:g}% of the least cost"
+    return f"best found, and a better day could save at most {math.ceil(result.gap * 1000) / 10:g}%"
 
 
 def _cost(result: Replan) -> list[str]:
@@ -86,15 +86,11 @@ def _waiting(result: Replan) -> list[str]:
 
 
 def _further(result: Replan) -> str:
-    further, show = result._further, brief(result.question.schedule.notation).format
+    further = result._further
     assert further is not None
     day = "The day" if result._orders.changes_nothing else "The new day"
-    closures = further.verification.closures
     if further.safe:
-        excused = [f"{one.name} before {show(further.excused[one.name])}" for one in closures if not one.safe]
-        but = (
-            f", except that of {listing(excused, last='or')}, while a flight diverts there" if excused else ""
-        )
+        but = f", except that of {excused}" if (excused := excused_closures(result)) else ""
         return f"{day} is safe, with recovery, against one further closure{but}."
     unsafe = list(dict.fromkeys(one.closure.name for one in further.unsafe))
     if not unsafe:
@@ -103,6 +99,16 @@ def _further(result: Replan) -> str:
         f"{day} is NOT safe against one further closure: closing {listing(unsafe, last='or')} can leave an "
         "aircraft with no place to land, even with recovery."
     )
+
+
+def excused_closures(result: Replan) -> str | None:
+    """`6N5 before 06:58, while a flight diverts there`: what `verify` faults in a safe replan."""
+    further, show = result._further, brief(result.question.schedule.notation).format
+    if further is None or not further.safe:
+        return None
+    unsafe = [one.name for one in further.verification.closures if not one.safe]
+    excused = [f"{name} before {show(further.excused[name])}" for name in unsafe]
+    return f"{listing(excused, last='or')}, while a flight diverts there" if excused else None
 
 
 def _price_of_safety(result: Replan) -> list[str]:
@@ -169,6 +175,9 @@ def _tolls(result: Replan) -> Table:
 
 def _caveats(result: Replan) -> list[str]:
     sentences = _missing_at_night(result)
+    stranded = set(result.question.schedule.stranded)
+    if saved := [one.flight for one in result.flights if one.ticks and one.flight in stranded]:
+        sentences.insert(0, f"Not cancelled after all, as the replan brings an aircraft: {listing(saved)}.")
     if not result._orders.changes_nothing:
         sentences.append("Charge and duty time are not modelled: check both before giving these orders.")
     return sentences

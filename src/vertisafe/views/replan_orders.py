@@ -1,10 +1,11 @@
 """A replan's orders: those for now, and then each aircraft's."""
 
-from collections.abc import Callable, Iterator
+import re
+from collections.abc import Callable, Collection, Iterator
 
 from vertisafe.model.phrases import brief
 from vertisafe.model.time import NEVER, format_minutes
-from vertisafe.replanning.orders import Landing, Movement
+from vertisafe.replanning.orders import FERRY_ID, Landing, Movement
 from vertisafe.replanning.result import Replan
 from vertisafe.views.answer import Block, Items, Table
 
@@ -58,15 +59,40 @@ def _aircraft_rows(result: Replan, show: _Show) -> list[tuple[str, ...]]:
                 due[name] = min(_planned_time(one), due.get(name, NEVER))
 
     landing = {one.aircraft for one in (*result.diversions, *result.holds)} - {None}
+    now, empty = result.question.schedule.now, _empty_flights(result)
     rows: list[tuple[str, ...]] = []
     for name in sorted(due, key=lambda name: (name not in landing, due[name])):
-        own = [(_time(run[0]), _cells(run, show)) for run in _runs(flown.get(name, []))]
-        if others := sorted(given_up.get(name, []), key=_planned_time):
-            own.append((_planned_time(others[0]), (_ids(others), "", "hand over")))
+        own = [(_time(run[0]), _cells(run, empty, show)) for run in _runs(flown.get(name, []), empty)]
+        for run in _handovers(given_up.get(name, [])):
+            order = f"hand over to {run[0].aircraft} at {run[0].origin}"
+            own.append((_planned_time(run[0]), (_ids(run), _route(run), order)))
         for number, (tick, cells) in enumerate(sorted(own, key=lambda row: row[0])):
             who = "" if number else name
-            rows.append(("-" if name is None else str(who), show(tick), *cells))
+            rows.append(("-" if name is None else str(who), show(max(tick, now)), *cells))
     return rows
+
+
+def _empty_flights(result: Replan) -> set[str]:
+    """The ferries, and those of an earlier replan, which are flights of the day by now."""
+    planned = result.question.schedule.record.planned
+    earlier = {
+        flight
+        for flight, row in planned.rows.items()
+        if re.fullmatch(f"{FERRY_ID}[0-9]+", flight)
+        and (planned.passengers is None or not planned.passengers[row])
+    }
+    return earlier | {one.flight for one in result.ferries}
+
+
+def _handovers(flights: list[Movement]) -> list[list[Movement]]:
+    """What one aircraft gives up. Flights that follow on, and go to one other aircraft, are one order."""
+    runs: list[list[Movement]] = []
+    for one in sorted(flights, key=_planned_time):
+        if runs and (runs[-1][-1].aircraft, runs[-1][-1].destination) == (one.aircraft, one.origin):
+            runs[-1].append(one)
+        else:
+            runs.append([one])
+    return runs
 
 
 def _time(one: Movement) -> int:
@@ -77,12 +103,13 @@ def _planned_time(one: Movement) -> int:
     return _time(one) - one.delay_ticks
 
 
-def _runs(flights: list[Movement]) -> list[list[Movement]]:
+def _runs(flights: list[Movement], empty: Collection[str]) -> list[list[Movement]]:
     """One aircraft's changes. Successive flights that it merely takes from one other aircraft are one."""
     runs: list[list[Movement]] = []
     giver = None
     for one in flights:
-        taken_from = one.planned_aircraft if one.swapped and not one.delay_ticks else None
+        merely_taken = one.swapped and not one.delay_ticks and one.flight not in empty
+        taken_from = one.planned_aircraft if merely_taken else None
         if taken_from is not None and taken_from == giver:
             runs[-1].append(one)
         elif one.changed:
@@ -91,15 +118,18 @@ def _runs(flights: list[Movement]) -> list[list[Movement]]:
     return runs
 
 
-def _cells(run: list[Movement], show: _Show) -> tuple[str, str, str]:
-    first = run[0]
-    route = f"{first.origin} {'...' if len(run) > 1 else 'to'} {run[-1].destination}"
+def _route(run: list[Movement]) -> str:
+    return f"{run[0].origin} {'...' if len(run) > 1 else 'to'} {run[-1].destination}"
+
+
+def _cells(run: list[Movement], empty: Collection[str], show: _Show) -> tuple[str, str, str]:
+    first, route = run[0], _route(run)
     if first.ticks is None:
         return first.flight, route, "cancel"
-    if first.planned_tick is None:
-        return first.flight, route, "fly empty"
-    orders = [f"take from {first.planned_aircraft}"] if first.swapped else []
-    if first.delay_ticks:
+    orders = ["fly empty"] if first.flight in empty else []
+    if first.swapped:
+        orders.append(f"take from {first.planned_aircraft}")
+    if first.planned_tick is not None and first.delay_ticks:
         orders.append(f"delay {format_minutes(first.delay_ticks)} min (was {show(first.planned_tick)})")
     return _ids(run), route, ", ".join(orders)
 

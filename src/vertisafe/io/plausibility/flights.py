@@ -39,16 +39,20 @@ _FEW_BLANKS = 20
 """Among more flights without an aircraft, some fit between two flights of an aircraft by chance."""
 
 
-def check_schedule(network: Network, schedule: Schedule, rows: Numbers, notices: Notices) -> None:
-    """`rows` has each flight's row in its table. Every route and departure must have been read."""
+def check_schedule(
+    network: Network, schedule: Schedule, rows: Numbers, notices: Notices, meant_blank: Mask
+) -> None:
+    """`rows` has each flight's row in its table. Every route and departure must have been read.
+
+    The rows that are `meant_blank` say that they have no aircraft.
+    """
     if not len(schedule):
         return
     if not any(doubt.field == "departure" for doubt in notices.doubts):  # That one names the cause.
         _check_span(schedule, rows, notices)
     if schedule.own_times is not None:
         _check_own_times(network, schedule, rows, notices)
-    if 0 < np.count_nonzero(schedule.aircraft == UNNAMED) < len(schedule):
-        _check_blank_tails(network, schedule, rows, notices)
+    _check_blank_tails(network, schedule, rows, notices, meant_blank)
 
 
 def _check_span(schedule: Schedule, rows: Numbers, notices: Notices) -> None:
@@ -134,8 +138,10 @@ class _Hops(NamedTuple):
         )
 
 
-def _check_blank_tails(network: Network, schedule: Schedule, rows: Numbers, notices: Notices) -> None:
-    """A flight without an aircraft takes no pad while parked, so a forgotten tail can hide an overload."""
+def continued_flights(network: Network, schedule: Schedule) -> Numbers:
+    """Per flight that has no aircraft but seems to carry on from a named one, that one. Else -1."""
+    if not 0 < np.count_nonzero(schedule.aircraft == UNNAMED) < len(schedule):
+        return np.full(len(schedule), -1)
     stops = [(network.index[route.stops[0]], network.index[route.stops[-1]]) for route in schedule.routes]
     origin, end = np.array(stops, np.int64)[schedule.route].T
     hops = _Hops(origin, schedule.departure, end, schedule.departure + durations(network, schedule).fastest)
@@ -143,7 +149,7 @@ def _check_blank_tails(network: Network, schedule: Schedule, rows: Numbers, noti
     carries_on = blank & np.append(False, hops.lead_to(slice(-1), slice(1, None)))
     by_chance = blank.sum() / _CHANCE_SHARE
     if blank.sum() > _FEW_BLANKS and carries_on.sum() < by_chance:
-        return  # Which saves sorting a large table.
+        return np.full(len(schedule), -1)  # Which saves sorting a large table.
     named, following = schedule.rotations.order, schedule.rotations.next
     typed_once = np.isin(schedule.aircraft, np.flatnonzero(np.bincount(schedule.aircraft[named]) == 1))
 
@@ -152,7 +158,15 @@ def _check_blank_tails(network: Network, schedule: Schedule, rows: Numbers, noti
         continued[:] = -1
     if blank.sum() <= min(_FEW_BLANKS, len(named)):
         continued = np.maximum(continued, _between_flights(hops, blank, following))
-    if (found := continued >= 0).any():
+    return continued
+
+
+def _check_blank_tails(
+    network: Network, schedule: Schedule, rows: Numbers, notices: Notices, meant_blank: Mask
+) -> None:
+    """A flight without an aircraft takes no pad while parked, so a forgotten tail can hide an overload."""
+    continued = continued_flights(network, schedule)
+    if (found := (continued >= 0) & ~meant_blank).any():
         before = int(continued[found.argmax()])
         name = schedule.aircraft_id(before)
         message = (

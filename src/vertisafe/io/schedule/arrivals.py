@@ -2,6 +2,7 @@
 
 import re
 import warnings
+from contextlib import suppress
 from datetime import UTC, date, datetime, timedelta
 from typing import TYPE_CHECKING
 
@@ -67,6 +68,31 @@ def move_arrivals(schedule: Schedule, source: "Source", columns: list[list[str]]
         warnings.warn(InputWarning(Problem(message, source.file, row, code=Code.BAD_TIME)), stacklevel=2)
 
 
+def new_arrivals(source: "Source", cells: list[str], departure: int, takes: int) -> dict[int, str]:
+    """By column, the arrival of an added row: its departure cell, `takes` later.
+
+    A column stays empty if the first flight has no time in it, or the departures are on another clock.
+    """
+    headers, notation, at = source.table.headers, source.read.notation, source.positions["departure"]
+    found, stops = {}, source.read.routes[source.read.route[0]].stops
+    for position, header in enumerate(headers):
+        example = source.table.columns[position][0].strip()
+        if position in source.positions.values() or not _is_planned_arrival(header):
+            continue
+        same_clock = (_in_utc(header), header_unit(header)) == (
+            _in_utc(headers[at]),
+            header_unit(headers[at]),
+        )
+        if same_clock and re.search("[0-9]", example) and example not in stops:
+            with suppress(ValueError):
+                found[position], _ = _moved(cells[at].strip(), takes, header, notation, departure)
+    return found
+
+
+def _in_utc(header: str) -> bool:
+    return word_key(header).endswith(("utc", "gmt", "zulu", "z"))
+
+
 def _moved(text: str, delay: int, header: str, notation: Notation, departure: int) -> tuple[str, int]:
     """`text` later by `delay`, in its own style, and the number of midnights that it passes."""
     if (ticks := parse_duration(text)) is not None:
@@ -84,8 +110,7 @@ def _moved(text: str, delay: int, header: str, notation: Notation, departure: in
     clock = parse_clock(time, "hhmm" if time.isdigit() else "clock")
     if clock is None or (time.isdigit() and len(time) < 3):
         raise ValueError(text)
-    in_utc = word_key(header).endswith(("utc", "gmt", "zulu", "z"))
-    if notation.origin is not None and notation.origin.tzinfo is not None and not in_utc:
+    if notation.origin is not None and notation.origin.tzinfo is not None and not _in_utc(header):
         delay, offset = _on_the_wall(notation.moment(departure), clock, parts.offset, delay)
         parts = parts._replace(offset=offset)
     ticks, days = clock + delay, 0

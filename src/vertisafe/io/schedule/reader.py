@@ -22,6 +22,7 @@ from vertisafe.io.schedule.flight_table import FlightTable, open_flights
 from vertisafe.io.schedule.flown import Source, flown
 from vertisafe.io.schedule.one_day import choose_day
 from vertisafe.io.schedule.outages import with_outages
+from vertisafe.io.schedule.remarks import say_no_aircraft
 from vertisafe.io.schedule.rows import FlightRows, read_rows
 from vertisafe.io.schedule.shutdowns import with_shutdowns
 from vertisafe.io.schedule.skipping import skipping_bad_rows, without_broken_aircraft
@@ -140,7 +141,7 @@ def keep_flown(flights: FlightTable, network: Network, rows: FlightRows) -> Sche
         notices.raise_if_any()  # Those rows go before a rotation is judged.
         source = replace(source, read=without_broken_aircraft(source.read, flights))
     if not notices.total:  # Before the rotations, as a blank tail explains a gap in one.
-        check_schedule(network, source.read, source.table.rows, notices)
+        check_schedule(network, source.read, source.table.rows, notices, say_no_aircraft(source.table))
     awaits_reports = flights.options.live and not notices.total
     if (flights.options.skip_bad_rows or not flights.misshapen.total) and not awaits_reports:
         _check_readable_rotations(flights, network, source)

@@ -7,15 +7,18 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import polars as pl
 
+from vertisafe.io.schedule.arrivals import new_arrivals
 from vertisafe.io.schedule.columns import CALENDAR_FIELDS, SCHEDULE
 from vertisafe.io.schedule.flown import Source
+from vertisafe.io.schedule.remarks import NO_AIRCRAFT, REMARKS, seem_forgotten
 from vertisafe.io.schedule.unflown_rows import new_status_header
 from vertisafe.io.schedule.writer import own_table, source_of
 from vertisafe.io.tables.table import Table
+from vertisafe.model.durations import durations
+from vertisafe.model.record import Revised
 from vertisafe.model.schedule import UNSET, Schedule
 from vertisafe.model.time import MINUTE, Notation, format_minutes
 
-_REMARKS = "replan_remarks"
 _NO_SECONDS = re.compile(r"(?<=:[0-9]{2}):00$")
 
 
@@ -93,6 +96,7 @@ def revise(day: Schedule, given: Schedule) -> Revision | None:
     rows = dict(zip(read.rows, table.rows.tolist(), strict=True))
     parked = {one.flight for one in planned.parked}
     endings = dict(_endings(day).items() - _endings(given).items())
+    unnamed = seem_forgotten(day)
     for flight, row in rows.items():
         if flight not in planned.rows:  # It is cancelled and unreadable, but might still place its aircraft.
             if flight not in parked and flight in {one.flight for one in was.planned.parked}:
@@ -108,10 +112,19 @@ def revise(day: Schedule, given: Schedule) -> Revision | None:
             remarks.insert(0, "cancelled")
         if flight in endings:
             remarks.append(endings[flight])
+        if flight in unnamed:
+            remarks.append(NO_AIRCRAFT)
         if remarks:
-            revision.enter(row, _REMARKS, ", ".join(remarks))
+            revision.enter(row, REMARKS, ", ".join(remarks))
     for flight, row in zip(ferries, revision.new_rows, strict=True):
         _enter_ferry(revision, row, planned, planned.rows[flight])
+    if ferries and len(source.read) and isinstance(day.source, Revised):
+        longest = durations(day.source.network, planned).slowest
+        for flight, row in zip(ferries, revision.new_rows, strict=True):
+            ferry, cells = planned.rows[flight], revision.after[row]
+            arrivals = new_arrivals(source, cells, int(planned.departure[ferry]), int(longest[ferry]))
+            for at, text in arrivals.items():
+                cells[at] = text
     return revision
 
 
@@ -155,8 +168,8 @@ def _retimed(source: Source, planned: Schedule, ferries: list[str]) -> Revision:
     )
     numbers = sorted([*before, *new_rows.tolist()])
     after = {row: list(map(str, cells)) for row, *cells in zip(numbers, *moved, strict=True)}
-    if (header := _styled(_REMARKS, table.headers)) in table.headers:
-        positions[_REMARKS] = table.headers.index(header)
+    if (header := _styled(REMARKS, table.headers)) in table.headers:
+        positions[REMARKS] = table.headers.index(header)
     last_row = max(row for row, cells in before.items() if cells[positions["departure"]].strip())
     return Revision(
         table, positions, before, after, max(last_row, int(table.rows.max())), int(table.rows[like])
@@ -190,7 +203,7 @@ def _enter_ferry(revision: Revision, row: int, planned: Schedule, ferry: int) ->
     for column, text in (("type", route.type), ("passengers", "0")):
         if column in revision.positions:
             revision.enter(row, column, text)
-    revision.enter(row, _REMARKS, "ferry")
+    revision.enter(row, REMARKS, "ferry")
 
 
 def _max_late(schedule: Schedule, flight: int) -> int:
