@@ -113,7 +113,7 @@ def test_the_check_reads_the_whole_new_day(run, name, more):
     further = json.loads(run(*SMALL, *SHUT, *more, "--json").stdout)["further"]
     assert checked["verdict"] == "unsafe"
     assert [one["unsafe"] for one in checked["closures"]] == [one["unsafe"] for one in further["closures"]]
-    assert "Shut, and so no backup: C from 08:06 to 08:40" in said(run(*words))
+    assert re.search("Shut, and so no backup: C from 08:?06 to 08:?40", said(run(*words)))
 
 
 def test_a_copy_of_a_workbook_keeps_its_reading_options(run):

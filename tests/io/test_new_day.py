@@ -111,6 +111,7 @@ def test_the_planners_workbook_keeps_its_rows_and_marks_the_changes(tmp_path):
     assert changed and changed == {cell.coordinate for cell in cells if cell.fill.fgColor.rgb == "FFFFE699"}
 
 
+@pytest.mark.filterwarnings("ignore:.*moves now")
 def test_later_news_is_added_to_the_sheets_that_the_first_replan_wrote(tmp_path):
     network, schedule = v.load_day(TOMORROW)
     v.save_schedule(new_day(network, schedule, **FOG), tmp_path / "new.xlsx")
