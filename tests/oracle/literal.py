@@ -51,8 +51,12 @@ def barred(network, flights):
     return found
 
 
+def feasible(network, flights, outages=()):
+    return not barred(network, flights) and not overloaded(network, flights, outages)
+
+
 def safe_at(network, flights, close, t, case="worst", rules="standard", horizon=None, outages=()):
-    return _safe(
+    return safe(
         limits(network),
         fleet(network, flights),
         standing(flights, outages),
@@ -68,7 +72,7 @@ def unsafe_times(network, flights, close, case="worst", rules="standard", horizo
     """The maximal intervals [start, end) of unsafe closure times; `end` is None if it never comes."""
     limit, aircraft, taken = limits(network), fleet(network, flights), standing(flights, outages)
     times = turning_points(aircraft, taken, horizon, now_of(flights))
-    return intervals({t: not _safe(limit, aircraft, taken, close, t, case, rules, horizon) for t in times})
+    return intervals({t: not safe(limit, aircraft, taken, close, t, case, rules, horizon) for t in times})
 
 
 def turning_points(aircraft, taken, horizon, now=0):
@@ -126,7 +130,7 @@ def plan_fits(
 ):
     """Whether {(flight, leg): vertiport} covers every diversion and fits in the worst case."""
     aircraft = [grounding(own, grounded) for own in fleet(network, flights)]
-    return _safe(
+    return safe(
         limits(network),
         aircraft,
         standing(flights, outages),
@@ -160,7 +164,8 @@ def cells_of(bookings, instants):
     return frozenset((v, x) for v, start, end in bookings for x in instants[v] if start <= x < end)
 
 
-def _safe(limit, aircraft, taken, close, t, case, rules, horizon, alternates=None):
+def safe(limit, aircraft, taken, close, t, case, rules, horizon, alternates=None):
+    """Whether some plan fits at `t`, in ticks; with `alternates`, whether that one does."""
     possible = [outcomes(own, close, t, rules, case) for own in aircraft]
     possible += [[Outcome([pad])] for pad in taken]
     instants = to_check([b for own in possible for outcome in own for b in outcome.bookings], t, horizon)
