@@ -8,7 +8,7 @@ from hypothesis import HealthCheck, Phase, assume, settings
 import vertisafe
 from tests.oracle import flying, literal
 from tests.oracle.timetable import MINUTE, Landings, fleet, stops
-from tests.support import load, unsafe
+from tests.support import certified, load, unsafe
 
 CASES = ("worst", "best")
 
@@ -44,9 +44,11 @@ class Trial:
         """What the literal model takes besides the question."""
         return self.options | {"outages": self.outages}
 
+    def result(self, case):
+        return vertisafe.verify(*load(vars(self)), close=[self.close], case=case, **self.options)
+
     def verify(self, case):
-        result = vertisafe.verify(*load(vars(self)), close=[self.close], case=case, **self.options)
-        return unsafe(result)
+        return unsafe(self.result(case))
 
     def plans(self, rng):
         """The product's worst-case (time, plan, alternates) at a few times when something is flying."""
@@ -66,9 +68,12 @@ def within(inner, outer):
     return all(any(big[0] <= small[0] and end(small) <= end(big) for big in outer) for small in inner)
 
 
-def verify_equals_the_literal_model(trial, rng):
+def verify_equals_the_literal_model_and_is_certified(trial, rng):
     for case in CASES:
-        assert trial.verify(case) == literal.unsafe_times(*trial.question, case=case, **trial.terms), case
+        result = trial.result(case)
+        assert unsafe(result) == literal.unsafe_times(*trial.question, case=case, **trial.terms), case
+        if (case, trial.rules) == ("worst", "standard"):
+            certified(result)
 
 
 def plan_agrees_with_the_literal_model(trial, rng):
@@ -185,7 +190,7 @@ def reordering_rows_changes_nothing(trial, rng):
 
 
 PROPERTIES = [
-    verify_equals_the_literal_model,
+    verify_equals_the_literal_model_and_is_certified,
     plan_agrees_with_the_literal_model,
     a_plan_called_safe_never_overflows,
     worst_case_safe_implies_best_case_safe,

@@ -6,6 +6,8 @@ from pathlib import Path
 import pytest
 
 import vertisafe
+from vertisafe import check
+from vertisafe.model.time import MINUTE, NEVER
 
 ROOT = Path(__file__).parent.parent
 EXAMPLES = ROOT / "examples"
@@ -30,6 +32,35 @@ def unsafe(result):
     """The unsafe intervals of a result's only closure, as the cases list them."""
     (closure,) = result.to_dict()["closures"]
     return [[interval["start"], interval["end"]] for interval in closure["unsafe"]]
+
+
+def certified(result):
+    """The certificate of a result's only closure, having checked that it proves just the safe times."""
+    told = vertisafe.certificate(result)
+    (claim,) = check.check(told).claims
+    left_out = [[time if time is None else time / MINUTE for time in span] for span in claim.unclaimed]
+    assert left_out == unsafe(result)
+    return told
+
+
+def check_playbook(told, book):
+    """Has the checker prove the playbook's orders, in place of those of the certificate `told`."""
+    orders = [
+        {"action": "ground", "flight": one.flight, "leg": None, "alternate": None} | _span(*one[:2])
+        for one in book.ground_orders
+    ]
+    orders += [
+        {"action": "divert", "flight": one.flight, "leg": one.leg, "alternate": one.alternate} | _span(*times)
+        for *times, one in book.instructions
+        if one.alternate
+    ]
+    (closure,) = told["closures"]
+    assert [_span(*times) for times in book.ticks.tolist()] == closure["unclaimed"]
+    check.check(told | {"closures": [closure | {"orders": orders}]})
+
+
+def _span(start, end):
+    return {"start": start, "end": None if end == NEVER else end}
 
 
 def outside(*parts):

@@ -5,7 +5,7 @@ import json
 import pytest
 
 import vertisafe
-from tests.support import EXAMPLES, ROOT, cases, load, unsafe
+from tests.support import EXAMPLES, ROOT, cases, certified, load, unsafe
 from vertisafe.engine import state
 
 KNOWN = [
@@ -15,22 +15,27 @@ KNOWN = [
 ]
 
 
-def check(case):
-    network, schedule = load(case)
+def check_queries(network, schedule, case):
     for query in case["queries"]:
-        options = {key: query[key] for key in ("close", "case", "rules", "horizon")}
-        assert unsafe(vertisafe.verify(network, schedule, **options)) == query["unsafe"], query
+        options = {
+            key: query[key] for key in ("close", "case", "rules", "horizon", "recover") if key in query
+        }
+        result = vertisafe.verify(network, schedule, **options)
+        assert unsafe(result) == query["unsafe"], query
+        assert not result.closures[0].undecided, query
+        if query["case"] == "worst" and query.get("rules") != "published":
+            certified(result)
 
 
 @pytest.mark.parametrize("case", KNOWN)
 def test_the_sweep_gives_the_known_answer(case):
-    check(case)
+    check_queries(*load(case), case)
 
 
 @pytest.mark.parametrize("case", KNOWN[::3])
 def test_the_integer_program_gives_it_where_the_search_may_not_run(case, monkeypatch):
     monkeypatch.setattr(state, "SEARCH_BUDGET", 0)
-    check(case)
+    check_queries(*load(case), case)
 
 
 def check_plan(network, schedule, close, known):
@@ -43,24 +48,15 @@ def check_plan(network, schedule, close, known):
         assert all(grounding.protects for grounding in plan.groundings), known
 
 
+def check_queries_and_plans(network, schedule, case):
+    check_queries(network, schedule, case)
+    for known in case["plans"]:
+        check_plan(network, schedule, known["close"], known)
+
+
 @pytest.mark.parametrize("case", cases("recover") + cases("city"), ids=lambda case: case["name"])
 def test_recovery_gives_the_known_answers(case):
-    network, schedule = load(case)
-    for query in case["queries"]:
-        options = {key: query[key] for key in ("close", "case", "rules", "horizon", "recover")}
-        result = vertisafe.verify(network, schedule, **options)
-        assert unsafe(result) == query["unsafe"], query
-        assert not result.closures[0].undecided, query
-    for known in case["plans"]:
-        check_plan(network, schedule, known["close"], known)
-
-
-def check_queries_and_plans(network, schedule, case):
-    for query in case["queries"]:
-        options = {key: query[key] for key in ("close", "case", "horizon", "recover") if key in query}
-        assert unsafe(vertisafe.verify(network, schedule, **options)) == query["unsafe"], query
-    for known in case["plans"]:
-        check_plan(network, schedule, known["close"], known)
+    check_queries_and_plans(*load(case), case)
 
 
 @pytest.mark.parametrize("case", cases("live"), ids=lambda case: case["name"])
@@ -83,5 +79,6 @@ def test_recovery_gives_the_known_answers_on_a_planners_day():
     for close, answers in json.loads((ROOT / "tests" / "cases" / "tomorrow.json").read_text()).items():
         result = vertisafe.verify(network, schedule, close=close, recover=True)
         assert (result.verdict, unsafe(result)) == ("safe", answers["unsafe"])
+        certified(result)
         for known in answers["plans"]:
             check_plan(network, schedule, close, known)

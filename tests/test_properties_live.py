@@ -10,7 +10,7 @@ from tests.oracle import flying, literal, recovery
 from tests.oracle.live_days import begun, happenings, load_live, planned_day, rough_day
 from tests.oracle.timetable import MINUTE, fleet, stops
 from tests.properties import CASES, within
-from tests.support import load, unsafe
+from tests.support import certified, load, unsafe
 from vertisafe.simulation.replay.day import Visits
 
 # A random reach may be shorter than its leg.
@@ -37,8 +37,12 @@ def check_verdicts(seed):
         return "infeasible"
     for kind in CASES:
         expected = literal.unsafe_times(**case, **asked, case=kind)
-        assert unsafe(verify(inputs, asked, case=kind)) == expected, (seed, kind)
+        result = verify(inputs, asked, case=kind)
+        assert unsafe(result) == expected, (seed, kind)
+        if kind == "worst":
+            certified(result)
     result = verify(inputs, asked, recover=True)
+    certified(result)
     found = [list(span) for span in result.closures[0].grounding], unsafe(result)
     assert found == recovery.kinds_of_time(recovery.fewest_over_the_day(**case, **asked)), seed
     for wait in 0, 2:

@@ -8,7 +8,7 @@ import vertisafe
 from tests.oracle import flying, literal, recovery
 from tests.oracle.random_cases import random_case, random_closure
 from tests.oracle.timetable import MINUTE, Landings
-from tests.support import load, unsafe
+from tests.support import certified, check_playbook, load, unsafe
 
 NEED_GROUNDING = (4, 15, 18, 35, 70, 77)
 """Seeds in which grounding helps at some time, as it does in about one of nine."""
@@ -24,45 +24,49 @@ def trial(seed, alternates=False):
     return case, {"close": close, "horizon": rng.choice([None, None, None, 0, 2, 5])}
 
 
-def check_orders(case, asked, t, grounded, diversions, fewest, fly):
-    alternates = {(row["flight"], row["leg"]): row["alternate"] for row in diversions}
+def check_grounded(case, asked, t, grounded, fewest):
     counted = recovery.grounded_flights(case["network"], case["flights"], asked["close"], t, grounded)
     assert (counted, len(grounded)) == (set(grounded), fewest), t
-    orders = {"t": t, "alternates": alternates, "grounded": grounded}
-    assert literal.plan_fits(**case, **asked, **orders), orders
-    if fly:
-        assert flying.overflows(**case, **asked, **orders) == [], orders
 
 
-def check_plan(case, asked, t, fewest):
-    plan = vertisafe.plan(*load(case), **asked, at=t, recover=True).to_dict()
+def check_plan(case, inputs, asked, t, fewest):
+    plan = vertisafe.plan(*inputs, **asked, at=t, recover=True).to_dict()
     assert plan["verdict"] == ("unsafe" if fewest == inf else "safe"), t
     if fewest < inf:
         assert plan["optimal"], t
-        check_orders(case, asked, t, plan["grounded"], plan["diversions"], fewest, fly=True)
+        check_grounded(case, asked, t, plan["grounded"], fewest)
+        alternates = {(row["flight"], row["leg"]): row["alternate"] for row in plan["diversions"]}
+        orders = {"t": t, "alternates": alternates, "grounded": plan["grounded"]}
+        assert literal.plan_fits(**case, **asked, **orders), orders
+        assert flying.overflows(**case, **asked, **orders) == [], orders
 
 
-def check_day(seed, alternates=False):
-    """Checks `verify`, the playbook and some plans. Returns the fewest grounded at each turning point."""
-    case, asked = trial(seed, alternates)
-    fewest, inputs = recovery.fewest_over_the_day(**case, **asked), load(case)
+def check_recovery(case, inputs, asked):
+    """Checks `verify`, certificate and playbook. Returns the fewest grounded at each turning point."""
+    fewest = recovery.fewest_over_the_day(**case, **asked)
     result = vertisafe.verify(*inputs, close=[asked["close"]], horizon=asked["horizon"], recover=True)
     (closure,) = result.closures
     assert ([list(span) for span in closure.grounding], unsafe(result)) == recovery.kinds_of_time(fewest)
     assert not closure.undecided
 
     book = vertisafe.plan(*inputs, **asked, recover=True)
-    assert book.ticks.tolist() == closure.ticks.tolist()
+    check_playbook(certified(result), book)
     assert book.optimal
     for t, count in fewest.items():
         if count < inf:
             grounded = [order.flight for order in book.ground_orders if order.start <= t < order.end]
-            diversions = [one.diversion.to_dict() for one in book.instructions if one.start <= t < one.end]
-            check_orders(case, asked, t / MINUTE, grounded, diversions, count, fly=False)
+            check_grounded(case, asked, t / MINUTE, grounded, count)
+    return fewest
 
+
+def check_day(seed, alternates=False):
+    """Checks recovery and some plans. Returns the fewest grounded at each turning point."""
+    case, asked = trial(seed, alternates)
+    inputs = load(case)
+    fewest = check_recovery(case, inputs, asked)
     troubled = [t for t, count in fewest.items() if count]
     for t in Random(seed).sample(troubled, min(len(troubled), 3)):
-        check_plan(case, asked, t / MINUTE, fewest[t])
+        check_plan(case, inputs, asked, t / MINUTE, fewest[t])
     return list(fewest.values())
 
 
@@ -77,7 +81,7 @@ def check_overloaded_day(seed):
     port, t = rng.choice(ports), rng.randint(0, 14)
     port["pads"] = peaks[port["id"]] - 1
     fewest = recovery.fewest_grounded(**case, **asked, t=t)
-    check_plan(case, asked, t, fewest)
+    check_plan(case, load(case), asked, t, fewest)
     return fewest
 
 
@@ -91,7 +95,7 @@ def check_day_with_too_many_landings(seed):
     port, t = rng.choice(ports), rng.randint(0, 20)
     port["max_landings"] = peaks[Landings(port["id"])] - 1
     fewest = recovery.fewest_grounded(**case, **asked, t=t)
-    check_plan(case, asked, t, fewest)
+    check_plan(case, load(case), asked, t, fewest)
     return fewest
 
 

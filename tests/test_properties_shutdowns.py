@@ -7,21 +7,17 @@ from random import Random
 import pytest
 
 import vertisafe
-from tests.oracle import literal, recovery
+from tests.oracle import literal
 from tests.oracle.flying import overflows
 from tests.oracle.shut_days import shut_day
 from tests.oracle.timetable import MINUTE, day_of, fleet, stops, stranded
 from tests.properties import CASES
-from tests.support import load, unsafe
-from tests.test_properties_recovery import check_orders
+from tests.support import certified, check_playbook, load, unsafe
+from tests.test_properties_recovery import check_plan, check_recovery
 from vertisafe.simulation.replay.day import Visits
 
 # A random reach may be shorter than its leg, and a random report may be far from its time.
 pytestmark = pytest.mark.filterwarnings("ignore::vertisafe.InputWarning")
-
-
-def feasible(day):
-    return not literal.barred(day["network"], day["flights"]) and not literal.overloaded(**day)
 
 
 def check_verdicts(seed):
@@ -30,40 +26,23 @@ def check_verdicts(seed):
     for kind in CASES:
         result = vertisafe.verify(*inputs, close=[asked["close"]], horizon=asked["horizon"], case=kind)
         assert set(result.to_dict()["barred"]) == literal.barred(day["network"], day["flights"]), seed
-        assert (result.verdict != "infeasible") == feasible(day), seed
+        assert (result.verdict != "infeasible") == literal.feasible(**day), seed
         if result.verdict != "infeasible":
             assert unsafe(result) == literal.unsafe_times(**day, **asked, case=kind), (seed, kind)
+            if kind == "worst":
+                check_playbook(certified(result), vertisafe.plan(*inputs, **asked))
     return result.verdict
 
 
-def check_playbook(day, inputs, asked, fewest, recover):
-    book = vertisafe.plan(*inputs, **asked, recover=recover)
-    for t, count in fewest.items():
-        has_plan = count < inf if recover else count == 0
-        assert has_plan == all(not start <= t < end for start, end in book.ticks.tolist()), t
-        if has_plan:
-            grounded = [order.flight for order in book.ground_orders if order.start <= t < order.end]
-            diversions = [one.diversion.to_dict() for one in book.instructions if one.start <= t < one.end]
-            check_orders(day, asked, t / MINUTE, grounded, diversions, count, fly=False)
-
-
 def check_plans(seed):
-    """Checks recovery, both playbooks and some plans. Returns the fewest grounded at each turning point."""
+    """Checks recovery, its playbook and some plans. Returns the fewest grounded at each turning point."""
     case, asked = shut_day(seed)
     day, inputs = day_of(case), load(case)
-    if not feasible(day):
+    if not literal.feasible(**day):
         return []
-    fewest = recovery.fewest_over_the_day(**day, **asked)
-    result = vertisafe.verify(*inputs, close=[asked["close"]], horizon=asked["horizon"], recover=True)
-    found = [list(span) for span in result.closures[0].grounding], unsafe(result)
-    assert found == recovery.kinds_of_time(fewest), seed
-    for recover in False, True:
-        check_playbook(day, inputs, asked, fewest, recover)
+    fewest = check_recovery(day, inputs, asked)
     for t in Random(seed).sample(list(fewest), min(len(fewest), 3)):
-        plan = vertisafe.plan(*inputs, **asked, at=t / MINUTE, recover=True).to_dict()
-        assert plan["verdict"] == ("unsafe" if fewest[t] == inf else "safe"), (seed, t)
-        if fewest[t] < inf:
-            check_orders(day, asked, t / MINUTE, plan["grounded"], plan["diversions"], fewest[t], fly=True)
+        check_plan(day, inputs, asked, t / MINUTE, fewest[t])
     return list(fewest.values())
 
 
@@ -87,7 +66,7 @@ def check_replay(seed, runs=16):
         *load(case), close=[asked["close"]], horizon=asked["horizon"], runs=runs, recover=seed % 4 == 0
     )
     assert not result.fault, seed
-    assert (result.verdict != "infeasible") == bool(result.closures) == feasible(day_of(case)), seed
+    assert (result.verdict != "infeasible") == bool(result.closures) == literal.feasible(**day_of(case)), seed
     return result
 
 
@@ -95,7 +74,7 @@ def audit_of_stale_playbook(seed):
     """Whether flying faults a playbook made without the shutdowns and spares, and the audit's story."""
     case, asked = shut_day(seed)
     day = day_of(case)
-    if not feasible(day):
+    if not literal.feasible(**day):
         return False, None
     book = vertisafe.plan(*load(case | {"shutdowns": [], "fleet": []}), **asked).to_dict()
     rows = [row for row in book["playbook"] if row["alternate"]]
