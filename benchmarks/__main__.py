@@ -19,6 +19,7 @@ PARTS = (
     "remedies",
     "sites",
     "recovery",
+    "certificates",
     "replan",
     "service",
     "released",
