@@ -2,6 +2,7 @@
 
 from copy import deepcopy
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 from hypothesis import HealthCheck, Phase, assume, settings
 
@@ -44,19 +45,22 @@ class Trial:
         """What the literal model takes besides the question."""
         return self.options | {"outages": self.outages}
 
+    @cached_property
+    def inputs(self):
+        return load(vars(self))
+
     def result(self, case):
-        return vertisafe.verify(*load(vars(self)), close=[self.close], case=case, **self.options)
+        return vertisafe.verify(*self.inputs, close=[self.close], case=case, **self.options)
 
     def verify(self, case):
         return unsafe(self.result(case))
 
     def plans(self, rng):
         """The product's worst-case (time, plan, alternates) at a few times when something is flying."""
-        loaded = load(vars(self))
         flights = [flight for aircraft in fleet(self.network, self.flights) for flight in aircraft.flights]
         busy = {t for f in flights for t in range(f.departure // MINUTE, stops(f)[-1].last_out // MINUTE)}
         for t in rng.sample(sorted(busy), min(len(busy), 4)):
-            plan = vertisafe.plan(*loaded, close=self.close, at=t, **self.options).to_dict()
+            plan = vertisafe.plan(*self.inputs, close=self.close, at=t, **self.options).to_dict()
             alternates = {(d["flight"], d["leg"]): d["alternate"] for d in plan["diversions"]}
             yield t, plan, alternates
 
@@ -111,7 +115,7 @@ def more_pads_never_hurt(trial, rng):
 
 def a_margin_can_go_and_no_more(trial, rng):
     options = {"close": [trial.close], "case": rng.choice(CASES), **trial.options}
-    (result,) = vertisafe.verify(*load(vars(trial)), **options).closures
+    (result,) = vertisafe.verify(*trial.inputs, **options).closures
     if not result.safe:
         return
     for key, margin in ("pads", result.margin), ("max_landings", result.landing_margin):

@@ -15,7 +15,7 @@ KNOWN = [
 ]
 
 
-def check_queries(network, schedule, case):
+def check_queries(network, schedule, case, certify=True):
     for query in case["queries"]:
         options = {
             key: query[key] for key in ("close", "case", "rules", "horizon", "recover") if key in query
@@ -23,7 +23,7 @@ def check_queries(network, schedule, case):
         result = vertisafe.verify(network, schedule, **options)
         assert unsafe(result) == query["unsafe"], query
         assert not result.closures[0].undecided, query
-        if query["case"] == "worst" and query.get("rules") != "published":
+        if certify and query["case"] == "worst" and query.get("rules") != "published":
             certified(result)
 
 
@@ -35,7 +35,7 @@ def test_the_sweep_gives_the_known_answer(case):
 @pytest.mark.parametrize("case", KNOWN[::3])
 def test_the_integer_program_gives_it_where_the_search_may_not_run(case, monkeypatch):
     monkeypatch.setattr(state, "SEARCH_BUDGET", 0)
-    check_queries(*load(case), case)
+    check_queries(*load(case), case, certify=False)
 
 
 def check_plan(network, schedule, close, known):

@@ -75,6 +75,16 @@ def unsafe_times(network, flights, close, case="worst", rules="standard", horizo
     return intervals({t: not safe(limit, aircraft, taken, close, t, case, rules, horizon) for t in times})
 
 
+def safe_only_at_times(network, flights, close, outages=()):
+    """Whether the worst case has both safe and unsafe closure times. It stops once it has seen both."""
+    limit, aircraft, taken = limits(network), fleet(network, flights), standing(flights, outages)
+    times = turning_points(aircraft, taken, None, now_of(flights))
+    scattered = [t for first in range(5) for t in times[first::5]]  # Neighbours tend to agree.
+    verdicts = (safe(limit, aircraft, taken, close, t, "worst", "standard", None) for t in scattered)
+    first = next(verdicts)
+    return any(verdict != first for verdict in verdicts)
+
+
 def turning_points(aircraft, taken, horizon, now=0):
     """The verdict can change only where t, or the end of what it books or checks, meets a time. In ticks."""
     times = {x for own in aircraft for flight in own.flights for stop in stops(flight) for x in stop[1:]}

@@ -3,7 +3,7 @@
 from itertools import pairwise
 from random import Random
 
-from tests.oracle.literal import peak_loads, unsafe_times
+from tests.oracle.literal import peak_loads, safe_only_at_times
 from tests.oracle.real_days import roughen
 from tests.oracle.timetable import MINUTE, Landings, fleet, pads, stops
 
@@ -72,7 +72,7 @@ def random_closure(seed, network, flights, several=False, partial=False, outages
     rng = Random(f"closure {seed}")
     for _ in range(3):
         close = _closure(rng, network, flights, several, partial)
-        if unsafe_times(network, flights, close, outages=outages) not in ([], [[0, None]]):
+        if safe_only_at_times(network, flights, close, outages):
             break
     return close
 
