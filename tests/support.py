@@ -38,7 +38,9 @@ def certified(result):
     """The certificate of a result's only closure, having checked that it proves just the safe times."""
     told = vertisafe.certificate(result)
     (claim,) = check.check(told).claims
-    left_out = [[time if time is None else time / MINUTE for time in span] for span in claim.unclaimed]
+    left_out = [
+        [None if time == check.FOREVER else time / MINUTE for time in span] for span in claim.unclaimed
+    ]
     assert left_out == unsafe(result)
     return told
 

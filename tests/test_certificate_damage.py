@@ -10,7 +10,7 @@ import pytest
 import vertisafe
 from tests.oracle import literal
 from tests.oracle.certificates import Judge, judge_of
-from tests.oracle.damage import TO_THE_CLAIM, TO_THE_DAY, NothingToDamageError, drop_an_order
+from tests.oracle.damage import TO_THE_CLAIM, TO_THE_DAY, NothingToDamageError, add_a_grounding, drop_an_order
 from tests.oracle.live_days import load_live, rough_day
 from tests.oracle.shut_days import shut_day
 from tests.oracle.timetable import day_of
@@ -21,6 +21,7 @@ from vertisafe import check
 # A random reach may be shorter than its leg, and a random report may be far from its time.
 pytestmark = pytest.mark.filterwarnings("ignore::vertisafe.InputWarning")
 
+GROUNDING_HURTS = (35, 113, 133)
 DAYS = [("recovery", seed) for seed in NEED_GROUNDING]
 DAYS += [(kind, seed) for kind in ("limits", "rough", "shut") for seed in range(10)]
 
@@ -94,8 +95,20 @@ def test_damage_is_rejected_exactly_when_the_literal_model_rejects_it(damage):
             seen[agreed_verdict(rng, *damaged(rng, told, judge, damage))] += 1
         except NothingToDamageError:
             continue
-    assert seen[False], seen
-    assert seen[True] or damage is drop_an_order, seen  # Few orders are written that nothing needs.
+    # Few orders are written that nothing needs, and grounding rarely hurts.
+    assert seen[True] or damage is drop_an_order, seen
+    assert seen[False] or damage is add_a_grounding, seen
+
+
+@pytest.mark.parametrize("seed", GROUNDING_HURTS)
+def test_a_grounding_that_keeps_a_needed_pad_is_rejected(seed):
+    told, judge = certified_day("recovery", seed)
+    (closure,), seen = told["closures"], set()
+    for flight in told["flights"]:
+        order = {"action": "ground", "flight": flight["id"], "start": 0, "end": None}
+        grounded = told | {"closures": [closure | {"orders": [*closure["orders"], order]}]}
+        seen.add(agreed_verdict(Random(seed), grounded, judge))
+    assert seen == {True, False}
 
 
 def check_cancellations(seed):
