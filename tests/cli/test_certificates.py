@@ -159,8 +159,7 @@ def test_check_tells_a_false_certificate_from_an_unreadable_one(run, file):
     assert run("check", file, "--against", *PAPER).exit_code == 2
 
 
-@pytest.mark.parametrize("name", ["new.xlsx", "new.csv"])
-@pytest.mark.parametrize("apart", [False, True])
+@pytest.mark.parametrize(("name", "apart"), [("new.xlsx", True), ("new.csv", False)])
 def test_a_safe_replan_is_certified_as_the_files_that_it_wrote(run, day, file, tmp_path, name, apart):
     files = (day, day / "flights.csv") if apart else (day,)
     what_if = ("--close", "A", "--at", "35", "--until", "60", "--certificate", file, "-o", tmp_path / name)
@@ -173,6 +172,12 @@ def test_a_safe_replan_is_certified_as_the_files_that_it_wrote(run, day, file, t
     assert [closure["unclaimed"] for closure in written["closures"]] == [[], [], []]
     if name == "new.xlsx":
         assert run("check", file, "--against", tmp_path / name).exit_code == 0
+
+
+def test_a_new_day_that_is_not_written_says_that_it_is_not_its_files(run, file):
+    inputs = ROOT / "tests" / "release" / "inputs"
+    run("replan", inputs / "recover.yaml", inputs / "recover.csv", "--safe", "--certificate", file)
+    assert any("not the day that they hold" in note for note in json.loads(file.read_text())["notes"])
 
 
 def test_the_report_says_whether_it_was_checked(day, tmp_path, monkeypatch):

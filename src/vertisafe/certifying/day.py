@@ -19,7 +19,8 @@ def told_day(network: Network, schedule: Schedule) -> dict[str, Any]:
     record, origin = schedule.record, schedule.notation.origin
     planned = record.planned
     route_legs = [leg.max_time or 0 for route in network.routes for leg in route.legs]
-    starts = {one.aircraft: one.vertiport for one in (*planned.fleet, *planned.parked)}
+    starts = {one.aircraft: one.vertiport for one in planned.fleet}
+    starts |= {one.aircraft: one.vertiport for one in planned.parked}
     return {
         "time_zero": None if origin is None else origin.isoformat(),
         "now": record.now,

@@ -36,7 +36,7 @@ def check(given: o.Given) -> int:
         document = checker.load(file)
         proof = checker.check(document)
     except checker.Malformed as error:
-        raise refusal(Code.BAD_FORMAT, f"not a readable certificate: {error}") from None
+        raise refusal(Code.BAD_FORMAT, f"the certificate is unreadable: {error}") from None
     except checker.Refuted as error:
         return _conclude(given, "refuted", f"The certificate does not hold. {error}")
     if question is None:

@@ -112,7 +112,8 @@ def replan(
     if safe:
         _confirmed(question, result._situation, result._orders, 0)
     source = Revised.of(schedule, network, question.network)
-    return replace(result, schedule=replace(result.schedule, source=source))
+    day = replace(result.schedule, source=source)
+    return replace(result, schedule=day, _checked=result._checked and result._checked.about(day))
 
 
 def replan_for(question: Question, terms: Terms, deadline: Deadline, pulse: Pulse = None) -> Replan:

@@ -1,6 +1,7 @@
 """Whether a new day is safe, with recovery, against one further closure."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import NamedTuple
 
 from vertisafe._deadline import Deadline
@@ -41,6 +42,11 @@ class Further(NamedTuple):
     @property
     def safe(self) -> bool:
         return self.verification.verdict != "infeasible" and not self.unsafe and not self.undecided
+
+    def about(self, day: Schedule) -> "Further":
+        """For a copy of the same day, which knows what it was made from."""
+        question = replace(self.verification.question, schedule=day)
+        return self._replace(verification=replace(self.verification, question=question))
 
     def _unexcused(self, times: Iterable[tuple[Closure, Intervals]]) -> list[Stretch]:
         found = []
