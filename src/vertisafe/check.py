@@ -306,7 +306,7 @@ class Aircraft:
         given = {one.alternate for one in diverts if (one.flight, one.leg) == (stop.flight.id, stop.leg)}
         site: str = min(given) if len(given) == 1 else stop.vertiport
         if len(given) != 1:
-            fault = f"is closed, and there is not exactly one alternate ({sorted(given) or 'no order'})"
+            fault = "is closed, with " + (f"several alternates {sorted(given)}" if given else "no alternate")
         elif site not in stop.reach or t >= stop.takeoff[0] + stop.reach[site]:
             fault = "is out of reach" if site in stop.reach else "is no backup"
         elif self.closed.get(site) == 0 or any(start <= t < end for start, end in self.day.no_backup[site]):
@@ -341,12 +341,14 @@ class Load:
         self.total, self.peak = [0] * 2 * self.size, [0] * 2 * self.size
 
     def add(self, span: Span, count: int) -> None:
+        total, peak = self.total, self.peak
         for time, change in zip(span, (count, -count), strict=True):
             node = self.size + bisect_right(self.times, time) - 1
-            self.total[node] = self.peak[node] = self.total[node] + change
+            total[node] = peak[node] = total[node] + change
             while node := node // 2:
-                self.total[node] = self.total[2 * node] + self.total[2 * node + 1]
-                self.peak[node] = max(self.peak[2 * node], self.total[2 * node] + self.peak[2 * node + 1])
+                left, right = 2 * node, 2 * node + 1
+                total[node], right_peak = total[left] + total[right], total[left] + peak[right]
+                peak[node] = right_peak if right_peak > peak[left] else peak[left]  # Faster than `max`.
 
     def first_excess(self, t: int) -> int | None:
         """The first instant from t on at which more than the limit is booked."""
@@ -426,7 +428,7 @@ def sweep(day: Day, closed: dict[str, int], orders: list[Row], claimed: list[Spa
             else:
                 booked = [(one.name, *booking) for one in fleet for booking in one.booked]
                 there = [name for name, key, (a, b) in booked if key == (site, kind) and a <= x < b]
-                reason = f"has more {kind} taken at {clock(x)} than the {load.limit} that it has"
+                reason = f"has more {kind} booked at {clock(x)} than its limit of {load.limit}"
                 raise Refuted(closed or None, max(t, x - load.horizon) if closed else x, site, there, reason)
 
 
@@ -440,7 +442,10 @@ def check(certificate: Any) -> Proof:
     """What the parsed JSON of a certificate proves. Raises `Malformed` or `Refuted`."""
     require(isinstance(certificate, dict) and certificate.get("version") == 1, "it is not of version 1")
     told = read(certificate, "certificate", "certificate", defaultdict(set, WORDS))
-    require(all(closure.closed for closure in told.closures), "a closure closes nothing")
+    pads = {site.id: FOREVER if site.pads is None else site.pads for site in told.vertiports}
+    for closed in (closure.closed for closure in told.closures):
+        require(closed, "a closure closes nothing")
+        require(all(closed[site] <= pads[site] for site in closed), f"{spell(closed)}: too many pads left")
     day, start, claims = Day(told), told.now or 0, []
     sweep(day, {}, [], [(start, start + 1)])  # Feasibility: with nothing closed, every flight goes on.
     zero = "minute 0" if told.time_zero is None else repr(told.time_zero)
@@ -450,18 +455,16 @@ def check(certificate: Any) -> Proof:
         f"Proven: its day (flights: {len(told.flights)}) is feasible from {clock(start)} on.",
         f"Closures are checked in the worst case, with {horizon}.",
     ]
-    pads = {site.id: FOREVER if site.pads is None else site.pads for site in told.vertiports}
     for closure in told.closures:
-        closed = {site: min(left, pads[site]) for site, left in closure.closed.items()}
         listed = [(max(one.start, start), one.end) for one in closure.unclaimed]
         unclaimed = merged((a, b) for a, b in listed if a < b)
         edges = [start, *(edge for span in unclaimed for edge in span), FOREVER]
         claimed = [(a, b) for a, b in zip(edges[::2], edges[1::2], strict=True) if a < b]
-        sweep(day, closed, closure.orders, claimed)
-        claims.append(Row(closed=closed, claimed=claimed, unclaimed=unclaimed))
+        sweep(day, closure.closed, closure.orders, claimed)
+        claims.append(Row(closed=closure.closed, claimed=claimed, unclaimed=unclaimed))
         for verb, spans in (("Proven safe", claimed), ("Not claimed", unclaimed)):
             times = [f"from {clock(a)} " + ("on" if b == FOREVER else f"to {clock(b)}") for a, b in spans]
-            lines += [f"{verb}: closure of {spell(closed)} {', '.join(times)}."] if times else []
+            lines += [f"{verb}: closure of {spell(closure.closed)} {', '.join(times)}."] if times else []
     unlisted = [site for site in day.sites if all(claim.closed != {site: 0} for claim in claims)]
     such_as = f", such as the full closure of any one of {unlisted}" if unlisted else ""
     lines.append(f"Not claimed: any other closure{such_as}.")
