@@ -50,6 +50,18 @@ def _move_an_end(span, end, step):
         _move(span, end, step, least=span["start"] + 1)
 
 
+def _unreported(told):
+    """The flights of aircraft of which nothing is reported."""
+    reported = {report["flight"] for report in told["reports"]}
+    under_way = {flight["aircraft"] for flight in told["flights"] if flight["id"] in reported} - {None}
+    return [f for f in told["flights"] if f["id"] not in reported and f["aircraft"] not in under_way]
+
+
+def _is_first(flight, told):
+    own = [other for other in told["flights"] if other["aircraft"] == flight["aircraft"]]
+    return flight["aircraft"] is None or flight is min(own, key=lambda other: other["departure"])
+
+
 def drop_an_order(rng, told, closure):
     closure["orders"].remove(_one(rng, closure["orders"]))
 
@@ -163,11 +175,17 @@ def drop_a_report(rng, told, closure):
     told["reports"].remove(_one(rng, plain))
 
 
+def report_an_undone_diversion(rng, told, closure):
+    """A `divert` to the leg's own destination says only that the flight has taken off."""
+    if told["now"] is None:
+        raise NothingToDamageError
+    flight = _one(rng, (f for f in _unreported(told) if not f["cancelled"] and _is_first(f, told)))
+    report = {"flight": flight["id"], "leg": 1, "event": "divert", "time": told["now"]}
+    told["reports"].append(report | {"vertiport": flight["legs"][0]["destination"]})
+
+
 def cancel_a_flight(rng, told, closure):
-    reported = {report["flight"] for report in told["reports"]}
-    under_way = {flight["aircraft"] for flight in told["flights"] if flight["id"] in reported} - {None}
-    waiting = (f for f in told["flights"] if f["id"] not in reported and f["aircraft"] not in under_way)
-    _one(rng, waiting)["cancelled"] = True
+    _one(rng, _unreported(told))["cancelled"] = True
 
 
 def add_or_move_an_outage(rng, told, closure):
@@ -208,6 +226,7 @@ TO_THE_DAY = [
     change_a_flights_time,
     change_a_term,
     drop_a_report,
+    report_an_undone_diversion,
     cancel_a_flight,
     add_or_move_an_outage,
     add_or_move_a_shutdown,

@@ -222,13 +222,15 @@ def _as_ended(network, flight, day):
 
 def _as_reported(aircraft, day):
     now, found = ticks(day.now), []
-    reports = {(row["flight"], row["leg"], row["event"]): ticks(row["time"]) for row in day.events}
-    order = []
-    for flight in aircraft.flights:
-        order += [(flight.id, number, kind) for number in flight.legs for kind in ("takeoff", "landing")]
-        if flight.diverted_at is not None:  # The report comes between its leg's take-off and landing.
-            order.insert(-1, (flight.id, len(flight.legs), "divert"))
-            reports[order[-2]] = flight.diverted_at
+    events = sorted(day.events, key=lambda row: row["time"])
+    reports = {(row["flight"], row["leg"], row["event"]): ticks(row["time"]) for row in events}
+    order = [
+        (flight.id, number, kind)
+        for flight in aircraft.flights
+        for number in flight.legs
+        for kind in ("takeoff", "divert", "landing")
+        if kind != "divert" or (flight.id, number, kind) in reports  # Even undone, it implies the take-off.
+    ]
     happened = max((place + 1 for place, event in enumerate(order) if event in reports), default=0)
     first = last = 0
     for flight in aircraft.flights:
@@ -240,7 +242,7 @@ def _as_reported(aircraft, day):
                 ("landing", leg.ground, leg.ground),
             ):
                 event = flight.id, number, kind
-                if kind == "landing" and (flight.id, number, "divert") in order:
+                if kind == "landing" and flight.diverted_at is not None and number == len(flight.legs):
                     first, last = flight.diverted_at, flight.diverted_at + leg.divert_time
                 later = [reports[other] for other in order[order.index(event) :] if other in reports]
                 if event in reports:
