@@ -71,7 +71,7 @@ if TYPE_CHECKING:
     from vertisafe.views.charts import plot_data as plot_data
     from vertisafe.views.report import report as report
 
-__version__ = "0.1.0"
+__version__ = "0.3.0"
 
 # Loaded on first use: numba and polars would cost `vertisafe --help` a second.
 _HOMES = {

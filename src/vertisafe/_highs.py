@@ -28,22 +28,27 @@ def solve(
     pulse: Callable[[], None] | None = None,
     *,
     tiny: bool = False,
+    steps: int | None = None,
 ) -> Status:
     """Run `model` until it is solved or `deadline` passes. Values, duals and bounds are then read from it.
 
-    Of its options, only `time_limit` is changed, and it keeps its basis for the next call.
+    Of its options, only the limits are changed, and it keeps its basis for the next call.
 
     `pulse` is called in this thread now and then. If it raises, or on Ctrl-C, this raises at once. HiGHS
     then winds down in the background, and the model must not be used again.
 
     A `tiny` model, sure to take milliseconds, is run in this thread: starting another would cost more.
+
+    With `steps`, the simplex is also out of time after so many.
     """
+    if steps is not None:
+        model.setOptionValue("simplex_iteration_limit", steps)
     model.setOptionValue("time_limit", _time_limit(model, deadline.left))
     if tiny:
         model.run()
     else:
         _run_aside(model, pulse)
-    return _status(model)
+    return _status(model, steps is not None)
 
 
 def _time_limit(model: "Highs", seconds: float) -> float:
@@ -83,7 +88,7 @@ def _run_aside(model: "Highs", pulse: Callable[[], None] | None) -> None:
     finished.result()
 
 
-def _status(model: "Highs") -> Status:
+def _status(model: "Highs", has_steps: bool) -> Status:
     from highspy import HighsModelStatus
 
     status = model.getModelStatus()
@@ -96,6 +101,6 @@ def _status(model: "Highs") -> Status:
     # No program here is unbounded.
     if status in (HighsModelStatus.kInfeasible, HighsModelStatus.kUnboundedOrInfeasible):
         return "infeasible"
-    if status in (HighsModelStatus.kTimeLimit, HighsModelStatus.kIterationLimit):
+    if status == HighsModelStatus.kTimeLimit or (has_steps and status == HighsModelStatus.kIterationLimit):
         return "out of time"
     raise RuntimeError(f"HiGHS stopped with '{model.modelStatusToString(status)}'")

@@ -5,7 +5,7 @@ from datetime import UTC, datetime
 import pytest
 
 from tests.service.desk import NETWORK, Desk, table
-from vertisafe.service import day as day_module
+from vertisafe.service import judging as judging_module
 
 ROTATION = "F1 A C 08:00 N1; F2 C A 09:00 N1; F3 A C 10:00 N1"
 
@@ -239,6 +239,7 @@ def test_no_write_ignores_a_parameter_or_a_stale_version(open_desk):
         "DELETE outages/O1": None,
     }
     paths = desk.client.get("/openapi.json").json()["paths"]
+    del paths["/v1/replan"]  # A question, though it is posted.
     assert len(writes) == sum(method != "get" for methods in paths.values() for method in methods)
     for line, body in writes.items():
         refused = desk.send(f"{line}{'&' if '?' in line else '?'}dry_run=true", body, 422)
@@ -268,14 +269,14 @@ def test_the_workbook_keeps_a_parked_aircraft_and_starts_tomorrow(open_desk, run
 @pytest.mark.parametrize(("report", "status"), [("F1 takeoff 08:00", 201), ("F1 divert 08:05 B", 409)])
 def test_a_report_does_not_wait_for_a_booking_which_then_heeds_it(open_desk, monkeypatch, report, status):
     desk, judging, reported = open_desk("F1 A C 08:00"), threading.Event(), threading.Event()
-    why_worse = day_module.why_worse
+    why_worse = judging_module.why_worse
 
     def slowly(*arguments, **terms):
         judging.set()
         assert reported.wait(60)
         return why_worse(*arguments, **terms)
 
-    monkeypatch.setattr(day_module, "why_worse", slowly)
+    monkeypatch.setattr(judging_module, "why_worse", slowly)
     with ThreadPoolExecutor(1) as pool:
         booking = pool.submit(desk.book, "X A B 09:00", status)
         assert judging.wait(60)

@@ -41,7 +41,8 @@ class Fix:
     @property
     def words(self) -> list[str]:
         """As arguments of a command."""
-        flag = ("--no-" if self.value is False else "--") + self.option.replace("_", "-")
+        name = f"no_{self.option}" if self.value is False else self.option
+        flag = "--" + name.replace("_", "-")
         return [flag] if self.value is None or isinstance(self.value, bool) else [flag, str(self.value)]
 
     @property

@@ -71,9 +71,9 @@ class Program:
             model.setOptionValue("solver", "ipm")
         else:
             model.setOptionValue("simplex_dual_edge_weight_strategy", _DEVEX)  # Exact ones are slow to start.
-            model.setOptionValue("simplex_iteration_limit", _FEW_STEPS + len(self._chain) // _ROWS_PER_STEP)
             self._start_undisturbed(model, costs)
-        status = _highs.solve(model, deadline, pulse)
+        steps = None if afresh else _FEW_STEPS + len(self._chain) // _ROWS_PER_STEP
+        status = _highs.solve(model, deadline, pulse, steps=steps)
         solution, arcs = model.getSolution(), len(self._arcs)
         if status == "infeasible" or not solution.dual_valid:
             return Relaxation(status, *self._priced(costs, np.zeros(len(self._chain))), np.zeros(arcs))
