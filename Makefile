@@ -5,7 +5,7 @@ READY := $(VENV)/.installed
 READY_FOR_TESTS := $(VENV)/.installed-dev
 DAY := examples/tomorrow.xlsx
 
-.PHONY: demo test lint bench
+.PHONY: demo test lint bench docs
 
 $(READY): pyproject.toml
 	$(PYTHON) -m venv $(VENV)
@@ -30,6 +30,9 @@ test: $(READY_FOR_TESTS)
 
 bench: $(READY_FOR_TESTS)
 	$(BIN)/python -m benchmarks $(PARTS)
+
+docs: $(READY_FOR_TESTS)
+	$(BIN)/python -m tests.doc_tables
 
 lint: $(READY_FOR_TESTS)
 	$(BIN)/ruff check .

@@ -7,6 +7,7 @@ import shutil
 import pytest
 
 from tests.doc_pages import BLOCK, PAGES, blocks, commands, shows, steps
+from tests.doc_tables import refreshed
 from tests.support import EXAMPLES, ROOT
 
 
@@ -45,6 +46,23 @@ def test_shown_output_may_differ_only_by_lines_left_out():
     assert not shows("a\nd\n", "a\nb\nd\n")
     assert not shows("d\n...\na\n", "a\nd\n")
     assert not shows("SAFE\n...\n", "UNSAFE\n")
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_generated_tables_are_fresh(page):
+    text = page.read_text(encoding="utf-8")
+    assert text == refreshed(text), "run `make docs`"
+
+
+def test_a_stale_table_is_rewritten_and_a_broken_mark_refused():
+    fresh = refreshed("before\n<!-- table:notices.codes -->\n| stale |\n<!-- end -->\nafter\n")
+    assert "stale" not in fresh
+    assert fresh.startswith(
+        "before\n<!-- table:notices.codes -->\n| Code | Means |\n|---|---|\n| `bad-input` |"
+    )
+    assert fresh.endswith(" |\n<!-- end -->\nafter\n")
+    with pytest.raises(ValueError, match="lacks its end"):
+        refreshed("<!-- table:notices.codes -->\n| stale |\n")
 
 
 def test_the_readme_lists_every_page():

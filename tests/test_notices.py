@@ -2,8 +2,6 @@
 
 import json
 import pickle
-import re
-from pathlib import Path
 
 import pytest
 
@@ -105,10 +103,3 @@ def test_a_questions_errors_have_codes(example):
     with pytest.raises(InputError) as caught:
         verify(*example, close="nowhere", case="worse")
     assert {problem.code for problem in caught.value.problems} == {"unknown-id", "bad-option"}
-
-
-def test_the_manual_lists_every_code():
-    page = (Path(__file__).parents[1] / "docs" / "json.md").read_text(encoding="utf-8")
-    section = page.partition("### Codes")[2].partition("\n## ")[0]
-    listed = re.findall(r"^\| `(.+?)` \| (.+) \|$", section, re.MULTILINE)
-    assert listed == [(code.value, code.meaning) for code in Code]
