@@ -13,7 +13,7 @@ from tests.oracle.certificates import Judge, judge_of
 from tests.oracle.damage import TO_THE_CLAIM, TO_THE_DAY, NothingToDamageError, add_a_grounding, drop_an_order
 from tests.oracle.live_days import load_live, rough_day
 from tests.oracle.shut_days import shut_day
-from tests.oracle.timetable import day_of
+from tests.oracle.timetable import MINUTE, day_of
 from tests.support import certified, load
 from tests.test_properties_recovery import NEED_GROUNDING, trial
 from vertisafe import check
@@ -109,6 +109,47 @@ def test_a_grounding_that_keeps_a_needed_pad_is_rejected(seed):
         grounded = told | {"closures": [closure | {"orders": [*closure["orders"], order]}]}
         seen.add(agreed_verdict(Random(seed), grounded, judge))
     assert seen == {True, False}
+
+
+def two_flights():
+    """Should B close, F1 must go to X. That takes one landing a minute, and F2 lands there at minute 6."""
+    network = {
+        "ground_time": 1,
+        "divert_time": 2,
+        "landing_window": 1,
+        "vertiports": [{"id": v, "pads": 2} for v in "AB"] + [{"id": "X", "pads": 2, "max_landings": 1}],
+        "links": [
+            {"from": "A", "to": "B", "min_time": 4, "max_time": 5, "backups": ["X"], "turn_back": False},
+            {"from": "A", "to": "X", "min_time": 6, "max_time": 6},
+        ],
+    }
+    flights = [
+        {"flight": flight, "origin": "A", "destination": to, "departure": 0}
+        for flight, to in (("F1", "B"), ("F2", "X"))
+    ]
+    return certified(vertisafe.verify(*load({"network": network, "flights": flights}), close="B"))
+
+
+@pytest.mark.parametrize(("until", "holds"), [(3 * MINUTE, True), (3 * MINUTE + 1, False)])
+def test_a_diversion_books_a_landing_up_to_its_last_microsecond(until, holds):
+    told = two_flights()
+    order = {"action": "divert", "flight": "F1", "leg": 1, "alternate": "X", "start": 0, "end": None}
+    told["closures"][0] |= {"orders": [order], "unclaimed": [{"start": until, "end": None}]}
+    assert agreed_verdict(Random(0), told, judge_of(told)) == holds
+
+
+@pytest.mark.parametrize(
+    ("start", "end", "holds"),
+    [
+        (5 * MINUTE, None, True),
+        (5 * MINUTE - 1, None, False),
+        (0, 4 * MINUTE, True),
+        (0, 4 * MINUTE + 1, False),
+    ],
+)
+def test_a_shutdown_bars_a_landing_by_a_microsecond(start, end, holds):
+    told = two_flights() | {"shutdowns": [{"vertiport": "B", "start": start, "end": end}]}
+    assert agreed_verdict(Random(0), told, judge_of(told)) == holds
 
 
 def check_cancellations(seed):
