@@ -13,7 +13,7 @@ from vertisafe.certifying.certificate import as_text, certify, obstacle
 
 _HOLDS, _REFUTED = 0, 1
 _LONGEST_WAIT = 86_400.0
-_BY_HAND = "To check it, run vertisafe verify with --certificate FILE, and then vertisafe check FILE."
+_BY_HAND = "To check it, have vertisafe verify write a certificate, and give that to vertisafe check."
 
 
 class Checked(NamedTuple):
