@@ -20,8 +20,8 @@ from vertisafe.simulation.replay.day import Visits
 pytestmark = pytest.mark.filterwarnings("ignore::vertisafe.InputWarning")
 
 
-def check_verdicts(seed):
-    case, asked = shut_day(seed)
+def check_verdicts(seed, undone=False):
+    case, asked = shut_day(seed, undone)
     day, inputs = day_of(case), load(case)
     for kind in CASES:
         result = vertisafe.verify(*inputs, close=[asked["close"]], horizon=asked["horizon"], case=kind)
@@ -34,9 +34,9 @@ def check_verdicts(seed):
     return result.verdict
 
 
-def check_plans(seed):
+def check_plans(seed, undone=False):
     """Checks recovery, its playbook and some plans. Returns the fewest grounded at each turning point."""
-    case, asked = shut_day(seed)
+    case, asked = shut_day(seed, undone)
     day, inputs = day_of(case), load(case)
     if not literal.feasible(**day):
         return []
@@ -46,8 +46,8 @@ def check_plans(seed):
     return list(fewest.values())
 
 
-def check_replay_times(seed):
-    case, _ = shut_day(seed)
+def check_replay_times(seed, undone=False):
+    case, _ = shut_day(seed, undone)
     day, (network, schedule) = day_of(case), load(case)
     visits, rows = Visits(network, schedule), {schedule.flight_id(row): row for row in range(len(schedule))}
     flights = [flight for own in fleet(day["network"], day["flights"]) for flight in own.flights]
@@ -104,6 +104,12 @@ def test_plans_and_playbooks_equal_exhaustive_search():
 def test_the_replay_works_out_the_same_times_and_barred_flights():
     for seed in range(24):
         check_replay_times(seed)
+
+
+def test_a_diversion_that_ends_no_flight_implies_its_take_off():
+    for seed in range(12):
+        check_verdicts(seed, undone=True)
+        check_replay_times(seed, undone=True)
 
 
 def test_the_replay_fails_only_at_unsafe_times():

@@ -15,6 +15,7 @@ from vertisafe.model.derivation import derive
 from vertisafe.model.durations import divert_time
 from vertisafe.model.facts import FleetAircraft, Report, Shutdown
 from vertisafe.model.time import MINUTE
+from vertisafe.remedies.departed import departed, diverting
 
 PLAIN = {
     "ground_time": 2,
@@ -112,6 +113,7 @@ def test_reports_that_cannot_be_true(events, message):
     [
         (Report("F9", 1, "takeoff", 0), "unknown flight"),
         (Report("F1", 0, "takeoff", 0), "no such leg"),
+        (Report("F3", 9, "hold", 0), "no such leg"),
         (Report("F1", 1, "taxi", 0), "must be takeoff"),
         (Report("F1", 1, "divert", 0, "Z"), "unknown vertiport"),
         (Report("F3", 1, "takeoff", 0), "is cancelled"),
@@ -120,6 +122,24 @@ def test_reports_that_cannot_be_true(events, message):
 def test_a_record_is_checked_without_any_table(told, message):
     with pytest.raises(vertisafe.InputError, match=message):
         derive(replace(load().record, cancelled={"F3": ""}, reports=(told,), now=0), NETWORK)
+
+
+@pytest.mark.parametrize(
+    ("events", "leg"),
+    [
+        ([report("G1", "divert", 2, "B")], 1),
+        ([report("G1", "divert", 2, "C", leg=2), report("G1", "divert", 1, "A", leg=2)], 2),
+        ([report("G1", "divert", 2, "A"), report("G1", "landing", 9, "B")], 1),
+        ([report("G1", "divert", 2, "B"), report("G1", "hold", 3)], 1),
+    ],
+)
+def test_a_diversion_that_ends_no_flight_still_says_that_it_has_left(events, leg):
+    day = load(*events)
+    assert day.live.undone.tolist() == [(3, leg, 2 * MINUTE)]
+    assert (departed(day).tolist(), diverting(day)) == ([False, False, False, True], [])
+    again = derive(day.take(np.array([3]), ["G1"]).record, NETWORK)
+    assert again.live.undone.tolist() == [(0, leg, 2 * MINUTE)]
+    assert ways(again) == {"G1": ways(day)["G1"]}
 
 
 def test_a_flight_may_be_added_from_where_an_aircraft_has_landed():

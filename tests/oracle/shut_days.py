@@ -8,8 +8,11 @@ from tests.oracle.random_cases import random_closure
 from tests.oracle.timetable import MINUTE, day_of, fleet, stops
 
 
-def shut_day(seed):
-    """A case in plain data, and what to ask of it. Most are feasible."""
+def shut_day(seed, undone=False):
+    """A case in plain data, and what to ask of it. Most are feasible.
+
+    With `undone`, the day is live and has diversions that end no flight.
+    """
     (case, asked), rng = planned_day(seed), Random(f"shut {seed}")
     network = case["network"]
     ids = [port["id"] for port in network["vertiports"]]
@@ -18,8 +21,10 @@ def shut_day(seed):
     kind = {"type": network["types"][0]} if "types" in network else {}
     spares = range(rng.choice([0, 0, 1, 2]))
     case["fleet"] = [{"aircraft": f"S{n}", "vertiport": rng.choice(ids)} | kind for n in spares]
-    if rng.random() < 0.6:
+    if rng.random() < 0.6 or undone:
         case |= _reports(rng, case, ids)
+    if undone:
+        case["events"] = _with_undone(rng, case, ids)
     if rng.random() < 0.9:
         make_room(day_of(case))
         for port in network["vertiports"]:  # A shutdown matters only at a backup that has room.
@@ -93,6 +98,28 @@ def _ending(rng, takeoff, landing, planned, ids):
             [hold, landing],
         ]
     )
+
+
+def _with_undone(rng, case, ids):
+    """The day's reports, in any order, with most take-offs told only by a diversion that ends no flight."""
+    flights = {one.id: one for own in fleet(case["network"], case["flights"]) for one in own.flights}
+    legs = {}
+    for event in case["events"]:
+        legs.setdefault((event["flight"], event["leg"]), {}).setdefault(event["event"], []).append(event)
+    found = []
+    for (flight, leg), told in legs.items():
+        if "takeoff" in told and "divert" not in told and rng.random() < 0.8:
+            planned, landings = flights[flight].stops[leg], told.get("landing", [])
+            first = told.pop("takeoff")[0] | {"event": "divert", "vertiport": rng.choice(ids)}
+            back = first | {"vertiport": planned, "time": first["time"] + 0.25}
+            if landings and rng.random() < 0.4:  # The landing undoes it.
+                told |= {"divert": [first], "landing": [{"vertiport": planned} | landings[0]]}
+            elif back["time"] <= case["now"]:
+                told["divert"] = rng.choice([[back], [first, back]])
+            else:
+                told["divert"] = [first | {"vertiport": planned}]
+        found += [event for events in told.values() for event in events]
+    return rng.sample(found, len(found))
 
 
 def _resumptions(rng, case, now, events):

@@ -13,6 +13,8 @@ EVENT = np.dtype([("flight", "i8"), ("leg", "i8"), ("landing", "?"), ("time", "i
 """A take-off on, or landing from, a leg counted from 1, by the flight in that row of the schedule."""
 ORDER = np.dtype([("flight", "i8"), ("time", "i8")])
 """When the flight in that row was reported to divert or to hold, on what is now its last leg."""
+UNDONE = np.dtype([("flight", "i8"), ("leg", "i8"), ("time", "i8")])
+"""The latest diversion reported on a leg that leads where it was planned to after all."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,6 +29,8 @@ class Live:
     """Each implies that leg's take-off, and the leg's times run from it. The landing may be reported too."""
     holds: NDArray[Any] = field(default_factory=lambda: np.empty(0, ORDER))
     """They imply nothing, and no verdict depends on their times."""
+    undone: NDArray[Any] = field(default_factory=lambda: np.empty(0, UNDONE))
+    """Each implies that leg's take-off, and nothing else."""
 
     def take(self, rows: NDArray[np.integer], flights: int) -> "Live":
         """For the flights at positions `rows` of a schedule that has so many."""
@@ -38,4 +42,8 @@ class Live:
             found["flight"] = position[found["flight"]]
             return found
 
-        return replace(self, events=kept(self.events), diverts=kept(self.diverts), holds=kept(self.holds))
+        return replace(self, **{name: kept(reports) for name, reports in self.tables().items()})
+
+    def tables(self) -> dict[str, NDArray[Any]]:
+        """Every kind of report, by its field."""
+        return {"events": self.events, "diverts": self.diverts, "holds": self.holds, "undone": self.undone}

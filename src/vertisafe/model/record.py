@@ -79,7 +79,7 @@ def _same_flights(one: Schedule, other: Schedule) -> bool:
 
 
 def _same_reports(one: Live, other: Live) -> bool:
-    return one.events is other.events and one.diverts is other.diverts and one.holds is other.holds
+    return all(reports is getattr(other, name) for name, reports in one.tables().items())
 
 
 def _as_planned(schedule: Schedule) -> Schedule:
@@ -104,6 +104,9 @@ def _reports(schedule: Schedule, live: Live) -> tuple[Report, ...]:
     for row, time in live.diverts.tolist():
         stops = schedule.routes[schedule.route[row]].stops
         reports.append(Report(schedule.flight_id(row), len(stops) - 1, "divert", time, stops[-1]))
+    for row, leg, time in live.undone.tolist():
+        stops = schedule.routes[schedule.route[row]].stops
+        reports.append(Report(schedule.flight_id(row), leg, "divert", time, stops[leg]))
     for row, time in live.holds.tolist():
         stops = schedule.routes[schedule.route[row]].stops
         reports.append(Report(schedule.flight_id(row), len(stops) - 1, "hold", time))

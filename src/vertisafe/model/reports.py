@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from vertisafe.model.codes import Code
 from vertisafe.model.facts import Report
-from vertisafe.model.live import EVENT, ORDER, Live
+from vertisafe.model.live import EVENT, ORDER, UNDONE, Live
 from vertisafe.model.network import Network
 from vertisafe.model.notices import Notices
 from vertisafe.model.problems import nearest
@@ -82,7 +82,14 @@ class Reports:
         ordered = [(row, end) for row, end in self.endings.items() if end.ordered is not None]
         diverts = np.array([(row, end.ordered) for row, end in ordered if end.event != "hold"], ORDER)
         holds = np.array([(row, end.ordered) for row, end in ordered if end.event == "hold"], ORDER)
-        return Live(now, events, self._record.allowance, diverts, holds)
+        return Live(now, events, self._record.allowance, diverts, holds, self._undone())
+
+    def _undone(self) -> NDArray[np.void]:
+        """The diversions that end no flight."""
+        ended = {(row, end.leg) for row, end in self.endings.items() if end.event != "hold"}
+        in_order = sorted(self._among(self.kind == DIVERT), key=lambda at: self._told[at].time)
+        latest = {(int(self.row[at]), self._told[at].leg): self._told[at].time for at in in_order}
+        return np.array([(*leg, time) for leg, time in latest.items() if leg not in ended], UNDONE)
 
     def _check_each(self) -> None:
         planned, now, show = self._planned, self._record.now, self._show
@@ -92,13 +99,13 @@ class Reports:
             self._refuse(at, Code.BAD_VALUE, "event", "must be takeoff, landing, divert or hold")
         if not self._good.any():
             return
+        legs = np.array([len(route.stops) - 1 for route in planned.routes])[planned.route[self.row]]
+        for at in self._among((self.leg < 1) | (self.leg > legs)):
+            self._refuse(at, Code.UNKNOWN_ID, "leg", no_such_leg(legs[at]))
         cancelled = np.isin(self.row, [planned.rows[flight] for flight in self._record.cancelled])
         self._good &= ~(cancelled & (self.kind == HOLD))  # A hold says of nothing that it has happened.
         for at in self._among(cancelled):
             self._refuse(at, Code.UNKNOWN_ID, "flight", f"flight '{self._told[at].flight}' is cancelled")
-        legs = np.array([len(route.stops) - 1 for route in planned.routes])[planned.route[self.row]]
-        for at in self._among((self.leg < 1) | (self.leg > legs)):
-            self._refuse(at, Code.UNKNOWN_ID, "leg", no_such_leg(legs[at]))
         for at in self._among(self.time > (-1 if now is None else now)):
             fault = "needs a time for now" if now is None else f"is later than now, {show(now)}"
             self._refuse(at, Code.CONTRADICTION, "time", f"{self._timed(at)} {fault}")

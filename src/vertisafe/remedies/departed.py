@@ -11,8 +11,8 @@ def departed(schedule: Schedule) -> NDArray[np.bool_]:
     left = np.zeros(len(schedule), np.bool_)
     if schedule.live is None:
         return left
-    left[schedule.live.events["flight"]] = True
-    left[schedule.live.diverts["flight"]] = True
+    for reports in schedule.live.events, schedule.live.diverts, schedule.live.undone:
+        left[reports["flight"]] = True
     order = schedule.rotations.order
     aircraft, turn = schedule.aircraft[order], np.arange(len(order))
     last_reported = np.full(len(schedule.aircraft_ids), -1)

@@ -37,12 +37,14 @@ def reports_of(live: Live, flights: NDArray[Any], sizes: NDArray[np.int64]) -> N
     reports["time"] = reports["diverted_at"] = UNSET
     reports["time"][np.where(live.events["landing"], 2 * ends, 2 * ends - 1)] = live.events["time"]
 
-    # A diversion is reported between the take-off and the landing of what is now the flight's last leg.
+    # A diversion implies its leg's take-off. Unless it is undone, that leg is now the flight's last.
     destination_of_row = np.empty(len(flights), np.int64)
     destination_of_row[flights["row"]] = np.cumsum(sizes) - 1
     landings, known = 2 * destination_of_row[live.diverts["flight"]], reports["time"].copy()
     reports["diverted_at"][landings] = live.diverts["time"]
-    known[landings - 1] = np.where(known[landings - 1] == UNSET, live.diverts["time"], known[landings - 1])
+    undone = 2 * (origin_of_row[live.undone["flight"]] + live.undone["leg"])
+    for takeoffs, implied_by in (landings - 1, live.diverts), (undone - 1, live.undone):
+        known[takeoffs] = np.where(known[takeoffs] == UNSET, implied_by["time"], known[takeoffs])
 
     last = len(reports) - 1  # A destination's take-off, which is never reported.
     reported = np.where(known == UNSET, last, np.arange(len(reports)))

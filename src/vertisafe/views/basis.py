@@ -21,7 +21,7 @@ def basis(question: Question, as_planned: bool = False) -> str:
         + ("" if question.method == "sweep" else f" by {question.method.upper()}")
     )
     if live := question.schedule.live:
-        reports = len(live.events) + len(live.diverts) + len(live.holds)
+        reports = sum(map(len, live.tables().values()))
         parts.append(f"now {question.schedule.notation.format(live.now)}, {count(reports, 'report')}")
     if question.options.recover:
         parts.append("recovery allowed")

@@ -121,7 +121,7 @@ def _warn_of_side_tables(schedule: Schedule, where: str, written: Collection[str
     loss = f"{where} is written without now and the reports; give them again when reading it"
     if ended := [schedule.flight_id(row) for row in np.flatnonzero(schedule.ends_early).tolist()]:
         warn_of_loss(f"{loss}, as it has the planned route of what ends early: {listing(ended)}")
-    elif len(schedule.live.events):
+    elif any(map(len, schedule.live.tables().values())):
         warn_of_loss(loss)
 
 

@@ -189,10 +189,12 @@ class Visits:
             reported[Event(visit if landing else visit - 1, landing)] = time
         last = self.first + self.stops - 1
         diverts = {int(last[flight]): time for flight, time in live.diverts.tolist()}
+        undone = {int(self.first[flight]) + leg: time for flight, leg, time in live.undone.tolist()}
+        implied = {Event(visit - 1, landing=False): time for visit, time in (diverts | undone).items()}
         starts = np.flatnonzero(np.diff(self.owner[self.flight], prepend=-1)).tolist()
         for start, end in pairwise([*starts, len(least)]):
             plan = self._plan(start, end, least, diverts)
-            for (visit, landing), earliest, latest in pinned(plan, reported, live):
+            for (visit, landing), earliest, latest in pinned(plan, reported, implied, live):
                 if landing or self.stop[visit] == 0:
                     self._start_from(visit, earliest)
                     self.slack[visit] = latest - earliest

@@ -25,18 +25,19 @@ class Planned(NamedTuple):
     """For a landing, the time of the report that diverted it, which stands for the event before."""
 
 
-def pinned(plan: list[Planned], reported: dict[Event, int], live: Live) -> Iterator[tuple[Event, int, int]]:
+def pinned(
+    plan: list[Planned], reported: dict[Event, int], implied: dict[Event, int], live: Live
+) -> Iterator[tuple[Event, int, int]]:
     """The earliest and latest time of one aircraft's events that have happened, and of the next one.
 
-    The rest come after `now` whatever is sampled, so they follow as on any day.
+    The rest come after `now` whatever is sampled, so they follow as on any day. `implied` has the take-offs
+    that a diversion follows, each with the time of that report.
     """
     happened_by: list[int | None] = []
     following = None
     for step in reversed(plan):
-        following = reported.get(step.event, following)
+        following = reported.get(step.event, implied.get(step.event, following))
         happened_by.append(following)
-        if step.diverted_at is not None:
-            following = step.diverted_at
 
     earliest = latest = 0
     for step, limit in zip(plan, reversed(happened_by), strict=True):
