@@ -116,6 +116,16 @@ def test_a_name_of_nothing_is_malformed(told, status):
             assert status(with_value(told, path, "unknown")) == 2, path
 
 
+def test_what_would_be_passed_over_must_still_be_well_formed(told, status):
+    hold = {"flight": "F2", "leg": 1, "event": "hold", "time": 0, "vertiport": None}
+    ground = {"action": "ground", "flight": "F2", "start": 0, "end": 0}
+    for change, expected in ({}, 0), ({"leg": 2}, 2), ({"alternate": "C"}, 2):
+        orders = [*told["closures"][0]["orders"], ground | change]
+        assert status(with_value(told, ("closures", 0, "orders"), orders)) == expected
+    for leg, expected in (1, 0), (2, 2):
+        assert status(with_value(told, ("reports",), [*told["reports"], hold | {"leg": leg}])) == expected
+
+
 def test_no_value_ends_in_a_traceback(told, status):
     values = [None, 0, -1, 2, 2**62, "", "A", "F2", "N1", "hold", "ground", "\ud800", [], {}, False]
     assert {status(with_value(told, path, value)) for path, _ in paths(told) for value in values} == {0, 1, 2}

@@ -1,7 +1,5 @@
 """Check a vertisafe certificate: `python check.py day.json`. Exit 0 if it holds, 1 if not, 2 if unreadable.
-
-docs/certificate.md gives the format and docs/model.md the rules. Ids are printed by `repr`, which escapes.
-"""
+docs/certificate.md gives the format and docs/model.md the rules. Ids are printed by `repr`, which escapes."""
 
 import json
 import sys
@@ -63,7 +61,7 @@ SHAPES = {
     "closure": "closed:{whole} unclaimed:[interval] orders:[order]",
     "interval": "start:whole end:whole?",
     "order": "action:action flight:flight leg:positive alternate:vertiport start:whole end:whole?",
-    "grounding": "action:action flight:flight leg:whole? alternate:vertiport? start:whole end:whole?",
+    "grounding": "action:action flight:flight leg:null? alternate:null? start:whole end:whole?",
 }
 KEYS = {kind: dict(key.split(":") for key in keys.split()) for kind, keys in SHAPES.items()}
 
@@ -154,7 +152,9 @@ class Day:
             self.shutdowns[site] = merged((x.start, x.end) for x in told.shutdowns if x.vertiport == site)
             self.no_backup[site] = [(start - self.divert_time, end) for start, end in self.shutdowns[site]]
         self.reports: dict[tuple[str, int], list[Row]] = defaultdict(list)  # Those not yet used.
+        last_leg = {flight.id: len(flight.legs) for flight in told.flights}
         for report in sorted(told.reports, key=lambda report: report.time):
+            require(report.leg <= last_leg[report.flight], f"{report.flight!r} has no leg {report.leg}")
             require(told.now is not None and report.time <= told.now, f"{report.flight!r}: report after now")
             self.reports[report.flight, report.leg].append(report)
         self.starts = {(one.aircraft, True): one.vertiport for one in told.fleet}
@@ -208,9 +208,8 @@ class Day:
         site = places.get("landing", places.get("divert", plan.destination))
         if site != plan.destination:
             return Stop(site, flight, leg, {site: FOREVER}, times, ends_early=True)
-        reach = {to: link.reach.get(to, FOREVER) for to in (*link.backups, *ends)}
-        if not link.turn_back:
-            del reach[origin]
+        backups = [to for to in (*link.backups, *ends) if link.turn_back or to != origin]
+        reach = {to: link.reach.get(to, FOREVER) for to in backups}
         return Stop(site, flight, leg, reach, times, ends_early="hold" in times)
 
     def set_times(self, name: str, named: bool, stops: list[Stop]) -> None:
@@ -433,13 +432,8 @@ def sweep(day: Day, closed: dict[str, int], orders: list[Row], claimed: list[Spa
 
 
 # 5. What is claimed.
-class Proof(NamedTuple):
-    claims: list[Row]  # For each closure: `closed`, and the intervals `claimed` and `unclaimed`.
-    text: str
-
-
-def check(certificate: Any) -> Proof:
-    """What the parsed JSON of a certificate proves. Raises `Malformed` or `Refuted`."""
+def check(certificate: Any) -> Row:
+    """What parsed JSON proves: `claims`, `complete` and `text`. Raises `Malformed` or `Refuted`."""
     require(isinstance(certificate, dict) and certificate.get("version") == 1, "it is not of version 1")
     told = read(certificate, "certificate", "certificate", defaultdict(set, WORDS))
     pads = {site.id: FOREVER if site.pads is None else site.pads for site in told.vertiports}
@@ -449,26 +443,35 @@ def check(certificate: Any) -> Proof:
     day, start, claims = Day(told), told.now or 0, []
     sweep(day, {}, [], [(start, start + 1)])  # Feasibility: with nothing closed, every flight goes on.
     zero = "minute 0" if told.time_zero is None else repr(told.time_zero)
-    horizon = "no horizon" if told.horizon is None else f"a horizon of {clock(told.horizon)}"
-    lines = [
-        f"The certificate holds. Times are hh:mm:ss after {zero}, and intervals exclude their end.",
-        f"Proven: its day (flights: {len(told.flights)}) is feasible from {clock(start)} on.",
-        f"Closures are checked in the worst case, with {horizon}.",
-    ]
+    horizon = "no horizon" if told.horizon is None else f"horizon {clock(told.horizon)}"
+    flown = sum(stop.leg == 1 for stops in day.aircraft.values() for stop in stops)
+    flights = f"flights that fly: {flown}, cancelled: {len(told.flights) - flown}"
+    lines = [f"Proven: its day ({flights}) is feasible from {clock(start)} on."]
+    lines.append(f"Worst case, {horizon}. Times are hh:mm:ss after {zero}, and intervals exclude their end.")
     for closure in told.closures:
-        listed = [(max(one.start, start), one.end) for one in closure.unclaimed]
-        unclaimed = merged((a, b) for a, b in listed if a < b)
-        edges = [start, *(edge for span in unclaimed for edge in span), FOREVER]
-        claimed = [(a, b) for a, b in zip(edges[::2], edges[1::2], strict=True) if a < b]
+        claimed = gaps(start, [(one.start, one.end) for one in closure.unclaimed])
         sweep(day, closure.closed, closure.orders, claimed)
-        claims.append(Row(closed=closure.closed, claimed=claimed, unclaimed=unclaimed))
-        for verb, spans in (("Proven safe", claimed), ("Not claimed", unclaimed)):
+        unclaimed = gaps(start, claimed)
+        plain = gaps(start, unclaimed + [(x.start, x.end) for x in closure.orders if x.action == "ground"])
+        grounding = gaps(start, unclaimed + plain)
+        claims.append(Row(closed=closure.closed, claimed=claimed, grounding=grounding, unclaimed=unclaimed))
+        said = {"Proven safe": plain, "Proven safe by grounding flights": grounding, "Not claimed": unclaimed}
+        for verb, spans in said.items():
             times = [f"from {clock(a)} " + ("on" if b == FOREVER else f"to {clock(b)}") for a, b in spans]
             lines += [f"{verb}: closure of {spell(closure.closed)} {', '.join(times)}."] if times else []
     unlisted = [site for site in day.sites if all(claim.closed != {site: 0} for claim in claims)]
     such_as = f", such as the full closure of any one of {unlisted}" if unlisted else ""
-    lines.append(f"Not claimed: any other closure{such_as}.")
-    return Proof(claims, "\n".join([*lines, *(f"Note, not checked: {x!r}" for x in told.notes)]))
+    lines += [f"Not claimed: any other closure{such_as}.", *(f"Note, not checked: {x!r}" for x in told.notes)]
+    complete = not unlisted and not any(claim.unclaimed for claim in claims)
+    but = "" if any(x.claimed for x in claims) else ", but claims no closure time: nothing is proven safe"
+    return Row(claims=claims, complete=complete, text="\n".join([f"The certificate holds{but}.", *lines]))
+
+
+def gaps(start: int, spans: list[Span]) -> list[Span]:
+    """The times from `start` on that are in none of the intervals."""
+    covered = merged((max(a, start), b) for a, b in spans if max(a, start) < b)
+    edges = [start, *(edge for span in covered for edge in span), FOREVER]
+    return [(a, b) for a, b in zip(edges[::2], edges[1::2], strict=True) if a < b]
 
 
 def spell(closed: dict[str, int]) -> str:

@@ -128,6 +128,40 @@ def test_an_edited_day_under_true_checksums_is_not_of_the_files(run, day, file):
     assert "vertiports[C].pads is 9 in the certificate, but 4 in the files" in result.stdout
 
 
+def test_notes_may_be_reworded_but_not_deleted(run, file):
+    run("verify", *PAPER, "--certificate", file)
+    told = json.loads(file.read_text())
+    for notes, status in ([], 1), (["Other words."], 0):
+        file.write_text(json.dumps(told | {"notes": notes}))
+        result = run("check", file, "--against", *PAPER)
+        assert result.exit_code == status
+        assert "The files also give the note: 'No aircraft is named" in result.stdout
+
+
+def test_check_says_how_much_is_claimed_and_what_rests_on_grounding(run, file):
+    def answer(*arguments):
+        run("verify", *arguments, "--certificate", file)
+        return json.loads(run("check", file, "--json").stdout)
+
+    inputs = ROOT / "tests" / "release" / "inputs"
+    files = inputs / "recover.yaml", inputs / "recover.csv"
+    plain, recovered = answer(*files), answer(*files, "--recover")
+    assert (plain["complete"], recovered["complete"]) == (False, True)
+    assert [one["unclaimed"] for one in plain["closures"]] == [x["grounding"] for x in recovered["closures"]]
+    assert ["by grounding" in one["text"] for one in (plain, recovered)] == [False, True]
+    assert not answer(*PAPER, "--close", "v5", "--at", "38")["complete"]
+    assert not answer(*files, "--recover", "--close", *plain["closures"][0]["closed"])["complete"]
+    assert "claims no closure time" in answer(*PAPER, "--close", "v5", "--at", "40")["text"]
+    assert "claims no closure time" not in plain["text"]
+
+
+def test_check_counts_the_flights_that_do_not_fly(run, day, file):
+    rows = "F1,N1,A,B,10,cancelled\nF2,N1,B,A,40,\nF3,N2,B,A,15,\n"
+    (day / "flights.csv").write_text("flight,aircraft,from,to,departure,status\n" + rows)
+    run("verify", day, "--certificate", file)
+    assert "flights that fly: 1, cancelled: 2" in run("check", file).stdout
+
+
 def test_a_file_may_be_renamed_but_not_changed(run, file, tmp_path):
     run("verify", *PAPER, "--certificate", file)
     copy = shutil.copy(PAPER[1], tmp_path / "other.csv")

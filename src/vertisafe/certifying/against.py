@@ -3,6 +3,8 @@
 import json
 from typing import Any
 
+from vertisafe.analysis.question import Question
+from vertisafe.certifying.certificate import notes
 from vertisafe.certifying.day import told_day
 from vertisafe.model.network import Network
 from vertisafe.model.schedule import Schedule
@@ -10,15 +12,27 @@ from vertisafe.model.schedule import Schedule
 _LONGEST = 200
 
 
-def mismatch(document: dict[str, Any], network: Network, schedule: Schedule) -> str | None:
+def mismatch(document: dict[str, Any], question: Question) -> str | None:
     """The first difference between a well-formed certificate and a day as it was read, if there is any.
 
     Checksums alone would pass a day that was edited inside the certificate.
     """
+    network, schedule = question.network, question.schedule
     of_bytes = _other_bytes(document, network, schedule)
     differences = (_difference(key, document[key], read) for key, read in told_day(network, schedule).items())
     of_day = next(filter(None, differences), None)
-    return "; ".join(filter(None, [of_bytes, of_day])) or None
+    return "; ".join(filter(None, [of_bytes, of_day])) or _fewer_notes(document, question)
+
+
+def missing_notes(document: dict[str, Any], question: Question) -> list[str]:
+    """What reading the files gives to note, and the certificate does not say in those words."""
+    return [note for note in notes(question) if note not in document["notes"]]
+
+
+def _fewer_notes(document: dict[str, Any], question: Question) -> str | None:
+    """They are counted, as their words change with a file's name and with the release."""
+    stated, read = len(set(document["notes"])), len(set(notes(question)))
+    return f"notes has {stated} in the certificate, but the files give {read}" if stated < read else None
 
 
 def _other_bytes(document: dict[str, Any], network: Network, schedule: Schedule) -> str | None:

@@ -94,27 +94,27 @@ def certify(result: Verification, deadline: Deadline, progress: Progress | None 
     return {
         "version": VERSION,
         "inputs": [checksum._asdict() for checksum in question.inputs.checksums],
-        "notes": _notes(question),
+        "notes": notes(question),
         "horizon": question.options.horizon,
         **told_day(question.network, question.schedule),
         "closures": closures,
     }
 
 
-def _notes(question: Question) -> list[str]:
+def notes(question: Question) -> list[str]:
     """What the day rests on that its numbers do not show."""
-    notes = [f"{IN_DOUBT}{doubt}" for doubt in question.inputs.shareable_warnings]
+    found = [f"{IN_DOUBT}{doubt}" for doubt in question.inputs.shareable_warnings]
     if isinstance(question.schedule.source, Revised):
-        notes.append("This is a new day that was made from the input files, and not the day that they hold.")
+        found.append("This is a new day that was made from the input files, and not the day that they hold.")
     if question.options.ignore_aircraft:
-        notes.append(NAMES_IGNORED)
+        found.append(NAMES_IGNORED)
     elif unnamed := int((question.schedule.aircraft < 0).sum()):
-        notes.append(f"No aircraft is named for {count(unnamed, 'flight')}, so none is counted as parked.")
+        found.append(f"No aircraft is named for {count(unnamed, 'flight')}, so none is counted as parked.")
     if question.options.max_late is not None:
-        notes.append(f"{MAX_LATE_REPLACED}{format_minutes(question.options.max_late)} min.")
+        found.append(f"{MAX_LATE_REPLACED}{format_minutes(question.options.max_late)} min.")
     assumed = [sentence for sentence in question.network.assumptions if not sentence.startswith(IN_DOUBT)]
-    notes += [f"Note: {question.inputs.shareable(note)}" for note in question.inputs.notes]
-    return notes + [f"Assumed: {sentence}" for sentence in assumed]
+    found += [f"Note: {question.inputs.shareable(note)}" for note in question.inputs.notes]
+    return found + [f"Assumed: {sentence}" for sentence in assumed]
 
 
 def is_certificate(file: Path) -> bool:

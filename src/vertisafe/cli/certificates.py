@@ -9,8 +9,11 @@ from vertisafe.cli.shell import DONE, UNSAFE, check_output, is_an_input, report,
 from vertisafe.io.quoting import shell_line
 from vertisafe.model.codes import Code
 from vertisafe.model.problems import printable, refusal
+from vertisafe.model.time import to_minutes
 
 if TYPE_CHECKING:
+    from types import SimpleNamespace as Row
+
     from vertisafe.analysis.question import Question
     from vertisafe.analysis.results import Verification
 
@@ -40,18 +43,19 @@ def check(given: o.Given) -> int:
     except checker.Refuted as error:
         return _conclude(given, "refuted", f"The certificate does not hold. {error}")
     if question is None:
-        return _conclude(given, "holds", proof.text)
-    from vertisafe.certifying.against import mismatch
+        return _conclude(given, "holds", proof.text, proof)
+    from vertisafe.certifying.against import mismatch, missing_notes
 
-    if difference := mismatch(document, question.network, question.schedule):
+    unsaid = [f"The files also give the note: {note!r}" for note in missing_notes(document, question)]
+    if difference := mismatch(document, question):
         lines = [
             f"The certificate is not of these files: {printable(difference)}.",
             *_options_to_repeat(document, given),
         ]
-        return _conclude(given, "other files", "\n".join(lines))
+        return _conclude(given, "other files", "\n".join([*lines, *unsaid]))
     names = printable(", ".join(one.name for one in question.inputs.checksums))
     same = f"The certificate is of {names}: the checksums and the day as read are the same."
-    return _conclude(given, "holds", f"{proof.text.rstrip()}\n{same}")
+    return _conclude(given, "holds", "\n".join([proof.text, same, *unsaid]), proof)
 
 
 def _day_to_compare(given: o.Given) -> "Question | None":
@@ -77,9 +81,26 @@ def _options_to_repeat(document: dict[str, Any], given: o.Given) -> list[str]:
     return [f"It says that it was written with {flag}; give that here too." for flag in used if used[flag]]
 
 
-def _conclude(given: o.Given, verdict: str, text: str) -> int:
-    report(given, lambda: {"format": 1, "verdict": verdict, "text": text}, text.splitlines)
+def _conclude(given: o.Given, verdict: str, text: str, proof: "Row | None" = None) -> int:
+    def as_json() -> dict[str, Any]:
+        complete, claims = (proof.complete, proof.claims) if proof else (False, [])
+        closures = [_claim(claim) for claim in claims]
+        return {"format": 1, "verdict": verdict, "complete": complete, "closures": closures, "text": text}
+
+    report(given, as_json, text.splitlines)
     return DONE if verdict == "holds" else UNSAFE
+
+
+def _claim(claim: "Row") -> dict[str, Any]:
+    from vertisafe.check import FOREVER
+
+    found = {"closed": claim.closed}
+    for key in "claimed", "grounding", "unclaimed":
+        found[key] = [
+            {"start": to_minutes(start), "end": None if end == FOREVER else to_minutes(end)}
+            for start, end in getattr(claim, key)
+        ]
+    return found
 
 
 def check_certificate_option(given: o.Given) -> None:
