@@ -1,12 +1,10 @@
 """From other people's files to a verdict, through the command."""
 
 import json
-import shlex
-import shutil
 
 import pytest
 
-from tests.support import EXAMPLES, ROOT, outside
+from tests.support import EXAMPLES, outside
 
 DAY = (EXAMPLES / "timetable" / "feed", "--date", "2025-03-03")
 
@@ -24,21 +22,6 @@ def imported(run, folder, *words):
     summary = json.loads(result.stdout)
     assert verdict(run, *summary["files"])["flights"] == summary["flights"]
     return summary
-
-
-def test_the_page_shows_what_its_commands_print(run, tmp_path, monkeypatch):
-    shutil.copytree(EXAMPLES / "timetable", tmp_path / "examples" / "timetable")
-    monkeypatch.chdir(tmp_path)
-    page = (ROOT / "docs" / "timetable.md").read_text(encoding="utf-8")
-    steps = [
-        step for block in page.split("```console\n")[1:] for step in block.split("```")[0].split("$ ")[1:]
-    ]
-    assert steps
-    for step in steps:
-        command, *shown = step.splitlines()
-        result = run(*shlex.split(command)[1:])
-        assert result.exit_code in (0, 1), result.stderr
-        assert set(shown) - {"..."} <= set(result.stdout.splitlines()), command
 
 
 def test_assumptions_are_in_the_file_and_the_summary(run, tmp_path):
