@@ -4,6 +4,7 @@ import math
 from collections import Counter
 from collections.abc import Iterator
 
+from vertisafe.analysis.question import Question
 from vertisafe.model.phrases import brief, count, listing
 from vertisafe.model.spelling import Fix
 from vertisafe.model.time import format_minutes
@@ -37,12 +38,12 @@ def _outcome(result: Replan) -> str:
         return f"{'NO REPLAN' if result.verdict == 'none' else 'UNDECIDED'}: {result.reason}"
     if result._orders.changes_nothing:
         return "NO CHANGE: the day keeps clear of its shutdowns, and fits its pads and landing rates."
-    return f"REPLANNED: {_losses(result, result.toll)}; {_proof(result)}."
+    return f"REPLANNED: {toll_words(result.question, result.toll)}; {_proof(result)}."
 
 
-def _losses(result: Replan, toll: Toll) -> str:
+def toll_words(question: Question, toll: Toll) -> str:
     """`2 of 150 flights lost (7 passengers), and 14 delayed (45 passengers) by 300 min in all`."""
-    planned, lost = result.question.schedule.record.planned, toll.cancelled + toll.ended_early
+    planned, lost = question.schedule.record.planned, toll.cancelled + toll.ended_early
 
     def aboard(passengers: int) -> str:
         return "" if planned.passengers is None else f" ({count(passengers, 'passenger')})"
@@ -73,7 +74,7 @@ def _proof(result: Replan) -> str:
 def _cost(result: Replan) -> list[str]:
     if not result:
         plain = None if result.cheapest is None else result.cheapest.toll
-        return [f"Without {Fix('safe').name}: {_losses(result, plain)}."] if plain else []
+        return [f"Without {Fix('safe').name}: {toll_words(result.question, plain)}."] if plain else []
     return [*_waiting(result), _further(result), *_price_of_safety(result)]
 
 
@@ -82,7 +83,7 @@ def _waiting(result: Replan) -> list[str]:
         return []
     ports = result.waiting.overloaded
     overfills = f", and it would overfill {listing(ports)}" if ports else ""
-    return [f"Waiting it out: {_losses(result, result.waiting.toll)}{overfills}."]
+    return [f"Waiting it out: {toll_words(result.question, result.waiting.toll)}{overfills}."]
 
 
 def _further(result: Replan) -> str:
