@@ -18,12 +18,14 @@ $(READY_FOR_TESTS): $(READY)
 
 demo: $(READY)
 	@mkdir -p build
-	@printf '\n== Is tomorrow safe, if flights may be kept on the ground? ==\n'
+	@printf '\n== 1. Is tomorrow safe, if flights may be kept on the ground? ==\n'
 	$(BIN)/vertisafe verify $(DAY) --recover
-	@printf '\n== The orders if JRA closes at 06:39 ==\n'
-	$(BIN)/vertisafe plan $(DAY) --recover --close JRA --at 06:39
-	@printf '\n== The day as one page: open build/report.html ==\n'
+	@printf '\n== 2. Fog shuts JRA from 06:39 to 08:39. What do we fly? ==\n'
+	$(BIN)/vertisafe replan $(DAY) --close JRA --at 06:39 --until 08:39 --safe -o build/fog.xlsx --certificate build/proof.json
+	@printf '\n== 3. What each closure would cost, as one page: open build/report.html ==\n'
 	$(BIN)/vertisafe report $(DAY) --recover -o build/report.html
+	@printf '\n== 4. The proof that the new day survives the next closure ==\n'
+	$(BIN)/vertisafe check build/proof.json --against build/fog.xlsx
 
 test: $(READY_FOR_TESTS)
 	$(BIN)/pytest -q -n 2
