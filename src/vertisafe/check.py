@@ -108,7 +108,7 @@ def read(value: Any, kind: str, where: str, known: dict[str, set[str]]) -> Any:
     return value
 
 
-# 2. The day: windows, reach, shutdowns, flights that end early, and the times of a live day.
+# 2. The day: windows, flights that end early, the times of a live day, reach and shutdowns.
 @dataclass
 class Stop:
     """A place in an aircraft's day, with the leg that leads there. Its window is [landing[0], leaves)."""
