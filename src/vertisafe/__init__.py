@@ -34,6 +34,8 @@ if TYPE_CHECKING:
     from vertisafe.certifying.certificate import save_certificate as save_certificate
     from vertisafe.generate.city import generate_city as generate_city
     from vertisafe.generate.flights import generate_schedule as generate_schedule
+    from vertisafe.impacts.driver import impact as impact
+    from vertisafe.impacts.result import Impact as Impact
     from vertisafe.io import InputWarning as InputWarning
     from vertisafe.io.day import load_day as load_day
     from vertisafe.io.day_workbook import save_day as save_day
@@ -88,6 +90,7 @@ _HOMES = {
     "GroundOrder": "analysis.plan",
     "Grounding": "analysis.recovery",
     "Hold": "analysis.orders",
+    "Impact": "impacts.result",
     "InputError": "model.problems",
     "InputWarning": "io",
     "Instruction": "analysis.plan",
@@ -118,6 +121,7 @@ _HOMES = {
     "fewest_pads": "remedies.pads.fewest",
     "generate_city": "generate.city",
     "generate_schedule": "generate.flights",
+    "impact": "impacts.driver",
     "import_gtfs": "io.importers.gtfs.convert",
     "import_timetable": "io.importers.timetable",
     "import_vertisim": "io.importers.vertisim",

@@ -1,6 +1,6 @@
-"""All closures of a question, in batches on an executor or a dask cluster.
+"""The items of a job, such as the closures of a question, in batches on an executor or a dask cluster.
 
-Every closure's result must come back, or there is an error: a lost batch never reads as "safe".
+Every item's result must come back, or there is an error: a lost batch never reads as "safe".
 """
 
 import hashlib
@@ -10,13 +10,13 @@ import threading
 import time
 import uuid
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from pathlib import Path
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple, Protocol, TypeVar
 
 import vertisafe
 from vertisafe._deadline import GLANCE, Deadline, abandoned, stop_if_abandoned
@@ -36,13 +36,13 @@ _LARGEST_BATCH = 500
 _CLOSE_SECONDS = 2.0
 _T = TypeVar("_T")
 
-_latest: dict[str, Question] = {}
-"""On a worker, the question it was last sent, with its timeline built."""
+_latest: dict[str, "Job"] = {}
+"""On a worker, the job it was last sent, prepared."""
 _lock = threading.Lock()
 
 
 class ClusterError(InputError):
-    """The cluster cannot be reached, or stopped before all closures were checked."""
+    """The cluster cannot be reached, or stopped before all the work was done."""
 
 
 def source_digest(package: Path) -> str:
@@ -58,15 +58,36 @@ def source_digest(package: Path) -> str:
 _CODE = f"{vertisafe.__version__}+{source_digest(Path(vertisafe.__file__).parent)}"
 
 
+class Job(Protocol):
+    """What all items share. It is pickled, and sent about once to each worker."""
+
+    def prepare(self) -> None:
+        """Called once in each process, before the first item."""
+
+    def run(self, item: Any, deadline: Deadline) -> Any:
+        """The item's result. Several threads may call it at once."""
+
+
+@dataclass(frozen=True)
+class _Examination:
+    question: Question
+
+    def prepare(self) -> None:
+        _ = self.question.timeline
+
+    def run(self, item: tuple[Closure, Sweep | None], deadline: Deadline) -> Sweep:
+        closure, earlier = item
+        return examine(self.question, closure, earlier, deadline, lambda share: stop_if_abandoned())
+
+
 class _Batch(NamedTuple):
-    closures: list[tuple[Closure, Sweep | None]]
-    """Each with what the round before found."""
+    items: Sequence[Any]
     deadline: Deadline
 
 
 @dataclass
 class _Run:
-    """What the batches of one question share within a process."""
+    """What the batches of one job share within a process."""
 
     abandoned: threading.Event = field(default_factory=threading.Event)
     deadline: Deadline | None = None
@@ -78,7 +99,7 @@ def _run_of(key: str) -> _Run:
     return _Run()
 
 
-def _work(key: str, job: bytes | None, batch: _Batch) -> list[Sweep] | None:
+def _work(key: str, job: bytes | None, batch: _Batch) -> list[Any] | None:
     """Runs on a worker. Returns None if it needs the job sent."""
     with _lock:
         run = _run_of(key)
@@ -91,54 +112,64 @@ def _work(key: str, job: bytes | None, batch: _Batch) -> list[Sweep] | None:
                     f"a worker has different code: vertisafe {_CODE}, but this is {code}; "
                     "install the same on every machine and restart the workers"
                 )
-            question = pickle.loads(job)
-            _ = question.timeline
+            loaded: Job = pickle.loads(job)
+            loaded.prepare()
             _latest.clear()
-            _latest[key] = question
-        question = _latest[key]
+            _latest[key] = loaded
+        prepared = _latest[key]
     token = abandoned.set(run.abandoned)
     try:
-        return [
-            examine(question, closure, earlier, deadline, lambda share: stop_if_abandoned())
-            for closure, earlier in batch.closures
-        ]
+        return [prepared.run(item, deadline) for item in batch.items]
     finally:
         abandoned.reset(token)
 
 
-def examine_on(executor: Any, question: Question, deadline: Deadline, progress: Progress) -> list[Sweep]:
-    """`executor` is a `concurrent.futures.Executor` or a `distributed.Client`."""
-    schedule = replace(question.schedule, flight_ids=None, source=None, derived_from=None)
-    job = pickle.dumps(replace(question, schedule=schedule, closures=[]), pickle.HIGHEST_PROTOCOL)
-    key = f"{_CODE} {uuid.uuid4().hex}"
+@contextmanager
+def working_on(
+    executor: Any, job: Job, deadline: Deadline, progress: Progress, largest_batch: int = _LARGEST_BATCH
+) -> Iterator[Callable[[Sequence[Any]], list[Any]]]:
+    """Gives a function from items to their results. Items are begun in their order.
+
+    `executor` is a `concurrent.futures.Executor` or a `distributed.Client`.
+    """
     if not isinstance(executor, Executor) and not hasattr(executor, "scheduler_info"):
         raise refusal(
             Code.BAD_OPTION, "the executor must be a concurrent.futures.Executor or a distributed.Client"
         )
+    key, pickled = f"{_CODE} {uuid.uuid4().hex}", pickle.dumps(job, pickle.HIGHEST_PROTOCOL)
     send = _on_executor if isinstance(executor, Executor) else _on_dask
-
-    def examine_each(asked: Round) -> dict[int, Sweep]:
-        whole = _Batch([(question.closures[number], earlier) for number, earlier in asked.items()], deadline)
-        return dict(zip(asked, send(executor, key, job, whole, progress), strict=True))
-
     try:
-        return in_two_rounds(question, examine_each)
+        yield lambda items: send(executor, key, pickled, _Batch(items, deadline), largest_batch, progress)
     finally:
         _run_of(key).abandoned.set()  # It reaches the workers that are threads of this process.
 
 
-def _batches(whole: _Batch, workers: int) -> list[_Batch]:
-    total = len(whole.closures)
-    size = min(max(total // (_BATCHES_PER_WORKER * workers), 1), _LARGEST_BATCH)
-    return [_Batch(whole.closures[first : first + size], whole.deadline) for first in range(0, total, size)]
+def examine_on(executor: Any, question: Question, deadline: Deadline, progress: Progress) -> list[Sweep]:
+    schedule = replace(question.schedule, flight_ids=None, source=None, derived_from=None)
+    job = _Examination(replace(question, schedule=schedule, closures=[]))
+    with working_on(executor, job, deadline, progress) as results_of:
+
+        def examine_each(asked: Round) -> dict[int, Sweep]:
+            items = [(question.closures[number], earlier) for number, earlier in asked.items()]
+            return dict(zip(asked, results_of(items), strict=True))
+
+        return in_two_rounds(question, examine_each)
 
 
-def _on_executor(executor: Executor, key: str, job: bytes, whole: _Batch, progress: Progress) -> list[Sweep]:
+def _batches(whole: _Batch, workers: int, largest: int) -> list[_Batch]:
+    total = len(whole.items)
+    size = min(max(total // (_BATCHES_PER_WORKER * workers), 1), largest)
+    return [_Batch(whole.items[first : first + size], whole.deadline) for first in range(0, total, size)]
+
+
+def _on_executor(
+    executor: Executor, key: str, job: bytes, whole: _Batch, largest: int, progress: Progress
+) -> list[Any]:
     """The first batch for each worker carries the job; later ones only if a worker says that it lacks it."""
     workers = getattr(executor, "_max_workers", None) or cores()
-    batches, found = _batches(whole, workers), dict[int, list[Sweep]]()
+    batches, found = _batches(whole, workers, largest), dict[int, list[Any]]()
     waiting = [(number, number < workers) for number in reversed(range(len(batches)))]
-    running: dict[Future[list[Sweep] | None], int] = {}
+    running: dict[Future[list[Any] | None], int] = {}
     try:
         while waiting or running:
             while waiting and len(running) < workers:
@@ -150,18 +181,18 @@ def _on_executor(executor: Executor, key: str, job: bytes, whole: _Batch, progre
                     waiting.append((number, True))
                 else:
                     found[number] = result
-            progress(sum(map(len, found.values())), len(whole.closures))
+            progress(sum(map(len, found.values())), len(whole.items))
     finally:
         for future in running:
             future.cancel()
-    return [sweep for number in range(len(batches)) for sweep in found[number]]
+    return [one for number in range(len(batches)) for one in found[number]]
 
 
-def _on_dask(client: Any, key: str, job: bytes, whole: _Batch, progress: Progress) -> list[Sweep]:
+def _on_dask(client: Any, key: str, job: bytes, whole: _Batch, largest: int, progress: Progress) -> list[Any]:
     """The job is a task of its own, so each worker fetches it once, and it outlives any worker."""
     futures: list[Any] = []
     try:
-        batches = _batches(whole, max(sum(_threads(client).values()), 1))
+        batches = _batches(whole, max(sum(_threads(client).values()), 1), largest)
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Sending large graph")
             sent = client.submit(bytes, job, pure=False)
@@ -169,9 +200,9 @@ def _on_dask(client: Any, key: str, job: bytes, whole: _Batch, progress: Progres
         results = _gather(
             client,
             futures,
-            lambda done: progress(sum(len(batches[i].closures) for i in done), len(whole.closures)),
+            lambda done: progress(sum(len(batches[i].items) for i in done), len(whole.items)),
         )
-        return [sweep for result in results for sweep in result]
+        return [one for result in results for one in result]
     except ClusterError:
         raise
     except Exception as error:
@@ -206,10 +237,10 @@ def _threads(client: Any) -> dict[str, int]:
     return reply.result()
 
 
-def _gather(client: Any, futures: list[Any], report: Callable[[list[int]], None]) -> list[list[Sweep]]:
+def _gather(client: Any, futures: list[Any], report: Callable[[list[int]], None]) -> list[list[Any]]:
     """The results. The cluster is watched until they are here, as finished ones die with their worker."""
     staffed = asked = time.monotonic()
-    results: Future[list[list[Sweep]]] = _in_background(lambda: client.gather(futures))
+    results: Future[list[list[Any]]] = _in_background(lambda: client.gather(futures))
     while True:
         arrived = results.done()
         report([number for number, future in enumerate(futures) if future.status == "finished"])

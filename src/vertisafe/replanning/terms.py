@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from vertisafe.model.notices import Notices
-from vertisafe.model.time import to_minutes
+from vertisafe.model.time import MINUTE, to_minutes
 from vertisafe.remedies.common import duration
 
 STEP, MAX_DELAY, CANCEL_COST, FERRY_COST, MISPLACE_COST = 5, 120, 240, 60, 60
@@ -28,6 +28,12 @@ class Terms:
     def to_dict(self) -> dict[str, Any]:
         minutes = {name: to_minutes(getattr(self, name)) for name in _DURATIONS}
         return minutes | {"swaps": self.swaps, "ferries": self.ferries}
+
+
+DEFAULT_TERMS = Terms(
+    STEP * MINUTE, MAX_DELAY * MINUTE, CANCEL_COST * MINUTE, FERRY_COST * MINUTE, MISPLACE_COST * MINUTE,
+    swaps=True, ferries=True,
+)  # fmt: skip
 
 
 def read_terms(given: Mapping[str, Any], notices: Notices) -> Terms:

@@ -1,8 +1,7 @@
 """A shutdown that comes without notice, laid over a day."""
 
+from collections.abc import Sequence
 from dataclasses import replace
-
-import numpy as np
 
 from vertisafe.analysis.closures import Close, read_closures
 from vertisafe.io.doubts import warn_of_doubts
@@ -14,6 +13,7 @@ from vertisafe.model.network import Network
 from vertisafe.model.notices import Notices
 from vertisafe.model.phrases import brief
 from vertisafe.model.problems import InputError
+from vertisafe.model.record import DayRecord
 from vertisafe.model.schedule import UNNAMED, Schedule
 from vertisafe.model.spelling import Fix
 from vertisafe.rules.itinerary import build_itinerary
@@ -37,8 +37,8 @@ def read_shutdowns(
         notices.error(Code.BAD_OPTION, "a shutdown leaves no pads; enter an outage for that", field="close")
     if at is None and schedule.live is None:
         notices.error(Code.BAD_OPTION, f"needs {Fix('at').name}, the time at which it shuts", field="close")
-    start = schedule.now if at is None else _instant(at, "at", schedule, notices)
-    end = None if until is None else _instant(until, "until", schedule, notices)
+    start = schedule.now if at is None else read_instant(at, "at", schedule, notices)
+    end = None if until is None else read_instant(until, "until", schedule, notices)
     notices.raise_if_any()
     if start < schedule.now:
         notices.error(Code.BAD_OPTION, f"is before now, {show(schedule.now)}", field="at", value=at)
@@ -62,7 +62,7 @@ def _moves_now(schedule: Schedule, start: int) -> str:
     )
 
 
-def _instant(value: float | str, field: str, schedule: Schedule, notices: Notices) -> int:
+def read_instant(value: float | str, field: str, schedule: Schedule, notices: Notices) -> int:
     try:
         ticks = parse_instant(value, schedule.notation)
     except InputError as error:
@@ -75,25 +75,44 @@ def _instant(value: float | str, field: str, schedule: Schedule, notices: Notice
 
 def without_notice(network: Network, schedule: Schedule, shutdowns: list[Shutdown]) -> Schedule:
     """The day as it stands when these shutdowns begin, all at one time."""
-    record, now = schedule.record, shutdowns[0].start
+    now = shutdowns[0].start
+    record = (
+        replace(schedule.record, now=now) if schedule.record.reports else flown_until(network, schedule, now)
+    )
+    return with_more_shutdowns(network, record, shutdowns)
+
+
+def with_more_shutdowns(network: Network, record: DayRecord, shutdowns: Sequence[Shutdown]) -> Schedule:
     planned = replace(record.planned, shutdowns=(*record.planned.shutdowns, *shutdowns))
-    reports = record.reports or _assumed_reports(network, replace(schedule, live=None), now)
-    return derive(replace(record, planned=planned, reports=reports, now=now), network)
+    return derive(replace(record, planned=planned), network)
+
+
+def flown_until(network: Network, schedule: Schedule, now: int) -> DayRecord:
+    """The day at `now`, if whatever is not reported left as early as it could, and took its longest."""
+    record = schedule.record
+    if not record.reports:
+        assumed = _assumed_reports(network, replace(schedule, live=None), now)
+    else:
+        assumed = _assumed_reports(network, schedule, now) if now > schedule.now else ()
+    return replace(record, reports=(*record.reports, *assumed), now=now)
 
 
 def _assumed_reports(network: Network, schedule: Schedule, now: int) -> tuple[Report, ...]:
-    """Each flight so far left as early as it could, and took its longest."""
     itinerary = build_itinerary(schedule, flown_routes(network, schedule))
     arrive, leave = itinerary.stops["arrive_max"].tolist(), itinerary.stops["leave_max"].tolist()
+    known_until = schedule.now if schedule.live else -1
     reports, ready = [], dict[int, int]()
     flights = itinerary.flights[["row", "aircraft", "origin", "destination"]]
-    for row, aircraft, origin, destination in flights[schedule.departure[flights["row"]] <= now].tolist():
-        leaves = max(int(schedule.departure[row]), ready.get(aircraft, 0))
+    for row, aircraft, origin, destination in flights.tolist():
+        leaves = leave[origin]
+        if leaves > known_until:
+            leaves = max(int(schedule.departure[row]), ready.get(aircraft, 0), known_until)
         sooner, flight = leave[origin] - leaves, schedule.flight_id(row)
         for leg, stop in enumerate(range(origin + 1, destination + 1), 1):
-            reports.append(Report(flight, leg, "takeoff", leave[stop - 1] - sooner))
-            reports.append(Report(flight, leg, "landing", arrive[stop] - sooner))
+            if leave[stop - 1] > known_until:
+                reports.append(Report(flight, leg, "takeoff", leave[stop - 1] - sooner))
+            if arrive[stop] > known_until:
+                reports.append(Report(flight, leg, "landing", arrive[stop] - sooner))
         if aircraft != UNNAMED:
             ready[aircraft] = leave[destination] - sooner
-    order = np.argsort([report.time for report in reports], kind="stable").tolist()
-    return tuple(reports[at] for at in order if reports[at].time <= now)
+    return tuple(sorted((one for one in reports if one.time <= now), key=lambda one: one.time))

@@ -7,6 +7,7 @@ from vertisafe.io import vocabulary as terms
 from vertisafe.io.options import ReadOptions
 from vertisafe.io.schedule.outages import OUTAGES, end_of_day
 from vertisafe.io.schedule.side_table import any_other_column, read_side_table, span_of, stop_at_faults
+from vertisafe.io.tables.match import Match
 from vertisafe.io.tables.unread import account
 from vertisafe.model.facts import Shutdown, merged
 from vertisafe.model.network import Network
@@ -31,11 +32,7 @@ def with_shutdowns(
     for row in match.rows():
         if (span := span_of(row)) is not None and row.ok:
             found.append(Shutdown(row["vertiport"], span[0], None if span[1] == NEVER else span[1]))
-    judges = {
-        **any_other_column("a shutdown", labels=("name", "type", "kind")),
-        terms.PADS: lambda _: "a shutdown stops all take-offs and landings; give single pads as outages",
-    }
-    account(match, judges)
+    account_for_shutdowns(match)
     stop_at_faults(match, options)
 
     # Joined first, as one that goes on into the next day must not seem to end at midnight.
@@ -44,3 +41,11 @@ def with_shutdowns(
     if len(today) < len(every):
         notices.note(f"Shutdowns on other days are left out: {len(every) - len(today):,}.")
     return replace(schedule, shutdowns=tuple(today))
+
+
+def account_for_shutdowns(match: Match) -> None:
+    judges = {
+        **any_other_column("a shutdown", labels=("name", "type", "kind")),
+        terms.PADS: lambda _: "a shutdown stops all take-offs and landings; give single pads as outages",
+    }
+    account(match, judges)

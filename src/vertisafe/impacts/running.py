@@ -1,0 +1,84 @@
+"""Many replans, in the order that makes the most of a time limit."""
+
+import warnings
+from collections.abc import Iterator, Sequence
+from concurrent.futures import Executor, ThreadPoolExecutor
+from contextlib import contextmanager
+from dataclasses import replace
+from typing import Any
+
+from vertisafe import _processes
+from vertisafe._deadline import Deadline
+from vertisafe._threads import cores
+from vertisafe.analysis.examine import Progress
+from vertisafe.analysis.question import Question
+from vertisafe.analysis.remote import working_on
+from vertisafe.impacts.cases import Case, Keep, Replanner, Scenario
+from vertisafe.impacts.traffic import Traffic
+from vertisafe.io import InputWarning
+from vertisafe.model.derivation import derive
+from vertisafe.replanning.driver import TIME_LIMIT
+from vertisafe.replanning.terms import Terms
+
+_LEAST_PATIENCE = 4.0
+"""Seconds for a case, however many wait. In fewer, a large day gets no plan worth showing."""
+_FLIGHTS_PER_PROCESS = 500
+"""Starting a process takes about as long as replanning so many."""
+
+
+def replan_all(
+    question: Question,
+    terms: Terms,
+    scenarios: Sequence[Scenario],
+    deadline: Deadline,
+    keep: Keep | None,
+    progress: Progress | None,
+    executor: Any,
+) -> dict[Scenario, Case]:
+    """Each scenario once, and the day as it is."""
+    items = _in_order(question, scenarios)
+    fair_share = deadline.left * cores() / len(items)
+    patience = min(max(fair_share, _LEAST_PATIENCE), TIME_LIMIT, deadline.left)
+    job = Replanner(_without_files(question), terms, patience, keep)
+    with (
+        warnings.catch_warnings(action="ignore", category=InputWarning),  # The day's doubts have been told.
+        _workers(executor, len(items), len(question.schedule)) as workers,
+        working_on(workers, job, deadline, progress or _ignore, largest_batch=1) as results_of,
+    ):
+        found: dict[Scenario, Case] = dict(zip(items, results_of(items), strict=True))
+    return {item: case.beyond(found[item.baseline]) for item, case in found.items()}
+
+
+def _in_order(question: Question, scenarios: Sequence[Scenario]) -> list[Scenario]:
+    """Those that bar the most passengers come first, each after its baseline."""
+    traffic = Traffic(question)
+    busiest = sorted(dict.fromkeys(scenarios), key=lambda one: -sum(map(traffic.passengers, one.shutdowns)))
+    return list(dict.fromkeys([Scenario(), *(item for one in busiest for item in (one.baseline, one))]))
+
+
+def _without_files(question: Question) -> Question:
+    record = question.schedule.record
+    record = replace(record, planned=replace(record.planned, source=None))
+    return replace(question, schedule=derive(record, question.network))
+
+
+@contextmanager
+def _workers(executor: Any, cases: int, flights: int) -> Iterator[Any]:
+    """The caller's, or else this machine's. Most of a replan is Python, so threads would not do."""
+    if executor is not None:
+        yield executor
+        return
+    count = min(cores(), cases, cases * flights // _FLIGHTS_PER_PROCESS)
+    own: Executor
+    if count > 1 and _processes.can_start():
+        own = _processes.Processes(count, Replanner.__module__)
+    else:
+        own = ThreadPoolExecutor(1)
+    try:
+        yield own
+    finally:
+        own.shutdown(wait=False)
+
+
+def _ignore(done: float, total: int) -> None:
+    pass
