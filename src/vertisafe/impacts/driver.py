@@ -71,7 +71,7 @@ def impact(
         history: In place of all these, a table of `vertiport`, `start` and `end`, with dates. Each date is
             laid over the schedule by clock time, and is known from midnight, as with a perfect forecast.
         columns, sheet, encoding, date_order: How to read the history, as in `load_schedule`. A field of
-            `columns` is named as in `history.start`.
+            `columns` is named as in `shutdowns.start`.
         step, max_delay, cancel_cost, ferry_cost, misplace_cost, swaps, ferries, max_late: As in `replan`.
         time_limit: Seconds for all cases, of which the likely costliest come first. The rest are marked as
             not reached. None is no limit, but no case gets more than 60.

@@ -11,7 +11,7 @@ _MOST_TIMES = 10_000
 
 
 def closure_times(question: Question, every: int) -> list[int]:
-    """In ticks, from the full hour at or before the first departure until the last landing; none before now."""
+    """In ticks, from the full hour at or before the first departure, or from now, until the last landing."""
     day, itinerary = question.schedule, question.timeline.itinerary
     if not len(day):
         return []

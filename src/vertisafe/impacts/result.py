@@ -93,7 +93,7 @@ class Impact(Result):
         return 1 - lost / (self.flights * len(self.cases)) if self.flights else 1.0
 
     def loss(self, case: Case) -> tuple[int, int, float]:
-        """The flights, passengers and cost that it is blamed for. With no replan, the whole day is cancelled."""
+        """The flights, passengers and cost that it is blamed for. With no replan, all is cancelled."""
         if case.added:
             return case.added.cancelled + case.added.ended_early, case.added.passengers_lost, case.added.cost
         if not case.shutdowns:

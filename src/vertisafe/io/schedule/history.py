@@ -32,7 +32,6 @@ from vertisafe.model.reading import Reading
 from vertisafe.model.schedule import Schedule
 from vertisafe.model.time import DAY, LONGEST, NEVER, Notation
 
-HISTORY = SHUTDOWNS.changed(name="history")
 _EPOCH = datetime(1970, 1, 1)
 _TIMES = ("start", "end")
 _LONG_SHUTDOWN, _LONG_GAP = 90 * DAY, 366 * DAY
@@ -62,7 +61,7 @@ def read_history(source: object, network: Network, schedule: Schedule, options: 
     file = source_name(source)
     with noticing(file) as notices:
         by_the_wall = replace(schedule, notation=Notation("dated", _EPOCH.replace(tzinfo=UTC)))
-        match = read_side_table(HISTORY, source, network, by_the_wall, options, notices)
+        match = read_side_table(SHUTDOWNS, source, network, by_the_wall, options, notices)
         _read_by_the_wall(match, network, schedule, options.date_order)
         rows = {}
         for row in match.rows():
