@@ -42,7 +42,8 @@ class Live:
             found["flight"] = position[found["flight"]]
             return found
 
-        return replace(self, **{name: kept(reports) for name, reports in self.tables().items()})
+        tables: dict[str, Any] = {name: kept(reports) for name, reports in self.tables().items()}
+        return replace(self, **tables)
 
     def tables(self) -> dict[str, NDArray[Any]]:
         """Every kind of report, by its field."""
