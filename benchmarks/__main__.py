@@ -21,6 +21,7 @@ PARTS = (
     "recovery",
     "certificates",
     "replan",
+    "impact",
     "service",
     "released",
     "reading",
