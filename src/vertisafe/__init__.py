@@ -34,6 +34,8 @@ if TYPE_CHECKING:
     from vertisafe.certifying.certificate import save_certificate as save_certificate
     from vertisafe.generate.city import generate_city as generate_city
     from vertisafe.generate.flights import generate_schedule as generate_schedule
+    from vertisafe.impacts.compare import compare as compare
+    from vertisafe.impacts.comparison import Comparison as Comparison
     from vertisafe.impacts.driver import impact as impact
     from vertisafe.impacts.result import Impact as Impact
     from vertisafe.io import InputWarning as InputWarning
@@ -84,6 +86,7 @@ _HOMES = {
     "Refused": "remedies.booking.bookings",
     "Closure": "model.closure",
     "ClosureResult": "analysis.results",
+    "Comparison": "impacts.comparison",
     "Demand": "model.schedule",
     "Diversion": "analysis.orders",
     "Estimate": "simulation.result",
@@ -117,6 +120,7 @@ _HOMES = {
     "alternates": "analysis.alternates",
     "build_network": "io.importers.sites",
     "certificate": "certifying.certificate",
+    "compare": "impacts.compare",
     "compile_engine": "_compiling",
     "fewest_pads": "remedies.pads.fewest",
     "generate_city": "generate.city",

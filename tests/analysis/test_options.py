@@ -55,7 +55,7 @@ def test_every_function_and_command_that_asks_is_listed():
     """The service's own tests follow its options, which reach the question through `Bookings`."""
     functions = {name: getattr(vertisafe, name) for name in vertisafe.__all__}
     asking = {name for name, f in functions.items() if takes_close(f)}
-    assert asking == {*FUNCTIONS_LACK, "replan"}  # Its `close` is a shutdown, not a closure to check.
+    assert asking == {*FUNCTIONS_LACK, "replan", "impact"}  # Their `close` is a shutdown, not one to check.
     commands = typer.main.get_command(app).commands
     assert {name for name, c in commands.items() if "close" in [p.name for p in c.params]} == {
         *COMMANDS_LACK,

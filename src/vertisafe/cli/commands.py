@@ -10,6 +10,7 @@ from vertisafe.cli import (
     certificates,
     compiling,
     generate,
+    impact,
     importing,
     plot,
     remedies,
@@ -54,7 +55,8 @@ for command in (
     starter.init,
     *(verify.verify, verify.plan, alternates.alternates, report.report, plot.plot, simulate.simulate),
     certificates.check,
-    *(remedies.pads, remedies.repair, remedies.schedule, replan.replan, importing.build, serve.serve),
+    *(remedies.pads, remedies.repair, remedies.schedule, replan.replan, impact.impact),
+    *(importing.build, serve.serve),
 ):
     app.command()(guarded(command))
 app.command("compile")(guarded(compiling.compile_ahead))

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from contextlib import AbstractContextManager, nullcontext
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from vertisafe.cli.options import FILES, READING, Given
@@ -23,7 +24,7 @@ _NOT_CARRIED = (*CLOSURES, "method", "time_limit")
 """Not every command has a method, and a remedy's time limit means something else."""
 _CARRIED = tuple(dict.fromkeys(name for name in (*SHARED, *READING) if name not in _NOT_CARRIED))
 _Flights = TypeVar("_Flights")
-_INPUTS = ("network", "schedule", "outages", "shutdowns", "fleet", "events", "playbook")
+_INPUTS = ("network", "schedule", "outages", "shutdowns", "fleet", "events", "playbook", "history")
 
 
 def load(given: Given) -> tuple["Network", "Schedule"]:
@@ -53,15 +54,22 @@ def load_with(reader: Callable[..., _Flights], given: Given) -> tuple["Network",
 
 def with_output(given: Given, replaces: str, inputs: "Inputs") -> Given:
     """The same day, with the file just written in place of the `network` or the `schedule`."""
-    from vertisafe.io.survey import FLIGHTS, SIDE, survey
+    from vertisafe.io.survey import survey
 
-    output, day = given["output"], given["network"]
+    output = given["output"]
     written = survey(output) if output.suffix.lower() == ".xlsx" else None
-    is_copy = written is not None and len(written.found) > 1
+    return with_file(given, replaces, output, inputs, is_copy=written is not None and len(written.found) > 1)
+
+
+def with_file(given: Given, replaces: str, file: Path, inputs: "Inputs", is_copy: bool = False) -> Given:
+    """Likewise for any `file`. `is_copy` says that it has the other sheets of the workbook it replaces."""
+    from vertisafe.io.survey import FLIGHTS, SIDE
+
+    day = given["network"]
     if given["schedule"] is not None:
         if is_copy and replaces == "network" and given["schedule"] == day:
-            return {**given, "network": output, "schedule": output}
-        return {**given, replaces: output}
+            return {**given, "network": file, "schedule": file}
+        return {**given, replaces: file}
 
     own = {sheet.identity for sheet in inputs.network.sheets}
     read = [sheet for sheet in inputs.schedule.sheets if sheet.read and sheet.identity in own]
@@ -72,10 +80,10 @@ def with_output(given: Given, replaces: str, inputs: "Inputs") -> Given:
     if keeps_sheet and rivals and flights.name not in sheets:
         sheets.append(flights.name)
     if is_copy and not flights.in_folder:
-        return {**given, "network": output, "sheet": sheets}
+        return {**given, "network": file, "sheet": sheets}
 
     # With two files, the rest of the day has to be named.
-    spelled: dict[str, Any] = {"schedule": day / flights.name if flights.in_folder else day, replaces: output}
+    spelled: dict[str, Any] = {"schedule": day / flights.name if flights.in_folder else day, replaces: file}
     for sheet in read:
         if sheet.holds in SIDE and given.get(sheet.holds) is None:
             spelled[sheet.holds] = day / sheet.name if sheet.in_folder else day

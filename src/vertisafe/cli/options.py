@@ -138,6 +138,24 @@ TIME_LIMIT: Group = {
     )
 }
 """The remedies have their own flag of this name, which limits their search."""
+COSTS: Group = {
+    "step": option(
+        str, "Delays, and the departures of ferries, are multiples of this; 5 by default.", "MINUTES"
+    ),
+    "max_delay": option(str, "The longest delay of one flight; 120 by default.", "MINUTES"),
+    "cancel_cost": option(
+        str, "Losing a flight is as bad as delaying it this long; 240 by default.", "MINUTES"
+    ),
+    "ferry_cost": option(
+        str, "A ferry is as bad as this delay to an average flight; 60 by default.", "MINUTES"
+    ),
+    "misplace_cost": option(str, "Likewise, an aircraft that is missing at night; 60 by default.", "MINUTES"),
+}
+MEANS: Group = {
+    "no_swaps": flag("--no-swaps", "Each flight keeps its aircraft."),
+    "no_ferries": flag("--no-ferries", "No aircraft flies empty."),
+}
+"""With `COSTS`, the terms of a replan."""
 TOGETHER: Group = {"together": option(int, "Check every set of up to K closures at once.", "K")}
 AT: Group = {"at": option(str, "One closure time, in minutes or the schedule's notation.", "T")}
 METHOD: Group = {

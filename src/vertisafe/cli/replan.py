@@ -33,31 +33,15 @@ _WHAT_IF: o.Group = {
     "at": o.option(str, "With --close, when it shuts. That time is then now.", "T"),
     "until": o.option(str, "With --close, when it reopens; never by default.", "T"),
 }
-_MINUTES: o.Group = {
-    "step": o.option(
-        str, "Delays, and the departures of ferries, are multiples of this; 5 by default.", "MINUTES"
-    ),
-    "max_delay": o.option(str, "The longest delay of one flight; 120 by default.", "MINUTES"),
-    "cancel_cost": o.option(
-        str, "Losing a flight is as bad as delaying it this long; 240 by default.", "MINUTES"
-    ),
-    "ferry_cost": o.option(
-        str, "A ferry is as bad as this delay to an average flight; 60 by default.", "MINUTES"
-    ),
-    "misplace_cost": o.option(
-        str, "Likewise, an aircraft that is missing at night; 60 by default.", "MINUTES"
-    ),
-}
 _MEANS: o.Group = {
-    "no_swaps": o.flag("--no-swaps", "Each flight keeps its aircraft."),
-    "no_ferries": o.flag("--no-ferries", "No aircraft flies empty."),
+    **o.MEANS,
     "safe": o.flag("--safe", "The new day must be safe, with recovery, against one further closure."),
     "time_limit": o.option(float, "After this long, give the best day found.", "SECONDS", _TIME_LIMIT),
 }
 _OUTPUT = o.output("Write the new day: a table, a workbook (.xlsx), or a page of before and after (.html).")
 
 
-@o.takes(o.FILES, _WHAT_IF, _MINUTES, _MEANS, o.LATE, o.CERTIFICATE, o.JSON, _OUTPUT, o.READING)
+@o.takes(o.FILES, _WHAT_IF, o.COSTS, _MEANS, o.LATE, o.CERTIFICATE, o.JSON, _OUTPUT, o.READING)
 def replan(given: o.Given) -> int:
     """Find the cheapest day that keeps clear of the shutdowns.
 
@@ -72,7 +56,7 @@ def replan(given: o.Given) -> int:
     from vertisafe.io.schedule.reader import load_schedule
     from vertisafe.replanning import driver
 
-    passed_on = (*_WHAT_IF, *_MINUTES, *o.LATE, "time_limit")
+    passed_on = (*_WHAT_IF, *o.COSTS, *o.LATE, "time_limit")
     keywords = {name: given[name] for name in passed_on if given[name] is not None}
     keywords |= {"swaps": not given["no_swaps"], "ferries": not given["no_ferries"]}
     if given["safe"]:
@@ -168,4 +152,4 @@ def _what_to_try(given: o.Given, result: "Replan") -> list[str]:
         return []
     limit = None if given["time_limit"] == _TIME_LIMIT else f"{given['time_limit']:g}"
     again = {**given, "time_limit": limit, **changes}
-    return [why, "  " + command_line("replan", again, keep=(*_WHAT_IF, *_MINUTES, *_MEANS))]
+    return [why, "  " + command_line("replan", again, keep=(*_WHAT_IF, *o.COSTS, *_MEANS))]

@@ -189,7 +189,8 @@ def is_an_input(given: Given, name: str = "output") -> bool:
     """Whether the file to write is one that is read, however it is spelled. Ask before it is written."""
     if (output := given[name]) is None or not output.exists():
         return False
-    inputs = [path for other, path in given.items() if other != name and isinstance(path, Path)]
+    values = [value for other, value in given.items() if other != name]
+    inputs = [path for path in (*values, *(given.get("against") or ())) if isinstance(path, Path)]
     files = (file for path in inputs for file in (path.iterdir() if path.is_dir() else [path]))
     return any(file.exists() and output.samefile(file) for file in files)
 

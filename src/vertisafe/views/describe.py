@@ -4,6 +4,8 @@ from functools import singledispatch
 
 from vertisafe.views.alternates import describe_alternates
 from vertisafe.views.answer import Answer
+from vertisafe.views.comparison import describe_comparison
+from vertisafe.views.impact import describe_impact
 from vertisafe.views.plan import describe_plan
 from vertisafe.views.playbook import describe_playbook, describe_playbooks
 from vertisafe.views.remedies import describe_pads, describe_repair, describe_timetable
@@ -26,4 +28,6 @@ describe.register(describe_pads)
 describe.register(describe_repair)
 describe.register(describe_timetable)
 describe.register(describe_replan)
+describe.register(describe_impact)
+describe.register(describe_comparison)
 describe.register(describe_simulation)

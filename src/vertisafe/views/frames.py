@@ -11,12 +11,15 @@ from numpy.typing import NDArray
 from vertisafe.analysis.alternates import Alternates
 from vertisafe.analysis.plan import Plan, Playbook
 from vertisafe.analysis.results import Verification
+from vertisafe.impacts.comparison import Comparison
+from vertisafe.impacts.result import Impact
 from vertisafe.model.time import NEVER, to_minutes
 from vertisafe.remedies.booking.demand import Timetable
 from vertisafe.remedies.pads.fewest import Pads
 from vertisafe.remedies.repair.driver import Repair
 from vertisafe.replanning.result import Replan
 from vertisafe.simulation.result import Simulation
+from vertisafe.views.impact_cases import case_columns, case_rows
 
 
 @singledispatch
@@ -130,6 +133,18 @@ def _replan(result: Replan) -> pl.DataFrame:
     what = {"flight": str, "aircraft": str, "status": str, "changed": bool, "origin": str, "destination": str}
     times = dict.fromkeys(("departure", "delay", "planned"), float)
     return _frame(rows, what | times | {"planned_aircraft": str})
+
+
+@frame.register
+def _impact(result: Impact) -> pl.DataFrame:
+    table = _frame(case_rows(result), case_columns(result))
+    return table.with_columns(pl.col("date").str.to_date("%F")) if result.history else table
+
+
+@frame.register
+def _comparison(result: Comparison) -> pl.DataFrame:
+    costs = {"vertiport": str, "cost_a": float, "cost_b": float, "no_replan_a": int, "no_replan_b": int}
+    return _frame(result.closures, costs | {"better": str, "proven": bool})
 
 
 @frame.register

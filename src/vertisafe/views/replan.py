@@ -10,6 +10,7 @@ from vertisafe.model.spelling import Fix
 from vertisafe.model.time import format_minutes
 from vertisafe.replanning.orders import Toll
 from vertisafe.replanning.result import Replan
+from vertisafe.replanning.terms import Terms
 from vertisafe.replanning.toll import places_at_night
 from vertisafe.views.answer import Answer, Block, Prose, Table
 from vertisafe.views.basis import basis
@@ -23,7 +24,8 @@ _TOLLS = (
 
 
 def describe_replan(result: Replan, every_order: bool = False) -> Answer:
-    rests_on = " ".join([*_what_if(result), basis(result.question, as_planned=True), _terms(result)])
+    terms = terms_sentence(result._situation.terms)
+    rests_on = " ".join([*_what_if(result), basis(result.question, as_planned=True), terms])
     return Answer(
         result.question,
         _outcome(result),
@@ -134,8 +136,7 @@ def _what_if(result: Replan) -> list[str]:
     return sentences
 
 
-def _terms(result: Replan) -> str:
-    terms = result._situation.terms
+def terms_sentence(terms: Terms) -> str:
     parts = [
         f"Delays of up to {format_minutes(terms.max_delay)} min, in steps of {format_minutes(terms.step)}"
     ]
