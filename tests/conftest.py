@@ -16,6 +16,12 @@ def pytest_configure(config):
         vertisafe.plan(network, vertisafe.load_schedule(EXAMPLES / "flights.csv", network), close="v5", at=40)
 
 
+@pytest.fixture(autouse=True)
+def no_grid_unless_asked(monkeypatch):
+    """A report's grid takes seconds, so only a test that gives `grid_time` gets one."""
+    monkeypatch.setattr("vertisafe.views.report.page.GRID_PER_REMEDY_TIME", 0)
+
+
 @pytest.fixture
 def example():
     network = vertisafe.load_network(EXAMPLES / "network.yaml")

@@ -42,7 +42,10 @@ def test_the_command_takes_every_option_of_verify(run):
     def options(command):
         return {word for word in run(command, "--help").stdout.split() if word.startswith("--")}
 
-    assert options("report") == options("verify") - {"--tolerance", "--certificate"} | {"--remedy-time"}
+    assert options("report") == options("verify") - {"--tolerance", "--certificate"} | {
+        "--remedy-time",
+        "--grid-time",
+    }
 
 
 def test_the_command_refuses_other_formats_and_its_own_input(run, tmp_path):

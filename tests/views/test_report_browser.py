@@ -57,8 +57,8 @@ def show(tab, tmp_path):
         "pageerror": lambda error: messages.append(str(error)),
     }
 
-    def open_report(result, width=1280, scripts=True):
-        report(result, file, remedy_time=0)
+    def open_report(result, width=1280, scripts=True, grid_time=0, folded=False):
+        report(result, file, remedy_time=0, grid_time=grid_time)
         page = tab if scripts else undo.enter_context(tab.context.browser.new_page(java_script_enabled=False))
         page.set_viewport_size({"width": width, "height": 900})
         page.emulate_media(media="screen")
@@ -67,6 +67,9 @@ def show(tab, tmp_path):
             undo.callback(page.remove_listener, event, listener)
         page.goto(file.as_uri())
         page.wait_for_selector("body.ready" if scripts else "body")
+        for summary in [] if folded else page.locator(".fold > summary").all():
+            if summary.locator("..").get_attribute("open") is None:
+                summary.click()
         return page
 
     with ExitStack() as undo:
@@ -161,9 +164,11 @@ def test_the_page_agrees_with_plan(show, folder, close, late, case):
 
 
 def test_the_keyboard_reaches_every_row_and_interval(show):
-    page = show(vertisafe.verify(*shuttle([0, 1, 20, 22])))
-    for _ in ("the link to the remedies", "the timeline"):
+    page = show(vertisafe.verify(*shuttle([0, 1, 20, 22])), folded=True)
+    for _ in ("the link to the remedies", "their commands", "the fold"):
         page.keyboard.press("Tab")
+    page.keyboard.press("Enter")
+    page.keyboard.press("Tab")
     for key, title in [
         ("Shift+ArrowRight", "Unsafe if B closes at 22"),
         ("ArrowRight", "Safe but tight if B closes at 25"),

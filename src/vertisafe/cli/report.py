@@ -13,10 +13,15 @@ if TYPE_CHECKING:
     from vertisafe.views.report.page import Origin
 
 _OUTPUT = o.output("The page to write; report.html by default.")
-_REMEDY_TIME: o.Group = {
+_TIMES: o.Group = {
     "remedy_time": o.option(
         float, "About how long to look for remedies, and to check the verdict; 0 for neither.", "SECONDS", 6.0
-    )
+    ),
+    "grid_time": o.option(
+        float,
+        "About how long to work on the grid of shutdowns, or 0; four times --remedy-time by default.",
+        "SECONDS",
+    ),
 }
 
 
@@ -28,7 +33,7 @@ _REMEDY_TIME: o.Group = {
     o.AT,
     o.METHOD,
     o.CLUSTER,
-    _REMEDY_TIME,
+    _TIMES,
     o.JSON,
     _OUTPUT,
     o.READING,
@@ -54,7 +59,15 @@ def report(given: o.Given) -> int:
             shell.tell(f"Checking {len(question.closures):,} sets of closures.")
         with executor_from(given) as executor:
             result = answer(question, progress, executor)
-        write_text(output, render(result, _origin(given), progress, given["remedy_time"]))
+            page = render(
+                result,
+                _origin(given),
+                progress,
+                given["remedy_time"],
+                grid_time=given["grid_time"],
+                executor=executor,
+            )
+        write_text(output, page)
     shell.tell(f"Wrote {output}")
     shell.report(given, result.to_dict, lambda: heading(describe(result)))
     if not len(question.schedule):

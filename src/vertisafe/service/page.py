@@ -26,7 +26,7 @@ def build_page(day: queries.Basis, snapshot: Snapshot, _: None = None) -> bytes:
     has_plans = result.question.options.recover and result.verdict != "infeasible"
     if has_plans and len(snapshot.schedule) > _FLIGHTS_FOR_ALL_PLANS:
         hurry = Hurry(_SECONDS_TO_EXPLAIN, operating_day(result.question).start + HOUR)
-    report = render(result, hurry=hurry, evidence=False)
+    report = render(result, hurry=hurry, live=True)
     # Without a base of its own, a link within the framed report would load the whole page into the frame.
     report = report.replace("<head>", '<head>\n<base href="about:srcdoc">', 1)
     script = _read("orders.js") + _read("replan.js") + _read("live.js")

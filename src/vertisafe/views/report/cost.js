@@ -53,12 +53,13 @@ function costChart(time, counts, kind, ticks, width) {
   }
   const chart = svg(
     "svg",
-    { height: floor + 22, "aria-hidden": true },
+    { height: floor + 36, "aria-hidden": true },
     Object.entries(shapes).map(([name, d]) => path(name, d)),
     path("base", `M0 ${floor + 0.5}H${width}`),
     underlines(width, floor),
     cursor(width, floor),
     tickLabels(ticks, width, floor + 19),
+    closureTimeLabel(width, floor + 33),
   );
   chart.onclick = (event) => choose(state.index, timeUnder(event, chart, state.row));
   return [chart, most];

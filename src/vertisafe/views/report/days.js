@@ -61,15 +61,16 @@ function shutdownBands(frame, nameOf) {
     const width = textWidth(text, "600 11.5px");
     const x = inside ? left + 6 : after ? right + 6 : before ? left - 6 - width : Math.min(left + 6, frame.width - width);
     const bands = own.map(([, from, to]) => box("band", from, 2, to - from, 20));
-    return stripOf(24, frame, `${name} shut`, bands, caption("shut-label", x, 16, text));
+    return laneStrip(24, frame, `${name} shut`, bands, caption("shut-label", x, 16, text));
   });
 }
 
 /**
  * Draws into `root`, which must be displayed. `given` and `changes` are from days.py, and neither is altered.
- * `names` maps a vertiport's id to its name. Returns a function that draws again, for a new width.
+ * `names` maps a vertiport's id to its name. Rows beyond `firstRows` are folded.
+ * Returns a function that draws again, for a new width.
  */
-function drawDays(root, given, changes, names) {
+function drawDays(root, given, changes, names, firstRows = FIRST_ROWS) {
   const nameOf = (id) => names.get(id) ?? id;
   const flights = flightsOf(given, changes);
   const rows = rowsOf(flights, given.places);
@@ -78,7 +79,7 @@ function drawDays(root, given, changes, names) {
 
   const [changed, unchanged] = [rows.filter((row) => row.changed.length), rows.filter((row) => !row.changed.length)];
   const leading = changed.length && changes.replanned ? changed : rows;
-  const shown = leading.length > FIRST_ROWS + 4 ? FIRST_ROWS : leading.length;
+  const shown = leading.length > firstRows + 4 ? firstRows : leading.length;
   const folds = [
     [leading.slice(shown), leading === changed ? "More with changes" : "The others"],
     [leading === changed ? unchanged : [], "Unchanged"],

@@ -98,18 +98,18 @@ function backdrop(height, frame) {
   ];
 }
 
-function stripOf(height, frame, label, ...parts) {
+function laneStrip(height, frame, label, ...parts) {
   return svg("svg", { class: "lanes", height, role: "img", "aria-label": label }, backdrop(height, frame), ...parts);
 }
 
 /** A changed row has a lane before and one after, and a line joins the two places of a delayed flight. */
 function rowPicture(row, frame) {
   const label = [row.name, ...rowSummary(row)].join(", ");
-  if (!row.changed.length) return stripOf(34, frame, label, lane(row, "after", 6, 29, frame));
+  if (!row.changed.length) return laneStrip(34, frame, label, lane(row, "after", 6, 29, frame));
   const [above, below] = [16, 38];
   const slips = row.after
     .filter((flight) => flight.delay && flight.before.aircraft === flight.after.aircraft)
     .map(({ before, after }) => path("slip", `M${frame.x(before.start)} ${above + BAR}v5H${frame.x(after.start)}v5`));
   const lanes = [lane(row, "before", above, above - 3, frame), lane(row, "after", below, below + BAR + 11, frame)];
-  return stripOf(66, frame, label, slips, ...lanes);
+  return laneStrip(66, frame, label, slips, ...lanes);
 }

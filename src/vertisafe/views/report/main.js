@@ -42,6 +42,11 @@ function draw() {
   drawChoice();
 }
 
+function drawAll() {
+  draw();
+  drawCase();
+}
+
 function zoom(factor) {
   const wanted = clamp((state.to - state.from) * factor, SECOND, data.end - data.start);
   const step = roundStep(wanted / 50);
@@ -136,7 +141,8 @@ function listen() {
 
 function setPaper(paper) {
   document.body.classList.toggle("paper", paper);
-  draw();
+  unfoldForPaper(paper);
+  drawAll();
 }
 
 /** The live page carries what the reader has chosen from one report to the next. */
@@ -166,6 +172,7 @@ window.restoreView = async (view) => {
 };
 
 document.body.classList.add("running");
+$("closures")?.addEventListener("toggle", draw);
 if (state.row) {
   listen();
   drawTimeline();
@@ -174,7 +181,7 @@ if (state.row) {
 
 // A phone's keyboard changes only the height, and redrawing then would wipe what is being typed.
 let drawnWidth = innerWidth;
-addEventListener("resize", () => drawnWidth !== (drawnWidth = innerWidth) && draw());
+addEventListener("resize", () => drawnWidth !== (drawnWidth = innerWidth) && drawAll());
 addEventListener("beforeprint", () => setPaper(true));
 addEventListener("afterprint", () => setPaper(false));
 document.body.classList.add("ready");

@@ -27,6 +27,13 @@ function busiest(time, load, width) {
 const underlines = (width, floor) =>
   ["undecided", "unsafe"].map((kind) => path(kind, bars(state.row[kind], width, floor + 1, 5)));
 
+/** Under each chart against closure time, since an axis of bare times reads as the time of day. */
+function closureTimeLabel(width, y) {
+  const texts = [`Time at which ${state.row.closing}`, "Time at which the closure begins"];
+  const text = texts.find((one) => textWidth(one, "italic 11.5px") < width) ?? "Closure time";
+  return svg("text", { class: "axis-title", x: width / 2, y, "text-anchor": "middle" }, text);
+}
+
 function padChart(usage, width, ticks) {
   const [top, floor] = [10, data.infeasible ? 150 : 66];
   const columns = busiest(usage.time, (step) => inUse(usage, step), width);
@@ -44,13 +51,14 @@ function padChart(usage, width, ticks) {
   }
   const chart = svg(
     "svg",
-    { height: floor + 22, "aria-hidden": true },
+    { height: floor + (data.infeasible ? 22 : 36), "aria-hidden": true },
     Object.entries(shapes).map(([kind, d]) => path(kind, d)),
     path("capacity", `M0 ${y(usage.capacity) + 0.5}H${width}`),
     path("base", `M0 ${floor + 0.5}H${width}`),
     underlines(width, floor),
     cursor(width, floor),
     tickLabels(ticks, width, floor + 19),
+    !data.infeasible && closureTimeLabel(width, floor + 33),
   );
   chart.onclick = (event) => choose(state.index, timeUnder(event, chart, state.row));
   return chart;
@@ -108,7 +116,7 @@ function drawPads(short) {
   const ticks = axisTicks(width);
   const meaning = data.infeasible
     ? `Aircraft booked with nothing closed. ${state.row.barred ? "Barred take-offs and landings" : "Overloads"} are underlined.`
-    : "Against closure time: the most aircraft there at once after the closure. Held includes those parked by a " +
+    : "Held includes those parked by a " +
       (data.recover
         ? "cancellation or by grounding. Times with no plan are underlined; there nobody is grounded or diverted."
         : "cancellation. Unsafe times are underlined; they have no plan, so their diversions are not counted.");

@@ -16,7 +16,7 @@ from vertisafe.model.network import Network
 from vertisafe.model.phrases import closing, count, listing
 from vertisafe.model.problems import refusal
 from vertisafe.model.schedule import Schedule
-from vertisafe.model.time import HOUR, MINUTE, Notation
+from vertisafe.model.time import DAY, HOUR, MINUTE, Notation
 from vertisafe.views.advice import advice
 from vertisafe.views.alternates import lasting
 from vertisafe.views.barred import barred_rows, soonest_first
@@ -29,7 +29,9 @@ from vertisafe.views.report.alternates import fewest_alternates
 from vertisafe.views.report.checked import checked
 from vertisafe.views.report.clock import notation_data
 from vertisafe.views.report.details import row_details
+from vertisafe.views.report.grid import find_grid
 from vertisafe.views.report.packing import pack
+from vertisafe.views.report.precautions import precautions
 from vertisafe.views.report.reasons import row_reasons
 from vertisafe.views.report.remedies import find_remedies, may_recover
 from vertisafe.views.report.rows import TimelineRow, timeline_rows
@@ -39,7 +41,12 @@ from vertisafe.views.report.wording import Wording
 DETAIL_BYTES = 6_000_000
 DATA_BYTES = 9_300_000
 """With the markup, under 10 MB."""
-_SCRIPTS = ("tools", "state", "clock", "timeline", "network", "pads", "cost", "answer", "main")
+GRID_PER_REMEDY_TIME = 4
+"""Unless it is given its own, the grid has this many times the time for remedies."""
+_WORK_BESIDE_GRID = 15_000
+"""Proofs of the fewest groundings at every closure time would take longer than the grid."""
+_SCRIPTS = ("tools", "state", "clock", "timeline", "network", "pads", "cost", "answer", "folds", "grid")
+_DAY_SCRIPTS = ("rotations", "lanes", "days")
 _UNFOLDED = 12
 _OVERLOADS = 25
 
@@ -65,19 +72,27 @@ def render(
     remedy_time: float = 0,
     hurry: Hurry = NO_HURRY,
     *,
-    evidence: bool = True,
+    grid_time: float | None = None,
+    executor: Any = None,
+    live: bool = False,
 ) -> str:
-    """`evidence` adds the input's checksums and the checker's word, which has `remedy_time` of its own."""
-    if isinstance(remedy_time, bool) or not isinstance(remedy_time, int | float) or not remedy_time >= 0:
-        raise refusal(
-            Code.BAD_OPTION, f"the time for remedies must be seconds, 0 or more, not {remedy_time!r}"
-        )
+    """The checker has `remedy_time` of its own. A `live` page has no checker's word, grid or folds."""
+    _check_seconds(remedy_time, "remedies")
+    grid_time = GRID_PER_REMEDY_TIME * remedy_time if grid_time is None else grid_time
+    _check_seconds(grid_time, "the grid")
     question, origin, omitted = result.question, origin or Origin(), list[str]()
-    rows, day, wording = timeline_rows(result, omitted, hurry), operating_day(question), Wording(question)
+    day, wording, progress = (
+        operating_day(question),
+        Wording(question),
+        progress or (lambda done, total: None),
+    )
+    if grid := find_grid(result, grid_time, wording, progress, executor):
+        hurry = hurry._replace(work_to_prove=_WORK_BESIDE_GRID)
+    rows = timeline_rows(result, omitted, hurry)
     opens = max(min([day.start, *(row.focus for row in rows)]) // HOUR * HOUR, question.schedule.now)
     last_booking = question.timeline.itinerary.end + max(question.network.landing_windows.values(), default=0)
     end = max(last_booking, question.schedule.now + MINUTE, *(row.focus + MINUTE for row in rows))
-    progress, cut = progress or (lambda done, total: None), list[str]()
+    cut = list[str]()
     last_detail = min(end, hurry.plans_until - 1)
     details = row_details(result, rows, last_detail, DETAIL_BYTES, cut, progress)
     reasons = row_reasons(result, rows, details, omitted, hurry.seconds)
@@ -98,7 +113,7 @@ def render(
         "end": end,
         "datePrefix": wording.prefix,
         "plan": origin.plan,
-        "notation": notation_data(question.schedule.notation, end),
+        "notation": notation_data(question.schedule.notation, end + DAY if grid else end),
         "rows": [
             _row(row, question.network, end, wording) | {"reasons": r}
             for row, r in zip(rows, reasons, strict=True)
@@ -107,9 +122,13 @@ def render(
         **_network(question.network, shutdowns, end, wording),
     }
     packed = pack(data)
-    if sum(len(detail.packed) for detail in details) > (room := max(DATA_BYTES - len(packed), 0)):
+    taken = len(packed) + (len(grid.packed) if grid else 0)
+    if sum(len(detail.packed) for detail in details) > (room := max(DATA_BYTES - taken, 0)):
         cut.clear()
         details = row_details(result, rows, last_detail, room, cut, progress)
+    remedies = (
+        precautions(result, grid, wording) if result.safe else find_remedies(result, remedy_time, wording)
+    )
     answer = describe(result)
     word, _, sentence = wording.undated(answer.headline).partition(": ")
     smallest = (
@@ -117,8 +136,10 @@ def render(
     )
     return fill(
         "page.html",
-        ["page.css"],
-        _SCRIPTS,
+        ["page.css", "brief.css", *(["days.css"] if grid else [])],
+        [*_SCRIPTS, *(_DAY_SCRIPTS if grid else ()), "main"],
+        brief=not live,
+        grid=grid,
         result=result,
         question=question,
         cost=[wording.undated(sentence) for sentence in answer.cost()],
@@ -131,7 +152,7 @@ def render(
         unsafe_earlier=any(len(row.unsafe) and row.unsafe[0, 0] < opens for row in rows),
         bottlenecks=_bottlenecks(result, wording),
         may_recover=may_recover(result),
-        remedies=find_remedies(result, remedy_time, wording),
+        remedies=remedies,
         advice=advice(result),
         remarks=answer.remarks + tolerance_notes(result.tolerance),
         word=word,
@@ -139,8 +160,8 @@ def render(
         smallest=smallest,
         doubts=question.inputs.shareable_warnings,
         origin=origin,
-        checked=checked(result, remedy_time) if evidence else None,
-        checksums=question.inputs.checksums if evidence else [],
+        checked=None if live else checked(result, remedy_time),
+        checksums=question.inputs.checksums,
         rows=rows,
         legs=legs,
         any_undecided=any(len(row.undecided) for row in rows),
@@ -165,6 +186,11 @@ def render(
         data=packed,
         details=details,
     )
+
+
+def _check_seconds(seconds: object, what: str) -> None:
+    if isinstance(seconds, bool) or not isinstance(seconds, int | float) or not seconds >= 0:
+        raise refusal(Code.BAD_OPTION, f"the time for {what} must be seconds, 0 or more, not {seconds!r}")
 
 
 def _bottlenecks(result: Verification, wording: Wording) -> list[str]:

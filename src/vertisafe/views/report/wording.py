@@ -29,6 +29,9 @@ class Wording:
     def date(self) -> str:
         return self.prefix.rstrip("T ")
 
+    def with_id(self, port: str) -> str:
+        return self.names[port] if port in self.names[port] else f"{self.names[port]} ({port})"
+
     def undated(self, text: str) -> str:
         return text.replace(self.prefix, "")
 
