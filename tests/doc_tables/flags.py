@@ -1,7 +1,7 @@
 """The flags, from the commands as typer builds them."""
 
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 
 from typer.main import get_command
 
@@ -22,23 +22,25 @@ def _takers(names, everyone):
     others = [name for name in everyone if name not in names]
     if not others:
         return "all"
-    return f"not {_listed(others)}" if len(others) < len(names) else _listed(names)
+    return f"all but {_listed(others)}" if len(others) < len(names) else _listed(names)
 
 
 def shared():
-    """Each flag that several of them take in one meaning, which is to say with one help text."""
+    """Each flag that several of them take with one help text. Those with another text are marked."""
     commands = _day_commands()
-    takers = defaultdict(list)
+    uses = defaultdict(dict)
     for name, command in commands.items():
         for flag in command.params:
-            if flag.param_type_name == "option":
-                takers[f"{flag.opts[0]} {flag.metavar or ''}".strip(), flag.help].append(name)
-    most_first = sorted(takers.items(), key=lambda item: (-len(item[1]), item[1]))
+            # What -o writes differs by command, even where the help is the same.
+            if flag.param_type_name == "option" and "-o" not in flag.opts:
+                uses[flag.opts[0]][name] = flag
     yield "Flag", "Commands", "Does"
-    seen = set()
-    for (usage, does), names in most_first:
-        flag = usage.split()[0]
-        # What -o writes differs by command, even where the help is the same.
-        if len(names) > 1 and flag not in seen and flag != "-o":
-            seen.add(flag)
-            yield f"`{usage}`", _takers(names, commands), re.sub(r"(?<!\S)--?[a-z][a-z-]*", r"`\g<0>`", does)
+    for spelling, flags in sorted(uses.items(), key=lambda use: (-len(use[1]), list(use[1]))):
+        [((metavar, does), alike)] = Counter((f.metavar, f.help) for f in flags.values()).most_common(1)
+        if alike < 2:
+            continue
+        takers = _takers(flags, commands)
+        if differing := [name for name, flag in flags.items() if flag.help != does]:
+            takers += f"; differs in {_listed(differing)}"
+        usage = f"{spelling} {metavar}" if metavar else spelling
+        yield f"`{usage}`", takers, re.sub(r"(?<!\S)--?[a-z][a-z-]*", r"`\g<0>`", does)
