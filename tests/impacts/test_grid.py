@@ -56,6 +56,13 @@ def test_a_closure_with_no_replan_is_the_worst():
     worst = result.to_dict()["cases"][0]
     assert (worst["at"], worst["verdict"], worst["cost"]) == (540, "none", None)
     assert "F2" in worst["reason"] and len(result.to_dict()["cases"]) == 4
+    assert "even with nothing more shut" not in worst["reason"]
+
+
+def test_a_day_that_has_no_replan_anyway_says_so():
+    day = shuttle(shutdowns=table(("A", "09:02", "09:30"), ("B", "08:58", "09:30"), ("C", "08:58", "09:30")))
+    (case,) = vertisafe.impact(*day, close="C", at="09:00").cases
+    assert case.verdict == "none" and case.reason.endswith("even with nothing more shut.")
 
 
 def test_what_the_day_loses_anyway_is_not_blamed_on_a_closure():

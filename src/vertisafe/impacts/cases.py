@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, fields, replace
 from typing import Any, Literal, NamedTuple
 
-from vertisafe._deadline import Deadline
+from vertisafe._deadline import Deadline, clock
 from vertisafe.analysis.question import Question
 from vertisafe.model.facts import Shutdown
 from vertisafe.model.record import DayRecord
@@ -78,6 +78,8 @@ class Case:
 
     def beyond(self, baseline: "Case") -> "Case":
         """With what it adds to the `baseline`, which is not known unless that was reached."""
+        if self.shutdowns and self.verdict == baseline.verdict == "none":
+            return replace(self, reason=f"{self.reason} There is no replan even with nothing more shut.")
         if self.toll is None:
             return self
         if baseline.verdict == "not reached":
@@ -114,20 +116,25 @@ class Replanner:
     """The most seconds for one case."""
     keep: Keep | None = None
     _records: dict[int, DayRecord] = field(default_factory=dict)
+    _took: list[float] = field(default_factory=list)
+    """The seconds of each case so far in this process."""
 
     def prepare(self) -> None:
         """Nothing: each case has a timeline of its own."""
 
     def run(self, item: Scenario, deadline: Deadline) -> Case:
-        if deadline.passed:
+        # Much of a replan cannot be cut short, so one that is unlikely to end in time is not begun.
+        if deadline.passed or deadline.left < min(self._took, default=0):
             return Case("not reached", item.shutdowns)
-        is_hurried = deadline.left < self.patience / 2
+        is_hurried, started = deadline.left < self.patience / 2, clock()
         day = with_more_shutdowns(self.question.network, self._record(item.now), item.shutdowns)
         result = replan_for(replace(self.question, schedule=day), self.terms, deadline.within(self.patience))
         # The poor plan of a search that had hardly begun would pass for a costly closure.
         if is_hurried and deadline.passed and not result.optimal and result.verdict != "none":
             return Case("not reached", item.shutdowns)
         kept = self.keep(result) if self.keep and item.shutdowns else None
+        if item.shutdowns:
+            self._took.append(clock() - started)
         return Case(
             result.verdict,
             item.shutdowns,
