@@ -12,7 +12,7 @@ class Traffic:
     def __init__(self, question: Question) -> None:
         day, itinerary = question.schedule, question.timeline.itinerary
         stops = itinerary.stops[["arrive_min", "arrive_max", "leave_min", "leave_max"]].tolist()
-        found = defaultdict[str, list[tuple[int, int, int]]](list)
+        found = defaultdict[str, list[tuple[int, ...]]](list)
         for row, origin in itinerary.flights[["row", "origin"]].tolist():
             ports = day.routes[day.route[row]].stops
             weight = 1 if day.passengers is None else max(int(day.passengers[row]), 1)
