@@ -101,6 +101,19 @@ def test_a_command_passes_on_each_shared_option_or_is_known_to_lack_it(name, run
         assert received[option] != flag.default
 
 
+def test_impact_takes_the_terms_of_replan_and_passes_them_on(run):
+    commands = typer.main.get_command(app).commands
+    replan, impact = ({p.name for p in commands[name].params} for name in ("replan", "impact"))
+    assert replan - impact == {"close", "at", "until", "safe", "certificate"}
+    minutes = {"step": 2, "max_delay": 4, "cancel_cost": 6, "ferry_cost": 8, "misplace_cost": 9}
+    words = [word for name, value in minutes.items() for word in ("--" + name.replace("_", "-"), value)]
+    words += ["--no-swaps", "--no-ferries", "--max-late", 1, "--for", 7, "--time-limit", 0, "--json"]
+    found = json.loads(run("impact", *FILES, *words, "--against", FILES[1]).stdout)
+    for day in (found, found["against"]):
+        assert day["terms"] == minutes | {"swaps": False, "ferries": False}
+        assert (day["max_late"], day["for"]) == (1, 7)
+
+
 def test_every_option_is_read(example):
     for option in SHARED:
         network = vertisafe.generate_city(3) if option == "area" else example[0]

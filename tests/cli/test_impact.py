@@ -3,10 +3,12 @@
 import json
 import shlex
 import subprocess
+from dataclasses import replace
 from datetime import date
 from pathlib import Path
 
 import pytest
+import xlsxwriter
 
 import vertisafe
 from vertisafe.views import render
@@ -149,7 +151,7 @@ def test_against_refuses_two_of_a_kind_and_keeps_its_input(run):
 def test_the_better_plan_is_named(run):
     text = said(run("impact", *DAY, "--against", "b.csv"))
     assert text.startswith(
-        "BETTER is plan B: without recovery, both are safe, and closures cost plan B 57.1%"
+        "Plan B is BETTER: without recovery, both are safe, and closures cost plan B 57.1%"
     )
     assert "Plan B fares better when P or Q shuts." in text
     assert said(run("impact", *DAY, "--against", "a.csv", "--recover")).startswith(
@@ -189,3 +191,25 @@ def test_two_days_under_one_history(run):
     assert "Flights completed 75% 75%" in text
     assert "P 160 80 plan B" in text
     assert "perfect forecast" in text
+
+
+@pytest.mark.parametrize(("bound", "proven"), [(100, True), (30, False)])
+def test_a_lead_is_proven_only_if_no_better_replan_could_undo_it(bound, proven):
+    """Shutting P costs plan A 160 and plan B 80."""
+    result = vertisafe.compare(day(), day(schedule="b.csv"), duration=60, close="P")
+    first, second = result.impacts
+    hurried = replace(first, cases=(replace(first.cases[0], optimal=False, bound=bound),))
+    overall = replace(result, impacts=(hurried, second)).overall
+    assert (overall.better, overall.proven) == ("b", proven)
+
+
+def test_the_sheet_of_a_history_can_be_chosen(run):
+    header, *rows = (line.split(",") for line in Path("fog.csv").read_text().splitlines())
+    with xlsxwriter.Workbook("fog.xlsx") as book:
+        for name, row in zip(("Early", "Late"), rows, strict=True):
+            sheet = book.add_worksheet(name)
+            sheet.write_row(0, 0, header)
+            sheet.write_row(1, 0, row)
+    words = ("impact", "net.yaml", "a.csv", "--history", "fog.xlsx")
+    assert "--sheet history=NAME" in run(*words).stderr
+    assert said(run(*words, "--sheet", "history=Late")).startswith("COMPLETED: 0% of flights over 1 day")

@@ -2,6 +2,8 @@
 
 import csv
 import io
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -12,19 +14,25 @@ from vertisafe.cli import options as o
 from vertisafe.cli.inputs import command_line, executor_from, load, load_with
 from vertisafe.cli.shell import DONE, UNSAFE, check_output, deliver, refuse_doubts, tell, working
 from vertisafe.io.quoting import shell_line
-from vertisafe.model.problems import printable
-from vertisafe.model.spelling import warn_unused
+from vertisafe.model.codes import Code
+from vertisafe.model.problems import InputError, printable, refusal
+from vertisafe.model.spelling import Fix, warn_unused
 
 if TYPE_CHECKING:
     from vertisafe.analysis.examine import Progress
+    from vertisafe.impacts.cases import Case
     from vertisafe.impacts.comparison import Comparison
-    from vertisafe.impacts.result import Case, Impact
+    from vertisafe.impacts.result import Impact
 
 _FOR = "Shut each vertiport this long, without notice; 120 unless --history is given."
 _CASES: o.Group = {
     "duration": (Annotated[str | None, Option("--for", metavar="MINUTES", help=_FOR)], None),
     "every": o.option(str, "The time between one closure and the next; 60 by default.", "MINUTES"),
-    "history": o.option(Path, "Replay each date of a dated table of vertiport, start and end.", "FILE"),
+    "history": o.option(
+        Path,
+        "Replay a dated table of vertiport, start and end. --sheet history=NAME picks its sheet.",
+        "FILE",
+    ),
 }
 _AGAINST: o.Group = {
     "against": o.option(
@@ -49,6 +57,7 @@ def impact(given: o.Given) -> int:
     Each case is replanned. The exit status is 1 if one is undecided or not reached.
     """
     check_output(given)
+    given = _with_history_sheet(given)
     from vertisafe.impacts.comparison import is_settled
     from vertisafe.views import render
     from vertisafe.views.describe import describe
@@ -67,13 +76,33 @@ def impact(given: o.Given) -> int:
     return DONE if all(is_settled(case) for one in impacts for case in one.cases) else UNSAFE
 
 
+def _with_history_sheet(given: o.Given) -> o.Given:
+    """`--sheet history=NAME` is not for the readers of the day."""
+    chosen = [text for text in given["sheet"] or () if given["history"] and text.startswith("history=")]
+    others = [text for text in given["sheet"] or () if text not in chosen]
+    return {**given, "sheet": others, "history_sheet": chosen[-1].partition("=")[2] if chosen else None}
+
+
+@contextmanager
+def _naming_history_sheet(given: o.Given) -> Iterator[None]:
+    """The reader proposes a plain --sheet, which here would be the schedule's."""
+    try:
+        yield
+    except InputError as error:
+        first = error.problems[0]
+        if first.code != Code.AMBIGUOUS_TABLE or first.file != str(given["history"]):
+            raise
+        message = f"several sheets could hold the history; choose one with {Fix('sheet', 'history=NAME')}"
+        raise refusal(Code.AMBIGUOUS_TABLE, message, first.file) from None
+
+
 def _one_day(given: o.Given, progress: "Progress") -> tuple["Impact", list["Impact"], list[str]]:
     from vertisafe.impacts import driver
     from vertisafe.io.schedule.reader import load_schedule
 
     network, flights = load_with(partial(load_schedule, late_rotations=True), given)
     refuse_doubts(given, len(flights))
-    with executor_from(given) as executor:
+    with executor_from(given) as executor, _naming_history_sheet(given):
         result = driver.impact(network, flights, progress=progress, executor=executor, **_keywords(given))
     return result, [result], _see_the_worst(given, result, "the")
 
@@ -88,8 +117,9 @@ def _two_days(given: o.Given, progress: "Progress") -> tuple["Comparison", list[
     second = load(other)
     refuse_doubts(given, len(first[1]))
     refuse_doubts(other, len(second[1]))
-    keywords = _keywords(given) | {"names": (day_name(given), day_name(other)), "recover": given["recover"]}
-    with executor_from(given) as executor:
+    keywords = _keywords(given)
+    keywords.update(names=(day_name(given), day_name(other)), recover=given["recover"])
+    with executor_from(given) as executor, _naming_history_sheet(given):
         result = compare(first, second, progress=progress, executor=executor, **keywords)
     of_a, of_b = result.impacts
     steps = _see_the_worst(given, of_a, "plan A's") + _see_the_worst(other, of_b, "plan B's")
@@ -110,10 +140,10 @@ def _keywords(given: o.Given) -> dict[str, Any]:
     if given["duration"] is None and given["history"] is None:
         tell("Neither --for nor --history is given, so this takes --for 120.")
     passed_on = [*_CASES, *o.COSTS, *o.LATE, *_LIMIT]
-    keywords = {"swaps": not given["no_swaps"], "ferries": not given["no_ferries"]}
+    keywords: dict[str, Any] = {"swaps": not given["no_swaps"], "ferries": not given["no_ferries"]}
     if given["history"] is not None:
         passed_on += ["encoding", "date_order"]
-        keywords["columns"] = given["column"]
+        keywords |= {"columns": given["column"], "sheet": given["history_sheet"]}
     return keywords | {name: given[name] for name in passed_on if given[name] is not None}
 
 

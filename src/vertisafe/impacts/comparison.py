@@ -9,7 +9,8 @@ from vertisafe.analysis.bridge import Result
 from vertisafe.analysis.operating_day import operating_day
 from vertisafe.analysis.question import Question
 from vertisafe.analysis.results import Verification
-from vertisafe.impacts.result import Case, Impact
+from vertisafe.impacts.cases import Case
+from vertisafe.impacts.result import Impact
 
 Better = Literal["a", "b", "same"] | None
 """None where it cannot be told."""

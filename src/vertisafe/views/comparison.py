@@ -34,7 +34,7 @@ def _outcome(result: Comparison) -> str:
     if None in known:
         verdict = "NOT SETTLED"
     elif len(known) < 2:
-        verdict = f"BETTER is {_WINNERS[known.pop()]}" if known else "NO DIFFERENCE overall"
+        verdict = f"{_upper(_WINNERS[known.pop()])} is BETTER" if known else "NO DIFFERENCE overall"
     return f"{verdict}: {_safety(result)}, and {_price(result)}."
 
 
@@ -60,7 +60,8 @@ def _price(result: Comparison) -> str:
     winner = _WINNERS[overall.better]
     if overall.no_replan_a != overall.no_replan_b:
         fewer, more = sorted((overall.no_replan_a or 0, overall.no_replan_b or 0))
-        return f"{winner} has {count(fewer, noun)} with no replan against {more:,}{proven}"
+        loser = _WINNERS["b" if overall.better == "a" else "a"]
+        return f"{loser} has no replan for {count(more, noun)}, against {fewer:,} for {winner}{proven}"
     if overall.better == "same":
         return f"{what} cost both the same{proven}"
     least, most = sorted((overall.cost_a or 0, overall.cost_b or 0))
@@ -132,14 +133,14 @@ def _reasons(plan: str, impact: Impact, noun: str) -> Items:
     return block._replace(caption=f"{_upper(plan)} has no replan for:", items=block.items[:_MOST_REASONS])
 
 
-def _summary(result: Comparison) -> list[Sequence[object]]:
+def _summary(result: Comparison) -> list[Sequence[str]]:
     impacts, overall = result.impacts, result.overall
     how = "with" if result.verifications[0].question.options.recover else "without"
     at_risk = [
         "-" if minutes is None else f"{minutes:,} of {operating_day(one.question).minutes:,}"
         for one, minutes in zip(result.verifications, result.minutes_at_risk, strict=True)
     ]
-    rows: list[Sequence[object]] = [
+    rows: list[Sequence[str]] = [
         ("", "Plan A", "Plan B"),
         (f"Verdict, {how} recovery", *(one.verdict.upper() for one in result.verifications)),
         ("Minutes at risk", *at_risk),

@@ -3,8 +3,9 @@
 import math
 from collections.abc import Iterator, Sequence
 
+from vertisafe.impacts.cases import Case
 from vertisafe.impacts.comparison import mean_cost
-from vertisafe.impacts.result import Case, Impact
+from vertisafe.impacts.result import Impact
 from vertisafe.model.phrases import count
 from vertisafe.model.time import format_minutes
 from vertisafe.views import impact_cases as said

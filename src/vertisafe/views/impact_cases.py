@@ -3,7 +3,8 @@
 from collections.abc import Sequence
 from typing import Any
 
-from vertisafe.impacts.result import Case, Impact
+from vertisafe.impacts.cases import Case
+from vertisafe.impacts.result import Impact
 from vertisafe.model.phrases import brief, count, listing
 from vertisafe.model.spelling import Fix
 from vertisafe.model.time import format_minutes

@@ -3,8 +3,9 @@
 import math
 from collections.abc import Iterator, Sequence
 
+from vertisafe.impacts.cases import Case
 from vertisafe.impacts.comparison import is_settled
-from vertisafe.impacts.result import Case, Impact
+from vertisafe.impacts.result import Impact
 from vertisafe.model.phrases import count, listing
 from vertisafe.views import impact_cases as said
 from vertisafe.views.answer import Answer, Block, Export, Prose, Table
@@ -39,7 +40,7 @@ def span(result: Impact) -> str:
 def _outcome(result: Impact) -> str:
     outcome = f"COMPLETED: {completed(result)} of flights over {span(result)}"
     if missing := sum(case.added is None and bool(case.shutdowns) for case in result.cases):
-        outcome += f", counting none on {count(missing, 'day')} without a replan"
+        outcome += f", counting none on {count(missing, 'day')} not replanned"
     return f"{outcome}."
 
 
@@ -100,7 +101,7 @@ def _parts(result: Impact) -> Table:
     headers = ("Vertiport", "Days shut", "Hours", *lost, "Cost", "Share")
     note = "Where several shut on one day, its loss is split by the passengers due at each meanwhile."
     if any(case.added is None and bool(case.shutdowns) for case in result.cases):
-        note += " A day with no replan counts as wholly cancelled."
+        note += " A day that was not replanned counts as wholly cancelled."
     return Table(headers, rows, len(result.parts), "vertiports", "Each vertiport's part:", footnotes=[note])
 
 
