@@ -64,7 +64,9 @@ def test_no_time_and_the_live_page_mean_no_replans(day, monkeypatch):
         page.render(result, grid_time=-1)
 
 
-def test_a_grid_that_was_not_reached_says_so(day):
+@pytest.mark.parametrize("begun", [True, False])
+def test_a_grid_that_was_not_reached_says_so(day, monkeypatch, begun):
+    monkeypatch.setattr(grid, *(("_FLIGHTS_PER_SECOND", 1e12) if begun else ("impact_for", None)))
     assert "Not reached: no shutdown" in page.render(vertisafe.verify(*day), grid_time=1e-9)
 
 

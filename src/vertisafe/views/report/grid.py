@@ -3,7 +3,7 @@
 import math
 from collections import Counter
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from vertisafe._deadline import Deadline
 from vertisafe.analysis.examine import Progress
@@ -24,6 +24,8 @@ from vertisafe.views.report.wording import Wording
 DURATION = 2 * HOUR
 _COLUMNS = 24
 """A longer day gets a column for every few hours."""
+_FLIGHTS_PER_SECOND = 250
+"""Of the time limit. A larger day gets hardly a cell, and overruns in steps that cannot be cut short."""
 _SHADES = 5
 _NO_PLAN = {
     "none": ("none", "✕", "No replan exists."),
@@ -56,8 +58,7 @@ class Grid:
     hours: list[str]
     rows: dict[str, list[Cell]]
     """By vertiport, in the order of their worst cells."""
-    worst: Cell | None
-    """None if no cell was reached."""
+    worst: Cell
     kinds: dict[str, int]
     """How many cells there are of each kind."""
     packed: str
@@ -69,11 +70,13 @@ class Grid:
 
 def find_grid(
     result: Verification, seconds: float, wording: Wording, progress: Progress, executor: Any = None
-) -> Grid | None:
-    """None if there is no time, or no feasible day whose losses could be put down to a shutdown."""
+) -> Grid | Literal["left out", "not reached"]:
+    """It is left out if it has no time, or no feasible day whose losses could be put down to a shutdown."""
     question = result.question
     if not seconds or result.verdict == "infeasible" or not len(question.schedule):
-        return None
+        return "left out"
+    if len(question.schedule) > _FLIGHTS_PER_SECOND * seconds:
+        return "not reached"
     day = operating_day(question)
     every = -(-(day.end - day.start) // (_COLUMNS * HOUR)) * HOUR
     asked = {port for closure in result.closures for port in closure.closed}
@@ -88,7 +91,9 @@ def find_grid(
         progress=progress,
         executor=executor,
     )
-    return as_grid(impact, wording) if impact.cases else None
+    if not impact.cases:
+        return "left out"
+    return "not reached" if impact.ranked[0].verdict == "not reached" else as_grid(impact, wording)
 
 
 def as_grid(impact: Impact, wording: Wording) -> Grid:
@@ -99,10 +104,9 @@ def as_grid(impact: Impact, wording: Wording) -> Grid:
     }
     ports = dict.fromkeys(case.shutdowns[0].vertiport for case in impact.ranked)
     rows = {port: [cells[port, time] for time in impact.times] for port in ports}
-    first = cells[impact.ranked[0].vertiport, impact.ranked[0].start]
-    worst = None if first.kind == "unreached" else first
+    worst = cells[impact.ranked[0].vertiport, impact.ranked[0].start]
     replans = {
-        "given": given_day(impact.question.network, impact.question.schedule) if worst else None,
+        "given": given_day(impact.question.network, impact.question.schedule),
         "changes": [case.kept.changes if case.kept and case.toll else None for case in impact.cases],
     }
     kinds = Counter(cell.kind for cell in cells.values())

@@ -86,7 +86,9 @@ def render(
         Wording(question),
         progress or (lambda done, total: None),
     )
-    if grid := find_grid(result, grid_time, wording, progress, executor):
+    found = find_grid(result, grid_time, wording, progress, executor)
+    grid = None if isinstance(found, str) else found
+    if grid:
         hurry = hurry._replace(work_to_prove=_WORK_BESIDE_GRID)
     rows = timeline_rows(result, omitted, hurry)
     opens = max(min([day.start, *(row.focus for row in rows)]) // HOUR * HOUR, question.schedule.now)
@@ -140,6 +142,7 @@ def render(
         [*_SCRIPTS, *(_DAY_SCRIPTS if grid else ()), "main"],
         brief=not live,
         grid=grid,
+        grid_not_reached=found == "not reached",
         result=result,
         question=question,
         cost=[wording.undated(sentence) for sentence in answer.cost()],
