@@ -75,6 +75,9 @@ def test_what_is_not_reached_is_marked_and_fails(run):
     result = run("impact", *DAY, "--time-limit", 0)
     assert result.exit_code == 1
     assert "Not reached within --time-limit" in said(result)
+    text = said(run("impact", "net.yaml", "a.csv", "--history", "fog.csv", "--time-limit", 0))
+    assert "at least 50% of flights" in text
+    assert "counting none on 2 days not reached." in text
 
 
 def test_a_wide_grid_fits_the_terminal():

@@ -1,6 +1,7 @@
 """What a history of shutdowns would have cost, as an answer."""
 
 import math
+from collections import Counter
 from collections.abc import Iterator, Sequence
 
 from vertisafe.impacts.cases import Case
@@ -16,6 +17,7 @@ FORECAST = (
     "This assumes a perfect forecast: each date's shutdowns are known from midnight. "
     "Shutdowns that come without notice cost more."
 )
+_MISSING = {"none": "with no replan", "undecided": "undecided", "not reached": "not reached"}
 _WORST_DAYS, _MOST_PARTS = 10, 40
 _PARTS = ("vertiport", "dates", "hours", "flights_lost", "passengers_lost", "cost", "share")
 
@@ -39,9 +41,11 @@ def span(result: Impact) -> str:
 
 def _outcome(result: Impact) -> str:
     outcome = f"COMPLETED: {completed(result)} of flights over {span(result)}"
-    if missing := sum(case.added is None and bool(case.shutdowns) for case in result.cases):
-        outcome += f", counting none on {count(missing, 'day')} not replanned"
-    return f"{outcome}."
+    verdicts = Counter[str](case.verdict for case in result.cases if case.shutdowns)
+    missing = [
+        f"{count(verdicts[name], 'day')} {words}" for name, words in _MISSING.items() if verdicts[name]
+    ]
+    return f"{outcome}, counting none on {listing(missing)}." if missing else f"{outcome}."
 
 
 def _cost(result: Impact) -> list[str]:
