@@ -165,7 +165,7 @@ def test_the_page_agrees_with_plan(show, folder, close, late, case):
 
 def test_the_keyboard_reaches_every_row_and_interval(show):
     page = show(vertisafe.verify(*shuttle([0, 1, 20, 22])), folded=True)
-    for _ in ("the link to the remedies", "their commands", "the fold"):
+    for _ in ("the link to the timeline", "that to the remedies", "their commands", "the fold"):
         page.keyboard.press("Tab")
     page.keyboard.press("Enter")
     page.keyboard.press("Tab")

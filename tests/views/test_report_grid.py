@@ -90,5 +90,6 @@ def test_folds_open_for_a_link_and_for_printing(show, example):  # noqa: F811
     assert tab.text_content("#pads .axis-title") == "Time at which v5 closes"
     tab.evaluate("dispatchEvent(new Event('afterprint'))")
     assert not tab.is_visible("#timeline")
-    tab.evaluate("location.hash = 'timeline'")
+    assert tab.inner_text("#failing").startswith("Unsafe: closing v5, ")
+    tab.click("#failing a")
     tab.wait_for_selector("#timeline")

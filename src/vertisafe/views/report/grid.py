@@ -8,8 +8,9 @@ from typing import Any, Literal, NamedTuple
 from vertisafe._deadline import Deadline
 from vertisafe.analysis.examine import Progress
 from vertisafe.analysis.results import Verification
+from vertisafe.impacts.cases import Case
 from vertisafe.impacts.driver import impact_for
-from vertisafe.impacts.result import Case, Impact
+from vertisafe.impacts.result import Impact
 from vertisafe.model.phrases import count
 from vertisafe.model.time import HOUR, MINUTE
 from vertisafe.replanning.orders import Toll
@@ -128,9 +129,9 @@ def _cell(number: int, case: Case, most: float, impact: Impact, wording: Wording
         return Cell(number, kind, figure, title, words)
     cost, losses = case.added.cost, toll_words(impact.question, case.added)
     proof = "proven the least" if case.optimal else "the best found: less may do"
-    words = f"{losses[0].upper()}{losses[1:]}.", f"{count(round(cost), 'passenger-minute')}, {proof}."
+    losses, price = f"{losses[0].upper()}{losses[1:]}.", f"{count(round(cost), 'passenger-minute')}, {proof}."
     shade = math.ceil(_SHADES * cost / most) if cost else 0
-    return Cell(number, "proven" if case.optimal else "unproven", _figure(cost), title, *words, shade)
+    return Cell(number, "proven" if case.optimal else "unproven", _figure(cost), title, losses, price, shade)
 
 
 def _figure(cost: float) -> str:

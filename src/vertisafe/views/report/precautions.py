@@ -37,8 +37,8 @@ def _costliest(grid: Grid, wording: Wording) -> Remedy | None:
     return Remedy(
         "Guard against a shutdown first at",
         listing(first, 3),
-        f"{'It' if len(first) == 1 else 'Each'} loses most over the whole day: {most / total:.0%} of all in "
-        "the grid, with every shutdown taken as equally likely.",
+        f"{'It' if len(first) == 1 else 'Each'} loses most over the whole day: {most / total:.0%} of the "
+        "grid's total.",
     )
 
 
@@ -50,6 +50,5 @@ def _replanning(grid: Grid) -> Remedy | None:
     return Remedy(
         "Replan, rather than wait it out",
         f"{1 - replanned / waiting:.0%} less is lost",
-        f"Over {count(len(pairs), 'shutdown')} of the grid. Waiting means that each aircraft flies its own "
-        "flights when it can.",
+        f"Over {count(len(pairs), 'shutdown')}, against each aircraft flying its own flights when it can.",
     )
