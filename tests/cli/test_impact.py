@@ -216,3 +216,18 @@ def test_the_sheet_of_a_history_can_be_chosen(run):
     words = ("impact", "net.yaml", "a.csv", "--history", "fog.xlsx")
     assert "--sheet history=NAME" in run(*words).stderr
     assert said(run(*words, "--sheet", "history=Late")).startswith("COMPLETED: 0% of flights over 1 day")
+
+
+def test_a_history_may_name_a_vertiport_that_only_one_day_has(run):
+    Path("more.yaml").write_text(NETWORK.replace("id: R", "id: S").replace("[R]", "[S]"))
+    Path("fog.csv").write_text(Path("fog.csv").read_text() + "\nS,2026-01-04 06:00,2026-01-04 20:00")
+    result = run("impact", "net.yaml", "a.csv", "--history", "fog.csv", "--against", "more.yaml")
+    assert "Flights completed 75% 75%" in said(result)
+    assert "Only plan B has S." in said(result)
+    assert "S not in it 0 -" in said(result)
+    assert ["S,06:00" in line for line in result.stdout.splitlines() if "printf" in line] == [False, True]
+
+
+def test_a_bad_duration_names_the_flag(run):
+    result = run("impact", "net.yaml", "a.csv", "--for", 0)
+    assert (result.exit_code, "--for" in result.stderr, "duration" in result.stderr) == (2, True, False)

@@ -4,6 +4,7 @@ import csv
 import io
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -23,6 +24,7 @@ if TYPE_CHECKING:
     from vertisafe.impacts.cases import Case
     from vertisafe.impacts.comparison import Comparison
     from vertisafe.impacts.result import Impact
+    from vertisafe.model.network import Network
 
 _FOR = "Shut each vertiport this long, without notice; 120 unless --history is given."
 _CASES: o.Group = {
@@ -84,16 +86,21 @@ def _with_history_sheet(given: o.Given) -> o.Given:
 
 
 @contextmanager
-def _naming_history_sheet(given: o.Given) -> Iterator[None]:
-    """The reader proposes a plain --sheet, which here would be the schedule's."""
+def _errors_reworded(given: o.Given) -> Iterator[None]:
+    """The library's `duration` is --for here, and its `sheet` is not the schedule's."""
     try:
         yield
     except InputError as error:
         first = error.problems[0]
-        if first.code != Code.AMBIGUOUS_TABLE or first.file != str(given["history"]):
-            raise
-        message = f"several sheets could hold the history; choose one with {Fix('sheet', 'history=NAME')}"
-        raise refusal(Code.AMBIGUOUS_TABLE, message, first.file) from None
+        if first.code == Code.AMBIGUOUS_TABLE and first.file == str(given["history"]):
+            message = f"several sheets could hold the history; choose one with {Fix('sheet', 'history=NAME')}"
+            raise refusal(Code.AMBIGUOUS_TABLE, message, first.file) from None
+        if any(one.field == "duration" for one in error.problems):
+            renamed = [
+                replace(one, field="--for") if one.field == "duration" else one for one in error.problems
+            ]
+            raise InputError(renamed) from None
+        raise
 
 
 def _one_day(given: o.Given, progress: "Progress") -> tuple["Impact", list["Impact"], list[str]]:
@@ -102,9 +109,9 @@ def _one_day(given: o.Given, progress: "Progress") -> tuple["Impact", list["Impa
 
     network, flights = load_with(partial(load_schedule, late_rotations=True), given)
     refuse_doubts(given, len(flights))
-    with executor_from(given) as executor, _naming_history_sheet(given):
+    with executor_from(given) as executor, _errors_reworded(given):
         result = driver.impact(network, flights, progress=progress, executor=executor, **_keywords(given))
-    return result, [result], _see_the_worst(given, result, "the")
+    return result, [result], _see_the_worst(given, network, result, "the")
 
 
 def _two_days(given: o.Given, progress: "Progress") -> tuple["Comparison", list["Impact"], list[str]]:
@@ -119,10 +126,11 @@ def _two_days(given: o.Given, progress: "Progress") -> tuple["Comparison", list[
     refuse_doubts(other, len(second[1]))
     keywords = _keywords(given)
     keywords.update(names=(day_name(given), day_name(other)), recover=given["recover"])
-    with executor_from(given) as executor, _naming_history_sheet(given):
+    with executor_from(given) as executor, _errors_reworded(given):
         result = compare(first, second, progress=progress, executor=executor, **keywords)
     of_a, of_b = result.impacts
-    steps = _see_the_worst(given, of_a, "plan A's") + _see_the_worst(other, of_b, "plan B's")
+    steps = _see_the_worst(given, first[0], of_a, "plan A's")
+    steps += _see_the_worst(other, second[0], of_b, "plan B's")
     return result, [of_a, of_b], steps
 
 
@@ -147,7 +155,7 @@ def _keywords(given: o.Given) -> dict[str, Any]:
     return keywords | {name: given[name] for name in passed_on if given[name] is not None}
 
 
-def _see_the_worst(given: o.Given, result: "Impact", whose: str) -> list[str]:
+def _see_the_worst(given: o.Given, network: "Network", result: "Impact", whose: str) -> list[str]:
     """The command that gives the worst case's orders, or its reason."""
     worst = result.ranked[0] if result.cases else None
     if worst is None or worst.verdict == "not reached" or (worst.added and not worst.added.cost):
@@ -159,17 +167,17 @@ def _see_the_worst(given: o.Given, result: "Impact", whose: str) -> list[str]:
         return []
     if worst.date is not None:
         command = command_line("replan", {**given, "shutdowns": "-"}, keep=_TERMS)
-        return [f"To see {whose} worst day:", f"  {_shutdowns_table(result, worst)} | {command}"]
+        return [f"To see {whose} worst day:", f"  {_shutdowns_table(network, result, worst)} | {command}"]
     (shut,), show = worst.shutdowns, schedule.notation.format
     what_if = ("--close", shut.vertiport, "--at", show(shut.start), "--until", show(shut.until))
     return [f"To see {whose} worst closure:", f"  {command_line('replan', given, *what_if, keep=_TERMS)}"]
 
 
-def _shutdowns_table(result: "Impact", case: "Case") -> str:
+def _shutdowns_table(network: "Network", result: "Impact", case: "Case") -> str:
     """A command that prints a date's shutdowns, with the day's own, which `--shutdowns` would replace."""
     schedule, table = result.question.schedule, io.StringIO()
     show, writer = schedule.notation.format, csv.writer(table)
     writer.writerow(("vertiport", "start", "end"))
-    for one in (*schedule.shutdowns, *case.shutdowns):
+    for one in (*schedule.shutdowns, *(one for one in case.shutdowns if one.vertiport in network.index)):
         writer.writerow((one.vertiport, show(max(one.start, 0)), "" if one.end is None else show(one.end)))
     return printable(shell_line(["printf", r"%s\n", *table.getvalue().splitlines()]))

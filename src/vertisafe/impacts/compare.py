@@ -1,6 +1,7 @@
 """Is plan B better than plan A?"""
 
 import math
+from dataclasses import replace
 from typing import Any
 
 from vertisafe._deadline import Deadline
@@ -58,6 +59,8 @@ def compare(
         options["at"] = _shared_times((asked_a, asked_b), spacing)
     elif every is not None:
         options["every"] = every
+    if options.get("history") is not None:
+        a, b = (_knowing(a[0], b[0]), a[1]), (_knowing(b[0], a[0]), b[1])
     options |= {"max_late": max_late, "progress": progress, "executor": executor}
 
     deadline = Deadline.after(limit)
@@ -66,6 +69,12 @@ def compare(
     return Comparison(
         names, (answer(asked_a, None, executor), answer(asked_b, None, executor)), (first, second)
     )
+
+
+def _knowing(network: Network, other: Network) -> Network:
+    """With the other's vertiports too, which a history may name. No link leads to them."""
+    more = [port for port in other.vertiports if port.id not in network.index]
+    return replace(network, vertiports=(*network.vertiports, *more))
 
 
 def _shared_times(questions: tuple[Question, Question], every: int) -> list[float]:

@@ -76,7 +76,7 @@ class Comparison(Result):
 
     @property
     def _vertiports(self) -> list[dict[str, int]]:
-        return [dict(one.question.network.index) for one in self.impacts]
+        return [dict(one.question.network.index) for one in self.verifications]
 
     @property
     def same_unit(self) -> bool:

@@ -13,7 +13,7 @@ IN_COMMAND = ContextVar("in_command", default=False)
 _PLAIN_WORD = re.compile(r"[\w=.:%/-]*[\w=%]")
 _RENAMED = {
     "column": "columns", "range": "range_km", "route": "routes", "route_type": "route_types",
-    "cluster": "executor", "for": "duration",
+    "cluster": "executor",
 }  # fmt: skip
 _LISTS = ("columns", "sheets", "routes", "route_types")
 _NAMING = ("sheet", "route", "encoding", "crs")
