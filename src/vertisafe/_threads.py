@@ -2,11 +2,14 @@
 
 import os
 import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
+from contextlib import contextmanager
+from typing import TypeVar
 
 from vertisafe._deadline import GLANCE, abandoned, stop_if_abandoned
 
+_Result = TypeVar("_Result")
 _MOST = 8
 """Each thread holds one closure's tables, and the Python between bursts runs one at a time anyway."""
 
@@ -43,6 +46,31 @@ def run_all(
             stop_if_abandoned()
             if pulse:
                 pulse()
+    finally:
+        stop.set()
+        pool.shutdown(wait=False)
+
+
+@contextmanager
+def aside(work: Callable[[], _Result], at_once: bool) -> Iterator[Callable[[], _Result]]:
+    """Gives a function for the result of `work`, which another thread begins `at_once`, or else that call.
+
+    Leaving the block abandons the work.
+    """
+    if not at_once:
+        yield work
+        return
+    stop = threading.Event()
+    pool = ThreadPoolExecutor(1, initializer=abandoned.set, initargs=(stop,))
+    future = pool.submit(work)
+
+    def result() -> _Result:
+        while not wait([future], GLANCE).done:
+            stop_if_abandoned()
+        return future.result()
+
+    try:
+        yield result
     finally:
         stop.set()
         pool.shutdown(wait=False)

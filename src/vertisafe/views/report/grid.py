@@ -16,6 +16,8 @@ from vertisafe.model.time import HOUR, MINUTE
 from vertisafe.replanning.orders import Toll
 from vertisafe.replanning.result import Replan
 from vertisafe.replanning.terms import DEFAULT_TERMS
+from vertisafe.replanning.toll import toll_of
+from vertisafe.replanning.waiting import waiting_orders
 from vertisafe.views.day import operating_day
 from vertisafe.views.replan import toll_words
 from vertisafe.views.report.days import changes, given_day
@@ -115,7 +117,8 @@ def as_grid(impact: Impact, wording: Wording) -> Grid:
 
 
 def _keep(replan: Replan) -> Kept:
-    return Kept(changes(replan), replan.waiting.toll if replan.waiting else None)
+    situation = replan._situation  # Its `waiting` would also look for overloads, which takes longer.
+    return Kept(changes(replan), toll_of(situation, waiting_orders(situation)) if replan else None)
 
 
 def _cell(number: int, case: Case, most: float, impact: Impact, wording: Wording) -> Cell:

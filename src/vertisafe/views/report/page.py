@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from vertisafe._threads import aside
 from vertisafe.analysis.examine import Progress
 from vertisafe.analysis.outlook import NO_HURRY, Hurry
 from vertisafe.analysis.overloads import booked
@@ -81,16 +82,16 @@ def render(
     grid_time = GRID_PER_REMEDY_TIME * remedy_time if grid_time is None else grid_time
     _check_seconds(grid_time, "the grid")
     question, origin, omitted = result.question, origin or Origin(), list[str]()
-    day, wording, progress = (
-        operating_day(question),
-        Wording(question),
-        progress or (lambda done, total: None),
-    )
-    found = find_grid(result, grid_time, wording, progress, executor)
-    grid = None if isinstance(found, str) else found
-    if grid:
+    day, wording = operating_day(question), Wording(question)
+    progress = progress or (lambda done, total: None)
+    if grid_time:
         hurry = hurry._replace(work_to_prove=_WORK_BESIDE_GRID)
-    rows = timeline_rows(result, omitted, hurry)
+    # The grid is worked out in other processes. The rows share the cores, unless the user limits their time.
+    is_shared = grid_time > 0 and question.options.time_limit is None
+    with aside(lambda: timeline_rows(result, omitted, hurry), is_shared) as rows_when_done:
+        found = find_grid(result, grid_time, wording, progress, executor)
+        rows = rows_when_done()
+    grid = None if isinstance(found, str) else found
     opens = max(min([day.start, *(row.focus for row in rows)]) // HOUR * HOUR, question.schedule.now)
     last_booking = question.timeline.itinerary.end + max(question.network.landing_windows.values(), default=0)
     end = max(last_booking, question.schedule.now + MINUTE, *(row.focus + MINUTE for row in rows))
