@@ -11,6 +11,7 @@ import pytest
 import xlsxwriter
 
 import vertisafe
+from vertisafe.cli.inputs import command_line
 from vertisafe.views import render
 from vertisafe.views.describe import describe
 
@@ -231,3 +232,70 @@ def test_a_history_may_name_a_vertiport_that_only_one_day_has(run):
 def test_a_bad_duration_names_the_flag(run):
     result = run("impact", "net.yaml", "a.csv", "--for", 0)
     assert (result.exit_code, "--for" in result.stderr, "duration" in result.stderr) == (2, True, False)
+
+
+@pytest.mark.parametrize("cases", [("--for", 60), ("--history", "fog.csv")])
+def test_the_suggested_replans_run_after_recover(run, cases):
+    lines = run("impact", "net.yaml", "a.csv", *cases, "--against", "b.csv", "--recover").stdout.splitlines()
+    commands = [shlex.split(line.split(" | ")[-1]) for line in lines if "vertisafe replan" in line]
+    assert len(commands) == 2
+    for words in commands:
+        assert run(*words[1:], input="vertiport,start,end\nP,08:00,09:00\n").exit_code == 0
+
+
+def test_a_suggested_command_has_only_flags_that_it_takes():
+    given = {"network": "a.xlsx", "schedule": None, "recover": True, "max_late": 5, "every": 5}
+    assert command_line("replan", given, keep=("every",), area=3) == "vertisafe replan a.xlsx --max-late 5"
+
+
+@pytest.mark.parametrize("more", [(), ("--against", "b.csv")])
+def test_a_grid_says_what_its_times_leave_open(run, more):
+    text = said(run("impact", *DAY, "--every", 20, *more))
+    assert "between two of these times may cost more" in text
+    assert "counts as having left" in text
+
+
+def test_a_history_says_which_ends_of_its_period_are_assumed(run):
+    words = ("impact", "net.yaml", "a.csv", "--history", "fog.csv")
+    for more in ((), ("--against", "b.csv")):
+        assert "Set the period with --first-date and --last-date." in said(run(*words, *more))
+    text = said(run(*words, "--last-date", "2026-01-10"))
+    assert text.startswith("COMPLETED: 90% of flights over 10 days, 2026-01-01 to 2026-01-10.")
+    assert "Set the period with --first-date." in text
+    text = said(run(*words, "--first-date", "2025-12-31", "--last-date", "2026-01-04", "--against", "b.csv"))
+    assert "Flights completed 80% 80%" in text
+    assert "Set the period" not in text
+
+
+def test_a_shorter_period_leaves_out_the_other_shutdowns():
+    result = vertisafe.impact(*day(), history="fog.csv", first_date=date(2026, 1, 3))
+    assert (result.completed, [part.vertiport for part in result.parts]) == (0.5, ["Q"])
+    assert vertisafe.impact(*day(), history="fog.csv", last_date="2026-01-03").completed == 1
+
+
+@pytest.mark.parametrize(
+    ("more", "message"),
+    [
+        ("--history fog.csv --first-date 2026-01-05", "ends before it starts"),
+        ("--history fog.csv --first-date soon", "--first-date"),
+        ("--history fog.csv --first-date 1920-01-01", "more than 100 years"),
+        ("--history fog.csv --first-date 2025-01-01 --last-date 2025-01-02 --strict", "on other dates"),
+        ("--for 60 --last-date 2026-01-05", "needs --history"),
+    ],
+)
+def test_a_bad_period_is_refused(run, more, message):
+    result = run("impact", "net.yaml", "a.csv", *more.split())
+    assert result.exit_code == 2
+    assert message in " ".join(result.stderr.split())
+
+
+def test_of_two_infeasible_days_one_is_only_cheaper(run):
+    Path("shut.csv").write_text("vertiport,start,end\nP,08:15,08:45\n")
+    Path("few.csv").write_text(HEADER + "F1,P,Q,08:20,1\n")
+    words = (*DAY, "--shutdowns", "shut.csv", "--against")
+    text = said(run("impact", *words, "few.csv"))
+    assert text.startswith("Plan B is CHEAPER: safety was not compared, as both are infeasible")
+    assert "Plan A is infeasible: P is shut from 08:15 to 08:45, which bars F1." in text
+    assert "replan -o" in text
+    assert compared(run, *words, "few.csv")["safer"] is None
+    assert said(run("impact", *words, "a.csv")).startswith("SAME COST: safety was not compared")

@@ -53,6 +53,12 @@ def test_a_cell_without_a_replan_never_looks_cheap(day, found, verdict, figure, 
     assert not any("Guard" in one.title for one in precautions(vertisafe.verify(*day), marked, wording))
 
 
+def test_the_page_says_what_the_times_of_the_grid_leave_open(day):
+    html = page.render(vertisafe.verify(*day), grid_time=60)
+    assert "between these times may cost more" in html
+    assert "counts as having left" in html
+
+
 def test_no_time_and_the_live_page_mean_no_replans(day, monkeypatch):
     monkeypatch.setattr(page, "GRID_PER_REMEDY_TIME", 4)
     monkeypatch.setattr(grid, "impact_for", None)

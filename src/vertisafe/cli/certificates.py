@@ -139,7 +139,7 @@ def write_certificate(given: o.Given, result: "Verification", *, against: bool =
     if not against:
         return [command]
     reading = {name: given[name] for name in (*o.FILES, *_READING)}
-    return [command + command_line("--against", reading).removeprefix("vertisafe")]
+    return [f"{command} --against" + command_line("check", reading).removeprefix("vertisafe check")]
 
 
 def withhold_certificate(file: Path, reason: str) -> None:

@@ -1,5 +1,6 @@
 """Every command by its name. Each imports what it needs only when it runs, to keep `--help` quick."""
 
+import inspect
 from typing import Annotated
 
 import typer
@@ -21,6 +22,7 @@ from vertisafe.cli import (
     starter,
     verify,
 )
+from vertisafe.cli.options import TAKEN
 from vertisafe.cli.shell import guarded
 from vertisafe.cli.usage import Commands
 
@@ -59,6 +61,7 @@ for command in (
     *(importing.build, serve.serve),
 ):
     app.command()(guarded(command))
+    TAKEN[command.__name__] = frozenset(inspect.signature(command).parameters)
 app.command("compile")(guarded(compiling.compile_ahead))
 app.add_typer(generate.app, name="generate")
 app.add_typer(importing.app, name="import")

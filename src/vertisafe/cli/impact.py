@@ -35,6 +35,12 @@ _CASES: o.Group = {
         "Replay a dated table of vertiport, start and end. --sheet history=NAME picks its sheet.",
         "FILE",
     ),
+    "first_date": o.option(
+        str, "The history covers the days from this one; by default its first shutdown's.", "DATE"
+    ),
+    "last_date": o.option(
+        str, "The history covers the days up to this one; by default its last shutdown's.", "DATE"
+    ),
 }
 _AGAINST: o.Group = {
     "against": o.option(
@@ -169,8 +175,10 @@ def _see_the_worst(given: o.Given, network: "Network", result: "Impact", whose: 
         command = command_line("replan", {**given, "shutdowns": "-"}, keep=_TERMS)
         return [f"To see {whose} worst day:", f"  {_shutdowns_table(network, result, worst)} | {command}"]
     (shut,), show = worst.shutdowns, schedule.notation.format
-    what_if = ("--close", shut.vertiport, "--at", show(shut.start), "--until", show(shut.until))
-    return [f"To see {whose} worst closure:", f"  {command_line('replan', given, *what_if, keep=_TERMS)}"]
+    command = command_line(
+        "replan", given, keep=_TERMS, close=shut.vertiport, at=show(shut.start), until=show(shut.until)
+    )
+    return [f"To see {whose} worst closure:", f"  {command}"]
 
 
 def _shutdowns_table(network: "Network", result: "Impact", case: "Case") -> str:

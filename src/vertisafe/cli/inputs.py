@@ -5,7 +5,7 @@ from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
-from vertisafe.cli.options import FILES, READING, Given
+from vertisafe.cli.options import FILES, READING, TAKEN, Given
 from vertisafe.cli.shell import refuse_doubts
 from vertisafe.io.quoting import shell_line
 from vertisafe.model.codes import Code
@@ -116,16 +116,22 @@ def executor_from(given: Given) -> AbstractContextManager[Any]:
     return cluster(given["cluster"])
 
 
-def command_line(command: str, given: Given, *extra: str, keep: tuple[str, ...] = ()) -> str:
-    """A command on the same files and terms, quoted for a shell. `keep` names further options to carry."""
+def command_line(command: str, given: Given, *, keep: tuple[str, ...] = (), **extra: object) -> str:
+    """A command on the same files and terms, quoted for a shell. It has only options that the command takes.
+
+    `keep` names further options to carry, and `extra` sets others.
+    """
     words = ["vertisafe", command, *(str(given[name]) for name in FILES if given[name] is not None)]
     if given.get("method", "sweep") != "sweep":
         given = {**given, "rules": "published"}
-    for name in (*_CARRIED, *keep):
-        value, flag = given.get(name), "--" + name.replace("_", "-")
+    carried = {name: given.get(name) for name in (*_CARRIED, *keep) if name not in extra}
+    for name, value in (carried | extra).items():
+        if name not in TAKEN[command]:
+            continue
+        flag = "--" + name.replace("_", "-")
         if value is True:
             words.append(flag)
         elif value is not None and value is not False and (name, value) != ("case", Options.case):
             for item in value if isinstance(value, list | tuple) else [value]:
                 words += [flag, str(item)]
-    return printable(shell_line([*words, *extra]))
+    return printable(shell_line(words))

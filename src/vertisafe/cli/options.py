@@ -12,6 +12,9 @@ Given = Mapping[str, Any]
 Group = Mapping[str, tuple[Any, Any]]
 """Parameters by name, each with its annotation and default."""
 
+TAKEN: dict[str, frozenset[str]] = {}
+"""The names of each command's parameters, entered as it joins the app."""
+
 _REQUIRED = inspect.Parameter.empty
 
 

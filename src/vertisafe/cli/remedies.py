@@ -250,13 +250,13 @@ def _advice(
         return []
     already_safe = as_given is not None and safe_with_recovery(as_given)
     if already_safe:
-        line = command_line("verify", given, "--recover", keep=CLOSURES)
+        line = command_line("verify", given, keep=CLOSURES, recover=True)
     else:
         defaults = {name: default for name, (_, default) in _OWN[command].items()}
         changed = {
             name: None if given[name] == default else given[name] for name, default in defaults.items()
         }
-        line = command_line(command, {**given, **changed}, "--recover", keep=(*CLOSURES, *defaults))
+        line = command_line(command, {**given, **changed}, keep=(*CLOSURES, *defaults), recover=True)
     return [*paragraph(recovery_advice(already_safe, replaced)), "  " + line]
 
 

@@ -87,9 +87,9 @@ def _next_steps(result: "Verification", given: o.Given) -> list[str]:
     if len(question.schedule) and result.verdict != "infeasible":
         closure = worst_first(result)[0]
         time = _time_to_plan(closure, question)
-        at = () if time is None else ("--at", question.schedule.notation.format(time))
+        at = None if time is None else question.schedule.notation.format(time)
         limit = ("time_limit",) if given["recover"] else ()
-        commands.append(command_line("plan", given, "--close", closure.name, *at, keep=limit))
+        commands.append(command_line("plan", given, keep=limit, close=closure.name, at=at))
     if not result.safe:
         commands += _remedies(result, given)
     return commands
@@ -99,18 +99,11 @@ def _remedies(result: "Verification | Plan | Playbook", given: o.Given) -> list[
     """No pad mends a landing rate or a shutdown, and no delay mends an overload that lasts for good."""
     commands = []
     if result.verdict == "infeasible" and result.question.options.case == "worst":
-        commands.append(_replan(given))
+        commands.append(command_line("replan", given))
     if not result.barred and not any(overload.of_landings for overload in result.overloads):
         commands.append(command_line("pads", given, keep=CLOSURES))
-    cancel = ["--allow-cancel"] if any(overload.end is None for overload in result.overloads) else []
-    return [*commands, command_line("repair", given, *cancel, keep=CLOSURES)]
-
-
-def _replan(given: o.Given) -> str:
-    """On the same day. It takes none of the terms that concern a closure."""
-    return command_line(
-        "replan", {**given, **dict.fromkeys(o.TERMS.keys() - o.LATE.keys()), "method": "sweep"}
-    )
+    never_ends = any(overload.end is None for overload in result.overloads)
+    return [*commands, command_line("repair", given, keep=CLOSURES, allow_cancel=never_ends)]
 
 
 def _time_to_plan(closure: "ClosureResult", question: "Question") -> int | None:
@@ -136,14 +129,14 @@ def _after_plan(result: "Plan | Playbook", given: o.Given) -> list[str]:
 
 
 def _with_recovery(command: str, given: o.Given) -> str:
-    return command_line(command, given, "--recover", keep=(*CLOSURES, "time_limit"))
+    return command_line(command, given, keep=(*CLOSURES, "time_limit"), recover=True)
 
 
 def _with_more_time(command: str, given: o.Given) -> str:
     from vertisafe.analysis.recovery import TIME_LIMIT
 
     used = TIME_LIMIT if given["time_limit"] is None else given["time_limit"]
-    return command_line(command, given, "--time-limit", f"{max(TIME_LIMIT, 5 * used):g}", keep=CLOSURES)
+    return command_line(command, given, keep=CLOSURES, time_limit=f"{max(TIME_LIMIT, 5 * used):g}")
 
 
 @o.takes(o.FILES, o.TERMS, o.TIME_LIMIT, o.AT, o.JSON, o.output(), o.READING)

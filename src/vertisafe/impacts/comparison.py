@@ -57,10 +57,15 @@ class Comparison(Result):
         )
 
     @property
+    def both_infeasible(self) -> bool:
+        """Then no closure's safety is examined, and only the costs can be compared."""
+        return all(one.verdict == "infeasible" for one in self.verifications)
+
+    @property
     def safer(self) -> Better:
         """By the verdict, and then by the minutes at risk."""
         first, second = self.verifications
-        if "undecided" in (first.verdict, second.verdict):
+        if self.both_infeasible or "undecided" in (first.verdict, second.verdict):
             return None
         if first.verdict != second.verdict:
             return _lower(_SAFEST_FIRST.index(first.verdict), _SAFEST_FIRST.index(second.verdict))

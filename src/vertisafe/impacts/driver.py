@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from datetime import date
 from typing import Any
 
 from vertisafe._deadline import Deadline
@@ -42,6 +43,8 @@ def impact(
     at: float | str | Iterable[float | str] | None = None,
     close: Close = None,
     history: TableSource | None = None,
+    first_date: str | date | None = None,
+    last_date: str | date | None = None,
     columns: Columns | None = None,
     sheet: str | None = None,
     encoding: str | None = None,
@@ -70,6 +73,8 @@ def impact(
         close: The vertiports that shut, each on its own; by default all.
         history: In place of all these, a table of `vertiport`, `start` and `end`, with dates. Each date is
             laid over the schedule by clock time, and is known from midnight, as with a perfect forecast.
+        first_date, last_date: The period that the history covers, both included. By default it runs from
+            the first shutdown to the last, which leaves out the clear days before and after.
         columns, sheet, encoding, date_order: How to read the history, as in `load_schedule`. A field of
             `columns` is named as in `shutdowns.start`.
         step, max_delay, cancel_cost, ferry_cost, misplace_cost, swaps, ferries, max_late: As in `replan`.
@@ -100,9 +105,13 @@ def impact(
         notices.raise_if_any()
         options = ReadOptions(pairs=column_pairs(columns), encoding=encoding, date_order=date_order)
         source = SheetNames(None if sheet is None else {"shutdowns": sheet}).within(history, "shutdowns")
-        past = read_history(source, network, schedule, options)
+        past = read_history(source, network, schedule, options, first_date, last_date)
         return _replay(question, terms, Deadline.after(limit), past, progress, executor)
 
+    for field, day in (("first_date", first_date), ("last_date", last_date)):
+        if day is not None:
+            message = f"needs {Fix('history').name}, whose period it sets"
+            notices.error(Code.BAD_OPTION, message, field=Fix(field).name)
     shut_for = common.duration(DURATION if duration is None else duration, "duration", notices, least=1)
     apart = common.duration(every, "every", notices, least=1)
     times = None if at is None else _read_times(at, schedule, notices)
@@ -156,9 +165,9 @@ def _replay(
     read = replace(read, columns=(*read.columns, *more.columns), notes=(*read.notes, *more.notes))
     question = replace(question, inputs=replace(question.inputs, schedule=read)).with_doubts(more.doubts)
 
-    dates = {date: Scenario(shutdowns) for date, shutdowns in laid_over(history, question, terms).items()}
+    dates = {day: Scenario(shutdowns) for day, shutdowns in laid_over(history, question, terms).items()}
     found = replan_all(question, terms, list(dates.values()), deadline, None, progress, executor)
-    cases = tuple(replace(found[one], date=date) for date, one in dates.items())
+    cases = tuple(replace(found[one], date=day) for day, one in dates.items())
     shut = {one.vertiport for one in history.shutdowns}
     vertiports = tuple(port.id for port in question.network.vertiports if port.id in shut)
     return Impact(question, terms, cases, found[Scenario()], vertiports=vertiports, history=history)

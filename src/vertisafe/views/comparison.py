@@ -11,9 +11,10 @@ from vertisafe.views import impact_cases as said
 from vertisafe.views.advice import is_recovery_worth_trying
 from vertisafe.views.answer import Answer, Block, Export, Items, Prose, Table
 from vertisafe.views.basis import basis
-from vertisafe.views.impact import MOST_VERTIPORTS, describe_impact, what_if
-from vertisafe.views.impact_history import FORECAST, completed, span
+from vertisafe.views.impact import MOST_VERTIPORTS, describe_impact, grid_limits, what_if
+from vertisafe.views.impact_history import FORECAST, assumed_period, completed, span
 from vertisafe.views.replan import terms_sentence
+from vertisafe.views.shortage import why_infeasible
 
 _PLANS = ("plan A", "plan B")
 _WINNERS = {"a": "plan A", "b": "plan B", "same": "same", None: "-"}
@@ -31,7 +32,9 @@ def _outcome(result: Comparison) -> str:
     safer, cheaper = result.safer, result.overall.better
     known = {safer, cheaper} - {"same"}
     verdict = "MIXED"
-    if None in known:
+    if result.both_infeasible and cheaper is not None:
+        verdict = "SAME COST" if cheaper == "same" else f"{_upper(_WINNERS[cheaper])} is CHEAPER"
+    elif None in known:
         verdict = "NOT SETTLED"
     elif len(known) < 2:
         verdict = f"{_upper(_WINNERS[known.pop()])} is BETTER" if known else "NO DIFFERENCE overall"
@@ -39,6 +42,8 @@ def _outcome(result: Comparison) -> str:
 
 
 def _safety(result: Comparison) -> str:
+    if result.both_infeasible:
+        return "safety was not compared, as both are infeasible"
     first, second = (one.verdict for one in result.verifications)
     how = "with recovery" if result.verifications[0].question.options.recover else "without recovery"
     if first != second:
@@ -72,10 +77,25 @@ def _cost(result: Comparison) -> list[str]:
     sentences = []
     if result.names != _PLANS:
         sentences.append(f"Plan A is {result.names[0]}. Plan B is {result.names[1]}.")
+    sentences += _infeasible(result)
     for side in ("a", "b"):
         if ports := [str(one.vertiport) for one in result.closures if one.better == side]:
             sentences.append(f"{_upper(_WINNERS[side])} fares better when {listing(ports, last='or')} shuts.")
-    return sentences + _unlike(result)
+    return sentences + _unlike(result) + assumed_period(result.impacts[0])
+
+
+def _infeasible(result: Comparison) -> list[str]:
+    sentences = [
+        f"{_upper(plan)} is infeasible: {why_infeasible(one)}"
+        for plan, one in zip(_PLANS, result.verifications, strict=True)
+        if one.verdict == "infeasible"
+    ]
+    if sentences:
+        sentences.append(
+            "An infeasible day's safety against closures is not examined, so it cannot be compared. "
+            "Write a day that can be flown with replan -o FILE.xlsx, and compare that."
+        )
+    return sentences
 
 
 def _upper(text: str) -> str:
@@ -121,7 +141,7 @@ def _blocks(result: Comparison) -> Iterator[Block]:
         proofs.append(
             f"With {Fix('recover', True)}, the verdicts let a dispatcher keep flights on the ground."
         )
-    yield Prose(proofs, "Bear in mind")
+    yield Prose([*grid_limits(result.impacts[0]), *proofs], "Bear in mind")
     yield Export("Side by side", lambda: summary)
     yield Export("By vertiport", lambda: [Contrast._fields, *result.closures])
     yield Export("Plan A", lambda: said.case_sheet(result.impacts[0]))

@@ -7,6 +7,7 @@ from vertisafe.impacts.cases import Case
 from vertisafe.impacts.comparison import mean_cost
 from vertisafe.impacts.result import Impact
 from vertisafe.model.phrases import count
+from vertisafe.model.spelling import Fix
 from vertisafe.model.time import format_minutes
 from vertisafe.views import impact_cases as said
 from vertisafe.views.answer import Answer, Block, Export, Prose, Table
@@ -38,6 +39,17 @@ def what_if(result: Impact) -> str:
     if len(result.times) == 1:
         return f"{shuts}, at {first}."
     return f"{shuts}, at {len(result.times):,} times from {first} to {last}."
+
+
+def grid_limits(result: Impact) -> list[str]:
+    """What the times of a grid leave open. A history has none."""
+    if not result.times:
+        return []
+    when = "between two of these times" if len(result.times) > 1 else "at another time"
+    return [
+        f"A closure {when} may cost more; a shorter {Fix('every').name} tries more times. "
+        "A flight timetabled at the very minute of a closure counts as having left."
+    ]
 
 
 def _outcome(result: Impact) -> str:
@@ -87,6 +99,7 @@ def _blocks(result: Impact) -> Iterator[Block]:
     yield said.reasons(result, "closure")
     yield _ranking(result, by_vertiport)
     yield from _grid(result, by_vertiport)
+    yield Prose(grid_limits(result), "Bear in mind")
     yield Prose(said.proof(result, result.cases, "closure"), "Proof")
     yield Export("Ranking", lambda: said.case_sheet(result))
     yield Export("Grid", lambda: _grid_sheet(result, by_vertiport))

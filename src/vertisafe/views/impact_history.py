@@ -8,6 +8,7 @@ from vertisafe.impacts.cases import Case
 from vertisafe.impacts.comparison import is_settled
 from vertisafe.impacts.result import Impact
 from vertisafe.model.phrases import count, listing
+from vertisafe.model.spelling import Fix
 from vertisafe.views import impact_cases as said
 from vertisafe.views.answer import Answer, Block, Export, Prose, Table
 from vertisafe.views.basis import basis
@@ -39,6 +40,25 @@ def span(result: Impact) -> str:
     return f"{count(len(result.cases), 'day')}, {result.history.first} to {result.history.last}"
 
 
+def assumed_period(result: Impact) -> list[str]:
+    """The ends of a history's period that were taken from its shutdowns."""
+    if result.history is None:
+        return []
+    ends, options = [], []
+    if not result.history.first_given:
+        ends.append("before the first shutdown")
+        options.append(Fix("first_date").name)
+    if not result.history.last_given:
+        ends.append("after the last shutdown")
+        options.append(Fix("last_date").name)
+    if not ends:
+        return []
+    return [
+        f"Clear days {listing(ends)} are not counted, which may overstate the share lost. "
+        f"Set the period with {listing(options)}."
+    ]
+
+
 def _outcome(result: Impact) -> str:
     outcome = f"COMPLETED: {completed(result)} of flights over {span(result)}"
     verdicts = Counter[str](case.verdict for case in result.cases if case.shutdowns)
@@ -61,7 +81,13 @@ def _cost(result: Impact) -> list[str]:
     which = "In all" if len(tolls) == len(result.cases) else "On the days with a replan"
     hurt = sum(toll.cost > 0 for toll in tolls)
     days = f"Something was shut on {count(shut, 'day')}, and it had a cost on {hurt:,}."
-    return [f"{which}: {total}. {days}", *_a_year(result), *said.lost_anyway(result), FORECAST]
+    return [
+        *assumed_period(result),
+        f"{which}: {total}. {days}",
+        *_a_year(result),
+        *said.lost_anyway(result),
+        FORECAST,
+    ]
 
 
 def _a_year(result: Impact) -> list[str]:

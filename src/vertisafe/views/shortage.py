@@ -62,13 +62,15 @@ def repeats(shortage: Shortage) -> list[str]:
 
 
 def infeasible(result: Verification | Plan | Playbook, details: Callable[[], Iterable[Block]]) -> Answer:
+    return Answer(result.question, f"INFEASIBLE: {why_infeasible(result)}", details, within_horizon=False)
+
+
+def why_infeasible(result: Verification | Plan | Playbook) -> str:
     words = overbooking(result.overloads, lambda ports: count(len(ports), "vertiport"))
     if result.barred:
         bars = barring(result.barred, brief(result.question.schedule.notation))
-        outcome = f"INFEASIBLE: {bars}." + (f" Besides, {words}." if words else "")
-    else:
-        outcome = f"INFEASIBLE: with nothing closed, {words}."
-    return Answer(result.question, outcome, details, within_horizon=False)
+        return f"{bars}." + (f" Besides, {words}." if words else "")
+    return f"with nothing closed, {words}."
 
 
 def fault_blocks(result: Verification | Plan | Playbook, most: int) -> list[Block]:

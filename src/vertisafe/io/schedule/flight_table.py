@@ -170,13 +170,13 @@ def _ids_of(network: Network) -> Known:
     return Known(ids)
 
 
-def parse_day(value: str | date, date_order: str | None) -> date:
+def parse_day(value: str | date, date_order: str | None, field: str = "day") -> date:
     if isinstance(value, date):
         return value.date() if isinstance(value, datetime) else value
     try:
         return parse_date(str(value).strip()).read(date_order)
     except ValueError as error:
-        raise refusal(Code.BAD_OPTION, str(error), field="day", value=str(value)) from None
+        raise refusal(Code.BAD_OPTION, str(error), field=field, value=str(value)) from None
 
 
 def joined(tables: Sequence[Table]) -> Table:

@@ -8,6 +8,7 @@ from zoneinfo import ZoneInfo
 
 from vertisafe.io.doubts import noticing
 from vertisafe.io.options import ReadOptions
+from vertisafe.io.schedule.flight_table import parse_day
 from vertisafe.io.schedule.shutdowns import SHUTDOWNS, account_for_shutdowns
 from vertisafe.io.schedule.side_table import read_side_table, span_of
 from vertisafe.io.tables.match import Match
@@ -21,6 +22,7 @@ from vertisafe.io.times.dates import (
     says_utc,
     split_date,
     utc_ticks,
+    wall_midnight,
 )
 from vertisafe.io.times.parsing import resolve, split
 from vertisafe.io.values import Instant
@@ -30,6 +32,7 @@ from vertisafe.model.network import Network
 from vertisafe.model.problems import refusal
 from vertisafe.model.reading import Reading
 from vertisafe.model.schedule import Schedule
+from vertisafe.model.spelling import Fix
 from vertisafe.model.time import DAY, LONGEST, NEVER, Notation
 
 _EPOCH = datetime(1970, 1, 1)
@@ -46,15 +49,24 @@ class History:
     """Their times are those of the local clock, in ticks from 1970."""
     first: date
     last: date
-    """The first and the last date on which anything is shut."""
+    """The period. Unless given, these are the first and the last date on which anything is shut."""
     reading: Reading
+    first_given: bool = False
+    last_given: bool = False
 
     @property
     def dates(self) -> list[date]:
         return [self.first + timedelta(days) for days in range((self.last - self.first).days + 1)]
 
 
-def read_history(source: object, network: Network, schedule: Schedule, options: ReadOptions) -> History:
+def read_history(
+    source: object,
+    network: Network,
+    schedule: Schedule,
+    options: ReadOptions,
+    first_date: str | date | None = None,
+    last_date: str | date | None = None,
+) -> History:
     """Raises `InputError` with every problem found."""
     if options.date_order not in (None, *DATE_ORDERS):
         raise refusal(Code.BAD_OPTION, "must be dmy or mdy", field="date_order", value=options.date_order)
@@ -74,13 +86,30 @@ def read_history(source: object, network: Network, schedule: Schedule, options: 
             match.notices.raise_if_any()
         first = min(one.start for one in rows.values())
         last = max(one.start if one.end is None else one.end - 1 for one in rows.values())
-        if last - first > LONGEST:
-            message = f"the history runs from {_date(first)} to {_date(last)}, which is more than 100 years"
-            match.notices.error(Code.BAD_TIME, message)
-            match.notices.raise_if_any()
+        order = options.date_order or _date_order(match)
+        if first_date is not None:
+            first = wall_midnight(parse_day(first_date, order, Fix("first_date").name))
+        if last_date is not None:
+            last = wall_midnight(parse_day(last_date, order, Fix("last_date").name)) + DAY - 1
+        _check_period(match, rows, first, last)
         _doubt_dates(match, rows)
         name = PurePath(file).name if file else None
-        return History(name, merged(rows.values()), _date(first), _date(last), notices.reading())
+        return History(
+            name, merged(rows.values()), _date(first), _date(last), notices.reading(),
+            first_given=first_date is not None, last_given=last_date is not None,
+        )  # fmt: skip
+
+
+def _check_period(match: Match, rows: dict[int, Shutdown], first: int, last: int) -> None:
+    runs = f"the history runs from {_date(first)} to {_date(last)}"
+    check = f"check {Fix('first_date').name} and {Fix('last_date').name}"
+    if last < first:
+        match.notices.error(Code.BAD_OPTION, f"{runs}, so it ends before it starts; {check}")
+    elif last - first > LONGEST:
+        match.notices.error(Code.BAD_TIME, f"{runs}, which is more than 100 years")
+    elif not any(one.start <= last and first < one.until for one in rows.values()):
+        match.notices.doubt(Code.IMPLAUSIBLE, f"{runs}, but all its shutdowns are on other dates; {check}")
+    match.notices.raise_if_any()
 
 
 @dataclass(frozen=True)
