@@ -129,7 +129,7 @@ def situation_of(question: Question, terms: Terms) -> Situation:
         record,
         with_endings(record, network),
         np.flatnonzero(is_waiting),
-        _lateness(network, day),
+        _lateness(network, record),
         np.maximum(passengers, 1),
         _aircraft(record),
         departed,
@@ -197,13 +197,11 @@ def _backups(question: Question, position: int, leg: int) -> list[str]:
     ]
 
 
-def _lateness(network: Network, given: Schedule) -> NDArray[np.int64]:
-    """As in the given day, whatever times are reported. A stranded flight has what it had before that."""
-    planned = given.record.planned
-    late = durations(network, planned).max_late.copy()
-    for day in (before_reports(given.record), given):
-        rows = [planned.rows[flight] for flight in day.rows]
-        late[rows] = latest_departures(day, durations(network, day)) - day.departure
+def _lateness(network: Network, record: DayRecord) -> NDArray[np.int64]:
+    """As in the day without its reports. A flight that a cancellation has stranded has no knock-on."""
+    late, day = durations(network, record.planned).max_late.copy(), before_reports(record)
+    rows = [record.planned.rows[flight] for flight in day.rows]
+    late[rows] = latest_departures(day, durations(network, day)) - day.departure
     return late
 
 
