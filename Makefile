@@ -10,6 +10,7 @@ DAY := examples/tomorrow.xlsx
 $(READY): pyproject.toml
 	$(PYTHON) -m venv $(VENV)
 	$(BIN)/pip install --quiet --disable-pip-version-check --editable .
+	$(BIN)/python -m compileall -q src
 	touch $@
 
 $(READY_FOR_TESTS): $(READY)
