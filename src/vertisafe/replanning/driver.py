@@ -110,7 +110,7 @@ def replan(
     if result.schedule is None:
         return result
     if safe:
-        _confirmed(question, result._situation, result._orders, 0)
+        _confirm(question.network, result.schedule)
     source = Revised.of(schedule, network, question.network)
     day = replace(result.schedule, source=source)
     return replace(result, schedule=day, _checked=result._checked and result._checked.about(day))
@@ -157,10 +157,10 @@ def _orders_within(
 def _unchanged(question: Question, situation: Situation) -> Orders | None:
     """The orders that leave the day alone, if nothing is wrong with it."""
     day, itinerary = question.schedule, question.timeline.itinerary
-    rows = situation.waiting.tolist()
-    flights = tuple(movement(situation, row, int(situation.flights.departure[row])) for row in rows)
     if day.stranded or question.barred or _faults(question.network, day):
         return None
+    rows = situation.waiting.tolist()
+    flights = tuple(movement(situation, row, int(situation.flights.departure[row])) for row in rows)
     left_by = np.empty(len(day), np.int64)
     left_by[itinerary.flights["row"]] = itinerary.stops["leave_max"][itinerary.flights["origin"]]
     for one in flights:
@@ -178,8 +178,8 @@ def _fuss(arcs: Arcs) -> NDArray[np.int64]:
     """Per arc, what a dispatcher avoids at the same cost: a second diversion, or worse, a ferry."""
     fuss = np.zeros(len(arcs.table), np.int64)
     for arc in np.flatnonzero(arcs.table["kind"] == DIVERTS).tolist():
-        choices = arcs.situation.departed[arcs.table["item"][arc]].choices
-        fuss[arc] = choices[0][1] is None and arcs.table["start"][arc] > 0
+        flight = arcs.situation.departed[arcs.table["item"][arc]]
+        fuss[arc] = flight.is_optional_redirect(int(arcs.table["start"][arc]))
     fuss[arcs.table["kind"] == FERRIES] = fuss.sum() + 1
     return fuss
 
@@ -192,10 +192,14 @@ def _faults(network: Network, day: Schedule) -> list[object]:
     return [*notices.kept, *day.stranded, *question.barred, *find_overloads(question)]
 
 
-def _confirmed(question: Question, situation: Situation, orders: Orders, bound: int) -> Replan:
+def _confirm(network: Network, day: Schedule) -> None:
     """No new day is ever shown that has not passed the ordinary verifier."""
-    day = new_day(situation, orders)
-    if faults := _faults(question.network, day):
+    if faults := _faults(network, day):
         raise RuntimeError(f"the replan failed its own check: {faults[0]}")
+
+
+def _confirmed(question: Question, situation: Situation, orders: Orders, bound: int) -> Replan:
+    day = new_day(situation, orders)
+    _confirm(question.network, day)
     bound = min(bound, toll_of(situation, orders).cost_ticks)
     return Replan("replanned", question, situation, orders, day, _bound=bound)

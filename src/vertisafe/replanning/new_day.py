@@ -43,12 +43,11 @@ def new_day(situation: Situation, orders: Orders) -> Schedule:
 def _with_ferries(situation: Situation, orders: Orders) -> Schedule:
     """The planned flights, a row for each ferry, and every aircraft in the fleet."""
     day, added = situation.record.planned, len(orders.ferries)
-    numbers = {route: number for number, route in reversed(list(enumerate(day.routes)))}
     ways = [
         ferry_route(situation.network, one.stops, situation.aircraft[str(one.aircraft)].type)
         for one in orders.ferries
     ]
-    routes = (*day.routes, *(way for way in dict.fromkeys(ways) if way not in numbers))
+    routes = (*day.routes, *(way for way in dict.fromkeys(ways) if way not in day.routes))
     own = np.full(len(day) + added, UNSET, OWN_TIMES)
     if day.own_times is not None:
         own[: len(day)] = day.own_times

@@ -49,6 +49,10 @@ class Departed:
     after: int = 0
     """Its aircraft's next flight is timetabled from then on, or it would count as the earlier one."""
 
+    def is_optional_redirect(self, choice: int) -> bool:
+        """Whether that choice diverts it again, although it could go on to where it is diverting."""
+        return choice > 0 and self.choices[0][1] is None
+
 
 @dataclass(frozen=True, eq=False)
 class Situation:

@@ -90,7 +90,7 @@ def _bother(arcs: Arcs, columns: Flown) -> NDArray[np.int64]:
     """Per column. A swap outweighs all the second diversions that there could be."""
     bother = np.zeros(len(columns), np.int64)
     for at, flight, choice in _diversions(arcs, columns):
-        bother[at] = choice > 0 and flight.choices[0][1] is None
+        bother[at] = flight.is_optional_redirect(choice)
     named = [at for at, (_, name) in enumerate(columns) if name is not None]
     hops = hops_of(arcs, [columns[at][0] for at in named])
     swapped = [at for at, hop in zip(named, hops, strict=True) if hop.own not in (None, columns[at][1])]
