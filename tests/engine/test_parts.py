@@ -2,8 +2,10 @@
 
 import random
 from collections import Counter
+from dataclasses import replace
 from itertools import combinations, product
 
+import numpy as np
 import pytest
 
 from tests.engine.tables import alternative, booking, demand, dormant, state, tables
@@ -132,3 +134,21 @@ def test_search_and_program_agree_with_trying_every_choice(batch):
         assert decide(s, missing) == SAFE and (safe or decide(s, missing - 1) == UNSAFE), seed
         seen.add((safe, bool(s.run[0].searches)))
     assert seen >= {(True, True), (False, True)}
+
+
+def test_depths_are_those_of_asking_at_each_closure_time():
+    seen = set()
+    for seed in range(60):
+        rng = random.Random(seed)
+        capacities = [rng.randint(0, 2) for _ in range(3)]
+        kinds = [rng.sample(range(1, 4), rng.randint(1, 2)) for _ in range(3)]
+        aircraft = []
+        for since in rng.choices(range(4), k=7):
+            during = (since, since + rng.randint(1, 6))
+            aircraft.append([(*row[:-1], during) for row in random_aircraft(rng)])
+        question = tables(capacities, kinds, aircraft, closed=rng.sample(range(1, 4), seed % 2))
+        each = [engine.worst_failure(replace(question, since=time, until=time + 1)) for time in range(10)]
+        missing = [proof.missing if proof else 0 for proof in each]
+        assert engine.depths(question).at(np.arange(10)).tolist() == missing, seed
+        seen.update(missing)
+    assert seen >= set(range(6))

@@ -5,10 +5,12 @@ from vertisafe.engine.ordering import sort_times
 from vertisafe.engine.playbook import NO_PLAN, NOT_TAKEN
 from vertisafe.engine.program import Program, Solution
 from vertisafe.engine.questions import (
+    Depths,
     Proof,
     Pulse,
     Verdicts,
     call_rare_kernels,
+    depths,
     first_failure,
     has_compiled,
     plan_and_tally,
@@ -58,6 +60,7 @@ __all__ = [
     "ROW",
     "STINT",
     "Deadlines",
+    "Depths",
     "Graph",
     "Intervals",
     "Program",
@@ -71,6 +74,7 @@ __all__ = [
     "any_halts",
     "call_rare_kernels",
     "covering",
+    "depths",
     "fewest_halts",
     "first_failure",
     "has_compiled",

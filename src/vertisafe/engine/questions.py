@@ -16,6 +16,7 @@ from vertisafe.engine.relief import new_relief, relieve, take_halts
 from vertisafe.engine.state import SAFE, TIGHT, UNSAFE, State, new_state
 from vertisafe.engine.sweep import (
     CHANGE,
+    DEPTHS,
     FIRST_FAILURE,
     MARGIN,
     TIGHT_TIMES,
@@ -72,6 +73,16 @@ class Proof:
     """Whether counting in those periods is the whole proof, with no search."""
 
 
+class Depths(NamedTuple):
+    """From each of `times` until the next, so many are `missing`. The last time ends what was asked about."""
+
+    times: NDArray[np.int64]
+    missing: NDArray[np.int64]
+
+    def at(self, times: NDArray[np.int64]) -> NDArray[np.int64]:
+        return self.missing[np.searchsorted(self.times, times, "right") - 1]
+
+
 def verdicts(tables: Tables, *, margin: bool = False, pulse: Pulse | None = None) -> Verdicts:
     """The exact verdict on every closure time of the tables."""
     s = new_state(tables)
@@ -88,6 +99,13 @@ def unsafe_and_tight(tables: Tables) -> tuple[Intervals, Intervals]:
     """The unsafe closure times, and those that are safe, but not with one fewer at some open place."""
     changes = _sweep(new_state(tables), TIGHT_TIMES)
     return _times(changes, UNSAFE, tables), _times(changes, TIGHT, tables)
+
+
+def depths(tables: Tables) -> Depths:
+    """How many are missing at every closure time of the tables, each as `worst_failure` would count them."""
+    changes = _sweep(new_state(tables), DEPTHS)
+    times = np.concatenate([[tables.since], *(some["time"] for some in changes), [tables.until]])
+    return Depths(times, np.concatenate([[0], *(some["depth"] for some in changes), [0]]))
 
 
 def first_failure(tables: Tables) -> Proof | None:

@@ -72,6 +72,7 @@ RUN = record(
     next_event="i8",
     grew="?",  # Whether an event since the last verdict can have made things worse.
     verdict="i8",
+    depth="i8",  # How many were missing at that verdict, if the sweep asks.
     expiry="i8",  # Until when the proofs found at `now` hold, events apart.
     waiting="i8",  # Demands that the flow has not placed.
     stamp="i8",

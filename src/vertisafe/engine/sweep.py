@@ -26,8 +26,10 @@ WORST_FAILURE = 2
 MARGIN = 3
 """That, or if there is none, the fewest to spare."""
 TIGHT_TIMES = 4
+DEPTHS = 5
+"""How many are missing at every closure time."""
 
-CHANGE = record(time="i8", verdict="i8")
+CHANGE = record(time="i8", verdict="i8", depth="i8")
 
 
 @inlined
@@ -55,7 +57,7 @@ def advance(s: State) -> int:
 
 @kernel
 def sweep(state: State, goal: int, log: NDArray[Any], steps: int) -> tuple[int, bool]:
-    """Go on for at most `steps` closure times, logging each `CHANGE` of verdict.
+    """Go on for at most `steps` closure times, logging each `CHANGE` of verdict or depth.
 
     Returns how many it logged, and whether it stopped at a time that needs the integer program.
     """
@@ -69,16 +71,19 @@ def sweep(state: State, goal: int, log: NDArray[Any], steps: int) -> tuple[int, 
         if run.verdict != SAFE or (run.grew and (run.pending_size or run.waiting or seeks_spare)):
             run.expiry = NEVER
             verdict = decide(s, 0) if run.pending_size or run.waiting else SAFE
+            depth = 0
             if verdict == SAFE and seeks_spare:
                 verdict = _weigh_spare(s, goal)
+            elif verdict == UNSAFE and goal == DEPTHS:
+                verdict, depth = _weigh_depth(s)
             elif verdict == UNSAFE and goal != VERDICTS and goal != TIGHT_TIMES:
                 verdict = _weigh_failure(s, goal)
             if verdict == UNDECIDED:
                 return logged, True
-            if verdict != run.verdict:
-                log[logged].time, log[logged].verdict = run.now, verdict
+            if verdict != run.verdict or depth != run.depth:
+                log[logged].time, log[logged].verdict, log[logged].depth = run.now, verdict, depth
                 logged += 1
-                run.verdict = verdict
+                run.verdict, run.depth = verdict, depth
             if verdict != SAFE:
                 following = min(following, run.expiry)
             if verdict == UNSAFE and goal == FIRST_FAILURE:
@@ -102,6 +107,18 @@ def _weigh_failure(s: State, goal: int) -> int:
         worse = decide(s, run.missing)
     run.expiry = expiry
     return UNDECIDED if worse == UNDECIDED else UNSAFE
+
+
+@inlined
+def _weigh_depth(s: State) -> tuple[int, int]:
+    """`UNSAFE` and how many are missing now, or `UNDECIDED`. The flow can only overstate that number."""
+    depth = settle(s)
+    while depth > 1:
+        verdict = decide(s, depth - 1)
+        if verdict != SAFE:
+            return verdict, depth
+        depth -= 1
+    return UNSAFE, depth
 
 
 @helper
