@@ -1,24 +1,22 @@
 """What is wrong with a day, and what a changed day adds to that."""
 
-from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from vertisafe.analysis.barred import Barred, find_barred
 from vertisafe.engine import (
     Deadlines,
+    Depths,
     Intervals,
-    covering,
+    depths,
     intervals,
     recoverable,
     unavoidable,
     verdicts,
     within,
     without,
-    worst_failure,
 )
 from vertisafe.model.schedule import Schedule
 from vertisafe.remedies.booking.ledger import Refusal
@@ -27,9 +25,6 @@ from vertisafe.rules.feasibility import occupancy, overloaded_resources
 from vertisafe.rules.tables import ClosureTables, build_tables
 from vertisafe.rules.timeline import Timeline, build_timeline
 
-_MOST_CUTS = 48
-"""Each stretch between two cuts costs a sweep of its own."""
-
 
 class Faults:
     """Of one day, at the closure times `[since, until)`. Each is found when it is first asked for."""
@@ -37,6 +32,7 @@ class Faults:
     def __init__(self, checker: Checker, day: Schedule, times: tuple[int, int]) -> None:
         self.checker, self.day, self.times = checker, day, times
         self._unsafe: dict[int, Intervals] = {}
+        self._depths: dict[int, Depths] = {}
 
     @cached_property
     def timeline(self) -> Timeline:
@@ -56,6 +52,14 @@ class Faults:
         if number not in self._unsafe:
             self._unsafe[number] = verdicts(self.tables((number, *self.times))).unsafe
         return self._unsafe[number]
+
+    def depths(self, number: int) -> Depths:
+        """What a closure lacks at each time. With recovery, what it lacks whatever is grounded."""
+        if number not in self._depths:
+            recover = self.checker.options.recover
+            tables = self.tables((number, *self.times), halts=recover)
+            self._depths[number] = depths(unavoidable(tables) if recover else tables)
+        return self._depths[number]
 
 
 class Worsening(NamedTuple):
@@ -122,10 +126,7 @@ def worse_closure(
         return Worsening(int(proven[-1, 0])) if len(proven) else Worsening(int(new[-1, 0]), proven=False)
     if allow_deeper or before is None:
         return None
-    old_tables = before.tables(span, halts=recover)
-    if recover:
-        return _deeper(unavoidable(old_tables), unavoidable(tables), failing)
-    return _deeper(old_tables, tables, failing)
+    return _deeper(before.depths(span[0]), depths(unavoidable(tables) if recover else tables))
 
 
 def _unsafe_among(faults: Faults, span: Span, times: Intervals, deadlines: Deadlines) -> Intervals:
@@ -136,39 +137,15 @@ def _unsafe_among(faults: Faults, span: Span, times: Intervals, deadlines: Deadl
     return doubtful
 
 
-def _deeper(before: ClosureTables, after: ClosureTables, unsafe: Intervals) -> Worsening | None:
-    """Of times that are `unsafe` on both days, one at which more are missing.
-
-    They are cut into stretches, and the deepest moment of each is compared. That is exact if they are cut
-    wherever anything changes. Where that is too often, it still shows that no stretch has a new low.
-    """
-    changes = [before.spans.reshape(-1)]
-    changes += [before.time[first:last] for first, last in before.periods[["first", "last"]].tolist()]
-    moved = _moved(before.timeline, after.timeline)
-    cuts = np.unique(
-        np.concatenate([unsafe.reshape(-1), _some(np.concatenate(changes), unsafe), _some(moved, unsafe)])
-    )
-    for since, until in np.column_stack([cuts[:-1], cuts[1:]])[covering(unsafe, cuts[:-1]) > 0].tolist():
-        deepest = worst_failure(replace(after, since=since, until=until))
-        if deepest is None or deepest.missing == 1:  # An unsafe time lacked one before, too.
-            continue
-        then = worst_failure(replace(before, since=deepest.time, until=deepest.time + 1))
-        missed = then.missing if then else 1
-        if deepest.missing > missed:
-            return Worsening(deepest.time, missing=(missed, deepest.missing))
-    return None
-
-
-def _some(times: NDArray[np.int64], among: Intervals) -> NDArray[np.int64]:
-    """The times that lie in the intervals, thinned out evenly if they are many."""
-    times = np.unique(times[covering(among, times) > 0])
-    return times[:: len(times) // _MOST_CUTS + 1]
-
-
-def _moved(before: Timeline, after: Timeline) -> NDArray[np.int64]:
-    """The times at which the two days do not have equally many arrivals and leavings."""
-    old, new = (timeline.itinerary.stops.view(np.int64) for timeline in (before, after))
-    times, position = np.unique(np.concatenate([old, new]), return_inverse=True)
-    balance = np.bincount(position, np.repeat([-1, 1], [len(old), len(new)]), len(times))
-    moved: NDArray[np.int64] = times[balance != 0]
-    return moved
+def _deeper(before: Depths, after: Depths) -> Worsening | None:
+    """The start of the last stretch of closure times in which more are missing."""
+    since, until = after.times[0], after.times[-1]
+    times = np.union1d(before.times, after.times)
+    times = times[(since <= times) & (times < until)]
+    was, now = before.at(times), after.at(times)
+    # With recovery, a time that failed before can have had no shortage that every grounding leaves.
+    was = np.maximum(was, 1)
+    if not len(deeper := np.flatnonzero(now > was)):
+        return None
+    last = deeper[-1]
+    return Worsening(int(times[last]), missing=(int(was[last]), int(now[last])))

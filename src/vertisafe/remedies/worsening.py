@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from vertisafe.analysis.barred import barred_sentence
 from vertisafe.analysis.question import Question, ask
@@ -28,8 +29,7 @@ def why_worse(network: Network, before: Schedule, after: Schedule, **terms: Any)
     around it, its alternate's closure counts only from its landing on.
     """
     question = ask(network, after, **terms)
-    old = _faults(question, before.without_aircraft() if question.options.ignore_aircraft else before)
-    new = _faults(question, question.schedule)
+    old, new = _faults(question, before.without_aircraft() if question.options.ignore_aircraft else before)
     if barred := newly_barred(old, new):
         return barred_sentence(barred, after.notation)
     if overload := new_overload(old, new):
@@ -78,10 +78,18 @@ def why_closure_is_worse(question: Question, number: int, worse: Worsening, chec
     return reason if worse.proven else f"recovery was not settled within the time limit, so {reason}"
 
 
-def _faults(question: Question, day: Schedule) -> Faults:
-    network, flown = question.network, np.flatnonzero(np.bincount(day.route)).tolist()
-    checker = Checker(
-        network, day.routes, flown, question.closures, question.options,
-        named=day.names_aircraft, off_limits=off_limits(network, day),
+def _faults(question: Question, before: Schedule) -> tuple[Faults, Faults]:
+    """Of the day before and of the day asked about. Most changes let them share their rules."""
+    after, times = question.schedule, question.times
+    if before.routes == after.routes and before.names_aircraft == after.names_aircraft:
+        checker = _checker(question, after, np.append(before.route, after.route))
+        return Faults(checker.for_day(before), before, times), Faults(checker, after, times)
+    old, new = (Faults(_checker(question, day, day.route), day, times) for day in (before, after))
+    return old, new
+
+
+def _checker(question: Question, day: Schedule, flown: NDArray[np.int32]) -> Checker:
+    return Checker(
+        question.network, day.routes, np.unique(flown).tolist(), question.closures, question.options,
+        named=day.names_aircraft, off_limits=off_limits(question.network, day),
     )  # fmt: skip
-    return Faults(checker, day, question.times)
