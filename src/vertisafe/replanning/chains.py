@@ -30,13 +30,14 @@ class Chains:
 
     @staticmethod
     def of(entries: NDArray[Any], caps: NDArray[np.int64]) -> "Chains":
-        entries = entries[caps[entries["chain"]] != UNLIMITED]
-        return Chains(entries[np.lexsort((entries["change"] > 0, entries["time"], entries["chain"]))], caps)
+        # With records, `compress` and `take` are several times faster than an index.
+        entries = entries.compress(caps[entries["chain"]] != UNLIMITED)
+        order = np.lexsort((entries["change"] > 0, entries["time"], entries["chain"]))
+        return Chains(entries.take(order), caps)
 
     def among(self, is_kept: NDArray[np.bool_]) -> NDArray[Any]:
         """The fixed entries, and those of some arcs."""
-        kept: NDArray[Any] = self.entries[np.append(is_kept, True)[self.entries["arc"]]]
-        return kept
+        return self.entries.compress(np.append(is_kept, True)[self.entries["arc"]])
 
     def with_limit(self, arcs: NDArray[np.integer], weights: NDArray[np.integer], cap: int) -> "Chains":
         """With one more chain: the weighted sum of these arcs is at most `cap`."""

@@ -5,7 +5,7 @@ fly between two meetings can be exchanged whatever they do elsewhere, so each st
 """
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from itertools import pairwise
@@ -92,7 +92,7 @@ def _exchange(
     situation: Situation, roster: Roster, one: str, other: str, luck: Callable[[], float] = lambda: 0
 ) -> bool:
     """Share out two aircraft's hops in the best way, with `luck` added to each saving. True on a change."""
-    meetings = list(_meetings(roster, one, other))
+    meetings = _meetings(roster, one, other)
     if not meetings:
         return False
     first, second = roster.days[one], roster.days[other]
@@ -104,7 +104,7 @@ def _exchange(
 
     for number, ((i, j), (next_i, next_j)) in enumerate(pairwise([*meetings, (len(first), len(second))]), 1):
         left, right = first[i:next_i], second[j:next_j]
-        saved = _owned(right, one) + _owned(left, other) - _owned(left, one) - _owned(right, other)
+        saved = _saved(left, one, other) + _saved(right, other, one)
         if (saved + luck(), homecomings if number == len(meetings) else 0) > (0, 0):
             left, right = right, left
         mine += left
@@ -113,19 +113,27 @@ def _exchange(
     return (mine, yours) != (first, second)
 
 
-def _meetings(roster: Roster, one: str, other: str) -> Iterator[tuple[int, int]]:
+def _meetings(roster: Roster, one: str, other: str) -> list[tuple[int, int]]:
     """In order of time, each as the number of hops that either has flown."""
-    first, second = ([*(hop.end for hop in roster.days[name]), NEVER] for name in (one, other))
-    i = j = 0
-    while i < len(first) and j < len(second):
-        here, there = roster.stand(one, i), roster.stand(other, j)
-        if here.place == there.place and here.ready <= second[j] and there.ready <= first[i]:
-            yield i, j
-        if first[i] <= second[j]:
+    first, second = roster.days[one], roster.days[other]
+    (here, i_ready), (there, j_ready) = roster.stands[one], roster.stands[other]
+    meetings, i, j = [], 0, 0
+    while True:
+        i_leaves = first[i].end if i < len(first) else NEVER
+        j_leaves = second[j].end if j < len(second) else NEVER
+        if here == there and i_ready <= j_leaves and j_ready <= i_leaves:
+            meetings.append((i, j))
+        if i_leaves == j_leaves == NEVER:
+            return meetings
+        if i_leaves <= j_leaves:
+            here, i_ready = first[i].then
             i += 1
         else:
+            there, j_ready = second[j].then
             j += 1
 
 
-def _owned(hops: list[Hop], name: str) -> int:
-    return sum(hop.own == name for hop in hops)
+def _saved(hops: list[Hop], giver: str, taker: str) -> int:
+    """The swaps that it saves to hand these hops over."""
+    owners = [hop.own for hop in hops]
+    return owners.count(taker) - owners.count(giver)
