@@ -101,6 +101,8 @@ def _status(model: "Highs", has_steps: bool) -> Status:
     # No program here is unbounded.
     if status in (HighsModelStatus.kInfeasible, HighsModelStatus.kUnboundedOrInfeasible):
         return "infeasible"
+    if status == HighsModelStatus.kObjectiveBound:  # Nothing is as cheap as the caller has asked.
+        return "infeasible"
     if status == HighsModelStatus.kTimeLimit or (has_steps and status == HighsModelStatus.kIterationLimit):
         return "out of time"
     raise RuntimeError(f"HiGHS stopped with '{model.modelStatusToString(status)}'")

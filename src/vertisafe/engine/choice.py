@@ -8,9 +8,8 @@ Of two choices the *better* grounds fewer flights. If they ground as many, it is
 first flight to leave in which they differ. So one choice is the best, however it is found.
 """
 
-from collections.abc import Callable
-from itertools import pairwise
-from typing import Literal
+from collections.abc import Callable, Iterator
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,7 +17,8 @@ from numpy.typing import NDArray
 from vertisafe._deadline import Deadline
 from vertisafe.engine.exact import Instant, rows_using
 from vertisafe.engine.peaks import refresh_all
-from vertisafe.engine.program import Program, Solution
+from vertisafe.engine.program import Program
+from vertisafe.engine.ranking import OutOfTimeError, Ranking
 from vertisafe.engine.relief import Relief, take_halts
 from vertisafe.engine.search import decide
 from vertisafe.engine.state import SAFE, State
@@ -27,19 +27,16 @@ from vertisafe.model.time import NEVER
 
 Outcome = Literal["taken", "none exists", "unknown"]
 
-_HALVINGS = 10
-"""How often the hint to let a flight fly halves, from the first to leave to the last."""
-
 
 def _work_of(halts: int) -> int:
     """What a program with so many halts is taken to cost: a part to start it, and one that grows fast."""
     return 100 + halts**2 // 200
 
 
-def chosen_halts(s: State, instant: Instant, solution: Solution) -> NDArray[np.int32]:
-    """Per stint, the first halt that the solution takes, or its `last_row`."""
+def chosen_halts(s: State, instant: Instant, values: NDArray[Any]) -> NDArray[np.int32]:
+    """Per stint, the first halt that these values of the variables take, or its `last_row`."""
     halts = s.stints["last_row"].copy()
-    taken = np.array([row for row, variable in instant.halts.items() if solution.values[variable]], np.int32)
+    taken = np.array([row for row, variable in instant.halts.items() if values[variable]], np.int32)
     np.minimum.at(halts, s.rows["stint"][taken], taken)
     return halts
 
@@ -62,7 +59,7 @@ class Chooser:
         self.programs = 0
         self.work = 0
         self.proven_until = 0
-        """Until when the last "none exists" holds."""
+        """Until when the last proof holds."""
 
     def grounded(self) -> list[int]:
         """The halts of the flights that the choice in hand grounds, the first to leave first."""
@@ -71,63 +68,60 @@ class Chooser:
 
     def take_any(self, deadline: Deadline) -> Outcome:
         """Look for a choice that fits."""
-        return self._take(None, deadline)
+        while not deadline.passed:
+            program, instant = self._new_program()
+            # Any choice will do. The cost only steers it away from grounding everybody.
+            solution = program.solve(deadline, 1.0, self._pulse)
+            if solution.status == "infeasible":
+                self.proven_until = min(instant.expiry, self._next_easing())
+                return "none exists"
+            was_whole = self._watches_all()
+            if solution.found and self._adopt(chosen_halts(self._s, instant, solution.values)):
+                return "taken"
+            if not solution.found or was_whole:  # If it was whole, the solver's rounding has misled it.
+                break
+        return "unknown"
 
-    def take_better(self, deadline: Deadline) -> Outcome:
-        """Look for a better choice than that in hand, which must fit."""
-        return self._take(self.grounded(), deadline)
+    def take_best(self, deadline: Deadline) -> bool:
+        """Better the choice in hand, which must fit. Returns whether it is then proven to be the best."""
+        while not deadline.passed:
+            was_whole, (program, instant) = self._watches_all(), self._new_program()
+            try:
+                fits = all(map(self._adopt, self._better_choices(program, instant, deadline)))
+            except OutOfTimeError:
+                break
+            if fits:
+                self.proven_until = min(instant.expiry, self._next_easing())
+                return True
+            if was_whole:
+                break
+        return False
+
+    def _better_choices(
+        self, program: Program, instant: Instant, deadline: Deadline
+    ) -> Iterator[NDArray[np.int32]]:
+        """Ever better ones, as far as the watched places tell."""
+        variables, grounded = instant.halts, self.grounded()
+        order = [variables[halt] for halt in self._open_halts().tolist() if halt in variables]
+        ones = [variables[halt] for halt in grounded if halt in variables]
+        if len(ones) < len(grounded):  # No watched place needs the others on the ground.
+            yield chosen_halts(self._s, instant, np.isin(np.arange(program.model.getNumCol()), ones))
+        for values in Ranking(program.model, order, deadline, self._pulse).better_than(ones):
+            yield chosen_halts(self._s, instant, values)
 
     def _open_halts(self) -> NDArray[np.intp]:
         now, spans = self._s.run[0].now, self._s.spans[self._by_departure]
         return np.compress((spans[:, 0] <= now) & (now < spans[:, 1]), self._by_departure)
 
-    def _take(self, to_beat: list[int] | None, deadline: Deadline) -> Outcome:
-        s = self._s
-        while not deadline.passed:
-            program = Program()
-            instant = Instant(s, program, halt_cost=1, watched=self._watched)
-            gap = 1.0  # Any choice will do. The cost only steers it away from grounding everybody.
-            if to_beat is not None:
-                self._require_better(program, instant.halts, to_beat)
-                gap = 0.02 / max(len(to_beat), 1)
-            self.programs += 1
-            self.work += _work_of(len(instant.halts))
-            solution = program.solve(deadline, gap, self._pulse)
-            if solution.status == "infeasible":
-                self.proven_until = min(instant.expiry, self._next_easing())
-                return "none exists"
-            if not solution.found:
-                break
-            was_whole = self._watched[ANYWHERE + 1 :].all()
-            if self._adopt(chosen_halts(s, instant, solution)):
-                return "taken"
-            if was_whole:  # The solver's rounding has misled it.
-                break
-        return "unknown"
+    def _new_program(self) -> tuple[Program, Instant]:
+        program = Program()
+        instant = Instant(self._s, program, halt_cost=1, watched=self._watched)
+        self.programs += 1
+        self.work += _work_of(len(instant.halts))
+        return program, instant
 
-    def _require_better(self, program: Program, variables: dict[int, int], to_beat: list[int]) -> None:
-        """A choice gets ahead by grounding fewer, or else by letting one of `to_beat` fly.
-
-        It may ground another flight only if it is ahead by the time that this one leaves.
-        """
-        ahead = program.variables(len(to_beat) + 1)  # By its count, and then after each of `to_beat`.
-        program.require(dict.fromkeys(variables.values(), 1) | {ahead[0]: 1}, most=len(to_beat))
-        program.require({ahead[-1]: 1}, least=1)
-        for halt, (before, after) in zip(to_beat, pairwise(ahead), strict=True):
-            program.require({before: 1, after: -1}, most=0)
-            if halt in variables:
-                program.require({variables[halt]: 1, after: 1, before: -1}, most=1)
-        halts, is_grounded, passed = self._open_halts().tolist(), set(to_beat), 0
-        for halt in halts:
-            if halt in is_grounded:
-                passed += 1
-            elif halt in variables:
-                program.require({variables[halt]: 1, ahead[passed]: -1}, most=0)
-
-        # A hint that saves rounds: an early flight costs more, but all hints together less than one flight.
-        in_order = [variables[halt] for halt in halts if halt in variables]
-        hints = 0.5 ** np.linspace(0, _HALVINGS, len(in_order)) / (len(to_beat) + 1)
-        program.set_costs(in_order, 1 + hints)
+    def _watches_all(self) -> bool:
+        return bool(self._watched[ANYWHERE + 1 :].all())
 
     def _next_easing(self) -> int:
         """When the first row ends that now weighs on a watched place. Rows that start only add load."""

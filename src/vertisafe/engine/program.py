@@ -27,31 +27,28 @@ class Program:
     """Minimises a linear cost over whole numbers from 0. It can grow between solves."""
 
     def __init__(self) -> None:
-        self._solver = new_model()
+        self.model = new_model()
 
     def variable(self, cost: float = 0.0, most: float = 1.0) -> int:
         return self.variables(1, cost, most)[0]
 
     def variables(self, count: int, cost: float = 0.0, most: float = 1.0) -> range:
-        first, none = self._solver.getNumCol(), np.empty(0, np.int32)
+        first, none = self.model.getNumCol(), np.empty(0, np.int32)
         costs, lowest, highest = np.full(count, float(cost)), np.zeros(count), np.full(count, float(most))
-        self._solver.addCols(count, costs, lowest, highest, 0, np.zeros(count, np.int32), none, np.empty(0))
+        self.model.addCols(count, costs, lowest, highest, 0, np.zeros(count, np.int32), none, np.empty(0))
         whole = np.full(count, _WHOLE, np.uint8)
-        self._solver.changeColsIntegrality(count, np.arange(first, first + count, dtype=np.int32), whole)
+        self.model.changeColsIntegrality(count, np.arange(first, first + count, dtype=np.int32), whole)
         return range(first, first + count)
-
-    def set_costs(self, variables: list[int], costs: NDArray[np.float64]) -> None:
-        self._solver.changeColsCost(len(variables), np.array(variables, np.int32), costs)
 
     def require(self, terms: Mapping[int, float], least: float = -math.inf, most: float = math.inf) -> None:
         columns, factors = np.fromiter(terms, np.int32), np.fromiter(terms.values(), np.float64)
-        self._solver.addRow(least, most, len(columns), columns, factors)
+        self.model.addRow(least, most, len(columns), columns, factors)
 
     def require_all(self, factors: NDArray[Any], variables: NDArray[Any], most: NDArray[Any]) -> None:
         """That each row of `factors` times `variables` is at most its item of `most`."""
         rows, columns = np.nonzero(factors)
         starts = np.searchsorted(rows, np.arange(len(most))).astype(np.int32)
-        self._solver.addRows(
+        self.model.addRows(
             len(most), np.full(len(most), -math.inf), most.astype(np.float64), len(rows), starts,
             variables[columns].astype(np.int32), factors[rows, columns].astype(np.float64),
         )  # fmt: skip
@@ -60,8 +57,8 @@ class Program:
         self, deadline: Deadline = UNLIMITED, gap: float = 0.0, pulse: Callable[[], None] | None = None
     ) -> Solution:
         """A solution within the share `gap` of the least cost counts as optimal."""
-        self._solver.setOptionValue("mip_rel_gap", gap)
-        status = solve(self._solver, deadline, pulse)
-        solution = self._solver.getSolution()
+        self.model.setOptionValue("mip_rel_gap", gap)
+        status = solve(self.model, deadline, pulse)
+        solution = self.model.getSolution()
         found = bool(solution.value_valid) if status == "out of time" else status == "optimal"
         return Solution(status, np.rint(solution.col_value).astype(np.int64), found)

@@ -110,7 +110,7 @@ def least_short(tables: Tables, deadline: Deadline) -> NDArray[Any]:
         instant = Instant(s, program, shortfall.extra, shortfall.stranded, halt_cost=1)
         solution = program.solve(deadline)
         if solution.found:
-            halts = chosen_halts(s, instant, solution)
+            halts = chosen_halts(s, instant, solution.values)
             sources = part.rows["source"][halts[halts != part.stints["last_row"]]]
             halted += [(tables.since, tables.since + 1, source) for source in sources]
     return np.array(halted, HALTED)
@@ -231,15 +231,11 @@ class _Walk:
     def _make_best(self, following: int) -> int:
         """Better the choice in hand for as long as that can be done. Returns until when the answer stands."""
         now, chooser = self._run.now, self._chooser
-        while now >= self._best_until or chooser.grounded() != self._best:
-            outcome = "unknown"
-            if chooser.work < self._most_work:
-                outcome = chooser.take_better(self._deadlines.proving)
-            if outcome == "unknown":
+        if now >= self._best_until or chooser.grounded() != self._best:
+            if chooser.work >= self._most_work or not chooser.take_best(self._deadlines.proving):
                 self._unproven.append((now, following))
                 return following
-            if outcome == "none exists":
-                self._best, self._best_until = chooser.grounded(), chooser.proven_until
+            self._best, self._best_until = chooser.grounded(), chooser.proven_until
         return min(following, self._best_until)
 
     def _show(self, halts: NDArray[np.int32], now: int) -> None:

@@ -49,7 +49,7 @@ class PricedProgram(Program):
 
     def solve_exactly(self, deadline: Deadline) -> Solution | None:
         """The cheapest solution, or None if there is no proof of one by `deadline`."""
-        solver = self._solver
+        solver = self.model
         rows, columns = solver.getNumRow(), solver.getNumCol()
         try:
             return self._solve_by_digits(deadline)
@@ -74,7 +74,7 @@ class PricedProgram(Program):
             digits = {variable: price // unit % _BASE for variable, price in self._prices.items()}
             self._minimise(digits | carry)
             solution = self.solve(deadline)
-            if math.isfinite(floor := self._solver.getInfo().mip_dual_bound):
+            if math.isfinite(floor := self.model.getInfo().mip_dual_bound):
                 self.bound = max(self.bound, (carried + math.ceil(floor - 1e-3)) * unit)
             if solution.status != "optimal":
                 return None
@@ -91,7 +91,7 @@ class PricedProgram(Program):
             carry, carried, unit = {excess: _BASE}, rounded * _BASE, unit // _BASE
 
     def _minimise(self, costs: Mapping[int, int]) -> None:
-        columns = np.arange(self._solver.getNumCol(), dtype=np.int32)
+        columns = np.arange(self.model.getNumCol(), dtype=np.int32)
         factors = np.zeros(len(columns))
         factors[list(costs)] = list(costs.values())
-        self._solver.changeColsCost(len(columns), columns, factors)
+        self.model.changeColsCost(len(columns), columns, factors)
