@@ -83,8 +83,6 @@ class Hurry(NamedTuple):
     """For each part that only explains or improves, such as the proofs of the fewest groundings."""
     plans_until: int = NEVER
     """With recovery, an outlook says nothing of later closure times, other than which are tight."""
-    work_to_prove: int | None = None
-    """In place of `WORK_TO_PROVE`."""
 
 
 NO_HURRY = Hurry()
@@ -93,8 +91,7 @@ NO_HURRY = Hurry()
 def outlooks(question: Question, closures: Sequence[Closure], hurry: Hurry = NO_HURRY) -> Iterator[Outlook]:
     """One for each closure. What one leaves unused for its proofs goes to those after it."""
     limit = hurry.seconds or question.options.time_limit
-    work = WORK_TO_PROVE if hurry.work_to_prove is None else hurry.work_to_prove
-    ends, work_left = Deadline.after(limit), work if limit is None else math.inf
+    ends, work_left = Deadline.after(limit), WORK_TO_PROVE if limit is None else math.inf
     for done, closure in enumerate(closures):
         unsafe, tight = unsafe_and_tight(question.tables(closure))
         if question.options.recover:

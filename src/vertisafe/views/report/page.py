@@ -44,8 +44,6 @@ DATA_BYTES = 9_300_000
 """With the markup, under 10 MB."""
 GRID_PER_REMEDY_TIME = 4
 """Unless it is given its own, the grid has this many times the time for remedies."""
-_WORK_BESIDE_GRID = 15_000
-"""Proofs of the fewest groundings at every closure time would take longer than the grid."""
 _SCRIPTS = ("tools", "state", "clock", "timeline", "network", "pads", "cost", "answer", "folds", "grid")
 _DAY_SCRIPTS = ("rotations", "lanes", "days")
 _UNFOLDED = 12
@@ -84,8 +82,6 @@ def render(
     question, origin, omitted = result.question, origin or Origin(), list[str]()
     day, wording = operating_day(question), Wording(question)
     progress = progress or (lambda done, total: None)
-    if grid_time:
-        hurry = hurry._replace(work_to_prove=_WORK_BESIDE_GRID)
     # The grid is worked out in other processes. The rows share the cores, unless the user limits their time.
     is_shared = grid_time > 0 and question.options.time_limit is None
     with aside(lambda: timeline_rows(result, omitted, hurry), is_shared) as rows_when_done:
