@@ -5,8 +5,13 @@ import random
 from contextlib import closing
 
 import pytest
+from fastapi.testclient import TestClient
 
+import vertisafe
 from tests.service.desk import Desk, essence
+from tests.support import EXAMPLES
+from vertisafe.service.app import make_app
+from vertisafe.service.day import Day
 
 PORTS = "ABCD"
 NETWORK = """
@@ -103,6 +108,17 @@ def test_the_workbook_gives_the_services_verdict_after_any_changes(seed, tmp_pat
         desk.restart()
         assert [desk.get(part) for part in ("flights", "events", "shutdowns", "outages")] == before
         assert essence(desk.get("verdict")) == verdict
+
+
+def test_the_service_grounds_the_flights_that_the_command_does(tmp_path, run):
+    given = EXAMPLES / "tomorrow.xlsx"
+    with closing(Day(*vertisafe.load_day(given), tmp_path / "day.db", {"recover": True}, False)) as day:
+        client = TestClient(make_app(day))
+        for port, at in (("JRA", "06:39"), ("JFK", "08:00")):
+            own = client.get("/v1/plan", params={"close": port, "at": at, "time_limit": 60}).json()
+            theirs = json.loads(run("plan", given, "--close", port, "--at", at, "--recover", "--json").stdout)
+            assert theirs["grounded"] and theirs["optimal"]
+            assert all(own[key] == theirs[key] for key in ("grounded", "diversions", "cancelled", "losses"))
 
 
 def test_a_morning(tmp_path, run):
