@@ -1,16 +1,20 @@
 import random
 from dataclasses import replace
-from itertools import combinations_with_replacement
+from itertools import combinations_with_replacement, count
 
+import numpy as np
 import pytest
 
 import vertisafe
 from tests.remedies.questions import random_question
 from tests.remedies.test_pads import grown
 from tests.support import EXAMPLES, load
-from vertisafe._deadline import PASSED
+from vertisafe._deadline import PASSED, clock
+from vertisafe.analysis.examine import examine
 from vertisafe.analysis.question import ask
+from vertisafe.analysis.recovery import TIME_LIMIT
 from vertisafe.analysis.verify import answer
+from vertisafe.engine import Program, Solution
 from vertisafe.remedies.recovery import unrecoverable_time
 
 
@@ -83,7 +87,7 @@ def dilemma():
     data = {
         "network": {
             "ground_time": 1,
-            "vertiports": [{"id": port, "pads": count} for port, count in pads.items()],
+            "vertiports": [{"id": port, "pads": has} for port, has in pads.items()],
             "links": [
                 {"from": a, "to": b, "min_time": t, "max_time": t, "backups": c} for a, b, t, c, _ in legs
             ],
@@ -125,3 +129,37 @@ def test_the_first_check_of_a_repair_keeps_its_time_limit():
 def test_a_closure_that_is_not_swept_in_time_is_undecided():
     question = replace(ask(*dilemma(), recover=True), sweep_by=PASSED)
     assert {closure.verdict for closure in answer(question).closures} == {"undecided"}
+
+
+NO_MORE_PADS = {"A": 1, "B": 1, "E": 0}
+
+
+def test_pads_are_undecided_and_not_impossible_if_the_solver_never_ends(monkeypatch):
+    def use_up(program, deadline, *_):
+        while not deadline.passed:
+            pass
+        return Solution("out of time", np.zeros(0, np.int64), found=False)
+
+    proven = vertisafe.fewest_pads(*dilemma(), close="C", recover=True, ceiling=NO_MORE_PADS)
+    assert proven.headline().startswith("IMPOSSIBLE")
+    assert (proven.undecided, proven.to_dict()["verdict"]) == (False, "unsafe")
+    monkeypatch.setattr(clock, "source", count().__next__)
+    monkeypatch.setattr(Program, "solve", use_up)
+    found = vertisafe.fewest_pads(*dilemma(), close="C", recover=True, ceiling=NO_MORE_PADS)
+    assert found.headline().startswith("UNDECIDED")
+    assert (bool(found), found.undecided, found.to_dict()["verdict"]) == (False, True, "undecided")
+
+
+def test_a_closure_that_cannot_be_decided_does_not_hide_the_proof_that_no_pads_help(monkeypatch):
+    def never_the_first(question, closure, earlier, deadline, pulse=None):
+        if earlier is None or closure is not question.closures[0]:
+            return examine(question, closure, earlier, deadline, pulse)
+        ticks.append(deadline.left)
+        return earlier
+
+    ticks = [0]
+    monkeypatch.setattr(clock, "source", lambda: sum(ticks))
+    monkeypatch.setattr("vertisafe.analysis.examine.examine", never_the_first)
+    found = vertisafe.fewest_pads(*dilemma(), close=["C+E", "C"], recover=True, ceiling=NO_MORE_PADS)
+    assert found.headline().startswith("IMPOSSIBLE")
+    assert 0 < sum(ticks) < TIME_LIMIT / 10

@@ -1,11 +1,12 @@
 """Closures by the method asked for, on this machine."""
 
+from collections import deque
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from vertisafe._deadline import PASSED, Deadline, stop_if_abandoned
+from vertisafe._deadline import PASSED, UNLIMITED, Deadline, stop_if_abandoned
 from vertisafe._threads import run_all
 from vertisafe.analysis.question import Question
 from vertisafe.analysis.recovery import find_recoverable
@@ -28,6 +29,8 @@ Progress = Callable[[float, int], None]
 _WORTH_THREADS = 20_000
 """Windows. Below this, a closure is mostly Python, and threads only queue for the GIL."""
 _FEW = 64
+_FIRST_TURN = 1.0
+"""Seconds."""
 
 
 @dataclass(frozen=True)
@@ -149,6 +152,24 @@ def in_two_rounds(question: Question, examine_each: Callable[[Round], dict[int, 
 
 def examine_all(question: Question, deadline: Deadline, progress: Progress) -> list[Sweep]:
     return in_two_rounds(question, lambda asked: _each(question, asked, deadline, progress))
+
+
+def examine_until_unsafe(question: Question, deadline: Deadline, progress: Progress) -> list[Sweep]:
+    """The whole quick search, and then the integer program until one closure time is proven unsafe.
+
+    The closures take ever longer turns at it, so that a hard one does not hide an easy proof.
+    """
+    found = _each(question, dict.fromkeys(range(len(question.closures))), UNLIMITED, progress)
+    turns = deque((number, _FIRST_TURN) for number, sweep in found.items() if len(sweep.undecided))
+    is_unsafe = any(len(sweep.unsafe) for sweep in found.values())
+    while turns and not is_unsafe and not deadline.passed:
+        number, seconds = turns.popleft()
+        turn = deadline.within(seconds)
+        sweep = found[number] = examine(question, question.closures[number], found[number], turn)
+        is_unsafe = len(sweep.unsafe) > 0
+        if len(sweep.undecided) and turn.passed:
+            turns.append((number, 2 * seconds))
+    return [found[number] for number in range(len(found))]
 
 
 def _each(question: Question, asked: Round, deadline: Deadline, progress: Progress) -> dict[int, Sweep]:

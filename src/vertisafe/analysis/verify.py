@@ -6,7 +6,7 @@ from typing import Any
 from vertisafe._deadline import Deadline
 from vertisafe.analysis import recovery
 from vertisafe.analysis.closures import Close
-from vertisafe.analysis.examine import Progress, examine_all
+from vertisafe.analysis.examine import Progress, examine_all, examine_until_unsafe
 from vertisafe.analysis.overloads import find_overloads
 from vertisafe.analysis.question import Question, ask
 from vertisafe.analysis.recovery import warn_of_unused_limit
@@ -81,15 +81,20 @@ def answer(
     progress: Progress | None = None,
     executor: Any = None,
     deadline: Deadline | None = None,
+    *,
+    verdict_only: bool = False,
 ) -> Verification:
-    """`deadline` takes the place of the question's own time limit."""
+    """`deadline` takes the place of the question's own time limit.
+
+    For the `verdict_only`, one unsafe closure time is enough, and recovery may leave others undecided.
+    """
     deadline = deadline or recovery.deadline(question)
     overloads = find_overloads(question)
     if overloads or question.barred:
         return Verification(overloads, (), question)
     progress = progress or (lambda done, total: None)
     if executor is None:
-        sweeps = examine_all(question, deadline, progress)
+        sweeps = (examine_until_unsafe if verdict_only else examine_all)(question, deadline, progress)
     else:
         from vertisafe.analysis.remote import examine_on
 

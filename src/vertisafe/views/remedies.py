@@ -7,6 +7,7 @@ from vertisafe.analysis.plan import make_plan
 from vertisafe.analysis.question import Question
 from vertisafe.analysis.results import Verification
 from vertisafe.model.phrases import brief, closing, count, listing
+from vertisafe.model.spelling import Fix
 from vertisafe.model.time import format_minutes
 from vertisafe.remedies.booking.demand import Timetable
 from vertisafe.remedies.pads.fewest import Pads
@@ -73,7 +74,7 @@ def describe_pads(pads: Pads) -> Answer:
 
 def _pads_outcome(pads: Pads) -> str:
     if not pads:
-        return f"IMPOSSIBLE{_scope(pads.question)}: {pads.reason}"
+        return f"{'UNDECIDED' if pads.undecided else 'IMPOSSIBLE'}{_scope(pads.question)}: {pads.reason}"
     if not pads.extra:
         return f"SAFE{_limits(pads.verification)}: no extra pad is needed."
     proof = "proven the cheapest" if pads.optimal else "the best found"
@@ -85,7 +86,7 @@ def _pads_outcome(pads: Pads) -> str:
 
 
 def _pads_cost(pads: Pads) -> list[str]:
-    sentences = []
+    sentences = [f"A longer {Fix('time_limit').name} may settle it."] if pads.undecided else []
     if pads.open_cost:
         sentences.append(f"Cost: {pads.cost:,.15g}, of which {pads.open_cost:,.15g} for opening.")
     elif pads and pads.cost != pads.total:

@@ -11,6 +11,7 @@ from vertisafe._jit.policy import improving
 from vertisafe.analysis.closures import Close
 from vertisafe.analysis.examine import Progress
 from vertisafe.analysis.question import Question, ask
+from vertisafe.analysis.recovery import TIME_LIMIT
 from vertisafe.analysis.results import Checked, Verification
 from vertisafe.analysis.verify import answer
 from vertisafe.model.codes import Code
@@ -20,11 +21,18 @@ from vertisafe.model.options import Case, Rules
 from vertisafe.model.phrases import count
 from vertisafe.model.problems import is_whole
 from vertisafe.model.schedule import Schedule
-from vertisafe.remedies.common import confirm, decided, seconds, terms
+from vertisafe.remedies.common import confirm, seconds, terms
 from vertisafe.remedies.pads.obstacles import BareLeg, bare_legs, higher_rates_help
 from vertisafe.remedies.pads.prices import WIDEST_RATIO, whole_prices
 from vertisafe.remedies.pads.sizing import cheapest
 from vertisafe.remedies.reasons import why_unsafe
+
+_LEAST_TO_DECIDE = 2.0
+"""Seconds to find out whether any pads help, however short the time limit. No answer can do without that."""
+_UNDECIDED = (
+    "even with the most pads allowed, some closure times were not settled within the time limit. "
+    "Pads may help, or may not."
+)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -46,6 +54,8 @@ class Pads(Checked):
     """No safe answer costs less. It is `cost` if that is optimal."""
     bare_legs: tuple[BareLeg, ...] = ()
     """Where no pads help, the legs that lack an alternate."""
+    undecided: bool = False
+    """With recovery, whether the time ran out before it was known if any pads help."""
 
     def __bool__(self) -> bool:
         return self.reason is None
@@ -61,8 +71,11 @@ class Pads(Checked):
 
     def to_dict(self) -> dict[str, Any]:
         found = {"extra": dict(self.extra), "total": self.total, "optimal": self.optimal}
+        verdict = self.verification.verdict
+        if verdict == "undecided" and not self.undecided:
+            verdict = "unsafe"  # It is so with more pads.
         return (
-            self.question.to_dict(self.verification.verdict)
+            self.question.to_dict(verdict)
             | found
             | {
                 "cost": self.cost if self else None,
@@ -70,6 +83,7 @@ class Pads(Checked):
                 "opened": list(self.opened),
                 "bound": self.bound,
                 "bare_legs": [leg.to_dict() for leg in self.bare_legs],
+                "undecided": self.undecided,
             }
         )
 
@@ -103,7 +117,8 @@ def fewest_pads(
             not given.
         ceiling: By vertiport, the most pads that it may have in all.
         from_zero: Start every vertiport at no pads, unlimited ones too.
-        time_limit: Seconds after which to settle for a safe answer that may not be the cheapest.
+        time_limit: Seconds after which to settle for a safe answer that may not be the cheapest. With
+            `recover`, it also bounds the search for whether any pads help, which gets 60 by default.
         close, case, rules, horizon, at, together, area, ignore_aircraft, max_late, recover: As for `verify`.
 
     Returns:
@@ -154,10 +169,13 @@ def pads_for(
 
     enough = _most_useful(question.schedule)
     most = {port: min(most.get(port, math.inf), least[port] + enough) for port in has}
-    if obstacle := _why_impossible(question, least, most, bool(ceiling)):
+    deciding = Deadline.after(TIME_LIMIT if time_limit is None else max(deadline.left, _LEAST_TO_DECIDE))
+    if obstacle := _why_impossible(question, least, most, bool(ceiling), deciding):
         reason, legs = obstacle
-        unchanged = answer(replace(question, network=question.network.with_pads(has)))
-        return Pads({}, 0, False, network.with_pads(has), unchanged, reason, bare_legs=legs)
+        unchanged, undecided = _verdict_with(question, has, deciding), reason == _UNDECIDED
+        return Pads(
+            {}, 0, False, network.with_pads(has), unchanged, reason, bare_legs=legs, undecided=undecided
+        )
     peaks = dict(zip(network.index, question.timeline.periods["peak"].tolist(), strict=False))
     least = {port: max(pads, peaks[port]) for port, pads in least.items()}
 
@@ -236,23 +254,31 @@ def _prices(
     return of_pads, {port: prices[f"opening {port}"] for port in open_costs}
 
 
+def _verdict_with(question: Question, pads: Mapping[str, int], deadline: Deadline | None) -> Verification:
+    return answer(
+        replace(question, network=question.network.with_pads(pads)), deadline=deadline, verdict_only=True
+    )
+
+
 def pads_can_help(question: Question) -> bool:
-    """Whether some number of pads makes the schedule safe."""
+    """Whether some number of pads may make the schedule safe. False is proven."""
     network, enough = question.network, _most_useful(question.schedule)
     plenty = {port.id: port.pads + enough for port in network.vertiports if port.pads is not None}
-    return answer(replace(question, network=network.with_pads(plenty))).safe
+    return _verdict_with(question, plenty, None).verdict in ("safe", "undecided")
 
 
 def _why_impossible(
-    question: Question, least: dict[str, int], most: dict[str, int], capped: bool
+    question: Question, least: dict[str, int], most: dict[str, int], capped: bool, deadline: Deadline
 ) -> tuple[str, tuple[BareLeg, ...]] | None:
     """More pads never hurt, so if the most allowed do not help, none do."""
     if low := next((port for port in least if most[port] < least[port]), None):
         return f"a closure leaves {count(least[low], 'pad')} at {low}, more than its ceiling.", ()
-    richest = decided(replace(question, network=question.network.with_pads(most)))
+    richest = _verdict_with(question, most, deadline)
     if richest:
         return None
-    return _no_pads_help(richest, capped, higher_rates_help(richest)), bare_legs(richest)
+    if richest.verdict == "undecided":
+        return _UNDECIDED, ()
+    return _no_pads_help(richest, capped, higher_rates_help(richest, deadline)), bare_legs(richest)
 
 
 def _no_pads_help(richest: Verification, capped: bool, higher_rates_help: bool) -> str:

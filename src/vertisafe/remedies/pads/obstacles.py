@@ -5,12 +5,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from vertisafe._deadline import Deadline
 from vertisafe.analysis.results import ClosureResult, Verification
+from vertisafe.analysis.verify import answer
 from vertisafe.engine import DEMAND
 from vertisafe.model.closure import Closure
 from vertisafe.model.geography import distance_km
 from vertisafe.model.network import Link, Network
-from vertisafe.remedies.common import decided
 
 _NEAREST = 3
 
@@ -70,10 +71,11 @@ def _nearest_sites(network: Network, link: Link, closed: Closure) -> dict[str, f
     return {site: round(km, 1) for km, site in sites[:_NEAREST]}
 
 
-def higher_rates_help(richest: Verification) -> bool:
-    """Whether the landing rates are all that keeps it from being safe."""
+def higher_rates_help(richest: Verification, deadline: Deadline) -> bool:
+    """Whether the landing rates are shown to be all that keeps it from being safe."""
     network = richest.question.network
     if not network.landing_windows:
         return False
     unlimited = tuple(replace(port, max_landings=None) for port in network.vertiports)
-    return decided(replace(richest.question, network=replace(network, vertiports=unlimited))).safe
+    question = replace(richest.question, network=replace(network, vertiports=unlimited))
+    return answer(question, deadline=deadline, verdict_only=True).safe

@@ -128,6 +128,8 @@ class _Search:
         question = self._question
         network = question.network
         found = pads_for(question, network, {}, {}, False, self.seconds, self._watch())
+        if found.undecided:
+            return _not_found(title)
         if not found:
             return Remedy(title, "No number of pads helps", self._reason(found.reason))
         has, total = {port.id: port.pads or 0 for port in network.vertiports}, found.total or 0
