@@ -142,8 +142,7 @@ def read_sheet(
     _fill_merged(by_number, rows, top, notes.merged, size, file)
     known = {number for number, column in by_number.items() if word_key(column[top]) in expected}
     doubt_sheet(by_number, rows, top, known, notes, notices)
-    for column in columns:
-        doubt_typed_times(column[top], column[top + 1 :], rows[top + 1 :], notices)
+    doubt_typed_times(head[top], [column[top + 1 :] for column in columns], rows[top + 1 :], notices)
     headers = tuple(strings([column[top] for column in columns]))
     body = tuple(strings(column[top + 1 :]) for column in columns)
     place = None
