@@ -131,3 +131,31 @@ def test_a_name_in_the_vocabulary_is_a_doubt(header, cells):
 )
 def test_what_cannot_matter_is_none(header, cells):
     assert doubts(header, cells) == []
+
+
+@pytest.mark.parametrize(
+    ("header", "cells", "doubted"),
+    [
+        ("Kesto", "11 21 12 35 10 22", True),
+        ("列", "11 21 12 22 4 22", True),
+        ("Kesto", "11 21 12 22 10 22", False),
+        ("Matka", "33 66 33 66 33 66", False),
+        ("Hinta", "15 30 15 30 15 30", False),
+        ("Paikat", "11 11 11 11 11 11", False),
+        ("Fare", "11 21 12 35 10 22", False),
+        ("Crew", "11 21 12 35 10 22", False),
+        ("Booking ref", "11 21 12 35 10 22", False),
+    ],
+)
+def test_bare_numbers_that_are_mostly_the_travel_times(header, cells, doubted):
+    links = [{"from": "A", "to": to, "min_time": t, "max_time": t + 2} for to, t in (("B", 10), ("C", 20))]
+    ports = [{"id": id, "pads": 2} for id in "ABC"]
+    network = vertisafe.load_network({"ground_time": 5, "vertiports": ports, "links": links})
+    rows = [
+        {"origin": "A", "destination": "BC"[n % 2], "departure": f"{8 + n}:00", header: cell}
+        for n, cell in enumerate(cells.split())
+    ]
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", vertisafe.InputWarning)
+        found = vertisafe.load_schedule(rows, network).reading.doubts
+    assert [doubt.value for doubt in found] == [header] * doubted

@@ -28,6 +28,7 @@ from vertisafe.model.time import DAY, HOUR, MINUTE, SECOND, Notation, format_min
 
 _FIRST, _LAST, _ALL, _BETWEEN = slice(1), slice(-1, None), slice(None), slice(1, -1)
 _NEAR = HOUR
+_FEWEST_AGREEING = 4
 _REMARKS = {
     words.MAY_CANCEL: "its text may cancel {}: write 'cancelled' in a column 'status' if it does not fly",
     words.MAY_MOVE: "its text may move {}, taken to fly as listed: give the times and places that hold now",
@@ -201,7 +202,11 @@ class _Flights:
         notation = self.schedule.notation
         if column.sample.mostly(r"^\+1$"):
             return self._day_shift(column)
-        if notation.kind == "minutes" or self._is_label(column):
+        if self._is_label(column):
+            return None
+        if self._are_travel_times(column):
+            return self._flight_times(column)
+        if notation.kind == "minutes":
             return None
         if column.sample.mostly(r"^([0-2]?[0-9][.,][0-5][0-9]|[0-2][0-9][0-5][0-9])$"):
             gap, known = self._after(column.cells.str.replace("[.,]", ":"))
@@ -218,6 +223,18 @@ class _Flights:
             return None
         rows = column.where(known & (gap != 0))
         return rows and f"its numbers may be times that differ from the departures, in {rows}"
+
+    def _are_travel_times(self, column: Unread) -> bool:
+        """Whether most numbers lie within their own flight's travel times, and no one number could.
+
+        To rise with the travel time is not enough: so do distances, energy and fares.
+        """
+        minutes = column.cells.str.replace(",", ".", literal=True).cast(pl.Float64, strict=False).to_numpy()
+        least, most = self._durations.fastest / MINUTE, self._durations.slowest / MINUTE
+        within = column.filled & (minutes >= least) & (minutes <= most)
+        if within.sum() < max(_FEWEST_AGREEING, column.filled.sum() * 2 / 3):
+            return False
+        return bool(least[within].max() > most[within].min() + 1)
 
     def _day_shift(self, column: Unread) -> str | None:
         if re.search(r"utc|gmt|zone|tz", column.header.lower()):
