@@ -39,7 +39,15 @@ NO = _set("0 false f no n nein non falsch faux")
 UNLIMITED = _set("unlimited")
 PLACEHOLDERS = _set("- -- --- \N{EN DASH} \N{EM DASH} --:-- --:--:-- n/a #n/a na nan nat none null nil \\n")
 """Typed or exported where there is no value. These are compared in lower case, with their punctuation."""
-TOTALS = _set("total totals grandtotal subtotal sum summe gesamt gesamtsumme insgesamt totaal totale totalt")
+SUMMARIES = _meanings(
+    sum="total totals grandtotal subtotal sum summe gesamt gesamtsumme insgesamt totaal totale totalt somme "
+    "suma somma",
+    mean="average averages avg mean mittelwert durchschnitt ø moyenne promedio gemiddelde gemiddeld medel",
+    median="median médiane mediana",
+    min="min minimum",
+    max="max maximum",
+)
+"""What a row under a table may be called, by how its numbers follow from those above."""
 
 CANCELLED = _set(
     "cancelled canceled flightcancelled flightcanceled cancel cancellation cancelation canc cancld canx cnl "

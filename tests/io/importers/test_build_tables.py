@@ -207,3 +207,30 @@ def test_a_sites_offset_from_utc_is_applied_or_doubted():
     assert minutes("UTC offset") == 30
     with pytest.warns(InputWarning, match="time zones.*sites.timezone=Versatz"):
         assert minutes("Versatz") == 90
+
+
+@pytest.mark.parametrize(
+    "last",
+    [
+        "Average,150,30",
+        "Mean:,150,",
+        "Ø,150,30",
+        "Moyenne,150.0,30",
+        "Min,100,20/Max,200,40/Mittelwert,150,30",
+    ],
+)
+def test_a_mean_is_no_type(last):
+    network = build_network(SITES, types=table(f"type,speed,range/S,100,20/F,200,40/{last}"))
+    assert (network.types, network.reading.doubts) == (("S", "F"), ())
+
+
+@pytest.mark.parametrize("last", ["平均,166.7,", "Snitt,167,33", "Fleet average,167,", "Yhteensä,500,100"])
+def test_a_summary_is_told_by_its_numbers(last):
+    with pytest.warns(InputWarning, match="row 4: .* are the sums or means"):
+        build_network(SITES, types=table(f"type,speed,range/S,100,20/F,200,40/G,200,40/{last}"))
+
+
+@pytest.mark.parametrize("last", ["Medium,150,30", "Max,200,40", "Big,300,"])
+def test_a_type_may_lie_between_the_others(last):
+    network = build_network(SITES, types=table(f"type,speed,range/S,100,20/F,200,40/{last}"))
+    assert (len(network.types), network.reading.doubts) == (3, ())

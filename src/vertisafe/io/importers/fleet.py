@@ -8,9 +8,10 @@ from vertisafe.io.importers.settings import KILOMETRES, ImportSettings
 from vertisafe.io.names import Names
 from vertisafe.io.tables.match import Match
 from vertisafe.io.tables.schema import Column, Schema
+from vertisafe.io.tables.summaries import seems_a_summary, summary_called
 from vertisafe.io.tables.unread import Unread, account, harmless
 from vertisafe.io.values import Content, Known, Text
-from vertisafe.io.words import TOTALS, spaced, word_key
+from vertisafe.io.words import spaced
 from vertisafe.model.codes import Code
 from vertisafe.model.network import fold_id
 from vertisafe.model.spelling import Fix
@@ -55,12 +56,18 @@ def read_types(job: ImportJob, source: Any, range_km: float, sites: Names | None
             row.error(Code.MISSING_VALUE, "endurance", message)
         if name and fold_id(name) in types:
             row.error(Code.DUPLICATE, "type", f"'{name}' is listed twice")
-        elif name and word_key(name) in TOTALS and len(match.table) > 1:
-            message = f"the row '{name}' is taken for a sum, and left out; rename it if it is a type"
+        elif name and summary_called(name) and len(match.table) > 1:
+            message = f"the row '{name}' is taken for a summary, and left out; rename it if it is a type"
             match.notices.doubt(Code.UNREAD_ROW, message, row=row.number)
         elif name:
             barred = frozenset(row["cannot_use"] or ())
             types[fold_id(name)] = AircraftType(name, settings, row["range"] or range_km, barred)
+    if seems_a_summary(match.table) and (name := match.texts("type")[-1]) and not summary_called(name):
+        message = (
+            f"'{name}' is read as a type, but its numbers are the sums or means of those above; "
+            "delete the row, or move it up if it is a type"
+        )
+        match.notices.doubt(Code.IMPLAUSIBLE, message, row=int(match.table.rows[-1]))
     if not len(match.table):
         match.notices.error(Code.EMPTY, "the table lists no aircraft type")
     return list(types.values())

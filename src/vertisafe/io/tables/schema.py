@@ -1,7 +1,5 @@
 """How any table is matched and read: a `Schema` finds its columns, and the `Match` gives their values."""
 
-import math
-import re
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import KW_ONLY, dataclass
 from difflib import get_close_matches
@@ -9,14 +7,13 @@ from functools import cached_property
 from itertools import chain
 from typing import Any, Literal, NamedTuple
 
-import numpy as np
 import polars as pl
 
-from vertisafe.io import words
 from vertisafe.io.options import ReadOptions
 from vertisafe.io.tables.headers import dismissed_columns, mapped_columns, pairs_for
 from vertisafe.io.tables.match import Match
 from vertisafe.io.tables.reader import read_table
+from vertisafe.io.tables.summaries import drop_summaries
 from vertisafe.io.tables.table import Table
 from vertisafe.io.values import Content, Kind, Known
 from vertisafe.io.vocabulary import LANDING, OWN, TAKEOFF, VAGUE, Term, is_aside
@@ -160,7 +157,7 @@ class Schema:
             _Matcher(match).run()
             match.complete = notices.total == before
         if not self.exact:
-            _drop_totals(match)
+            drop_summaries(match)
         return match
 
     def fits(self, table: Table, known: Known = _NOTHING_KNOWN) -> bool:
@@ -359,32 +356,3 @@ class _Matcher:
                         row=self.table.header_row, value=header, suggestion=name, fixes=[fix],
                     )  # fmt: skip
                     break
-
-
-def _drop_totals(match: Match) -> None:
-    """Leave out a last row such as `Total,,12`. One that could also be a real row stays, with a doubt."""
-    table = match.table
-    if len(table) < 2:
-        return
-    last = [column[-1].strip() for column in table.columns]
-    texts = [text for text in last if text and not re.fullmatch(r"[0-9][0-9.,: ]*", text)]
-    if len(texts) != 1 or word_key(texts[0]) not in words.TOTALS:
-        return
-    if any(names.find(texts[0]) for names in match.known.ids.values()):
-        return
-    needed = [at for name, at in match.positions.items() if match.schema.columns[name].required]
-    sums = [
-        _is_sum(column) for column, text in zip(table.columns, last, strict=True) if text not in ("", *texts)
-    ]
-    is_whole, is_code = all(last[position] for position in needed), texts[0] == "SUM"
-    if not is_whole or (all(sums) and not is_code):
-        match.notices.note(f"In the {match.schema.name}, the row '{texts[0]}' is a sum, and is left out.")
-        match.take(np.arange(len(table) - 1))
-    elif not is_code:
-        message = f"the row '{texts[0]}' is read like the others; delete it if it is a sum"
-        match.notices.doubt(Code.IMPLAUSIBLE, message, row=int(table.rows[-1]))
-
-
-def _is_sum(column: pl.Series) -> bool:
-    numbers = column.str.strip_chars().str.replace(",", ".", literal=True).cast(pl.Float64, strict=False)
-    return numbers[-1] is not None and math.isclose(numbers[:-1].sum(), numbers[-1])
