@@ -1,5 +1,6 @@
 import random
 import shutil
+from pathlib import Path
 
 import pytest
 
@@ -318,3 +319,34 @@ def test_backups(feed):
 def test_refusals(feed, files, options, message):
     with pytest.raises(InputError, match=message):
         read(feed(**files), **options)
+
+
+def test_one_run_gives_the_errors_of_all_files(feed, tmp_path):
+    (pads := tmp_path / "pads.csv").write_text("id,pads\n*,many\n")
+    folder = feed(
+        "A 8:00, B 8:20",
+        "A 9:00, Z 9:20, B 9:10",
+        "A 10:00, C 10:75",
+        agency="agency_timezone\nAtlantis",
+        stops="stop_id,stop_lat,stop_lon\nA,1,1\nB,1,1.1\nC,95,1",
+        trips=["T1,R,WEEK,", "T2,R,WEEK,", "T3,R,EXTRA,"],
+        calendar_dates=["EXTRA,1.3.2024,1"],
+    )
+    with pytest.raises(InputError) as error:
+        import_gtfs(folder, "2024-03-01", pads=pads)
+    assert {(Path(one.file).stem, one.row, one.field) for one in error.value.problems} == {
+        ("agency", 2, "agency_timezone"),
+        ("calendar_dates", 2, "date"),
+        ("stops", 4, "stop_lat"),
+        ("stop_times", 5, "stop_id"),
+        ("stop_times", 6, "arrival_time"),
+        ("stop_times", 8, "arrival_time"),
+        ("stop_times", 8, "departure_time"),
+        ("pads", 2, "pads"),
+    }
+
+
+def test_a_missing_file_causes_no_errors_in_the_others(feed):
+    with pytest.raises(InputError) as error:
+        import_gtfs(feed("A 8:00, B 8:75", stops=None), "2024-03-01")
+    assert {one.code for one in error.value.problems} == {"missing-table", "bad-time"}

@@ -6,6 +6,8 @@ from datetime import date, datetime, time
 from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
+import numpy as np
+
 from vertisafe.io.importers.gtfs.feed import Feed
 from vertisafe.io.importers.gtfs.files import AGENCY, CALENDAR, CALENDAR_DATES, FEED_INFO, WEEK, ServiceDate
 from vertisafe.io.importers.settings import some
@@ -34,6 +36,7 @@ class Calendar:
             feed.notices.error(Code.MISSING_TABLE, "the feed has neither calendar.txt nor calendar_dates.txt")
         self._weeks: dict[str, tuple[int, int, list[bool]]] = {}
         self._exceptions: dict[int, dict[str, bool]] = {}
+        tables = [table for table in (weekly, dated) if table]
         if weekly:
             for row in _good_rows(weekly):
                 id, week = (
@@ -52,6 +55,12 @@ class Calendar:
                         Code.CONTRADICTION, "service_id", f"'{id}' is both added and removed on that date"
                     )
         self.services = set(self._weeks).union(*self._exceptions.values())
+        self.unsure = {
+            id
+            for table in tables
+            for id in table.texts("service_id").filter(np.isin(table.table.rows, table.notices.bad_rows()))
+        }
+        """The services with a faulty row, which may run on any day."""
 
     def running(self, day: int) -> set[str]:
         weekday = (day - 1) % 7

@@ -42,8 +42,11 @@ class CallReader:
     def read(self, rows: Sequence[Row]) -> list[Call] | None:
         """None if a row is at fault."""
         ordered = self._ordered(rows)
-        timed = None if ordered is None else self._timed(ordered)
-        if ordered is None or timed is None:
+        if ordered is None:
+            if all(row.faulty <= {"stop_id"} and row["stop_sequence"] is not None for row in rows):
+                _given_times(sorted(rows, key=lambda row: row["stop_sequence"]))  # For its errors.
+            return None
+        if (timed := self._timed(ordered)) is None:
             return None
         calls: list[Call] = []
         assumed = []

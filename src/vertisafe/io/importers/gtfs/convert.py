@@ -101,10 +101,9 @@ def import_gtfs(
         filters = _texts(routes), _texts(route_types)
         lines = read_routes(files, any(filters))
         timetable = TripReader(files, calendar, choose_routes(lines, *filters))
-        notices.raise_if_any()
         dates = timetable.require_service(asked)
         service = calendar.service_days(dates, zone)
-        trips = timetable.read({id for day in service for id in day.services}, stops)
+        trips = timetable.read({id for day in service for id in day.services} | calendar.unsure, stops)
         job.caveats += [*on_validity(files, dates), *timetable.on_empty_services(dates)]
 
         served = dict.fromkeys(port for trip in trips for port in trip.ports)
@@ -114,12 +113,13 @@ def import_gtfs(
             "route_id": {trip.route for trip in trips},
             "stop_id": [stop for stop, station in stations.items() if station in served],
         }
+        places = {id: stops.place(id) or () for id in served}
+        if not trips:
+            notices.raise_if_any()
         counts, on_pads = read_pads(job, served, stations, ((id, stops.name(id)) for id in served))
+        notices.raise_if_any()
         ground = settings.ground_time
-        ports = tuple(
-            Vertiport(id, counts[id], ground, stops.name(id), *stops.place(id) or ()) for id in served
-        )
-        files.notices.raise_if_any()
+        ports = tuple(Vertiport(id, counts[id], ground, stops.name(id), *places[id]) for id in served)
         doubt_places(stops, served, trips)
 
         named = read_aircraft(files, trips, wanted=aircraft)

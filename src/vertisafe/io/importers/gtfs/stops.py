@@ -24,6 +24,7 @@ class Stops:
     def __init__(self, feed: Feed) -> None:
         table = feed.table(STOPS)
         self.notices = table.notices
+        self.readable = table.complete and bool(table.table.headers)
         self.placeholders: set[str] = set()
         """The stops asked for whose coordinates are 0, 0 for want of real ones."""
         self._rows: dict[str, Row] = {}

@@ -60,6 +60,13 @@ class TripReader:
         self._filtered = routes is not None
 
     def require_service(self, days: range | None) -> range:
+        """A fault of the feed may be why nothing runs, so then only a missing date is refused."""
+        notices = self._feed.notices
+        if notices.total and days:
+            return days
+        if notices.total:
+            notices.error(Code.BAD_OPTION, f"choose a service day with {Fix('date').name}")
+            notices.raise_if_any()
         services = set(self._all.filter(self._chosen)["service_id"])
         if not services:
             which = " on the chosen routes" if self._filtered else ""
@@ -76,6 +83,7 @@ class TripReader:
         raise refusal(Code.EMPTY, f"no trip{which} runs on {when}; {dates}", self._feed.path)
 
     def read(self, services: Collection[str], stops: Stops) -> list[Trip]:
+        """Those without a fault. Errors are left in the feed's notices."""
         running = pl.col("service_id").is_in(list(services))
         rows: dict[str, Row] = {}
         ids = self._all.filter(self._chosen & running)["trip_id"].to_list()
@@ -83,6 +91,8 @@ class TripReader:
             if (id := row["trip_id"]) and rows.setdefault(id, row) is not row:
                 row.error(Code.DUPLICATE, "trip_id", f"'{id}' is also in an earlier row")
         times, frequencies = _by_trip(self._times, ids), _by_trip(self._frequencies, ids)
+        if not (stops.readable and self._times.complete):  # Every call would seem to be at fault.
+            return []
         reader = CallReader(stops)
         trips, short = [], []
         for id, row in rows.items():
@@ -92,7 +102,11 @@ class TripReader:
                 short.append(id)
             elif calls and route:
                 trips.append(Trip(id, route, row["service_id"], row["block_id"] or "", calls, headways))
-        self._feed.notices.raise_if_any()
+        if self._feed.notices.total:
+            for stop in dict.fromkeys(row["stop_id"] for own in times.values() for row in own):
+                if stop in stops.names.ids:
+                    stops.place(stops.station(stop))
+            return trips
         if not trips:
             raise refusal(
                 Code.EMPTY, f"no trip of that day calls at two stations ({some(short)})", self._feed.path
