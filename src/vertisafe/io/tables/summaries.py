@@ -32,24 +32,25 @@ def drop_summaries(match: Match) -> None:
             break
         found[at] = labels[0], how
     needed = [at for name, at in match.positions.items() if match.schema.columns[name].required]
-    dropped = []
-    for at, (label, how) in reversed(found.items()):
+    notes, kept = [], len(table)
+    for at, (label, how) in found.items():
         is_whole = all(table.columns[position][at].strip() for position in needed)
-        is_code = len(label) == 3 and label.isupper()
-        # `Total Energies` may be a heliport, so only a name that says nothing else is believed.
+        agreements = _agreements(table, at, min(found), how)
+        # `Total Energies` may be a heliport, and `SUM` or `AVG` the code of one.
         is_named = bool(summary_called(label)) or (len(found) > 1 and word_key(label) in SUMMARIES)
-        if is_whole and (is_code or not is_named):
-            continue
-        if is_whole and not all(_agreements(table, at, min(found), how)):
+        if is_whole and (not is_named or (len(label) == 3 and label.isupper())):
+            break
+        if is_whole and not all(agreements):
             message = f"the row '{label}' is read like the others; delete it if it only sums them up"
             match.notices.doubt(Code.IMPLAUSIBLE, message, row=int(table.rows[at]))
-        elif is_named or how not in _EXTREMES:
-            match.notices.note(
-                f"In the {match.schema.name}, the row '{label}' is a summary, and is left out."
-            )
-            dropped.append(at)
-    if dropped:
-        match.take(np.delete(np.arange(len(table)), dropped))
+            break
+        if not (is_named or (how not in _EXTREMES and any(agreements))):
+            break
+        notes.append(f"In the {match.schema.name}, the row '{label}' is a summary, and is left out.")
+        kept = at
+    if notes:
+        match.notices.notes += reversed(notes)
+        match.take(np.arange(kept))
 
 
 def seems_a_summary(table: Table) -> bool:
