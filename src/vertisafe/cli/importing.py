@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from vertisafe.cli import options as o
+from vertisafe.cli.inputs import sheet_keywords
 from vertisafe.cli.shell import DONE, guarded, refuse_doubts, report, show, tell
 from vertisafe.io.quoting import shell_line
 from vertisafe.model.codes import Code
@@ -41,7 +42,7 @@ _DIVERTING: o.Group = {
     "speed": o.option(str, "Cruise speed of a diversion, with --endurance. Default: as timetabled.", "KM/H"),
     "overhead": o.option(str, "Added to a diversion, with --endurance. Default 0.", "MINUTES"),
 }
-_READING = ("ignore_aircraft", "sheet", "decimal", "date_order", "time_format", "day", "skip_bad_rows")
+_READING = ("ignore_aircraft", "decimal", "date_order", "time_format", "day", "skip_bad_rows")
 _FORCE: o.Group = {"force": o.flag("--force", "Replace what an earlier run wrote."), **o.STRICT, **o.JSON}
 _IGNORE: o.Group = {
     "column": o.option(list[str], "Say that a column may be ignored; repeat for more.", "ignore=HEADER")
@@ -54,6 +55,11 @@ _FOLDER: o.Group = {
         ...,
     )
 }
+
+
+def _sheet_option(whose: str, example: str) -> Any:
+    text = f"The {whose} sheet, or another table's, as in {example}; repeat for more. "
+    return o.option(list[str], text + "ignore=NAME says that a sheet does not matter.", "[TABLE=]NAME")
 
 
 @app.command()
@@ -69,7 +75,7 @@ _FOLDER: o.Group = {
         )
     },
     {name: o.READING[name] for name in (*_READING, "column")},
-    {"sheet": o.option(str, "The timetable's sheet in a workbook.", "NAME")},
+    {"sheet": _sheet_option("timetable's", "sites=Ports")},
     _FOLDER,
     _FORCE,
     file=o.file("FILE", "Origins, destinations, departures, and arrivals or block times."),
@@ -83,9 +89,11 @@ _FOLDER: o.Group = {
 )
 def timetable(given: o.Given) -> int:
     """Import a table of departures and arrivals, with each flight's own times."""
+    from vertisafe.io.importers.sheets import BESIDE_TIMETABLE
     from vertisafe.io.importers.timetable import import_timetable
 
     options = _pick(given, *_ASSUMED, *_DIVERTING, *_READING, "sites", "margin", "timezone", "crs")
+    options |= sheet_keywords(given, BESIDE_TIMETABLE)
     return _import(given, lambda: import_timetable(given["file"], columns=given["column"], **options))
 
 
@@ -148,7 +156,7 @@ def vertisim(given: o.Given) -> int:
     candidates=o.option(Path, "Sites with no pads yet, to list as backups only.", "TABLE"),
     landing_window=o.option(str, "The time in which the sites' max_landings counts.", "MINUTES"),
     divert_time=o.option(str, "The longest from a closure to a diverted landing.", "MINUTES"),
-    sheet=o.option(str, "The sheet of a workbook.", "NAME"),
+    sheet=_sheet_option("sites'", "types=Fleet"),
     column=o.READING["column"],
     decimal=o.READING["decimal"],
     crs=o.option(str, "The reference system of x and y, such as EPSG:25832, or metres.", "CRS"),
@@ -157,6 +165,7 @@ def build(given: o.Given) -> int:
     """Make a network from a table of sites with coordinates."""
     from vertisafe.io.importers.pads import pads_file
     from vertisafe.io.importers.result import check_targets, network_summary, paths
+    from vertisafe.io.importers.sheets import BESIDE_SITES
     from vertisafe.io.importers.sites import build_network
     from vertisafe.io.network.writer import network_text, save_network
 
@@ -172,7 +181,8 @@ def build(given: o.Given) -> int:
         raise refusal(
             Code.BAD_OPTION, "--json prints the summary, so the network needs a file: add -o network.yaml"
         )
-    options = _pick(given, *_CRUISE, *_ASSUMED, "sites", "nearest", "sheet", "crs", "decimal")
+    options = _pick(given, *_CRUISE, *_ASSUMED, "sites", "nearest", "crs", "decimal")
+    options |= sheet_keywords(given, BESIDE_SITES)
     options |= _pick(given, "types", "candidates", "landing_window", "divert_time")
     network = build_network(range_km=given["range"], columns=given["column"], **options)
     refuse_doubts(given)
@@ -226,6 +236,9 @@ def _lines(summary: dict[str, Any]) -> Iterator[str]:
     yield ", ".join(parts)
     if summary["columns"]:
         yield from ("", "Columns:", *(f"  {_columns_line(table)}" for table in summary["columns"]))
+    if summary["unread"]:
+        names = ", ".join(f"'{sheet['name']}'" for sheet in summary["unread"])
+        yield from ("", f"Sheets not read: {names}")
     yield from ("", "Assumed, not measured:", *(f"  {line}" for line in summary["assumptions"]))
     call = "{trip} at {stop}: {event} at {time}, but the model has {earliest} to {latest}"
     outside = [call.format(**entry) for entry in summary.get("outside", ())]

@@ -1,6 +1,6 @@
 """From a command line to a checked question, and back to the command to run next."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
@@ -35,7 +35,7 @@ def load(given: Given) -> tuple["Network", "Schedule"]:
 
 def load_with(reader: Callable[..., _Flights], given: Given) -> tuple["Network", _Flights]:
     from vertisafe.io.day import read_day
-    from vertisafe.io.survey import SheetNames
+    from vertisafe.io.survey import TABLES
 
     if str(given["network"]) == str(given["schedule"]) == "-":
         message = "only one of the network and the schedule can come from standard input"
@@ -44,12 +44,17 @@ def load_with(reader: Callable[..., _Flights], given: Given) -> tuple["Network",
         raise refusal(Code.BAD_OPTION, "only one file can come from standard input")
     keywords = READING.keys() - {"column", "sheet", "strict"}
     options = {name: given[name] for name in keywords if given.get(name) not in (None, False)}
-    sheets = given.get("sheet") or ()
-    plain = [text for text in sheets if not SheetNames.is_pair(text)]
     options["columns"] = given.get("column")
-    options["sheets"] = [text for text in sheets if text not in plain]
-    options["sheet"] = plain[-1] if plain else None
-    return read_day(reader, given["network"], given["schedule"], options)
+    return read_day(reader, given["network"], given["schedule"], options | sheet_keywords(given, TABLES))
+
+
+def sheet_keywords(given: Given, tables: Collection[str]) -> dict[str, Any]:
+    """--sheet as the keywords `sheet`, for the main table, and `sheets`, for the other `tables`."""
+    from vertisafe.io.survey import SheetNames
+
+    texts = given.get("sheet") or ()
+    plain = [text for text in texts if not SheetNames.is_pair(text, tables)]
+    return {"sheet": plain[-1] if plain else None, "sheets": [text for text in texts if text not in plain]}
 
 
 def with_output(given: Given, replaces: str, inputs: "Inputs") -> Given:

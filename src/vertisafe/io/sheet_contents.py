@@ -49,9 +49,9 @@ class _Flight(NamedTuple):
 
 
 class WhatWasRead:
-    def __init__(self, network: Network, table: FlightTable) -> None:
-        self.network, self._fields = network, table.fields
-        self._count = len(table.table)
+    def __init__(self, network: Network, table: FlightTable | None) -> None:
+        self.network, self._fields = network, table.fields if table else {}
+        self._count = len(table.table) if table else 0
         self.ports = Names.of_vertiports(network)
 
     def _texts(self, field: str) -> list[str]:

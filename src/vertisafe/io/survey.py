@@ -3,7 +3,7 @@
 import hashlib
 import os
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from itertools import islice
@@ -66,22 +66,22 @@ _RESULTS = (
 class SheetNames:
     """What the user says of sheets: `links=Sectors`, or `ignore=Last week`."""
 
-    def __init__(self, sheets: SheetPairs | None) -> None:
+    def __init__(self, sheets: SheetPairs | None, tables: Collection[str] = TABLES) -> None:
         if isinstance(sheets, Mapping):
             sheets = [f"{table}={name}" for table, name in sheets.items()]
         self.texts = [sheets] if isinstance(sheets, str) else [str(text) for text in sheets or ()]
         self._pairs = []
         for text in self.texts:
-            if not self.is_pair(text):
-                message = f"must be TABLE=NAME or ignore=NAME; the tables are {', '.join(TABLES)}"
+            if not self.is_pair(text, tables):
+                message = f"must be TABLE=NAME or ignore=NAME; the tables are {', '.join(tables)}"
                 raise refusal(Code.BAD_OPTION, message, field="sheets", value=text)
             table, _, name = text.partition("=")
-            self._pairs.append((table_called(table, TABLES) or "ignore", name.strip()))
+            self._pairs.append((table_called(table, tables) or "ignore", name.strip()))
 
     @staticmethod
-    def is_pair(text: str) -> bool:
+    def is_pair(text: str, tables: Collection[str] = TABLES) -> bool:
         table, equals, _ = text.partition("=")
-        return bool(equals and (word_key(table) == "ignore" or table_called(table, TABLES)))
+        return bool(equals and (word_key(table) == "ignore" or table_called(table, tables)))
 
     def of(self, table: str) -> str | None:
         return next((name for one, name in reversed(self._pairs) if one == table), None)

@@ -7,7 +7,7 @@ others. A further list of rows in a JSON document counts as a sheet.
 
 import os
 import re
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 
 import polars as pl
@@ -47,9 +47,9 @@ _DAY = re.compile(r"[0-9]{1,2}[.-][0-9]{1,2}\.?|[0-9]{1,2}\.? ?[A-Z][a-z]{2}|[A-
 def account_for_network(source: object, notices: Notices, sheets: SheetPairs | None) -> None:
     """Note what became of each sheet or file of a network, once it is read."""
     is_folder = isinstance(source, str | os.PathLike) and os.fspath(source) != "-" and os.path.isdir(source)
-    places = [survey(str(source))] if is_folder else _workbooks(notices)[:1]
+    places = [survey(str(source))] if is_folder else opened_workbooks(notices)[:1]
     for place in filter(None, places):
-        notices.sheets += _accounts(place, notices)
+        notices.sheets += sheet_accounts(place, notices)
     unread = [sheet for sheet in notices.sheets if not sheet.read and sheet.holds in NETWORK]
     _doubt(unread, notices.sheets, notices, SheetNames(sheets))
 
@@ -62,12 +62,12 @@ def account_for_schedule(
     settings: Mapping[str, object],
 ) -> None:
     """As `account_for_network`, for the network's sheets as well. `settings` are those that were used."""
-    workbooks = _workbooks(notices)
+    workbooks = opened_workbooks(notices)
     every = {(sheet.identity, sheet.name): sheet for sheet in network.reading.sheets}
     for sheet in network.reading.sheets:
         if sheet.in_folder and (table := _read_as(os.path.join(sheet.identity, sheet.name), notices)):
             every[sheet.identity, sheet.name] = replace(sheet, holds=table, read=True)
-    for sheet in (sheet for place in workbooks for sheet in _accounts(place, notices)):
+    for sheet in (sheet for place in workbooks for sheet in sheet_accounts(place, notices)):
         if sheet.read or (sheet.identity, sheet.name) not in every:
             every[sheet.identity, sheet.name] = sheet
     for sheet in notices.sheets:  # The lists of JSON documents.
@@ -81,17 +81,14 @@ def account_for_schedule(
     networks |= {sheet.identity for sheet in network.reading.sheets}
     with_flights = {sheet.identity for sheet in every.values() if sheet.read and sheet.holds in FLIGHTS}
     own = {place.identity: place for place in workbooks if place.identity in with_flights}
-    chose_a_day = any(one.read and one.holds in FLIGHTS and _names_a_day(one.name) for one in every.values())
 
     def matters(sheet: SheetAccount) -> bool:
         if sheet.holds in NETWORK:
             return sheet.identity not in networks
         if sheet.holds in FLIGHTS and not sheet.in_document:
-            if sheet.identity not in own or (chose_a_day and _names_a_day(sheet.name)):
-                return False
-            place = own[sheet.identity]
-            put_away = any(one.hidden and one.name == sheet.name for one in place.found)
-            return not (put_away or _repeats(place, sheet, flights))
+            return sheet.identity in own and has_other_flights(
+                own[sheet.identity], sheet, flights, every.values()
+            )
         return sheet.holds in SIDE
 
     _doubt([one for one in every.values() if not one.read and matters(one)], notices.sheets, notices, names)
@@ -107,12 +104,12 @@ def account_for_schedule(
             _doubt_setting(key, text, settings[key], network, notices)
 
 
-def _workbooks(notices: Notices) -> list[Survey]:
+def opened_workbooks(notices: Notices) -> list[Survey]:
     opened = dict.fromkeys((data, file) for data, file, _ in notices.opened)
     return [survey_workbook(data, file) for data, file in opened]
 
 
-def _accounts(place: Survey, notices: Notices) -> Iterator[SheetAccount]:
+def sheet_accounts(place: Survey, notices: Notices) -> Iterator[SheetAccount]:
     opened = [name for data, _, name in notices.opened if data == place.data]
     for found in place.found:
         table = _read_as(source_name(place.source(found.name)), notices)
@@ -129,6 +126,17 @@ def _read_as(file: str | None, notices: Notices) -> str | None:
     """The table that was read from `file`, if any."""
     path = os.path.realpath(file or "")
     return next((one.table for one in notices.accounts if os.path.realpath(one.file or "") == path), None)
+
+
+def has_other_flights(
+    place: Survey, sheet: SheetAccount, flights: FlightTable, every: Iterable[SheetAccount]
+) -> bool:
+    """Whether an unread sheet of flights, beside those that were read, may be part of the same day."""
+    read = (one for one in every if one.read and one.holds in (*FLIGHTS, flights.match.schema.name))
+    if _names_a_day(sheet.name) and any(_names_a_day(one.name) for one in read):
+        return False
+    put_away = any(one.hidden and one.name == sheet.name for one in place.found)
+    return not (put_away or _repeats(place, sheet, flights))
 
 
 def _names_a_day(name: str) -> bool:
@@ -176,7 +184,7 @@ def _doubt(
         else:
             fixes = _reading_options(sheet, every)
             remedy = f"read it with {together(*fixes)}"
-        _tell(sheet, _described(table), remedy, fixes, notices)
+        doubt_unread(sheet, described(table), remedy, fixes, notices)
 
 
 def _doubt_contents(sheet: SheetAccount, read: WhatWasRead, flights: FlightTable, notices: Notices) -> None:
@@ -199,14 +207,14 @@ def _doubt_contents(sheet: SheetAccount, read: WhatWasRead, flights: FlightTable
             )
             if schema.name == "outages":
                 remedy += " (where a whole vertiport is shut, call it 'shutdowns', and give no pads)"
-    _tell(sheet, seeming.what, remedy, fixes, notices)
+    doubt_unread(sheet, seeming.what, remedy, fixes, notices)
 
 
 def _needed(table: str) -> str:
     return ", ".join(name for name, column in SIDE[table].columns.items() if column.required)
 
 
-def _tell(sheet: SheetAccount, what: str, remedy: str, fixes: Sequence[Fix], notices: Notices) -> None:
+def doubt_unread(sheet: SheetAccount, what: str, remedy: str, fixes: Sequence[Fix], notices: Notices) -> None:
     notices.doubt(
         Code.UNREAD_TABLE,
         f"the {sheet.noun} '{sheet.name}' is not read, but seems to hold {what}; {remedy}, "
@@ -230,7 +238,7 @@ def _reading_options(sheet: SheetAccount, every: Sequence[SheetAccount]) -> list
     return [Fix(table, sheet.file), naming(table, sheet.name)]
 
 
-def _described(table: str) -> str:
+def described(table: str) -> str:
     return {"schedule": "flights", "fleet": "a fleet"}.get(table, table.replace("_", " "))
 
 

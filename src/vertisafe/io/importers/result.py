@@ -13,9 +13,11 @@ from vertisafe.io.network.writer import network_text
 from vertisafe.io.options import ReadOptions
 from vertisafe.io.output import write_files
 from vertisafe.io.schedule.writer import schedule_text
+from vertisafe.io.survey import SheetNames
 from vertisafe.io.tables.match import Match
 from vertisafe.io.tables.schema import Schema
 from vertisafe.io.text import source_name
+from vertisafe.io.unread_sheets import opened_workbooks, sheet_accounts
 from vertisafe.io.values import Known
 from vertisafe.model.codes import Code
 from vertisafe.model.network import Network, Route
@@ -37,9 +39,13 @@ class ImportJob:
     notices: Notices
     caveats: list[str] = field(default_factory=list)
     """What can change a verdict, and so stays with the network."""
+    sheets: SheetNames = field(default_factory=lambda: SheetNames(None))
+    chose_sites: bool = False
+    """Whether the user has named the sheet of the sites."""
 
     def read(self, schema: Schema, source: object, known: Known | None = None) -> Match:
         """Raises only if the source cannot be opened, and then with the errors of earlier tables too."""
+        source = self.sheets.within(source, schema.name)
         settings, notices = self.settings, self.notices.within(source_name(source))
         options = ReadOptions(pairs=settings.columns, encoding=settings.encoding, decimal=settings.decimal)
         try:
@@ -99,7 +105,13 @@ def network_summary(network: Network) -> dict[str, Any]:
             {"table": t.table, "file": t.file, "used": dict(t.used), "ignored": list(t.ignored)}
             for t in network.reading.columns
         ],
+        "unread": [
+            {"file": sheet.file, "name": sheet.name, "table": sheet.holds}
+            for sheet in network.reading.sheets
+            if not sheet.read
+        ],
         "warnings": [str(doubt) for doubt in network.reading.doubts],
+        "doubts": [doubt.to_dict() for doubt in network.reading.doubts],
     }
 
 
@@ -114,7 +126,12 @@ def with_reading(network: Network, job: ImportJob, harmless: Sequence[Problem] =
     ]
     assumptions = (*network.assumptions, *(f"{IN_DOUBT}{doubt}." for doubt in named))
     job.notices.doubts += harmless
-    reading = Reading(tuple(job.notices.accounts), tuple(dict.fromkeys(job.notices.doubts)))
+    notices = job.notices
+    # Without their rows, as these have been judged.
+    sheets = (
+        replace(one, head=()) for place in opened_workbooks(notices) for one in sheet_accounts(place, notices)
+    )
+    reading = Reading(tuple(notices.accounts), tuple(dict.fromkeys(notices.doubts)), sheets=tuple(sheets))
     return replace(network, assumptions=assumptions, reading=reading)
 
 

@@ -115,7 +115,7 @@ def read_sites(
 
     The ids that are `taken` belong to another table.
     """
-    match, ways, own_crs = _open(job, source, schema, sheet)
+    match, ways, own_crs = _open(job, job.sheets.within(source, schema.name), schema, sheet)
     if schema.one_of and len(match.table) > MOST_SITES:
         message = f"{len(match.table):,} sites are more than {MOST_SITES:,}; keep those of one region"
         raise refusal(Code.TOO_LARGE, message, match.notices.file)

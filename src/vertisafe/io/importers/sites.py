@@ -24,8 +24,10 @@ from vertisafe.io.importers.settings import (
     setting,
     surely,
 )
+from vertisafe.io.importers.sheets import BESIDE_SITES, doubt_sheets
 from vertisafe.io.importers.site_table import CANDIDATES, MOST_SITES, Sites, read_sites
 from vertisafe.io.names import Names
+from vertisafe.io.survey import SheetNames, SheetPairs
 from vertisafe.io.tables.headers import Columns, table_of
 from vertisafe.model.codes import Code
 from vertisafe.model.geography import SPHERE_ERROR, Distances, Point
@@ -59,6 +61,7 @@ def build_network(
     columns: Columns | None = None,
     crs: str | None = None,
     decimal: str | None = None,
+    sheets: SheetPairs | None = None,
 ) -> Network:
     """Make a network that links, both ways, the sites within range of each other.
 
@@ -85,6 +88,7 @@ def build_network(
             The fields of other tables are called `types.speed`, `candidates.id`, `pads.id` and so on.
         crs: The reference system of x and y, such as `"EPSG:25832"`, or `"metres"`.
         decimal: `"point"` or `"comma"`, where a number such as `1,500` leaves it open.
+        sheets: Those of other tables, as in `["types=Fleet"]`. `ignore=NAME` dismisses a sheet.
 
     Returns:
         The network. Its `assumptions` say what was assumed.
@@ -119,7 +123,9 @@ def build_network(
             message = f"'{table}.{name}' names a column of a table that is not given"
             raise refusal(Code.BAD_OPTION, message, field=Fix("column").name)
     with noticing() as notices:
-        job = ImportJob(settings, notices)
+        job = ImportJob(
+            settings, notices, sheets=SheetNames(sheets, BESIDE_SITES), chose_sites=sheet is not None
+        )
         with_rates = divert_time is not None
         built = read_sites(job, sites, crs=crs, sheet=sheet, with_rates=with_rates)
         more = Sites()
@@ -200,6 +206,7 @@ def build_network(
             harmless.append(Problem(message, built.file, code=Code.IMPLAUSIBLE))
         names = tuple(type.name for type in fleet if type.name)
         network = Network(tuple(ports), tuple(links), assumptions=tuple(assumptions), types=names, **times)
+        doubt_sheets(job, network)
         return with_reading(network, job, harmless)
 
 

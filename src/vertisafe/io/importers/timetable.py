@@ -12,11 +12,13 @@ from vertisafe.io.importers.backups import add_backups
 from vertisafe.io.importers.pads import pads_file, read_pads
 from vertisafe.io.importers.result import Imported, ImportJob, on_aircraft, paths, with_reading
 from vertisafe.io.importers.settings import GivenPads, ImportSettings, Number, listed, setting
+from vertisafe.io.importers.sheets import BESIDE_TIMETABLE, doubt_sheets
 from vertisafe.io.importers.site_table import TIMETABLE_SITES, Sites, read_sites
 from vertisafe.io.importers.timetable_reader import open_timetable, read_timetable
 from vertisafe.io.options import ReadOptions
 from vertisafe.io.schedule.reader import TableSource
 from vertisafe.io.schedule.skipping import skipping_bad_rows
+from vertisafe.io.survey import SheetNames, SheetPairs
 from vertisafe.io.tables.headers import Columns, column_pairs
 from vertisafe.io.text import source_name
 from vertisafe.io.times.column import Ticks
@@ -57,6 +59,7 @@ def import_timetable(
     time_format: str | None = None,
     day: str | datetime.date | None = None,
     skip_bad_rows: bool = False,
+    sheets: SheetPairs | None = None,
 ) -> Imported:
     """Import a flight for each row of a timetable, with its own travel time.
 
@@ -73,6 +76,7 @@ def import_timetable(
         columns: Headers by field. The fields of `sites` are called `sites.id` and so on.
         ignore_aircraft, sheet, encoding, decimal, date_order, time_format, day, skip_bad_rows: As in
             `load_schedule`.
+        sheets: As in `build_network`, for `sites` and `pads`.
 
     Returns:
         The `network`, whose `assumptions` say what was assumed, the `schedule`, `notes` and `save(folder)`.
@@ -97,7 +101,8 @@ def import_timetable(
             raise refusal(Code.BAD_OPTION, message)
 
     with noticing() as notices:
-        job = ImportJob(settings, notices)
+        names = SheetNames(sheets, BESIDE_TIMETABLE)
+        job = ImportJob(settings, notices, sheets=names, chose_sites=bool(names.of("sites")))
         known = Sites() if sites is None else read_sites(job, sites, TIMETABLE_SITES, crs=crs)
         notices.raise_if_any()
         job.caveats += known.assumptions
@@ -118,6 +123,7 @@ def import_timetable(
         flights.notices.raise_if_any()
         network, on_pads = _with_pads(network, schedule, known, job)
         links, on_backups = add_backups(network.vertiports, network.links, settings, known.distances(network))
+        doubt_sheets(job, network, flights)
 
     assumptions = [*on_pads]
     if lacking := [port for port in network.index if port not in known.timed]:
