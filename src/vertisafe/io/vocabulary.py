@@ -415,6 +415,16 @@ TABLES = {
 }
 """Each table, with the other usual names of its sheet or file."""
 
+# What a single reader asks of a header.
+DAY_HEADERS = ("day", "days", "weekday", "dayofweek", "dow", "serviceday", "departureday", "dayoffset")
+CANCEL_REASONS = ("cancelreason", "cancellationreason")
+ID_WORDS, KINDS = ("id", "no", "nr"), ("name", "type", "kind")
+ID_ENDING = f"({'|'.join(ID_WORDS)}|num|number|name)$"
+MAY_BE_DEADLINE = "latest|arriv"
+COUNTS_PADS = "pads|stands|(pad|stand) ?(count|cap)"
+NOT_PADS_OUT = "capacity|total|^pad$"
+UTC, ZONE = "utc|gmt", "zone|tz"
+
 _UNRELATED = (
     r"crew|pilot|captain|\bpic\b|besatzung|équipage|\b(fares?|price|cost|fees?|revenue|preis|polic(y|ies))\b"
     r"|booking|\bpnr\b|reservation|ticket|customer|client"
@@ -437,6 +447,10 @@ _KEYS = frozenset(
 
 def is_remark(header: str) -> bool:
     return bool(re.search(_REMARKS, spaced(header)))
+
+
+def is_reason(header: str) -> bool:
+    return bool(re.search("reason|cause|code|grund|motif", word_key(header)))
 
 
 def is_label(header: str) -> bool:

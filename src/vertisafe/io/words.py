@@ -34,11 +34,14 @@ TIME_UNITS = _meanings(
     hours="h hr hrs hour hours stunden heures horas",
     days="days",
 )
+OTHER_UNITS = _set("kt kts kn knots ktas mph nm nmi mi miles")
+"""Of speed and distance, which are read in km."""
 YES = _set("1 true t yes y x ja j oui sí si wahr vrai ✓ ✔")
 NO = _set("0 false f no n nein non falsch faux")
 UNLIMITED = _set("unlimited")
 PLACEHOLDERS = _set("- -- --- \N{EN DASH} \N{EM DASH} --:-- --:--:-- n/a #n/a na nan nat none null nil \\n")
 """Typed or exported where there is no value. These are compared in lower case, with their punctuation."""
+UNDECIDED = _set("? tba tbd unknown")
 SUMMARIES = _meanings(
     sum="total totals grandtotal subtotal sum summe gesamt gesamtsumme insgesamt totaal totale totalt somme "
     "suma somma",
@@ -71,6 +74,30 @@ EVENTS = _meanings(
     hold="hold holds held",
 )
 
+WEEKDAYS = (
+    "monday montag lundi lunes",
+    "tuesday dienstag mardi martes",
+    "wednesday weds mittwoch mercredi",
+    "thursday donnerstag jeudi jueves",
+    "friday freitag vendredi viernes",
+    "saturday samstag samedi",
+    "sunday sonntag dimanche",
+)
+WEEKDAY_LETTERS = {"m": 1, "w": 3, "f": 5}
+WEEKDAY_GROUPS = {
+    r"weekdays?|workdays?": "mon-fri",
+    r"weekends?": "sat-sun",
+    r"daily|dly|every ?day|all": "mon-sun",
+}
+SOME_DAYS = "daily|weekdays|weekends"
+WEEKDAY = r"(mo|di|tu|we|mi|th|do|fr|sa|su|so)([a-z]?|[a-z]*(day|tag|woch)|es|urs)\.?"
+"""These two tell a column of days."""
+CLOCK_SUFFIX = "uhr|lt|local"
+"""What may follow a time, and says nothing."""
+
+MOVED = "delay|late|divert|resched|retimed|postponed|early|return"
+DIVERTED = r"(?i)^diver(t|ted|ting|sion)$"
+"""These two are what a status may say of a flight."""
 MAY_CANCEL = (
     r"(?i)\b(cancell?ed|canx|cnld|cncld?|cxld|scrubbed|aog|annull?(é|ée|e|ee|iert|ato|ado)|storniert"
     r"|gestrichen|cancelad[oa]|cancellat[oa]|geannuleerd|f(ä|ae)llt aus|entfällt|ausgefallen"
@@ -82,6 +109,8 @@ MAY_MOVE = (
 )
 DENIAL = r"(?i)\b(not|never|if) (cancell?ed|delayed)\b"
 """These three are what a remark may say of a flight."""
+CLOSED = _set("closed closed_airport")
+"""Each surely closes a site, if it is the whole status or type."""
 NOT_OPEN = (
     r"(?i)^(?:(?:temporarily |permanently )?closed|inactive|planned|proposed|abandoned|disused|demolished"
     r"|decommissioned|suspended|unavailable|under construction|out of (?:service|use)|not operational"

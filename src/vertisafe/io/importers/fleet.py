@@ -11,7 +11,7 @@ from vertisafe.io.tables.schema import Column, Schema
 from vertisafe.io.tables.summaries import seems_a_summary, summary_called
 from vertisafe.io.tables.unread import Unread, account, harmless
 from vertisafe.io.values import Content, Known, Text
-from vertisafe.io.words import spaced
+from vertisafe.io.words import OTHER_UNITS, spaced
 from vertisafe.model.codes import Code
 from vertisafe.model.network import fold_id
 from vertisafe.model.spelling import Fix
@@ -32,7 +32,6 @@ TYPES = Schema(
     Column(terms.ENDURANCE, ties="listed"),
     Column(terms.CANNOT_USE, ties="listed"),
 )
-_OTHER_UNITS = {"kt", "kts", "kn", "knots", "ktas", "mph", "nm", "nmi", "mi", "miles"}
 
 
 class AircraftType(NamedTuple):
@@ -75,7 +74,7 @@ def read_types(job: ImportJob, source: Any, range_km: float, sites: Names | None
 
 def _refuse_other_units(match: Match) -> None:
     for field, unit in (("speed", "km/h"), ("range", "km")):
-        if _OTHER_UNITS.intersection(spaced(match.header(field)).split()):
+        if OTHER_UNITS.intersection(spaced(match.header(field)).split()):
             message = f"is read in {unit}, but its header is '{match.header(field)}'; convert the column"
             match.notices.error(Code.AMBIGUOUS_UNIT, message, row=match.table.header_row, field=field)
 

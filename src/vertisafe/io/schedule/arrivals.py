@@ -10,7 +10,7 @@ import numpy as np
 
 from vertisafe.io import InputWarning
 from vertisafe.io import vocabulary as terms
-from vertisafe.io.times.dates import TRAILING_OFFSET
+from vertisafe.io.times.dates import TRAILING_OFFSET, says_utc
 from vertisafe.io.times.durations import duration_like, parse_duration
 from vertisafe.io.times.parsing import HALF_DAY, parse_clock, split
 from vertisafe.io.vocabulary import header_unit
@@ -90,7 +90,7 @@ def new_arrivals(source: "Source", cells: list[str], departure: int, takes: int)
 
 
 def _in_utc(header: str) -> bool:
-    return word_key(header).endswith(("utc", "gmt", "zulu", "z"))
+    return says_utc(header) or word_key(header).endswith("z")
 
 
 def _moved(text: str, delay: int, header: str, notation: Notation, departure: int) -> tuple[str, int]:

@@ -12,13 +12,12 @@ from vertisafe.io.schedule.own_times import with_own_times
 from vertisafe.io.schedule.passengers import with_passengers
 from vertisafe.io.tables.table import Table
 from vertisafe.io.times.column import Mask
+from vertisafe.io.vocabulary import CANCEL_REASONS
 from vertisafe.io.words import word_key
 from vertisafe.model.network import Network
 from vertisafe.model.notices import Notices
 from vertisafe.model.record import DayRecord
 from vertisafe.model.schedule import OWN_TIMES, UNNAMED, UNSET, Schedule
-
-_REASON_HEADERS = ("cancelreason", "cancellationreason")
 
 
 def record_with_cancelled(
@@ -42,7 +41,7 @@ def record_with_cancelled(
 
 def _reasons(table: Table) -> list[str]:
     for header, cells in zip(table.headers, table.columns, strict=True):
-        if word_key(header) in _REASON_HEADERS:
+        if word_key(header) in CANCEL_REASONS:
             return cells.str.strip_chars().to_list()
     return [""] * len(table)
 

@@ -20,7 +20,6 @@ from vertisafe.model.spelling import Fix
 
 CALENDAR_FIELDS = ("days", "valid_from", "valid_until")
 OWN_FIELDS = ("max_late", "min_time", "max_time", "ground_time")
-_DAY_HEADERS = ("day", "days", "weekday", "dayofweek", "dow", "serviceday", "departureday", "dayoffset")
 
 
 def _are_distinct(cells: pl.Series) -> bool:
@@ -151,16 +150,16 @@ def _vital_field(match: Match, position: int) -> str | None:
     """The day, aircraft, route or deadline that an unread column seems to give."""
     header = match.table.headers[position]
     key = word_key(header)
-    if key in _DAY_HEADERS:
+    if key in terms.DAY_HEADERS:
         return "date"
-    bare = re.sub("(id|no|nr|num|number|name)$", "", key)
+    bare = re.sub(terms.ID_ENDING, "", key)
     for term in (terms.AIRCRAFT, terms.ROUTE):
         named = term.rank(header) is not None or (term is terms.AIRCRAFT and term.rank(bare) is not None)
         slip = term.is_misspelt(bare) and nearest(bare, [term.name])
         if term.name in match.schema.columns and (named or slip):
             return term.name
     if "deadline" in match.schema.columns and "deadline" not in match:
-        hinted = terms.DEADLINE.is_suspect(header) or re.search("latest|arriv", key)
+        hinted = terms.DEADLINE.is_suspect(header) or re.search(terms.MAY_BE_DEADLINE, key)
         if (hinted or terms.DEADLINE.is_misspelt(header)) and match.sample(position).allows(Content.TIMES):
             return "deadline"
     return None

@@ -10,6 +10,7 @@ from zoneinfo import ZoneInfo
 import numpy as np
 import polars as pl
 
+from vertisafe.io import words
 from vertisafe.io.schedule.columns import CALENDAR_FIELDS
 from vertisafe.io.schedule.flight_table import FlightTable
 from vertisafe.io.schedule.rows import FlightRows
@@ -27,17 +28,6 @@ from vertisafe.model.spelling import Fix
 from vertisafe.model.time import DAY, MINUTE, Notation
 
 EVERY_DAY = frozenset(range(1, 8))
-_NAMES = (
-    "monday montag lundi lunes",
-    "tuesday dienstag mardi martes",
-    "wednesday weds mittwoch mercredi",
-    "thursday donnerstag jeudi jueves",
-    "friday freitag vendredi viernes",
-    "saturday samstag samedi",
-    "sunday sonntag dimanche",
-)
-_LETTERS = {"m": 1, "w": 3, "f": 5}
-_GROUPS = {r"weekdays?|workdays?": "mon-fri", r"weekends?": "sat-sun", r"daily|dly|every ?day|all": "mon-sun"}
 
 
 def parse_weekdays(text: str) -> frozenset[int]:
@@ -50,7 +40,7 @@ def parse_weekdays(text: str) -> frozenset[int]:
         return EVERY_DAY
     if (days := _by_position(text)) is not None:
         return days
-    for pattern, span in _GROUPS.items():
+    for pattern, span in words.WEEKDAY_GROUPS.items():
         text = re.sub(rf"\b(?:{pattern})\b", span, text)
     text = re.sub(r"\b(and|only)\b", " ", re.sub(r" ?(-|\bto\b|\bthru\b|\bthrough\b) ?", "-", text))
     found: set[int] = set()
@@ -94,10 +84,10 @@ def _run_of_days(text: str) -> list[int]:
 def _day(word: str) -> int:
     if re.fullmatch("[1-7]", word):
         return int(word)
-    if word in _LETTERS:
-        return _LETTERS[word]
+    if word in words.WEEKDAY_LETTERS:
+        return words.WEEKDAY_LETTERS[word]
     for start in (word, word.removesuffix("s")):
-        for number, names in enumerate(_NAMES, 1):
+        for number, names in enumerate(words.WEEKDAYS, 1):
             if len(start) > 1 and any(name.startswith(start) for name in names.split()):
                 return number
     raise ValueError(word)

@@ -61,7 +61,7 @@ def with_outages(
         elif row["pads"]:
             outages.append(Outage(row["vertiport"], max(start, 0), end, row["pads"]))
     _doubt_pads_header(match)
-    account(match, any_other_column("an outage", labels=("name", "type", "kind")))
+    account(match, any_other_column("an outage", labels=terms.KINDS))
     stop_at_faults(match, options)
 
     pads = sum(outage.pads for outage in outages)
@@ -75,7 +75,7 @@ def with_outages(
 def _doubt_pads_header(match: Match) -> None:
     """Some names of a vertiport's pads would here be the pads that are left, or say which pad is out."""
     header = match.header("pads")
-    if "pads" not in match.settled and re.search("capacity|total|^pad$", word_key(header)):
+    if "pads" not in match.settled and re.search(terms.NOT_PADS_OUT, word_key(header)):
         fix = OUTAGES.fix("pads", header)
         message = f"column '{header}' is read as the number of pads that are out of use; if it is, give {fix}"
         match.notices.doubt(Code.ASSUMED, message, row=match.table.header_row, field="pads")

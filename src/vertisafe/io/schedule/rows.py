@@ -26,7 +26,7 @@ from vertisafe.model.schedule import UNNAMED, Schedule
 from vertisafe.model.spelling import Fix
 from vertisafe.model.time import Notation
 
-_PLACEHOLDERS = words.PLACEHOLDERS | {"?", "tba", "tbd", "unknown"}
+_PLACEHOLDERS = words.PLACEHOLDERS | words.UNDECIDED
 _MOST_DOUBTS = 20
 
 

@@ -45,7 +45,7 @@ def with_shutdowns(
 
 def account_for_shutdowns(match: Match) -> None:
     judges = {
-        **any_other_column("a shutdown", labels=("name", "type", "kind")),
+        **any_other_column("a shutdown", labels=terms.KINDS),
         terms.PADS: lambda _: "a shutdown stops all take-offs and landings; give single pads as outages",
     }
     account(match, judges)

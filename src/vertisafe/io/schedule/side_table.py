@@ -186,7 +186,7 @@ def any_other_column(subject: str, labels: Collection[str] = ()) -> Judges:
 
     def judge(column: Unread) -> str | None:
         match, last_word = column.match, spaced(column.header).rpartition(" ")[2]
-        if terms.is_aside(column.header) or last_word in ("", "id", "no", "nr", *labels):
+        if terms.is_aside(column.header) or last_word in ("", *terms.ID_WORDS, *labels):
             return None
         if not all(
             column.differs_from(match.texts(name), match.kind(name)).any() for name in match.positions

@@ -4,6 +4,7 @@ import re
 
 import numpy as np
 
+from vertisafe.io import vocabulary as terms
 from vertisafe.io import words
 from vertisafe.io.schedule.flight_table import FlightTable, filled
 from vertisafe.io.schedule.unflown_rows import NAMED_BY_A_WORD, cancelled_by_repair
@@ -15,7 +16,6 @@ from vertisafe.model.codes import Code
 from vertisafe.model.network import fold_id
 from vertisafe.model.spelling import Fix
 
-_MOVED = re.compile(r"delay|late|divert|resched|retimed|postponed|early|return")
 _SHOWN = 5
 
 
@@ -29,7 +29,7 @@ def read_cancelled(flights: FlightTable) -> Mask:
             cancelled |= np.array([meaning is True for meaning in meanings], np.bool_)[codes]
             unclear[field] = np.array([meaning is None for meaning in meanings], np.bool_)[codes]
     if "status" in unclear and "actual_destination" in flights.fields:  # That column says where to.
-        diverted = flights.fields["status"].str.contains(r"(?i)^diver(t|ted|ting|sion)$").to_numpy()
+        diverted = flights.fields["status"].str.contains(words.DIVERTED).to_numpy()
         unclear["status"] &= ~(diverted & filled(flights.fields["actual_destination"]))
     for field, rows in unclear.items():
         cancelled |= _may_be_withdrawn(flights, field, rows & ~cancelled)
@@ -58,9 +58,7 @@ def _meanings(flights: FlightTable, field: str, texts: list[str]) -> list[bool |
     meanings = [_is_cancelled(text, field) for text in texts]
     if None not in meanings:
         return meanings
-    reasons = field == "cancelled" and re.search(
-        "reason|cause|code|grund|motif", word_key(flights.header(field))
-    )
+    reasons = field == "cancelled" and terms.is_reason(flights.header(field))
     aircraft = (
         set(map(fold_id, flights.fields["aircraft"].unique())) if "aircraft" in flights.fields else set()
     )
@@ -76,7 +74,7 @@ def _doubt_unclear(flights: FlightTable, field: str, rows: Mask) -> None:
     header, said = flights.header(field), flights.fields[field].filter(rows).unique(maintain_order=True)
     shown = ", ".join(f"'{word[:40]}'" for word in said[:_SHOWN])
     remedy = "write just 'cancelled' for those that do not fly"
-    if all(_MOVED.search(word.casefold()) for word in said):
+    if all(re.search(words.MOVED, word.casefold()) for word in said):
         remedy = "give the times and places that hold now"
     message = (
         f"column '{header}' says {shown}, but such flights are taken to fly as listed; {remedy}, "

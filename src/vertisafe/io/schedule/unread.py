@@ -194,7 +194,7 @@ class _Flights:
 
     def _pads(self, column: Unread) -> str | None:
         """A flight's `Pad` is a place, and its `Capacity` seats."""
-        counts = re.search(r"pads|stands|(pad|stand) ?(count|cap)", words.spaced(column.header))
+        counts = re.search(terms.COUNTS_PADS, words.spaced(column.header))
         return "it gives a number of pads, which only the network sets" if counts else None
 
     def _numbers(self, column: Unread) -> str | None:
@@ -237,7 +237,7 @@ class _Flights:
         return bool(least[within].max() > most[within].min() + 1)
 
     def _day_shift(self, column: Unread) -> str | None:
-        if re.search(r"utc|gmt|zone|tz", column.header.lower()):
+        if re.search(f"{terms.UTC}|{terms.ZONE}", column.header.lower()):
             return self._zones(column)
         if terms.ARRIVAL.is_suspect(column.header) and "arrival" not in self.match:
             return None
@@ -264,7 +264,7 @@ class _Flights:
             return None
         gap, known = self._after(column.cells.str.extract(f"({LEADING_DATE})").fill_null("") + " 12:00")
         # A service day runs into the next morning, and a date in UTC may be a day ahead.
-        ahead = 2 * DAY if re.search("utc|gmt", column.header.lower()) else 14 * HOUR
+        ahead = 2 * DAY if re.search(terms.UTC, column.header.lower()) else 14 * HOUR
         rows = column.where(known & ((gap < -DAY) | (gap > ahead)))
         return rows and f"its dates are not those of the departures in {rows}"
 
@@ -272,7 +272,7 @@ class _Flights:
         header, settled = column.header, self.match.settled
         periods = [term for term in (terms.VALID_FROM, terms.VALID_UNTIL) if term.rank(header) is not None]
         if self.schedule.notation.kind == "dated":
-            repeating = column.sample.mostly(r"(?i)^([1.-]{7}|[0-7.-]{7}|daily|weekdays|weekends|\w+-\w+)$")
+            repeating = column.sample.mostly(rf"(?i)^([0-7.-]{{7}}|{words.SOME_DAYS}|\w+-\w+)$")
             return "each row is read as one flight, on its date" if repeating and not periods else None
         if terms.is_aside(header) or column.cells.n_unique() == 1:
             return None
@@ -394,4 +394,4 @@ class _Flights:
 
 
 def _clocks(cells: pl.Series) -> pl.Series:
-    return cells.str.replace(LEADING_DATE, "").str.replace(f"{TRAILING_OFFSET}| ?(uhr|lt|local)$", "")
+    return cells.str.replace(LEADING_DATE, "").str.replace(f"{TRAILING_OFFSET}| ?({words.CLOCK_SUFFIX})$", "")

@@ -13,13 +13,13 @@ _SAMPLE = 200
 _NUMBER = r"^[+-]?[0-9][0-9.,]*$"
 _CLOCK = (
     r"(?i)(^|[ T])[0-9]{1,3}([:h][0-5][0-9](:[0-9.]+)? ?([ap]m)?| ?[ap]m)"
-    r" ?(z|utc|uhr|lt|local|\(?[+-][0-9:]+\)?)?$"
+    rf" ?(z|utc|{words.CLOCK_SUFFIX}|\(?[+-][0-9:]+\)?)?$"
 )
-_DAY = r"(mo|di|tu|we|mi|th|do|fr|sa|su|so)([a-z]?|[a-z]*(day|tag|woch)|es|urs)\.?"
+_DAY = words.WEEKDAY
 _PATTERNS = {
     Content.DATES: LEADING_DATE + r"(00:00(:00)?)?$",
     Content.WEEKDAYS: (
-        rf"(?i)^([1.-][2.-][3.-][4.-][5.-][6.-][7.-]|daily|weekdays|weekends|{_DAY}([-,;/ ]+{_DAY})*)$"
+        rf"(?i)^([1.-][2.-][3.-][4.-][5.-][6.-][7.-]|{words.SOME_DAYS}|{_DAY}([-,;/ ]+{_DAY})*)$"
     ),
     Content.TIMES: _CLOCK,
     Content.ZONES: (
