@@ -1,10 +1,8 @@
 """A table of sites, or GeoJSON points as one, as vertiports."""
 
 import os
-import re
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
-from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -13,16 +11,16 @@ import polars as pl
 from vertisafe.io import vocabulary as terms
 from vertisafe.io import words
 from vertisafe.io.importers.geojson import GEOMETRY, is_geojson, parse_geojson, read_features
-from vertisafe.io.importers.places import OF_PLACES, ON_MAP, ONE_CELL, Places, Position, read_places
+from vertisafe.io.importers.places import ON_MAP, ONE_CELL, Places, Position, read_places
 from vertisafe.io.importers.result import ImportJob
-from vertisafe.io.importers.settings import listed
+from vertisafe.io.importers.site_doubts import NO_PADS_YET, doubt_rows, has_offsets, judges_of_sites
 from vertisafe.io.names import Names
 from vertisafe.io.tables.headers import table_of
 from vertisafe.io.tables.match import Mask, Match, Row
 from vertisafe.io.tables.reader import read_table, read_table_bytes
 from vertisafe.io.tables.schema import Column, Pairs, Schema
 from vertisafe.io.tables.table import Table
-from vertisafe.io.tables.unread import Judges, Unread, account
+from vertisafe.io.tables.unread import Unread, account
 from vertisafe.io.text import as_text, read_bytes, source_name
 from vertisafe.io.values import Content, Known, Length, Text, Zone
 from vertisafe.io.words import word_key
@@ -32,14 +30,11 @@ from vertisafe.model.network import Network, Vertiport, fold_id
 from vertisafe.model.notices import Notices
 from vertisafe.model.problems import refusal
 from vertisafe.model.spelling import Fix, together
-from vertisafe.model.time import HOUR, MINUTE
 
 MOST_SITES = 10_000
-_NO_PADS_YET = "a candidate has no pads yet; list a site that has some among the sites"
 _PLACES = (("lat", "lon"), ("lat_lon",), ("lon_lat",), ("coordinates",), ("x", "y"))
 _GROUND_TIMES = (("ground_time",), ("ground_time_min",), ("ground_time_s",))
 _RATES = ("max_landings", "landing_window")
-_UNUSUALLY_LONG = 3 * HOUR
 # OurAirports has a row number in `id` and the code that pilots use in `ident`.
 _BEFORE_NAME = "ident id vertiportid siteid stopid code vertiport site"
 _AFTER_NAME = (
@@ -123,7 +118,7 @@ def read_sites(
     ground = next(iter(_keep_one(match, _GROUND_TIMES)), "ground_time")
     if schema is CANDIDATES:
         _leave_unread(match, ["candidate"])
-        _leave_unread(match, ["pads"], _NO_PADS_YET)
+        _leave_unread(match, ["pads"], NO_PADS_YET)
     if not with_rates:
         divert_time = Fix("divert_time", "MINUTES")
         _leave_unread(
@@ -134,9 +129,7 @@ def read_sites(
     _choose_ids(match, ~closed)
     is_open = ~closed & ~_remarks(match, ~closed)
     rows = list(match.rows(counted=is_open))
-    _doubt_status(match, rows)
-    _doubt_leftovers(match, rows)
-    _doubt_seconds(match, rows, ground)
+    doubt_rows(match, rows, ground)
     _check_ids(match, rows, taken)
     _explain_guesses(match, rows, ("pads", ground, "candidate"))
     if schema is not CANDIDATES and match.complete and len(rows) < 2:
@@ -144,7 +137,7 @@ def read_sites(
     places = read_places(match, rows, way, own_crs if crs is None else str(crs).strip()) if way else Places()
     rows = [row for row in rows if row["id"]]
     match.know(Known({Content.VERTIPORTS: Names(row["id"] for row in rows)}))
-    account(match, _judges(job, match, ground), counted=is_open)
+    account(match, judges_of_sites(job, match, ground), counted=is_open)
 
     candidates = {row["id"] for row in rows if schema is CANDIDATES or row["candidate"]}
     ports = {}
@@ -165,7 +158,7 @@ def read_sites(
         )
     zones = {row["id"]: row["timezone"] for row in rows if row["timezone"]}
     assumptions = [places.assumption] if places.assumption else []
-    if _has_offsets(match):
+    if has_offsets(match):
         assumptions.append("The sites' offsets from UTC hold on this day, summer time included.")
     return Sites(
         ports,
@@ -304,64 +297,13 @@ def _other_ids(match: Match, counted: Mask) -> tuple[str, list[Fix]]:
     return f"{fix} takes the ids from a column in which all differ", [fix]
 
 
-def _judges(job: ImportJob, match: Match, ground: str) -> Judges:
-    options = {"pads": job.settings.pads, "ground_time": job.settings.given_ground_time}
-    found = {"pads": "pads" in match, "ground_time": ground in match}
-    defaulted = [name for name, given in options.items() if given is None and not found[name]]
-
-    def small_numbers(column: Unread) -> str | None:
-        """A column in any language may hold what a default stands in for."""
-        cells = column.cells.filter(column.filled)
-        if match.schema is not SITES or not defaulted or terms.is_label(column.header):
-            return None
-        if not column.affirms.any() or not cells.str.contains(r"^[1-5]?[0-9](\.0)?$").all():
-            return None
-        fixes = " or ".join(str(match.schema.fix(name, column.header)) for name in defaulted)
-        return f"its small whole numbers may belong where a default is used; {fixes} reads it"
-
-    judges = {
-        **OF_PLACES,
-        terms.REPEATS: small_numbers,
-        Content.NUMBERS: small_numbers,
-        Content.VERTIPORTS: _other_sites,
-    }
-    if match.schema is CANDIDATES:
-        judges[terms.PADS] = _planned_pads
-    if match.schema is TIMETABLE_SITES:
-        judges[terms.TIMEZONE] = judges[Content.ZONES] = _other_zones
-    return judges
-
-
-def _other_sites(column: Unread) -> str | None:
-    if 2 * column.differs_from(column.match.texts("id")).sum() > column.filled.sum():
-        return "it names other sites, and links and backups come from the distances alone"
-    return None
-
-
-def _planned_pads(column: Unread) -> str | None:
-    return _NO_PADS_YET if column.affirms.any() and not terms.is_aside(column.header) else None
-
-
-def _has_offsets(match: Match) -> bool:
-    return bool(match.texts("timezone").str.contains(r"(?i)^(utc|gmt)? ?[+-]?[0-9]").any())
-
-
-def _other_zones(column: Unread) -> str | None:
-    """Names of zones say more than offsets, as they know of summer time."""
-    match, cells = column.match, column.cells.filter(column.filled)
-    is_better = "timezone" not in match or (_has_offsets(match) and cells.str.contains("/").any())
-    if is_better and cells.n_unique() > 1:
-        return f"it may give the sites' time zones{column.advice('timezone')}"
-    return None
-
-
 # Rows
 
 
 def _closed(match: Match) -> Mask:
     closed = match.texts("name").str.contains(r"(?i)[(\[]closed[)\]]")
     for name in ("type", "status"):
-        closed |= match.texts(name).str.to_lowercase().is_in(["closed", "closed_airport"])
+        closed |= match.texts(name).str.to_lowercase().is_in(words.CLOSED)
     return np.asarray(closed.to_numpy())
 
 
@@ -404,49 +346,3 @@ def _explain_guesses(match: Match, rows: Sequence[Row], names: Sequence[str]) ->
             fix = match.schema.fix("ignore", header)
             message = f"is read as {name}; if it is something else, add {fix}"
             match.notices.error(Code.BAD_VALUE, message, field=header)
-
-
-def _doubt_status(match: Match, rows: Sequence[Row]) -> None:
-    for name in ("type", "status"):
-        unsure = [
-            row
-            for row in rows
-            if re.search(words.NOT_OPEN, row.text(name))
-            or (name == "status" and row.text(name).lower() in words.NO)
-        ]
-        if unsure:
-            header, sites = match.header(name), listed([row.text("id") for row in unsure], "site")
-            match.notices.doubt(
-                Code.UNCLEAR_STATUS,
-                f"column '{header}' says '{unsure[0][name]}' or the like for {sites}, taken as open; "
-                f"write `closed` to leave a site out, or add {match.schema.fix('ignore', header)}",
-            )
-
-
-def _doubt_leftovers(match: Match, rows: Sequence[Row]) -> None:
-    """Rows that are parked under a table, past a gap and only partly filled, may not be meant as sites."""
-    always_filled = set(match.positions)
-    for before, row in pairwise(rows):
-        always_filled = {name for name in always_filled if before.text(name)}
-        lacking = sorted(match.header(name) for name in always_filled if not row.text(name))
-        if lacking and row.number > before.number + 1 and row.number - 1 not in match.table.rows:
-            match.notices.doubt(
-                Code.IMPLAUSIBLE,
-                f"site {row.text('id')} stands apart under the table and has no '{lacking[0]}', but is read; "
-                "delete the row, or close the gap above it",
-                row=row.number,
-            )
-
-
-def _doubt_seconds(match: Match, rows: Sequence[Row], name: str) -> None:
-    header = match.header(name)
-    if name != "ground_time" or terms.GROUND_TIME.unit(header) or "min" in word_key(header):
-        return
-    bare = [row[name] for row in rows if row[name] and re.fullmatch("[0-9.,]+", row.text(name))]
-    if (longest := max(bare, default=0)) >= _UNUSUALLY_LONG:
-        seconds, minutes = (match.schema.fix(f"ground_time_{unit}", header) for unit in ("s", "min"))
-        match.notices.doubt(
-            Code.AMBIGUOUS_UNIT,
-            f"column '{header}' is read as minutes, up to {longest // MINUTE:,}, but may be seconds; "
-            f"{seconds} or {minutes} says so",
-        )
