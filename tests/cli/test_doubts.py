@@ -101,6 +101,6 @@ def test_a_hundred_columns_stay_one_short_line():
     ignored = tuple(f"A long\nheading of column number {number}" for number in range(100))
     reading = Reading((ColumnAccount("schedule", None, {"departure": "STD"}, ignored),))
     line = summary(Inputs(Reading(), reading, Notation(), (0, 0)))
-    assert line.endswith("and 96 more ignored.")
+    assert line.endswith("and 96 more (100 in all) ignored.")
     assert len(line) < 200
     assert "\n" not in line

@@ -39,3 +39,12 @@ def test_only_a_flight_behind_an_overdue_one_waits_for_its_aircraft():
         found = vertisafe.verify(network, vertisafe.load_schedule(flights, network, now=now)).to_dict()
         assert found["overdue"][0]["flight"] == "F1"
         assert found["knock_on"]["flight"] == waiting
+
+
+def test_a_list_that_is_cut_short_gives_its_total():
+    link = {"from": "A", "to": "B", "min_time": 8, "max_time": 10}
+    ports = [{"id": "A", "pads": 0}, {"id": "B", "pads": "unlimited"}]
+    network = vertisafe.load_network({"ground_time": 2, "vertiports": ports, "links": [link]})
+    flights = [{"flight": f"F{n}", "origin": "A", "destination": "B", "departure": 1} for n in range(12)]
+    plan = vertisafe.plan(network, vertisafe.load_schedule(flights, network), close="A+B", at=5)
+    assert " more (12 in all) would have no open backup" in plan.shortage.reason

@@ -5,8 +5,9 @@ import re
 from dataclasses import dataclass
 from typing import Any
 
+from vertisafe.analysis.lists import totalled
 from vertisafe.model.network import Network
-from vertisafe.model.phrases import brief, listing
+from vertisafe.model.phrases import brief
 from vertisafe.model.problems import Problem
 from vertisafe.model.reading import Checksum, ColumnAccount, Reading, SheetAccount
 from vertisafe.model.schedule import Schedule
@@ -97,9 +98,8 @@ def summary(inputs: Inputs) -> str:
             parts.append(f"{_ignored(account)} ignored in {account.table}")
     for noun in ("sheet", "file", "list"):
         if names := list(dict.fromkeys(s.name for s in inputs.unread if s.noun == noun)):
-            quoted = ", ".join(f"'{name}'" for name in names[:_MOST_UNREAD])
-            more = f" and {len(names) - _MOST_UNREAD:,} more" if len(names) > _MOST_UNREAD else ""
-            parts.append(f"{noun}{'s' if len(names) > 1 else ''} {quoted}{more} not read")
+            quoted = totalled([f"'{name}'" for name in names], _MOST_UNREAD)
+            parts.append(f"{noun}{'s' if len(names) > 1 else ''} {quoted} not read")
     return f"Read: {'; '.join(parts)}."
 
 
@@ -122,7 +122,7 @@ def _used(account: ColumnAccount) -> str:
 
 
 def _ignored(account: ColumnAccount) -> str:
-    return listing([_short(header) for header in account.ignored], _MOST_IGNORED)
+    return totalled([_short(header) for header in account.ignored], _MOST_IGNORED)
 
 
 def _short(header: str) -> str:

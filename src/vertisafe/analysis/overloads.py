@@ -3,8 +3,9 @@
 from dataclasses import dataclass
 from typing import Any
 
+from vertisafe.analysis.lists import totalled
 from vertisafe.analysis.question import Question
-from vertisafe.model.phrases import count, listing
+from vertisafe.model.phrases import count
 from vertisafe.model.time import NEVER, to_minutes
 from vertisafe.rules.feasibility import excesses
 
@@ -73,7 +74,7 @@ def find_overloads(question: Question) -> tuple[Overload, ...]:
 
 def booked(overload: Overload, most: int = 8) -> str:
     """The flights and the outages in an overload."""
-    parts = [listing(overload.flights, most)] if overload.flights else []
+    parts = [totalled(overload.flights, most)] if overload.flights else []
     if overload.outages:
         parts.append(f"{count(overload.outages, 'pad')} out of use")
     return ", plus ".join(parts)

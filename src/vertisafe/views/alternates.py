@@ -1,7 +1,8 @@
 """Each leg's alternates, as an answer."""
 
 from vertisafe.analysis.alternates import Alternate, Alternates, LegAlternates
-from vertisafe.model.phrases import count, interval, listing
+from vertisafe.analysis.lists import totalled
+from vertisafe.model.phrases import count, interval
 from vertisafe.model.time import Notation, format_minutes
 from vertisafe.views.answer import Answer, Table
 
@@ -65,4 +66,4 @@ def lasting(leg: LegAlternates, alternate: Alternate, notation: Notation) -> str
     gaps = [
         interval(notation, one.start, one.end) for one in leg.shut if one.vertiport == alternate.vertiport
     ]
-    return f"{until} except {listing(gaps)} (shutdown)" if gaps else until
+    return f"{until} except {totalled(gaps)} (shutdown)" if gaps else until

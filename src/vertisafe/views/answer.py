@@ -91,7 +91,8 @@ class Answer:
         if doubts := len(self.doubts):
             caveats.append(f"{count(doubts, 'doubt')} about the input")
         if question.overdue:
-            flights = listing([event.flight for event in question.overdue], _MOST_BESIDE)
+            late = [event.flight for event in question.overdue]
+            flights = listing(late) if len(late) <= _MOST_BESIDE else count(len(late), "flight")
             # The report splits a headline at its first colon.
             caveats.append(f"{flights.replace(': ', ' ')} overdue")
         if self.within_horizon and question.options.horizon is not None:

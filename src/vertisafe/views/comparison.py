@@ -2,10 +2,11 @@
 
 from collections.abc import Iterator, Sequence
 
+from vertisafe.analysis.lists import totalled
 from vertisafe.analysis.operating_day import operating_day
 from vertisafe.impacts.comparison import Comparison, Contrast
 from vertisafe.impacts.result import Impact
-from vertisafe.model.phrases import count, listing
+from vertisafe.model.phrases import count
 from vertisafe.model.spelling import Fix
 from vertisafe.views import impact_cases as said
 from vertisafe.views.advice import is_recovery_worth_trying
@@ -80,7 +81,9 @@ def _cost(result: Comparison) -> list[str]:
     sentences += _infeasible(result)
     for side in ("a", "b"):
         if ports := [str(one.vertiport) for one in result.closures if one.better == side]:
-            sentences.append(f"{_upper(_WINNERS[side])} fares better when {listing(ports, last='or')} shuts.")
+            sentences.append(
+                f"{_upper(_WINNERS[side])} fares better when {totalled(ports, last='or')} shuts."
+            )
     return sentences + _unlike(result) + assumed_period(result.impacts[0])
 
 
@@ -105,9 +108,9 @@ def _upper(text: str) -> str:
 def _unlike(result: Comparison) -> list[str]:
     """What keeps the two from being like for like."""
     sentences = [
-        f"Only {plan} has {listing(ports)}, which the overall cost leaves out."
+        f"Only {plan} has {totalled(ports)}, which the overall cost leaves out."
         if result.impacts[0].history is None
-        else f"Only {plan} has {listing(ports)}."
+        else f"Only {plan} has {totalled(ports)}."
         for plan, ports in zip(_PLANS, result.only, strict=True)
         if ports
     ]

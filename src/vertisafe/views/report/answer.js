@@ -158,7 +158,7 @@ function shortageTable(reason) {
     html("h2", {}, `Who needs the pads after a closure at ${format(reason.time)}`),
     node,
     ...reason.notes.map((words) => note(words)),
-    reason.more > 0 && leftOut(`The other ${number(reason.more)} are`),
+    reason.more > 0 && leftOut(`The last ${number(reason.more)} of ${count(rows.length + reason.more, "row")} are`),
   ];
 }
 

@@ -1,7 +1,8 @@
 """What would help on a day that is safe already, read from what the page has worked out anyway."""
 
+from vertisafe.analysis.lists import totalled
 from vertisafe.analysis.results import Verification
-from vertisafe.model.phrases import count, listing
+from vertisafe.model.phrases import count
 from vertisafe.views.report.grid import Grid
 from vertisafe.views.report.remedies import Remedy
 from vertisafe.views.report.wording import Wording
@@ -36,7 +37,7 @@ def _costliest(grid: Grid, wording: Wording) -> Remedy | None:
         return None
     return Remedy(
         "Guard against a shutdown first at",
-        listing(first, 3),
+        totalled(first, 3),
         f"{'It' if len(first) == 1 else 'Each'} loses most over the whole day: {most / total:.0%} of the "
         "grid's total.",
     )

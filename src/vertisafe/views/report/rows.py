@@ -171,7 +171,7 @@ def _shortage_summary(closure: ClosureResult, network: Network, names: dict[str,
         if busy := [names[crowd.vertiport] for crowd in shortage.crowds if crowd.of_landings]:
             if len(busy) < len(shortage.crowds):
                 return "too few pads and landings"
-            return f"too few landings at {listing(busy, 2)}"
+            return f"too few landings at {listing(busy) if len(busy) <= 2 else count(len(busy), 'site')}"
     if margin.vertiport is None:
         return "no open backup"
     if margin.pads == -1:
