@@ -3,8 +3,10 @@
 import os
 import subprocess
 import sys
+import threading
 import time
-from concurrent.futures import BrokenExecutor
+from concurrent.futures import BrokenExecutor, ThreadPoolExecutor
+from itertools import count
 
 import pytest
 
@@ -12,8 +14,10 @@ import vertisafe
 from benchmarks.cluster import loopback_cluster
 from tests.impacts.days import shuttle, table
 from tests.support import ROOT
+from vertisafe._deadline import clock
 from vertisafe._processes import Processes
 from vertisafe.analysis import remote
+from vertisafe.impacts.cases import Replanner
 
 HISTORY = table(("A", "2025-01-01 22:00", "2025-01-02 09:00"), ("B", "2025-01-04 08:00", "2025-01-04 12:00"))
 SCRIPT = """
@@ -67,3 +71,32 @@ def test_a_cluster_gives_the_same(monkeypatch):
         for options in ({"duration": 60}, {"history": HISTORY}):
             there = vertisafe.impact(*shuttle(), executor=client, **options)
             assert there.to_dict() == vertisafe.impact(*shuttle(), **options).to_dict()
+        check_that_it_gives_up(client, monkeypatch)
+
+
+def check_that_it_gives_up(executor, monkeypatch):
+    """The time runs out here once a few cases are back. No worker is told."""
+    now = [0]
+    monkeypatch.setattr(clock, "source", lambda: now[0])
+
+    def progress(done, total):
+        now[0] = 1000 if done >= 3 else 0
+
+    found = vertisafe.impact(*shuttle(), every=1, time_limit=999, progress=progress, executor=executor)
+    assert found.ranked[-1].verdict == "not reached"
+    assert any(case.verdict == "replanned" for case in found.cases)
+
+
+def test_a_case_that_overruns_the_time_limit_is_not_waited_for(monkeypatch):
+    begun, freed, run = count(), threading.Event(), Replanner.run
+
+    def stuck_at_the_fourth(*arguments):
+        if next(begun) == 3:
+            assert freed.wait(60)
+        return run(*arguments)
+
+    monkeypatch.setattr(Replanner, "run", stuck_at_the_fourth)
+    with ThreadPoolExecutor(1) as executor:
+        check_that_it_gives_up(executor, monkeypatch)
+        assert next(begun) <= 4
+        freed.set()

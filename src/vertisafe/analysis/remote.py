@@ -19,7 +19,7 @@ from pathlib import Path
 from typing import Any, NamedTuple, Protocol, TypeVar
 
 import vertisafe
-from vertisafe._deadline import GLANCE, Deadline, abandoned, stop_if_abandoned
+from vertisafe._deadline import GLANCE, UNLIMITED, Deadline, abandoned, stop_if_abandoned
 from vertisafe._threads import cores
 from vertisafe.analysis.examine import Progress, Round, Sweep, examine, in_two_rounds
 from vertisafe.analysis.question import Question
@@ -126,11 +126,17 @@ def _work(key: str, job: bytes | None, batch: _Batch) -> list[Any] | None:
 
 @contextmanager
 def working_on(
-    executor: Any, job: Job, deadline: Deadline, progress: Progress, largest_batch: int = _LARGEST_BATCH
+    executor: Any,
+    job: Job,
+    deadline: Deadline,
+    progress: Progress,
+    largest_batch: int = _LARGEST_BATCH,
+    wait_until: Deadline = UNLIMITED,
 ) -> Iterator[Callable[[Sequence[Any]], list[Any]]]:
     """Gives a function from items to their results. Items are begun in their order.
 
-    `executor` is a `concurrent.futures.Executor` or a `distributed.Client`.
+    `executor` is a `concurrent.futures.Executor` or a `distributed.Client`. An item that is not back by
+    `wait_until` has None for its result.
     """
     if not isinstance(executor, Executor) and not hasattr(executor, "scheduler_info"):
         raise refusal(
@@ -139,7 +145,9 @@ def working_on(
     key, pickled = f"{_CODE} {uuid.uuid4().hex}", pickle.dumps(job, pickle.HIGHEST_PROTOCOL)
     send = _on_executor if isinstance(executor, Executor) else _on_dask
     try:
-        yield lambda items: send(executor, key, pickled, _Batch(items, deadline), largest_batch, progress)
+        yield lambda items: send(
+            executor, key, pickled, _Batch(items, deadline), largest_batch, progress, wait_until
+        )
     finally:
         _run_of(key).abandoned.set()  # It reaches the workers that are threads of this process.
 
@@ -162,8 +170,12 @@ def _batches(whole: _Batch, workers: int, largest: int) -> list[_Batch]:
     return [_Batch(whole.items[first : first + size], whole.deadline) for first in range(0, total, size)]
 
 
+def _by_item(batches: list[_Batch], found: dict[int, list[Any]]) -> list[Any]:
+    return [one for n, batch in enumerate(batches) for one in found.get(n, [None] * len(batch.items))]
+
+
 def _on_executor(
-    executor: Executor, key: str, job: bytes, whole: _Batch, largest: int, progress: Progress
+    executor: Executor, key: str, job: bytes, whole: _Batch, largest: int, progress: Progress, until: Deadline
 ) -> list[Any]:
     """The first batch for each worker carries the job; later ones only if a worker says that it lacks it."""
     workers = getattr(executor, "_max_workers", None) or cores()
@@ -171,7 +183,7 @@ def _on_executor(
     waiting = [(number, number < workers) for number in reversed(range(len(batches)))]
     running: dict[Future[list[Any] | None], int] = {}
     try:
-        while waiting or running:
+        while (waiting or running) and not until.passed:
             while waiting and len(running) < workers:
                 number, with_job = waiting.pop()
                 running[executor.submit(_work, key, job if with_job else None, batches[number])] = number
@@ -185,10 +197,12 @@ def _on_executor(
     finally:
         for future in running:
             future.cancel()
-    return [one for number in range(len(batches)) for one in found[number]]
+    return _by_item(batches, found)
 
 
-def _on_dask(client: Any, key: str, job: bytes, whole: _Batch, largest: int, progress: Progress) -> list[Any]:
+def _on_dask(
+    client: Any, key: str, job: bytes, whole: _Batch, largest: int, progress: Progress, until: Deadline
+) -> list[Any]:
     """The job is a task of its own, so each worker fetches it once, and it outlives any worker."""
     futures: list[Any] = []
     try:
@@ -201,8 +215,9 @@ def _on_dask(client: Any, key: str, job: bytes, whole: _Batch, largest: int, pro
             client,
             futures,
             lambda done: progress(sum(len(batches[i].items) for i in done), len(whole.items)),
+            until,
         )
-        return [one for result in results for one in result]
+        return _by_item(batches, results)
     except ClusterError:
         raise
     except Exception as error:
@@ -237,15 +252,21 @@ def _threads(client: Any) -> dict[str, int]:
     return reply.result()
 
 
-def _gather(client: Any, futures: list[Any], report: Callable[[list[int]], None]) -> list[list[Any]]:
-    """The results. The cluster is watched until they are here, as finished ones die with their worker."""
+def _gather(
+    client: Any, futures: list[Any], report: Callable[[list[int]], None], until: Deadline
+) -> dict[int, list[Any]]:
+    """By number. The cluster is watched until they are here, as finished ones die with their worker."""
     staffed = asked = time.monotonic()
     results: Future[list[list[Any]]] = _in_background(lambda: client.gather(futures))
     while True:
         arrived = results.done()
-        report([number for number, future in enumerate(futures) if future.status == "finished"])
+        finished = [number for number, future in enumerate(futures) if future.status == "finished"]
+        report(finished)
         if arrived:
-            return results.result()
+            return dict(enumerate(results.result()))
+        if until.passed:
+            some = _gather(client, [futures[number] for number in finished], lambda done: None, UNLIMITED)
+            return dict(zip(finished, some.values(), strict=True))
         if (now := time.monotonic()) - asked > min(1.0, PATIENCE / 2):
             asked, staffed = now, now if _threads(client) else staffed
             if now - staffed > PATIENCE:

@@ -17,6 +17,9 @@ from vertisafe.model.schedule import Schedule
 from vertisafe.model.time import to_minutes
 from vertisafe.remedies.common import duration, seconds
 
+_FOR_A_VERDICT = 0.25
+"""The most of the time left that its search for groundings may take."""
+
 
 def compare(
     a: tuple[Network, Schedule],
@@ -39,7 +42,7 @@ def compare(
         recover: Let the verdicts keep further flights on the ground, as in `verify`.
         every: The minutes between closures; 60 by default. Both days get the closure times of either.
         max_late: The minutes by which a flight may leave late, in place of each network's `max_late`.
-        time_limit: The seconds for all the replans. Plan A may take half.
+        time_limit: The seconds for all the searches. Plan A may take half of what the verdicts leave.
         progress: Called with the cases done and their total, for one day and then for the other.
         executor: A `concurrent.futures.Executor` or a `distributed.Client` that runs the work.
         **options: The other keywords of `impact`, such as `duration` or `history`.
@@ -64,11 +67,13 @@ def compare(
     options |= {"max_late": max_late, "progress": progress, "executor": executor}
 
     deadline = Deadline.after(limit)
-    first = impact(*a, time_limit=None if math.isinf(limit) else limit / 2, **options)
-    second = impact(*b, time_limit=None if math.isinf(limit) else deadline.left, **options)
-    return Comparison(
-        names, (answer(asked_a, None, executor), answer(asked_b, None, executor)), (first, second)
+    verdict_a, verdict_b = (
+        answer(asked, None, executor, None if math.isinf(limit) else deadline.share(_FOR_A_VERDICT))
+        for asked in (asked_a, asked_b)
     )
+    first = impact(*a, time_limit=deadline.left / 2, **options)
+    second = impact(*b, time_limit=deadline.left, **options)
+    return Comparison(names, (verdict_a, verdict_b), (first, second))
 
 
 def _knowing(network: Network, other: Network) -> Network:

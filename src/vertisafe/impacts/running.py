@@ -22,8 +22,12 @@ from vertisafe.replanning.terms import Terms
 
 _LEAST_PATIENCE = 4.0
 """Seconds for a case, however many wait. In fewer, a large day gets no plan worth showing."""
+_FOR_SEARCHES = 0.95
+"""The share of the time limit. In the rest, the last cases are checked; what is not back then is given up."""
 _FLIGHTS_PER_PROCESS = 500
 """Starting a process takes about as long as replanning so many."""
+_SLOW_TO_STOP = 5_000
+"""Flights, from which one step of a replan takes seconds. A process can be ended in it, unlike a thread."""
 
 
 def replan_all(
@@ -36,16 +40,17 @@ def replan_all(
     executor: Any,
 ) -> dict[Scenario, Case]:
     """Each scenario once, and the day as it is."""
-    items = _in_order(question, scenarios)
-    fair_share = deadline.left * cores() / len(items)
-    patience = min(max(fair_share, _LEAST_PATIENCE), TIME_LIMIT, deadline.left)
+    items, searching = _in_order(question, scenarios), deadline.share(_FOR_SEARCHES)
+    fair_share = searching.left * cores() / len(items)
+    patience = min(max(fair_share, _LEAST_PATIENCE), TIME_LIMIT, searching.left)
     job = Replanner(_without_files(question), terms, patience, keep)
     with (
         warnings.catch_warnings(action="ignore", category=InputWarning),  # The day's doubts have been told.
         _workers(executor, len(items), len(question.schedule)) as workers,
-        working_on(workers, job, deadline, progress or _ignore, largest_batch=1) as results_of,
+        working_on(workers, job, searching, progress or _ignore, 1, wait_until=deadline) as results_of,
     ):
-        found: dict[Scenario, Case] = dict(zip(items, results_of(items), strict=True))
+        cases = zip(items, results_of(items), strict=True)
+    found: dict[Scenario, Case] = {item: case or Case("not reached", item.shutdowns) for item, case in cases}
     return {item: case.beyond(found[item.baseline]) for item, case in found.items()}
 
 
@@ -70,7 +75,7 @@ def _workers(executor: Any, cases: int, flights: int) -> Iterator[Any]:
         return
     count = min(cores(), cases, cases * flights // _FLIGHTS_PER_PROCESS)
     own: Executor
-    if count > 1 and _processes.can_start():
+    if (count > 1 or flights >= _SLOW_TO_STOP) and _processes.can_start():
         own = _processes.Processes(count, Replanner.__module__)
     else:
         own = ThreadPoolExecutor(1)

@@ -28,7 +28,7 @@ DURATION = 2 * HOUR
 _COLUMNS = 24
 """A longer day gets a column for every few hours."""
 _FLIGHTS_PER_SECOND = 250
-"""Of the time limit. A larger day gets hardly a cell, and overruns in steps that cannot be cut short."""
+"""Of the time limit. A larger day gets hardly a cell."""
 _SHADES = 5
 _NO_PLAN = {
     "none": ("none", "✕", "No replan exists."),
