@@ -42,11 +42,18 @@ def test_a_broken_pool_is_an_error(example):
         vertisafe.verify(*example, executor=pool)
 
 
-def test_a_cluster_gives_the_same_also_when_a_worker_dies_and_an_error_once_all_have(local, run, monkeypatch):
+def test_a_cluster_gives_the_same_also_when_a_worker_dies_and_an_error_once_all_have(
+    local, run, monkeypatch, tmp_path
+):
     pytest.importorskip("distributed")
     with loopback_cluster(2) as (address, _, workers), remote.cluster(address) as client:
         printed = run("verify", *FILES, "--cluster", address, "--json")
         assert (printed.exit_code, printed.stdout) == (1, run("verify", *FILES, "--json").stdout)
+        here, there = tmp_path / "here.json", tmp_path / "there.json"
+        run("verify", *FILES, "--recover", "--certificate", here)
+        run("verify", *FILES, "--recover", "--certificate", there, "--cluster", address)
+        assert '"ground"' in there.read_text()
+        assert (there.read_text(), run("check", there).exit_code) == (here.read_text(), 0)
 
         def kill(worker):
             def progress(done, total):

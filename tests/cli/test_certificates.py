@@ -9,6 +9,7 @@ import pytest
 
 import vertisafe
 from tests.support import EXAMPLES, ROOT
+from vertisafe.certifying import orders
 from vertisafe.model.time import MINUTE
 from vertisafe.views.report import checked
 
@@ -79,6 +80,22 @@ def test_what_is_unclaimed_is_what_the_verdict_does_not_call_safe(run, file, opt
             x for x in edges if edges.count(x) == 1
         )
     assert run("check", file).exit_code == 0
+
+
+@pytest.mark.parametrize("options", ["--close EWR", "--close JFK --at 11:09", "--close JRA --area 4"])
+def test_the_groundings_are_those_that_the_verdict_found_within_its_time_limit(
+    run, file, options, monkeypatch
+):
+    monkeypatch.setattr(orders, "any_halts", lambda *_: pytest.fail("they were searched for again"))
+    asked = (EXAMPLES / "tomorrow.xlsx", "--recover", *options.split(), "--json")
+    result = run("verify", *asked, "--certificate", file)
+    assert result.stdout == run("verify", *asked).stdout
+    (said,) = json.loads(result.stdout)["closures"]
+    (proven,) = json.loads(run("check", file, "--against", asked[0], "--json").stdout)["closures"]
+    assert proven["closed"] == said["closed"]
+    assert len(said["closed"]) == (2 if "--area" in options else 1)
+    assert proven["grounding"]
+    assert "--at" in options or proven["unclaimed"] == said["unsafe"]
 
 
 @pytest.mark.parametrize(

@@ -3,8 +3,10 @@
 from collections import deque
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from vertisafe._deadline import PASSED, UNLIMITED, Deadline, stop_if_abandoned
 from vertisafe._threads import run_all
@@ -12,6 +14,7 @@ from vertisafe.analysis.question import Question
 from vertisafe.analysis.recovery import find_recoverable
 from vertisafe.engine import (
     ANYWHERE,
+    HALTED,
     Deadlines,
     Intervals,
     Pulse,
@@ -50,6 +53,8 @@ class Sweep:
     """If the closure is safe, the fewest landings to spare, where and when."""
     short_of_landings: bool = False
     """Whether a negative `spare` is at a vertiport's landings."""
+    halted: NDArray[Any] = field(default_factory=lambda: np.empty(0, HALTED))
+    """If the question `keeps_halts`, those that make the times of `grounding` safe."""
 
 
 Round = Mapping[int, Sweep | None]
@@ -118,10 +123,9 @@ def _recovered(
     )
     worst = next(some for some in (unsafe, undecided, grounding) if len(some))
     time = int(worst[np.diff(worst).argmax(), 0]) if question.at is None else question.at
-    fallbacks = sweep.fallbacks + found.programs
-    return replace(
-        sweep, unsafe=unsafe, grounding=grounding, undecided=undecided, spare_at=time, fallbacks=fallbacks
-    )
+    sweep = replace(sweep, unsafe=unsafe, grounding=grounding, undecided=undecided, spare_at=time)
+    halted = np.concatenate([sweep.halted, found.halted])
+    return replace(sweep, fallbacks=sweep.fallbacks + found.programs, halted=halted)
 
 
 def _around(time: int, intervals: Intervals) -> Intervals:

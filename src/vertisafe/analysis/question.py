@@ -48,6 +48,8 @@ class Question:
     inputs: Inputs
     sweep_by: Deadline = UNLIMITED
     """With recovery, a closure that is not swept by then is undecided."""
+    keeps_halts: bool = False
+    """Whether a verdict keeps the groundings that it finds, so that a certificate need not search again."""
 
     @property
     def at(self) -> int | None:

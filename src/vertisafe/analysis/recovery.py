@@ -15,6 +15,7 @@ from vertisafe.engine import (
     Intervals,
     Pulse,
     Recovery,
+    any_halts,
     fewest_halts,
     first_failure,
     least_short,
@@ -101,7 +102,7 @@ def find_recoverable(
 ) -> Recovery:
     """Which of `times`, that are unsafe if nothing is grounded, stay so."""
     tables = question.tables(closure, int(times[0, 0]), int(times[-1, 1]), halts=True)
-    return recoverable(tables, times, deadlines, pulse)
+    return (any_halts if question.keeps_halts else recoverable)(tables, times, deadlines, pulse)
 
 
 def find_groundings(

@@ -71,9 +71,8 @@ def verify(
 def answer_with_tolerance(question: Question, progress: Progress | None, executor: Any) -> Verification:
     check_tolerance(question)
     result = answer(question, progress, executor)
-    return replace(
-        result, tolerance=find_tolerance(question, lambda asked: answer(asked, progress, executor))
-    )
+    plain = replace(question, keeps_halts=False)
+    return replace(result, tolerance=find_tolerance(plain, lambda asked: answer(asked, progress, executor)))
 
 
 def answer(

@@ -67,7 +67,12 @@ def closure_entry(question: Question, result: ClosureResult, deadline: Deadline,
 def _halts(
     question: Question, result: ClosureResult, times: Intervals, deadline: Deadline, pulse: Pulse
 ) -> np.ndarray:
-    """The verdict has shown that there are some, so the question's own time limit does not apply again."""
+    """The verdict's own, if it has kept them. If not, it has shown that there are some to be found again."""
+    if question.keeps_halts:
+        halted = result._sweep.halted.copy()
+        for edge in ("start", "end"):  # With `at`, it has looked further.
+            halted[edge] = halted[edge].clip(times[0, 0], times[-1, 1])
+        return halted[halted["start"] < halted["end"]]
     tables = question.tables(result.closed, int(times[0, 0]), int(times[-1, 1]), halts=True)
     found = any_halts(tables, times, Deadlines(deadline, deadline), pulse)
     if len(found.undecided) and deadline.passed:

@@ -1,6 +1,7 @@
 """`verify` and `plan`."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from vertisafe.cli import options as o
@@ -43,7 +44,7 @@ def verify(given: o.Given) -> int:
     from vertisafe.views.verdict import verdict_columns
 
     with working() as progress:
-        question = question_from(given)
+        question = replace(question_from(given), keeps_halts=given["certificate"] is not None)
         if question.options.together:
             tell(f"Checking {len(question.closures):,} sets of closures.")
         with executor_from(given) as executor:
