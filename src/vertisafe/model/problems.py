@@ -2,6 +2,7 @@
 
 import difflib
 import re
+import unicodedata
 from collections.abc import Iterable
 from dataclasses import asdict, dataclass, field
 from itertools import islice
@@ -138,7 +139,8 @@ def refusal(code: Code, message: str, file: str | None = None, **place: Any) -> 
 def nearest(word: str, known: Iterable[str]) -> str | None:
     """The known word that `word` was most likely meant to be, if any is close."""
     folded = {name.casefold(): name for name in islice(known, 20_000)}
-    matches = difflib.get_close_matches(word[:_LONGEST_VALUE].casefold(), folded, n=1, cutoff=0.5)
+    plain = unicodedata.normalize("NFKC", word[:_LONGEST_VALUE])  # As for full-width letters.
+    matches = difflib.get_close_matches(plain.casefold(), folded, n=1, cutoff=0.5)
     return folded[matches[0]] if matches else None
 
 

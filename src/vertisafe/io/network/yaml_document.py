@@ -1,5 +1,6 @@
 """YAML as a tree of nodes, built from the parser's events so that no scalar is given a type."""
 
+import re
 from collections.abc import Iterator
 from typing import Any
 
@@ -15,6 +16,12 @@ from vertisafe.model.problems import InputError, refusal
 _NULLS = {"", "~", "null", "Null", "NULL"}
 _MOST_REPEATED = 2_000_000
 _ONLY_IN_1_2 = ("found unexpected ':'", "found incompatible YAML document")
+_PASTED = {
+    r"(?m)^ *\t": "indent with spaces, not tabs",
+    r"[:-]\xa0|(?m:^ *\xa0)": "this line or the one above has a no-break space; type a plain one",
+    r"(?m)^```": "delete the lines of ```",
+}
+"""What pasted text brings along, and the parser's own words do not explain."""
 _SHORT = 100_000  # Characters that the slow parser reads in about a second.
 
 
@@ -27,6 +34,9 @@ def from_yaml(text: str, notices: Notices) -> Node:
     except (YAMLError, AssertionError, ValueError, OverflowError) as error:  # ruamel raises all of these
         mark, context = getattr(error, "problem_mark", None), getattr(error, "context_mark", None)
         reason = getattr(error, "problem", None) or str(error).partition("\n")[0]
+        lines = text.splitlines()[max(mark.line - 1, 0) : mark.line + 1] if mark else []
+        if cause := next((why for sign, why in _PASTED.items() if re.search(sign, "\n".join(lines))), None):
+            reason += f"; {cause}"
         if mark and context and context.line != mark.line:
             reason += f" (in what starts on line {context.line + 1})"
         raise refusal(
