@@ -26,6 +26,7 @@ from vertisafe.model.time import DAY
 Rows = Sequence[Sequence[str]]
 _CLOCK = re.compile(r"(?<![0-9:])[0-9]{1,2}:[0-5][0-9]")
 _SMALL_NUMBER = r"^[+-]?[0-9]{1,3}([.,][0-9]{1,2})?$"
+_HHMM = "[0-2]?[0-9][0-5][0-9]"
 _FLIGHT_NUMBER = re.compile(r"[A-Z]{1,3} ?[0-9]{1,4}")
 _LONGEST_KEY = 40
 _OF_FLYING = (terms.DEPARTURE, terms.DELAY, terms.OPENING_HOURS, terms.GROUND_TIME)
@@ -63,6 +64,15 @@ class WhatWasRead:
         ids[Content.FLIGHTS] = Names(filter(None, self._texts("flight")))
         ids[Content.AIRCRAFT] = Names(filter(None, self._texts("aircraft")))
         return Known(ids)
+
+    @cached_property
+    def cancelled(self) -> set[str]:
+        rows = zip(self._texts("flight"), self._texts("status"), self._texts("cancelled"), strict=True)
+        return {
+            id
+            for id, status, flag in rows
+            if re.search(words.MAY_CANCEL, status) or flag.lower() in words.YES
+        }
 
     @cached_property
     def flights(self) -> list[_Flight]:
@@ -134,6 +144,11 @@ def _content(header: str, cells: Sequence[str], known: Known) -> Content:
     ):
         return Content.FLIGHTS  # Only the header can tell that bare numbers are flights.
     sample = Sample(strings(list(cells)), known)
+    if terms.AIRCRAFT.rank(header) in (terms.OWN, terms.USUAL) and sample.mostly(r"^[A-Z-]+[0-9]\S*$"):
+        return Content.AIRCRAFT
+    is_time = any(term.rank(header) is not None for term in (terms.START, terms.END))
+    if sample.mostly(rf"^{_HHMM} ?[-\u2013] ?{_HHMM}$") or (is_time and sample.mostly(f"^{_HHMM}$")):
+        return Content.TIMES
     for content in (*_NAMING, Content.DATES, Content.TIMES, Content.DURATIONS):
         if sample.shows(content):
             return content
@@ -162,7 +177,24 @@ def seems_to_hold(name: str, rows: Rows, read: WhatWasRead) -> Seeming | None:
         for header, cells in zip(headers, zip(*body, strict=True), strict=False)
         if any(cells)
     ]
-    return next(_Sheet(name, columns, read).findings(), None)
+    return next(_Sheet(name, columns, read).findings(), None) or _sentence(name, rows, read)
+
+
+def _sentence(name: str, rows: Rows, read: WhatWasRead) -> Seeming | None:
+    """A row such as `AIR closed until 09:00`, or `N2, grounded`, which has an id and a word for its state."""
+    if terms.is_unrelated(name):
+        return None
+    states = {Content.VERTIPORTS: words.MAY_CLOSE, Content.AIRCRAFT: words.MAY_CLOSE}
+    states[Content.FLIGHTS] = f"{words.MAY_CANCEL}|{words.MAY_MOVE.removeprefix('(?i)')}"
+    for row in rows:
+        text = " ".join(filter(None, row))[:1000]
+        for content, pattern in states.items():
+            if re.search(pattern, f"{name} {text}") and not re.search(words.DENIAL, text):
+                ids = (word for word in re.findall(r"[\w-]{2,}", text) if not word.isdigit())
+                known = (word for word in ids if word in read.known.ids[content].ids)
+                if id := next((word for word in known if word not in read.cancelled), None):
+                    return Seeming(f"news of {id}: '{text[:60]}'")
+    return None
 
 
 def _is_matrix(headers: Sequence[str], body: Rows, read: WhatWasRead) -> bool:

@@ -131,7 +131,8 @@ _VERTIPORT, _ABOVE_ZERO = Ref(Content.VERTIPORTS), Length(above_zero=True)
 # fmt: off
 # What is not modelled, but changes what flies. These come first, as `arrival delay` is no arrival.
 DELAY = Term(
-    "delay", Length(), suspects=r"delay|\blate(ness)?\b|\bdly\b|verspätung|retard|retraso",
+    "delay", Length(),
+    suspects=r"delay|\blate(ness)?\b|\bdly\b|versp(ä|ae)tung|retard|retraso|ritardo|vertraging|atraso",
     matters="delays, which are not added to the departures (a max_late column gives each flight's most)",
 )
 DIVERTED = Term(
@@ -143,7 +144,8 @@ REPEATS = Term(
     suspects=r"headway|^repeat|^every|^(no|n|num|number|total) ?(of )?(flights|trips|requests|departures)$"
     r"|^(flights?|trips?|requests?) ?(count|qty|per\b)|^demand$"
     r"|^(no|n|num|number|count|qty) ?(of )?(aircraft|vehicles|helicopters)$"
-    r"|^(aircraft|vehicle) ?(count|qty)$",
+    r"|^(aircraft|vehicle) ?(count|qty|needed|required)$"
+    r"|^(takt|interval)|^nombre de vols|^anzahl (der )?flüge",
     matters="a number of flights or aircraft, and a row is read as one",
 )
 DAY_SHIFT = Term(
@@ -154,11 +156,13 @@ DAY_SHIFT = Term(
 IN_USE = Term(
     "active", Flag(), _each("_ is", "active", "open", "operates", "operating", "operated", "flown", "enabled",
     "operational", "available", "inservice", "geöffnet", "aktiv", "ouvert", "abierto"),
+    suspects=r"^(usable|nutzbar|serviceable|airworthy|einsatzbereit|disponible|flies|fliegt|go no ?go)$",
     matters="what is not in use, and every row is taken to be",
 )
 OPENING_HOURS = Term(
     "opening_hours", Text(), "closed isclosed inactive curfew outofservice outofuse unavailable",
-    suspects=r"\b(opens?|opening|closes?|closing|closed|curfew)\b|operating hours|^hours$|öffnungszeit",
+    suspects=r"\b(opens?|opening|closes?|closing|closed|curfew)\b|operating hours|^hours$"
+    r"|(öffnungs|betriebs)zeit",
     matters="when something is closed, and all is taken as always open",
 )
 RESTRICTION = Term(
@@ -170,7 +174,7 @@ GROUND_TIME = Term(
     "ground_time", _ABOVE_ZERO,
     "turnaround turnaroundtime turnround turnroundtime turntime tat dwell dwelltime", "turn ground", _UNITS,
     r"turn ?a?round|\bturn\b|\b(tat|mgt)\b|ground ?(time|min|sec)|\bon ground|dwell|layover"
-    r"|(boden|stand|lade|wende)zeit"
+    r"|(boden|stand|lade|wende)zeit|\b(escale|escala|sosta|recharge|au sol|en tierra)\b|omdraai"
     r"|(pre|post) ?flight|(service|charg\w+|handling|stop|pad|parking|occupancy) ?(time|min|dur)",
     "a ground time",
 )
@@ -195,7 +199,8 @@ BLOCK_TIME = Term(
     "block_time", Length(),
     f"{_each(_PLANNED, 'elapsed', 'elapsedtime', 'block', 'blocktime')} duration flightduration elapsed "
     "elapsedtime flighttime flyingtime traveltime triptime eet", "block", _UNITS,
-    r"duration|elapsed|\b(block|air|flight|flying|travel|trip) ?(time|min)|^e[et][te]$|flugzeit|durée",
+    r"duration|elapsed|\b(block|air|flight|flying|travel|trip) ?(time|min)|^e[et][te]$|durée"
+    r"|(flug|block)zeit|dauer\b|duración|durata|temps de vol|tiempo de vuelo|vliegtijd",
     "a travel time",
 )
 LANDING_WINDOW = Term("landing_window", _ABOVE_ZERO, endings=_UNITS, matters="a landing rate")
@@ -281,7 +286,8 @@ BACKUPS = Term(
     suspects=r"\balt(n|s|ern\w+)?\b|backup|ausweich", matters="where a flight can divert",
 )
 TURN_BACK = Term(
-    "turn_back", Flag(), suspects=r"\breturn\b|direction|(both|one|two) ?way|reverse|umkehr",
+    "turn_back", Flag(), suspects=r"\breturn\b|direction|(both|one|two) ?way|reverse|umkehr"
+    r"|round ?trip|retour|rückflug",
     matters="which way flights go",
 )
 ROUTE = Term(
@@ -323,7 +329,7 @@ STATUS = Term(
 CANCELLED = Term(
     "cancelled", Flag(),
     "canceled iscancelled iscanceled cancelledflag canceledflag cancelflag cancel cnl cxl",
-    suspects=r"cancel|storn|annul", matters="which rows are cancelled",
+    suspects=r"cancel|storn|annul|^ausfall$", matters="which rows are cancelled",
 )
 
 # Dates
@@ -346,7 +352,8 @@ VALID_UNTIL = Term(
 ARRIVAL_DATE = Term("arrival_date", Text(Content.DATES), "arrdate dateofarrival")
 DATE = Term(
     "date", Text(Content.DATES), "departuredate depdate flightdate servicedate dateofflight dof datum",
-    "fldate fltdate opdate operatingdate", suspects=r"\b(dates?|fecha)\b|^(service |departure )?day$",
+    "fldate fltdate opdate operatingdate", suspects=r"\b(dates?|fecha)\b|^(service |departure )?day$"
+    r"|^(jour|d[ií]a|giorno)$",
     matters="dates",
 )
 
@@ -426,14 +433,19 @@ NOT_PADS_OUT = "capacity|total|^pad$"
 UTC, ZONE = "utc|gmt", "zone|tz"
 
 _UNRELATED = (
-    r"crew|pilot|captain|\bpic\b|besatzung|équipage|\b(fares?|price|cost|fees?|revenue|preis|polic(y|ies))\b"
+    r"crew|pilot|captain|\bpic\b|besatzung|équipage|equipaggio|tripulaci|bemanning|dienstplan|\bduty\b"
+    r"|\b(fares?|prices?|costs?|fees?|revenue|preise?|prix|precios?|prezz[oi]|tarif\w*|polic(y|ies))\b"
     r"|booking|\bpnr\b|reservation|ticket|customer|client"
 )
-_REMARKS = r"remark|\bnotes?\b|comment|description|bemerkung|remarque|observaci|\b(reasons?|causes?|why)\b"
+_REMARKS = (
+    r"remark|\bnotes?\b|comment|description|bemerkung|hinweis|remarque|observaci|opmerking"
+    r"|\b(reasons?|causes?|why|motif|motivo|notam)\b|^grund$"
+)
 _LABELS = r"\b(pad|stand|runway|rwy|zone|type|level|floors?|group|phase)\b|(id|no|nr|code)$|^$"
-_STAMPS = r"updat|modif|changed"
+_STAMPS = r"updat|modif|changed|saved"
 _ASIDE = (
-    r"board|check|creat|inspect|built|opened|walk"
+    r"board|einstei|embarq|imbarco|\bshow\b|check|creat|inspect|built|opened|walk"
+    r"|\b(höhe|entfernung|heading|bearing|radio|energy|chargers|contractor|weather|temp)\b"
     r"|\bbook|issued|export|print|\bgate\b|report|brief|terminal|\bref(erence)?\b"
     r"|\b(pax|passengers?|seats?|cars?|fuel|kwh?|kg|lbs?|weight|size|length|width|diameter|access)\b"
     r"|\b(elev\w*|altitude|dist\w*|km|nm|ft|address|city|country|zip|post\w*|phone|operator|owner|carrier)\b"
@@ -451,6 +463,12 @@ def is_remark(header: str) -> bool:
 
 def is_reason(header: str) -> bool:
     return bool(re.search("reason|cause|code|grund|motif", word_key(header)))
+
+
+def counts_time(header: str) -> bool:
+    """Whether a header says that its numbers are durations, as `Buffer (min)` and `Taxi time` do."""
+    last = spaced(header).rpartition(" ")[2]
+    return last == "time" or (len(last) > 2 and words.TIME_UNITS.get(last) in ("minutes", "seconds"))
 
 
 def is_label(header: str) -> bool:

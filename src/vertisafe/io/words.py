@@ -41,7 +41,7 @@ NO = _set("0 false f no n nein non falsch faux")
 UNLIMITED = _set("unlimited")
 PLACEHOLDERS = _set("- -- --- \N{EN DASH} \N{EM DASH} --:-- --:--:-- n/a #n/a na nan nat none null nil \\n")
 """Typed or exported where there is no value. These are compared in lower case, with their punctuation."""
-UNDECIDED = _set("? tba tbd unknown")
+UNDECIDED = _set('? tba tbc tbd unknown unassigned offen ditto dito idem " 〃')
 SUMMARIES = _meanings(
     sum="total totals grandtotal subtotal sum summe gesamt gesamtsumme insgesamt totaal totale totalt somme "
     "suma somma",
@@ -90,25 +90,33 @@ WEEKDAY_GROUPS = {
     r"daily|dly|every ?day|all": "mon-sun",
 }
 SOME_DAYS = "daily|weekdays|weekends"
-WEEKDAY = r"(mo|di|tu|we|mi|th|do|fr|sa|su|so)([a-z]?|[a-z]*(day|tag|woch)|es|urs)\.?"
+WEEKDAY = (
+    r"((mo|di|tu|we|mi|th|do|fr|sa|su|so)([a-z]?|[a-z]*(day|tag|woch|dag)|es|urs)"
+    r"|(lun|mar|mer|jeu|gio|ven)(e|cre|dre|ve|er|cole)?(d[iì])?|samedi|dimanche|lunes|martes|jueves|viernes)\.?"
+)
 """These two tell a column of days."""
 CLOCK_SUFFIX = "uhr|lt|local"
 """What may follow a time, and says nothing."""
 
+ONE_WAY = r"(?i)^((in|out|north|south|east|west)(bound)?|one.?way|hin|rück|aller|ida|vuelta)$"
+"""What a direction may say of a single flight."""
 MOVED = "delay|late|divert|resched|retimed|postponed|early|return"
 DIVERTED = r"(?i)^diver(t|ted|ting|sion)$"
 """These two are what a status may say of a flight."""
 MAY_CANCEL = (
     r"(?i)\b(cancell?ed|canx|cnld|cncld?|cxld|scrubbed|aog|annull?(é|ée|e|ee|iert|ato|ado)|storniert"
     r"|gestrichen|cancelad[oa]|cancellat[oa]|geannuleerd|f(ä|ae)llt aus|entfällt|ausgefallen"
-    r"|(not|won.t) (be )?(operat(e|ed|ing)|fly|flying|flown))\b|\b(cnl|cxl) \w"
+    r"|(not|won.t) (be )?(operat(e|ed|ing)|fly|flying|flown))\b|\b(cnl|cxl) \w|\bcnx (wx|due)\b"
 )
 MAY_MOVE = (
     r"(?i)\b(delayed|retimed|rescheduled|postponed|diverted|verspätet|verschoben|retardée?|retrasado)\b"
+    r"|\b(running late|instead|stattdessen)\b|^\+ ?[0-9]+ ?min|[0-9] ?min\w* (late|später|de retard|delay)"
+    r"|\b(retard|ritardo|retraso|verspätung|vertraging)\b\D{0,8}[1-9]"
     r"|\b(delay|dly|now|moved|etd|new time|until)\b\D{0,8}[0-9]+(:[0-9]{2}|[0-9]{3}| ?min)"
 )
-DENIAL = r"(?i)\b(not|never|if) (cancell?ed|delayed)\b"
-"""These three are what a remark may say of a flight."""
+SWAPS = r"(?i)\b(?:(?:swap|chang|tausch)\w* (?:to|with|auf)|(?:operated|flown|replaced) by|now) ([\w-]+)"
+DENIAL = r"(?i)\b(not|never|if) (cancell?ed|delayed|closed)\b"
+"""These four are what a remark may say of a flight."""
 CLOSED = _set("closed closed_airport")
 """Each surely closes a site, if it is the whole status or type."""
 NOT_OPEN = (
@@ -118,3 +126,14 @@ NOT_OPEN = (
     r"|\bout of (?:service|use)\b"
 )
 """What a status may say of a site or a link."""
+MAY_CLOSE = (
+    r"(?i)\b(closed|shut|unavailable|unusable|unserviceable|u/s|not (usable|available)|aog|grounded"
+    r"|out of (service|use)|only [0-9]+ (pad|stand)s?|geschlossen|gesperrt|fermée?s?|cerrad[oa]|chius[oa])\b"
+)
+"""What a remark may say of a site, a link or an aircraft."""
+IN_SERVICE = _set(
+    "ok open active operational operating available inservice inuse serviceable svc ready airworthy normal "
+    "confirmed approved existing spare standby reserve offen geöffnet aktiv inbetrieb ouvert actif abierto "
+    "activo aperto attivo"
+)
+"""Each says that one of these can be used."""

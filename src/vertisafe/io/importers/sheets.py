@@ -37,9 +37,9 @@ def doubt_sheets(job: ImportJob, network: Network, flights: FlightTable | None =
         every = list(sheet_accounts(place, notices))
         has_flights = any(one.read and one.holds == "timetable" for one in every)
         for sheet in (one for one in every if one.head and not job.sheets.dismisses(one.name)):
-            table = _table_of(sheet, options)
+            table = _table_of(sheet, options) or ""
             what, remedy, fixes = (
-                described(table or ""),
+                described(table),
                 "move what it says into the tables that are read",
                 [],
             )
@@ -52,7 +52,7 @@ def doubt_sheets(job: ImportJob, network: Network, flights: FlightTable | None =
             elif table in SIDE:
                 if not flights:
                     continue
-                remedy = f"an import leaves it out, so dismiss it here and give verify {Fix(table, sheet.file)}"
+                remedy = f"it is not imported, so dismiss it here and give verify {Fix(table, sheet.file)}"
             elif table == "sites" and _is_a_rival(sheet, job, taken):
                 continue
             elif table not in (*NETWORK, *options) and (table != "sites" or flights):

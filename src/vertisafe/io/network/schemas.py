@@ -63,7 +63,9 @@ SCHEMAS = {
 
 
 def _numbers(column: Unread) -> str | None:
-    return None if terms.is_label(column.header) else saying("its numbers may be times or pads")(column)
+    if terms.is_label(column.header) or column.sample.mostly(r"^\+?[0-9]{5,}$"):  # A postcode, or a phone.
+        return None
+    return saying("its numbers may be times or pads")(column)
 
 
 def _types(column: Unread) -> str | None:

@@ -102,7 +102,7 @@ class NetworkTables:
         _refuse_overflow(match)
         all_rows = notices.total - before == sum(error.row == match.table.header_row for error in errors)
         if match.complete:
-            unread.account(match, JUDGES)
+            unread.account(match, JUDGES, always=[unread.out_of_use], loosely_read=["name"])
         return match, match.complete and all_rows
 
     def _add_setting(self, row: Row, top: dict[str, Node]) -> None:

@@ -11,7 +11,7 @@ from vertisafe.io.schedule.flown import Source
 from vertisafe.io.schedule.side_table import read_side_table, stop_at_faults
 from vertisafe.io.tables.match import Match, Row
 from vertisafe.io.tables.schema import Column, Schema
-from vertisafe.io.tables.unread import Judges, Unread, account, harmless
+from vertisafe.io.tables.unread import Judges, Unread, account, harmless, out_of_use
 from vertisafe.io.values import Content, Ref
 from vertisafe.model.codes import Code
 from vertisafe.model.derivation import before_reports
@@ -51,7 +51,10 @@ def with_fleet(
     fleet = tuple(
         FleetAircraft(name, row["vertiport"], row["type"], row["night"]) for name, row in rows.items()
     )
-    account(match, _JUDGES)
+    flying = np.isin(
+        match.table.rows, [rows[name].number for name in record.planned.aircraft_ids if name in rows]
+    )
+    account(match, _JUDGES, always=[lambda column: out_of_use(replace(column, counted=flying))])
     stop_at_faults(match, options)
     if options.ignore_aircraft:
         return schedule

@@ -1,6 +1,7 @@
 """A flight for each row of a table, whether it flies or not."""
 
 import re
+import unicodedata
 from dataclasses import dataclass
 
 import numpy as np
@@ -131,8 +132,11 @@ def _read_aircraft(flights: FlightTable) -> tuple[NDArray[np.int32], tuple[str, 
             numbers[key] = len(names)
             names.append(spelling)
             # A mark between two digits tells 1-11 from 11-1.
-            bare = re.sub(r"(?<![0-9])[\W_]+|[\W_]+(?![0-9])", "", key)
-            if key in _PLACEHOLDERS or re.fullmatch(r"#(uncalculated|[a-z/0]+[!?])", key):
+            bare = re.sub(r"(?<![0-9])[\W_]+|[\W_]+(?![0-9])", "", unicodedata.normalize("NFKC", key))
+            bare = re.sub(r"(?<![0-9])0+(?=[0-9])", "", bare)
+            if {key, key.replace(".", "")} & _PLACEHOLDERS or re.fullmatch(
+                r"#(uncalculated|[a-z/0]+[!?])", key
+            ):
                 doubts[code] = (
                     f"'{spelling}' is read as the name of one aircraft; leave the cell empty to name none"
                 )
@@ -142,6 +146,12 @@ def _read_aircraft(flights: FlightTable) -> tuple[NDArray[np.int32], tuple[str, 
                     f"spell them alike, or drop the names with {Fix('ignore_aircraft', True)}"
                 )
         number_of_spelling.append(numbers[key])
+    for code, spelling in enumerate(spellings):
+        # As in `N1 (spare)` and `N1/N2`.
+        first = re.match(r"(.*[0-9A-Z]) ?(\([^0-9]|/)", spelling)
+        if first and fold_id(first[1]) in numbers:
+            message = f"'{spelling}' is read as another aircraft than '{first[1]}'; give the name alone"
+            doubts.setdefault(code, message)
     for code, message in list(doubts.items())[:_MOST_DOUBTS]:
         row = int(flights.table.rows[np.argmax(codes == code)])
         flights.notices.doubt(Code.AMBIGUOUS_ID, message, row=row, field="aircraft")

@@ -44,8 +44,8 @@ def account_flights(
     flights = _Flights(match, network, schedule)
     counted = flies & (schedule.route >= 0)
     account(
-        match, flights.judges(), counted=counted, unused=unused, always=[flights.status, _remarks],
-        loosely_read=["passengers"],
+        match, flights.judges(), counted=counted, unused=unused, loosely_read=["passengers", "flight"],
+        always=[flights.status, _remarks, flights.afternoon, flights.swaps],
     )  # fmt: skip
 
 
@@ -57,6 +57,11 @@ def _remarks(column: Unread) -> str | None:
         ):
             return cause.format(rows)
     return None
+
+
+def _returns(column: Unread) -> str | None:
+    rows = column.where(column.affirms & ~column.cells.str.contains(words.ONE_WAY).to_numpy())
+    return rows and f"it may say that a flight comes back, in {rows}: give the way back a row of its own"
 
 
 def _follows_from(cells: pl.Series, key: pl.Series, rows: Mask) -> bool:
@@ -92,6 +97,7 @@ class _Flights:
             Content.NUMBERS: self._numbers,
             terms.DAY_SHIFT: self._day_shift,
             terms.PADS: self._pads,
+            terms.TURN_BACK: _returns,
             **({terms.DIVERTED: self._diverted} if "actual_destination" in self.match else {}),
         }
 
@@ -105,6 +111,23 @@ class _Flights:
         spellings = "|".join("[ _-]?".join(word) for word in cancelling)
         rows = column.where(column.cells.str.contains(f"(?i)^(?:{spellings})$").to_numpy())
         return rows and f"it may mark {rows} as cancelled{column.advice('status')}"
+
+    def afternoon(self, column: Unread) -> str | None:
+        if self.schedule.notation.kind == "minutes" or not column.sample.mostly(r"(?i)^[ap]\.?m\.?$"):
+            return None
+        says_pm = column.cells.str.contains("^[pP]").to_numpy()
+        rows = column.where(column.filled & (says_pm != (self._departure_clocks % DAY >= 12 * HOUR)))
+        return rows and f"it is not the half of the day that is read in {rows}: write 1:05 PM or 13:05"
+
+    def swaps(self, column: Unread) -> str | None:
+        """A remark such as `swap to N3`, in a row of another aircraft."""
+        if "aircraft" not in self.match or not terms.is_remark(column.header):
+            return None
+        named = column.cells.str.extract(words.SWAPS).str.to_lowercase()
+        known = named.is_in([name.lower() for name in self.schedule.aircraft_ids])
+        other = known & (named != self.match.texts("aircraft").str.to_lowercase())
+        rows = column.where(other.fill_null(False).to_numpy())
+        return rows and f"its text names another aircraft in {rows}: give the aircraft that flies"
 
     def _places(self, column: Unread) -> str | None:
         if {"origin", "destination"} <= self.match.settled:
@@ -206,6 +229,8 @@ class _Flights:
             return None
         if self._are_travel_times(column):
             return self._flight_times(column)
+        if terms.counts_time(column.header) and column.sample.mostly("^[+-]?[0-9]{1,2}([.,][0-9])?$"):
+            return self._durations_of_any_kind(column)
         if notation.kind == "minutes":
             return None
         if column.sample.mostly(r"^([0-2]?[0-9][.,][0-5][0-9]|[0-2][0-9][0-5][0-9])$"):
@@ -223,6 +248,14 @@ class _Flights:
             return None
         rows = column.where(known & (gap != 0))
         return rows and f"its numbers may be times that differ from the departures, in {rows}"
+
+    def _durations_of_any_kind(self, column: Unread) -> str | None:
+        grounds = {format_minutes(port.ground_time) for port in self.network.vertiports}
+        if set(column.cells.filter(column.among(column.affirms))) <= grounds or not self._flight_times(
+            column
+        ):
+            return None
+        return "its durations are not the travel or ground times, and are not added to any time"
 
     def _are_travel_times(self, column: Unread) -> bool:
         """Whether most numbers lie within their own flight's travel times, and no one number could.

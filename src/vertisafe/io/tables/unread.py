@@ -145,10 +145,13 @@ def account(
                 f"if it does not matter, give {schema.fix('ignore', column.header)}",
                 row=table.header_row, value=column.header,
             )  # fmt: skip
-    for field in filter(used.__contains__, loosely_read):
+    for field in (field for field in loosely_read if field in used and field not in match.settled):
         column = Unread(match, used[field], counted)
         if cause := next(filter(None, (judge(column) for judge in always)), None):
-            message = f"column '{column.header}' is read as {field}, but {cause}"
+            message = (
+                f"column '{column.header}' is read as {field}, but {cause}; "
+                f"if it does not matter, give {schema.fix(field, column.header)}"
+            )
             match.notices.doubt(Code.UNREAD_COLUMN, message, row=table.header_row, value=column.header)
     headers = {field: match.header(field) for field in used}
     match.notices.accounts.append(ColumnAccount(schema.name, match.notices.file, headers, tuple(ignored)))
@@ -193,7 +196,9 @@ def _by_name(column: Unread, term: Term, used: Collection[str]) -> str | None:
     no_matters = (vocabulary.PADS, vocabulary.MAX_LANDINGS, vocabulary.TURN_BACK)
     rows = column.filled if term in no_matters else column.affirms
     if term is vocabulary.IN_USE:
-        rows = column.filled & ~column.affirms
+        # As in `no go`, or a count of those that are in use.
+        partly = column.cells.str.contains(r"(?i)^(no\b|([2-9]|[1-9][0-9])$)").to_numpy()
+        rows = column.filled & (~column.affirms | partly)
     elif term is vocabulary.REPEATS:
         rows = column.filled & ~column.cells.str.contains(r"^1([.,]0*)?$").to_numpy()
     elif field in used:
@@ -227,6 +232,21 @@ def _by_content(column: Unread, content: Content, used: Collection[str]) -> str 
 
 def harmless(column: Unread) -> None:
     """A judge for what cannot matter in some table."""
+
+
+def out_of_use(column: Unread) -> str | None:
+    """A judge of any column of sites, links or aircraft. A status that is not known may say so too."""
+    cells = column.cells
+    marked = cells.str.contains(words.MAY_CLOSE) & ~cells.str.contains(words.DENIAL)
+    if vocabulary.STATUS.rank(column.header) in (vocabulary.OWN, vocabulary.USUAL):
+        usual = words.IN_SERVICE | words.YES
+        marked |= cells.is_in([text for text in cells.unique() if words.word_key(text) not in usual])
+    rows = column.filled & marked.to_numpy()
+    if is_unrelated(column.header) or not (where := column.where(rows)):
+        return None
+    return (
+        f"it says '{cells[int(column.among(rows).argmax())][:60]}' in {where}, and all is taken to be in use"
+    )
 
 
 def saying(cause: str) -> Judge:

@@ -1,0 +1,127 @@
+"""What a planner adds to a workbook: a doubt if it may change the day, and otherwise none."""
+
+import warnings
+
+import pytest
+import xlsxwriter
+
+from vertisafe import InputError, InputWarning, load_day, load_network
+
+DAY = {
+    "vertiports": "id,name,pads;CEN,Central,4;AIR,Airport,3",
+    "links": "from,to,min_time,max_time;CEN,AIR,10,13;AIR,CEN,10,13",
+    "flights": "flight,origin,destination,departure,aircraft;"
+    "VX1,CEN,AIR,08:00,N1;VX2,AIR,CEN,08:05,N2;VX3,AIR,CEN,09:00,N1",
+    "settings": "key,value;ground_time,5",
+    "fleet": "aircraft,vertiport;N1,CEN;N2,AIR;S1,CEN",
+}
+
+
+@pytest.fixture
+def doubts(tmp_path):
+    def codes(**sheets):
+        with xlsxwriter.Workbook(tmp_path / "day.xlsx") as book:
+            for name, text in (DAY | sheets).items():
+                sheet = book.add_worksheet(name)
+                for number, row in enumerate(text.split(";")):
+                    sheet.write_row(number, 0, row.split(","))
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", InputWarning)
+            network, schedule = load_day(tmp_path / "day.xlsx")
+        return [doubt.code for doubt in (*network.reading.doubts, *schedule.reading.doubts)]
+
+    return codes
+
+
+def with_column(table, cells):
+    rows = zip(DAY[table].split(";"), [*cells.split("|"), "", "", ""], strict=False)
+    return {table: ";".join(map(",".join, rows))}
+
+
+@pytest.mark.parametrize(
+    ("table", "cells"),
+    [
+        ("flights", "Buffer (min)|25|25|25"),
+        ("flights", "Taxi time|3"),
+        ("flights", "Ritardo|0|25"),
+        ("flights", "Temps au sol|30"),
+        ("flights", "Period|AM|PM|AM"),
+        ("flights", "Spalte|lundi|mardi|lundi"),
+        ("flights", "Go/No-go|GO|NO GO|GO"),
+        ("flights", "Round trip||yes"),
+        ("flights", "Remarks|20 min late"),
+        ("flights", "Remarks|swap to N2"),
+        ("vertiports", "Status|open|maintenance"),
+        ("vertiports", "Usable|2|1"),
+        ("vertiports", "Hinweis||ab 08:30 gesperrt"),
+        ("links", "Notes|AIR not usable"),
+        ("fleet", "Status|OK|AOG"),
+        ("fleet", "Remarks|grounded until ten"),
+    ],
+)
+def test_a_column_that_may_change_the_day(doubts, table, cells):
+    assert doubts(**with_column(table, cells)) == ["unread-column"]
+
+
+@pytest.mark.parametrize(
+    ("table", "cells"),
+    [
+        ("flights", "Minutes|11|12|11"),
+        ("flights", "Wait (min)|5|5|0"),
+        ("flights", "Period|AM|AM|AM"),
+        ("flights", "Direction|Outbound|Inbound|Inbound"),
+        ("flights", "Embarquement|07:45|07:50|08:45"),
+        ("flights", "Prix|8.15|8.30|9.10"),
+        ("flights", "Remarks|was N2|swap to N2|pax from N2"),
+        ("vertiports", "Status|Open|in service"),
+        ("vertiports", "PLZ|80331|85356"),
+        ("vertiports", "Notes|never closed"),
+        ("fleet", "Status|OK|active|AOG"),
+    ],
+)
+def test_a_harmless_column(doubts, table, cells):
+    assert doubts(**with_column(table, cells)) == []
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "doubted"),
+    [
+        ("NOTAM", "AIR closed 08:00-09:00", True),
+        ("Works", "Site,Period;AIR,0800-0900", True),
+        ("Works", "Site,From,To;AIR,0800,0900", True),
+        ("Cancelled", "Flight;VX3", True),
+        ("Hangar", "Aircraft,State;N2,grounded", True),
+        ("Spares", "Aircraft,At;N9,AIR", True),
+        ("Notes", "The canteen is closed;AIR has a new lounge", False),
+        ("Prices", "From,To,EUR;CEN,AIR,95", False),
+    ],
+)
+def test_a_further_sheet(doubts, name, text, doubted):
+    assert doubts(**{name: text}) == ["unread-table"] * doubted
+
+
+def test_a_sheet_may_repeat_a_cancellation(doubts):
+    assert doubts(Log="VX3 cancelled for fog", **with_column("flights", "status|||cancelled")) == []
+
+
+@pytest.mark.parametrize("tail", ['"', "ditto", "t.b.d.", "N01", "\uff2e1", "N1 (spare)", "N1/N2"])
+def test_a_tail_that_is_no_further_aircraft(doubts, tail):
+    assert doubts(flights=DAY["flights"].replace("09:00,N1", f"09:00,{tail}")) == ["ambiguous-id"]
+
+
+def test_news_in_a_label(doubts):
+    assert doubts(flights=DAY["flights"].replace("VX3", "VX3 CANCELLED")) == ["unread-column"]
+    assert doubts(vertiports=DAY["vertiports"].replace("Airport", "Airport (closed)")) == ["unread-column"]
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("vertiports:\n\t- id: A\n", "not tabs"),
+        ("ground_time:\xa05\nmax_late: 2\n", "no-break space"),
+        ("```yaml\nground_time: 5\n```\n", "delete the lines"),
+    ],
+)
+def test_pasted_yaml_is_told_its_cause(file, text, cause):
+    with pytest.raises(InputError, match=cause):
+        load_network(file(text, "network.yaml"))
