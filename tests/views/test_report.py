@@ -8,10 +8,11 @@ import pytest
 
 import vertisafe
 from tests.support import EXAMPLES
+from vertisafe.engine import union
 from vertisafe.model.time import MINUTE
 from vertisafe.views.day import OperatingDay
 from vertisafe.views.report import page, report
-from vertisafe.views.report.packing import coarsen, fair_share, union
+from vertisafe.views.report.packing import coarsen, fair_share
 from vertisafe.views.report.remedies import find_remedies
 from vertisafe.views.report.wording import Wording
 

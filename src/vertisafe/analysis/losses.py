@@ -48,10 +48,6 @@ class Losses:
         }
 
 
-def rows_by_id(schedule: Schedule) -> dict[str, int]:
-    return {schedule.flight_id(row): row for row in range(len(schedule))}
-
-
 def has_closed_stop(schedule: Schedule, closure: Closure) -> NDArray[np.bool_]:
     """For each flight."""
     by_route = [not closure.keys().isdisjoint(route.stops) for route in schedule.routes]

@@ -28,8 +28,6 @@ class OperatingDay(NamedTuple):
 
     def minutes_at_risk(self, result: Verification) -> int:
         """Those in which at least one closure is unsafe."""
-        if not result.closures:
-            return 0
         return self.minutes_in(union(*(closure.ticks for closure in result.closures)))
 
 

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from vertisafe.analysis.barred import Barred, barred_dict, find_still_barred
 from vertisafe.analysis.bridge import Result
 from vertisafe.analysis.closures import OneClosure
-from vertisafe.analysis.losses import Costliest, Fate, Hit, Losses, count_losses, find_costliest, rows_by_id
+from vertisafe.analysis.losses import Costliest, Fate, Hit, Losses, count_losses, find_costliest
 from vertisafe.analysis.orders import Diversion, Hold, Orders, diversion, find_orders
 from vertisafe.analysis.overloads import Overload, find_overloads
 from vertisafe.analysis.question import Question, ask
@@ -92,7 +92,7 @@ class Plan(_Planned):
             "held": [hold.flight for hold in self.holds],
             "may_be_cancelled": self.may_be_cancelled,
         }
-        row_of = rows_by_id(self.question.schedule)
+        row_of = self.question.schedule.rows
         rows = {fate: [row_of[flight] for flight in some] for fate, some in flights.items()}
         return count_losses(self.question.schedule, self.closed, rows)
 
@@ -168,7 +168,7 @@ class Playbook(_Planned):
     @cached_property
     def costliest(self) -> Costliest:
         """The closure times at which the most flights do not fly as planned."""
-        row_of = rows_by_id(self.question.schedule)
+        row_of = self.question.schedule.rows
         hits = [Hit(start, end, row_of[step.flight], "diverted") for start, end, step in self.instructions]
         hits += [Hit(start, end, row_of[flight], "grounded") for start, end, flight in self.ground_orders]
         return find_costliest(self.question, self.closed, hits)

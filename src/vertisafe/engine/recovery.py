@@ -5,6 +5,7 @@ others the local search finds a choice. Whatever proposes one, it counts only on
 """
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -58,24 +59,14 @@ def recoverable(
     tables: Tables, times: Intervals, deadlines: Deadlines, pulse: Pulse | None = None
 ) -> Recovery:
     """Which of `times` can be made safe."""
-    found = _hopeless(tables, times)
     if not (tables.rows["role"] == DORMANT).any():  # Then taking every halt leaves just the unavoidable rows.
-        return found
-    for part in independent_parts(tables):
-        needed = _needed(part, tables, without(times, found.unsafe))
-        if len(needed):
-            found = _together(found, _Walk(part, ANY_PLAN, deadlines, pulse).through(needed))
-    return found
+        return _hopeless(tables, times)
+    return _by_parts(tables, times, lambda part, _: _Walk(part, ANY_PLAN, deadlines, pulse))
 
 
 def any_halts(tables: Tables, times: Intervals, deadlines: Deadlines, pulse: Pulse | None = None) -> Recovery:
     """The search of `recoverable` once more, noting its halts. They are many more than are needed."""
-    found = _hopeless(tables, times)
-    for part in independent_parts(tables):
-        needed = _needed(part, tables, without(times, found.unsafe))
-        if len(needed):
-            found = _together(found, _Walk(part, ANY_PLAN, deadlines, pulse, notes=True).through(needed))
-    return found
+    return _by_parts(tables, times, lambda part, _: _Walk(part, ANY_PLAN, deadlines, pulse, notes=True))
 
 
 def fewest_halts(
@@ -89,13 +80,11 @@ def fewest_halts(
 
     `choice` says which are the best. No proof of that is begun once `most_work` is done.
     """
-    found = _hopeless(tables, times)
-    for part in independent_parts(tables):
-        needed = _needed(part, tables, without(times, found.unsafe))
-        if len(needed):
-            walk = _Walk(part, FEW_HALTS, deadlines, pulse, most_work - found.work, notes=True)
-            found = _together(found, walk.through(needed))
-    return found
+    return _by_parts(
+        tables,
+        times,
+        lambda part, done: _Walk(part, FEW_HALTS, deadlines, pulse, most_work - done, notes=True),
+    )
 
 
 def least_short(tables: Tables, deadline: Deadline) -> NDArray[Any]:
@@ -122,11 +111,16 @@ def _hopeless(tables: Tables, times: Intervals) -> Recovery:
     return Recovery(unsafe, intervals(), np.empty(0, HALTED), intervals(), 0)
 
 
-def _needed(part: Tables, whole: Tables, times: Intervals) -> Intervals:
-    """Of the times at which the whole is in doubt, those at which one of its parts needs halts."""
-    if part is whole or not len(times):
-        return times
-    return within(times, verdicts(part).unsafe)
+def _by_parts(tables: Tables, times: Intervals, walk: Callable[[Tables, int], "_Walk"]) -> Recovery:
+    """`walk` is given each independent part that needs halts, and the work done so far."""
+    found = _hopeless(tables, times)
+    for part in independent_parts(tables):
+        needed = without(times, found.unsafe)
+        if part is not tables and len(needed):
+            needed = within(needed, verdicts(part).unsafe)
+        if len(needed):
+            found = _together(found, walk(part, found.work).through(needed))
+    return found
 
 
 def _together(one: Recovery, other: Recovery) -> Recovery:

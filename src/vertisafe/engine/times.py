@@ -15,8 +15,14 @@ def intervals(pairs: Iterable[tuple[int, int]] = ()) -> Intervals:
 
 
 def union(*sets: Intervals) -> Intervals:
-    together = np.concatenate(sets)
-    return without(together, together[:0])
+    every = np.concatenate([np.empty((0, 2), np.int64), *sets])
+    every = every.compress(every[:, 0] < every[:, 1], axis=0)
+    if not len(every):
+        return every
+    start, end = every[np.argsort(every[:, 0], kind="stable")].T
+    end = np.maximum.accumulate(end)
+    apart = start[1:] > end[:-1]
+    return np.column_stack([start[np.append(True, apart)], end[np.append(apart, True)]])
 
 
 def covering(pairs: Intervals, times: NDArray[np.int64]) -> NDArray[np.int64]:

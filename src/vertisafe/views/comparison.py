@@ -34,11 +34,11 @@ def _outcome(result: Comparison) -> str:
     known = {safer, cheaper} - {"same"}
     verdict = "MIXED"
     if result.both_infeasible and cheaper is not None:
-        verdict = "SAME COST" if cheaper == "same" else f"{_upper(_WINNERS[cheaper])} is CHEAPER"
+        verdict = "SAME COST" if cheaper == "same" else f"{said.capitalised(_WINNERS[cheaper])} is CHEAPER"
     elif None in known:
         verdict = "NOT SETTLED"
     elif len(known) < 2:
-        verdict = f"{_upper(_WINNERS[known.pop()])} is BETTER" if known else "NO DIFFERENCE overall"
+        verdict = f"{said.capitalised(_WINNERS[known.pop()])} is BETTER" if known else "NO DIFFERENCE overall"
     return f"{verdict}: {_safety(result)}, and {_price(result)}."
 
 
@@ -82,14 +82,14 @@ def _cost(result: Comparison) -> list[str]:
     for side in ("a", "b"):
         if ports := [str(one.vertiport) for one in result.closures if one.better == side]:
             sentences.append(
-                f"{_upper(_WINNERS[side])} fares better when {totalled(ports, last='or')} shuts."
+                f"{said.capitalised(_WINNERS[side])} fares better when {totalled(ports, last='or')} shuts."
             )
     return sentences + _unlike(result) + assumed_period(result.impacts[0])
 
 
 def _infeasible(result: Comparison) -> list[str]:
     sentences = [
-        f"{_upper(plan)} is infeasible: {why_infeasible(one)}"
+        f"{said.capitalised(plan)} is infeasible: {why_infeasible(one)}"
         for plan, one in zip(_PLANS, result.verifications, strict=True)
         if one.verdict == "infeasible"
     ]
@@ -99,10 +99,6 @@ def _infeasible(result: Comparison) -> list[str]:
             "Write a day that can be flown with replan -o FILE.xlsx, and compare that."
         )
     return sentences
-
-
-def _upper(text: str) -> str:
-    return text[0].upper() + text[1:]
 
 
 def _unlike(result: Comparison) -> list[str]:
@@ -122,7 +118,7 @@ def _unlike(result: Comparison) -> list[str]:
     if not result.same_unit:
         sentences.append("Only one schedule gives passengers, so the costs are in different units.")
     for plan, one in zip(_PLANS, result.impacts, strict=True):
-        sentences += [f"{_upper(plan)}: {sentence}" for sentence in said.lost_anyway(one)]
+        sentences += [f"{said.capitalised(plan)}: {sentence}" for sentence in said.lost_anyway(one)]
     return sentences
 
 
@@ -136,7 +132,7 @@ def _blocks(result: Comparison) -> Iterator[Block]:
     yield Table(summary[0], summary[1:], len(summary) - 1, "rows")
     yield _closures(result)
     proofs = [
-        f"{_upper(plan)}: {sentence}"
+        f"{said.capitalised(plan)}: {sentence}"
         for plan, one in zip(_PLANS, result.impacts, strict=True)
         for sentence in said.proof(one, one.cases, noun)
     ]
@@ -153,7 +149,9 @@ def _blocks(result: Comparison) -> Iterator[Block]:
 
 def _reasons(plan: str, impact: Impact, noun: str) -> Items:
     block = said.reasons(impact, noun)
-    return block._replace(caption=f"{_upper(plan)} has no replan for:", items=block.items[:_MOST_REASONS])
+    return block._replace(
+        caption=f"{said.capitalised(plan)} has no replan for:", items=block.items[:_MOST_REASONS]
+    )
 
 
 def _summary(result: Comparison) -> list[Sequence[str]]:

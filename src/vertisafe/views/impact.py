@@ -149,15 +149,7 @@ def _grid(result: Impact, by_vertiport: dict[str, list[Case]]) -> Iterator[Table
 def _cell(case: Case) -> str:
     if case.added is None:
         return _MARKS[case.verdict]
-    return _compact(case.added.cost) + ("" if case.optimal else "?")
-
-
-def _compact(cost: float) -> str:
-    """At most four characters: `850`, `1.2k`, `12k` or `1.2M`."""
-    for unit, size in (("M", 1e6), ("k", 1e3)):
-        if cost >= 0.9995 * size:
-            return f"{cost / size:.{1 if cost < 9.95 * size else 0}f}{unit}"
-    return said.whole(cost)
+    return said.compact(case.added.cost) + ("" if case.optimal else "?")
 
 
 def _grid_sheet(result: Impact, by_vertiport: dict[str, list[Case]]) -> list[Sequence[object]]:

@@ -27,6 +27,18 @@ def whole(value: float | None) -> str:
     return f"{value:,.0f}" if value >= 1 else f"{value:.1g}"
 
 
+def compact(cost: float) -> str:
+    """At most four characters: `850`, `1.2k`, `12k` or `1.2M`."""
+    for unit, size in (("M", 1e6), ("k", 1e3)):
+        if cost >= 0.9995 * size:
+            return f"{cost / size:.{1 if cost < 9.95 * size else 0}f}{unit}"
+    return whole(cost)
+
+
+def capitalised(text: str) -> str:
+    return text[0].upper() + text[1:]
+
+
 def flights_lost(toll: Toll) -> int:
     return toll.cancelled + toll.ended_early
 

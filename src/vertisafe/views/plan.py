@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
-from vertisafe.analysis.losses import Fate, rows_by_id
+from vertisafe.analysis.losses import Fate
 from vertisafe.analysis.orders import Diversion, Hold
 from vertisafe.analysis.plan import Plan
 from vertisafe.analysis.recovery import Grounding
@@ -109,7 +109,7 @@ def orders_by_aircraft(plan: Plan) -> list[Order]:
     An aircraft has several if its position is uncertain. A flight that it cannot get to needs none.
     """
     schedule = plan.question.schedule
-    row_of, under_way, grounded = rows_by_id(schedule), _under_way(plan), set(plan.grounded)
+    row_of, under_way, grounded = schedule.rows, _under_way(plan), set(plan.grounded)
     hit = {*under_way, *grounded, *plan.cancelled, *plan.may_be_cancelled}
     rows = sorted((row_of[flight] for flight in hit), key=lambda row: (schedule.departure[row], row))
     ground = _OnTheGround(plan)

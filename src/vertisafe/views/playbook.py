@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vertisafe.analysis.losses import has_closed_stop, rows_by_id
+from vertisafe.analysis.losses import has_closed_stop
 from vertisafe.analysis.orders import cancellations_of_day
 from vertisafe.analysis.plan import GroundOrder, Playbook
 from vertisafe.analysis.playbooks import Playbooks
@@ -137,7 +137,7 @@ def _most_grounded(playbook: Playbook) -> str:
 
 def _orders_table(playbook: Playbook, times: ClosureTimes) -> Table:
     schedule = playbook.question.schedule
-    row_of = rows_by_id(schedule)
+    row_of = schedule.rows
     orders = [
         (start, end, aircraft, listing(flights, len(flights)), f"ground; stays at {vertiport}")
         for start, end, aircraft, vertiport, flights in _stays(playbook)
@@ -157,7 +157,7 @@ def _orders_table(playbook: Playbook, times: ClosureTimes) -> Table:
 def _stays(playbook: Playbook) -> list[_Stay]:
     """The ground orders by aircraft. It stays where the first of its grounded flights would leave."""
     schedule, stays = playbook.question.schedule, list[_Stay]()
-    row_of = rows_by_id(schedule)
+    row_of = schedule.rows
     orders: dict[int, list[GroundOrder]] = {}
     for order in playbook.ground_orders:
         orders.setdefault(row_of[order.flight], []).append(order)
@@ -206,7 +206,7 @@ def _playbook_rows(result: Playbook | Playbooks) -> list[Sequence[object]]:
     """The tails come last, so that the columns that programs read keep their places."""
     schedule, columns = result.question.schedule, result.to_columns()
     if schedule.names_aircraft:
-        tails = {flight: schedule.aircraft_id(row) for flight, row in rows_by_id(schedule).items()}
+        tails = {flight: schedule.aircraft_id(row) for flight, row in schedule.rows.items()}
         columns["aircraft"] = [tails.get(flight) for flight in columns["flight"]]
     return columns_as_rows(columns)
 
@@ -214,7 +214,7 @@ def _playbook_rows(result: Playbook | Playbooks) -> list[Sequence[object]]:
 def _aircraft_rows(playbook: Playbook) -> Iterator[Sequence[object]]:
     """Each aircraft's groundings and diversions together, by closure time."""
     schedule = playbook.question.schedule
-    show, row_of = schedule.notation.format, rows_by_id(schedule)
+    show, row_of = schedule.notation.format, schedule.rows
     orders: list[tuple[int, int, str | None, tuple[str | None, ...]]] = [
         (start, end, aircraft, (vertiport, ", ".join(flights), None, "ground"))
         for start, end, aircraft, vertiport, flights in _stays(playbook)

@@ -19,6 +19,7 @@ from vertisafe.replanning.terms import DEFAULT_TERMS
 from vertisafe.replanning.toll import toll_of
 from vertisafe.replanning.waiting import waiting_orders
 from vertisafe.views.day import operating_day
+from vertisafe.views.impact_cases import capitalised, compact
 from vertisafe.views.replan import toll_words
 from vertisafe.views.report.days import changes, given_day
 from vertisafe.views.report.packing import pack
@@ -132,15 +133,6 @@ def _cell(number: int, case: Case, most: float, impact: Impact, wording: Wording
         return Cell(number, kind, figure, title, words)
     cost, losses = case.added.cost, toll_words(impact.question, case.added)
     proof = "proven the least" if case.optimal else "the best found: less may do"
-    losses, price = f"{losses[0].upper()}{losses[1:]}.", f"{count(round(cost), 'passenger-minute')}, {proof}."
+    losses, price = f"{capitalised(losses)}.", f"{count(round(cost), 'passenger-minute')}, {proof}."
     shade = math.ceil(_SHADES * cost / most) if cost else 0
-    return Cell(number, "proven" if case.optimal else "unproven", _figure(cost), title, losses, price, shade)
-
-
-def _figure(cost: float) -> str:
-    """At most four characters."""
-    if cost < 999.5:
-        return f"{cost:.0f}"
-    if cost < 999_500:
-        return f"{cost / 1000:.1f}k" if cost < 9950 else f"{cost / 1000:.0f}k"
-    return f"{cost / 1e6:.1f}M" if cost < 9_950_000 else f"{cost / 1e6:.0f}M"
+    return Cell(number, "proven" if case.optimal else "unproven", compact(cost), title, losses, price, shade)

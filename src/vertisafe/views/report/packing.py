@@ -23,17 +23,6 @@ def _column(numbers: Ticks) -> dict[str, Any]:
     return {"unit": unit, "steps": (steps // unit).tolist()}
 
 
-def union(*parts: Ticks) -> Ticks:
-    """The maximal intervals that any of the given (start, end) cover."""
-    every = np.concatenate([np.empty((0, 2), np.int64), *parts])
-    if not len(every):
-        return every
-    start, end = every[np.argsort(every[:, 0], kind="stable")].T
-    end = np.maximum.accumulate(end)
-    apart = start[1:] > end[:-1]
-    return np.column_stack([start[np.append(True, apart)], end[np.append(apart, True)]])
-
-
 def coarsen(intervals: Ticks, most: int) -> Ticks:
     """At most `most` intervals that cover all the given ones, by filling the shortest gaps."""
     if len(intervals) <= most:

@@ -8,10 +8,10 @@ from vertisafe.analysis.examine import Progress
 from vertisafe.analysis.question import Question
 from vertisafe.analysis.results import Verification
 from vertisafe.analysis.verify import answer
+from vertisafe.engine import union
 from vertisafe.model.phrases import count
 from vertisafe.model.time import HOUR, format_minutes
 from vertisafe.views.day import operating_day
-from vertisafe.views.report.packing import union
 from vertisafe.views.report.wording import Wording
 
 _ABSURD_DELAY = 3 * HOUR

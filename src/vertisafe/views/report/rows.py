@@ -8,14 +8,14 @@ import numpy as np
 from vertisafe.analysis.barred import Barred
 from vertisafe.analysis.outlook import NO_HURRY, Hurry, Outlook, Recovered, outlooks, proven_within
 from vertisafe.analysis.results import ClosureResult, Verification
-from vertisafe.engine import without
+from vertisafe.engine import union, without
 from vertisafe.model.closure import Closure
 from vertisafe.model.network import Network
 from vertisafe.model.phrases import count, listing
 from vertisafe.model.time import MINUTE, NEVER
 from vertisafe.views.barred import soonest_first
 from vertisafe.views.day import OperatingDay, operating_day
-from vertisafe.views.report.packing import Ticks, coarsen, fair_share, union
+from vertisafe.views.report.packing import Ticks, coarsen, fair_share
 from vertisafe.views.report.wording import Wording
 from vertisafe.views.verdict import worst_first
 
