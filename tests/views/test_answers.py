@@ -6,7 +6,7 @@ from rich.cells import cell_len
 
 import vertisafe
 from tests.support import EXAMPLES
-from vertisafe.analysis.playbooks import make_playbooks
+from vertisafe.analysis.plan import make_playbooks
 from vertisafe.model.time import MINUTE, NEVER
 from vertisafe.views import render
 from vertisafe.views.day import ClosureTimes

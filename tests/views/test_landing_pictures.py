@@ -1,7 +1,7 @@
 """Figures and the report with reach and landing rates."""
 
 import vertisafe
-from vertisafe.views.report import alternates
+from vertisafe.views import alternates
 from vertisafe.views.report.page import render
 from vertisafe.views.report.rows import timeline_rows
 

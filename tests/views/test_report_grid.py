@@ -7,7 +7,7 @@ import pytest
 import vertisafe
 from tests.views.test_report_browser import show, tab  # noqa: F401
 from vertisafe.views.report import grid, page
-from vertisafe.views.report.precautions import precautions
+from vertisafe.views.report.remedies import precautions
 from vertisafe.views.report.wording import Wording
 
 ODD = "</script><b>"

@@ -1,4 +1,4 @@
-"""The diversion plan for one closure time, and the playbook for the whole day."""
+"""The diversion plan for one closure time, and the playbooks for the whole day."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
@@ -16,10 +16,7 @@ from vertisafe.analysis.orders import Diversion, Hold, Orders, diversion, find_o
 from vertisafe.analysis.overloads import Overload, find_overloads
 from vertisafe.analysis.question import Question, ask
 from vertisafe.analysis.recovery import Grounding, Groundings, explain, find_groundings, warn_of_unused_limit
-from vertisafe.analysis.results import (
-    Verdict,
-    interval_dicts,
-)
+from vertisafe.analysis.results import Verdict, interval_dicts
 from vertisafe.analysis.shortage import Shortage, find_shortage
 from vertisafe.engine import Pulse, intervals, preferred_plan, verdicts
 from vertisafe.model.closure import Closure
@@ -32,6 +29,8 @@ from vertisafe.model.time import to_minutes
 from vertisafe.rules.consequences import planned_orders
 from vertisafe.rules.outcomes import DIVERTS
 from vertisafe.rules.tables import ClosureTables
+
+_WORST_FIRST: tuple[Verdict, ...] = ("infeasible", "unsafe", "undecided", "safe")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -358,3 +357,35 @@ def instructions_from(
                 start = instructions.pop().start
             instructions.append(Instruction(start, end, step))
     return tuple(sorted(instructions, key=lambda instruction: instruction.start))
+
+
+@dataclass(frozen=True, eq=False)
+class Playbooks:
+    each: tuple[Playbook, ...]
+    question: Question
+
+    @property
+    def verdict(self) -> Verdict:
+        return min((playbook.verdict for playbook in self.each), key=_WORST_FIRST.index)
+
+    @property
+    def worst(self) -> Playbook:
+        """The first whose verdict is that of them all."""
+        return next(playbook for playbook in self.each if playbook.verdict == self.verdict)
+
+    def to_dict(self) -> dict[str, Any]:
+        return self.question.to_dict(self.verdict) | {"playbooks": [one.to_dict() for one in self.each]}
+
+    def to_columns(self) -> dict[str, list[Any]]:
+        tables = [playbook.to_columns() for playbook in self.each]
+        return {header: [cell for table in tables for cell in table[header]] for header in tables[0]}
+
+
+def make_playbooks(question: Question, progress: Callable[[float, int], None]) -> Playbooks:
+    """With recovery, each closure has the whole time limit, as it would if planned alone."""
+    made: list[Playbook] = []
+    total = len(question.closures)
+    for closure in question.closures:
+        made.append(make_playbook(question, closure, lambda share: progress(len(made) + share, total)))
+        progress(len(made), total)
+    return Playbooks(tuple(made), question)

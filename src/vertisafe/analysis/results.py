@@ -12,7 +12,7 @@ from vertisafe.analysis.closures import smallest
 from vertisafe.analysis.examine import Sweep
 from vertisafe.analysis.lists import totalled
 from vertisafe.analysis.losses import cancelled_at_once
-from vertisafe.analysis.overloads import Overload, booked
+from vertisafe.analysis.overloads import Overload, who_is_in
 from vertisafe.analysis.question import Question
 from vertisafe.analysis.shortage import Shortage, find_shortage
 from vertisafe.model.closure import Closure
@@ -278,7 +278,7 @@ def _what_breaks(limit: Limit) -> str:
     if limit.beyond.overloads:
         first = min(limit.beyond.overloads, key=lambda overload: overload.ticks)
         when = limit.beyond.question.schedule.notation.format(first.ticks[0])
-        who = booked(first)
+        who = who_is_in(first)
         if len(first.flights) > first.aircraft:  # Over a long overload, some leave before others land.
             who = f"up to {first.aircraft:,} aircraft at once"
         if first.of_landings:

@@ -12,8 +12,7 @@ from vertisafe.model.codes import Code
 from vertisafe.model.problems import refusal
 
 if TYPE_CHECKING:
-    from vertisafe.analysis.plan import Plan, Playbook
-    from vertisafe.analysis.playbooks import Playbooks
+    from vertisafe.analysis.plan import Plan, Playbook, Playbooks
     from vertisafe.analysis.question import Question
     from vertisafe.analysis.results import ClosureResult, Verification
 
@@ -164,7 +163,7 @@ def plan(given: o.Given) -> int:
 
 
 def _plan_several(given: o.Given) -> int:
-    from vertisafe.analysis.playbooks import make_playbooks
+    from vertisafe.analysis.plan import make_playbooks
 
     with working() as progress:
         result = make_playbooks(question_from(given), progress)

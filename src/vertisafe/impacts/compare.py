@@ -10,7 +10,7 @@ from vertisafe.analysis.question import Question, ask
 from vertisafe.analysis.verify import answer
 from vertisafe.impacts.comparison import Comparison
 from vertisafe.impacts.driver import impact
-from vertisafe.impacts.grid import closure_times
+from vertisafe.impacts.shutdowns import closure_times
 from vertisafe.model.network import Network
 from vertisafe.model.notices import Notices
 from vertisafe.model.schedule import Schedule

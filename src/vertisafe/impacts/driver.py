@@ -10,10 +10,9 @@ from vertisafe.analysis.closures import Close, read_closures
 from vertisafe.analysis.examine import Progress
 from vertisafe.analysis.question import Question, ask
 from vertisafe.impacts.cases import Keep, Scenario
-from vertisafe.impacts.dates import laid_over
-from vertisafe.impacts.grid import DURATION, EVERY, closure_times
 from vertisafe.impacts.result import Impact
 from vertisafe.impacts.running import replan_all
+from vertisafe.impacts.shutdowns import DURATION, EVERY, closure_times, laid_over
 from vertisafe.io.doubts import warn_of_doubts
 from vertisafe.io.options import ReadOptions
 from vertisafe.io.schedule.history import History, read_history

@@ -10,7 +10,7 @@ import numpy as np
 from vertisafe.analysis.bridge import Result
 from vertisafe.analysis.question import Question
 from vertisafe.impacts.cases import Case as Case
-from vertisafe.impacts.traffic import Traffic
+from vertisafe.impacts.shutdowns import Traffic
 from vertisafe.io.schedule.history import History
 from vertisafe.model.time import DAY, HOUR, to_minutes
 from vertisafe.replanning.terms import Terms

@@ -14,7 +14,7 @@ from vertisafe.analysis.examine import Progress
 from vertisafe.analysis.question import Question
 from vertisafe.analysis.remote import working_on
 from vertisafe.impacts.cases import Case, Keep, Replanner, Scenario
-from vertisafe.impacts.traffic import Traffic
+from vertisafe.impacts.shutdowns import Traffic
 from vertisafe.io import InputWarning
 from vertisafe.model.derivation import derive
 from vertisafe.replanning.driver import TIME_LIMIT

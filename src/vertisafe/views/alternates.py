@@ -1,12 +1,16 @@
-"""Each leg's alternates, as an answer."""
+"""Each leg's alternates, as an answer and for the page's table."""
 
-from vertisafe.analysis.alternates import Alternate, Alternates, LegAlternates
+import heapq
+
+from vertisafe.analysis.alternates import Alternate, Alternates, LegAlternates, alternates_for
 from vertisafe.analysis.lists import totalled
+from vertisafe.analysis.question import Question
 from vertisafe.model.phrases import count, interval
 from vertisafe.model.time import Notation, format_minutes
 from vertisafe.views.answer import Answer, Table
 
 _ROWS = 40
+LEGS = 200
 
 
 def describe_alternates(result: Alternates) -> Answer:
@@ -67,3 +71,22 @@ def lasting(leg: LegAlternates, alternate: Alternate, notation: Notation) -> str
         interval(notation, one.start, one.end) for one in leg.shut if one.vertiport == alternate.vertiport
     ]
     return f"{until} except {totalled(gaps)} (shutdown)" if gaps else until
+
+
+def fewest_alternates(question: Question, omitted: list[str]) -> list[LegAlternates]:
+    """No legs unless the network has reach. Adds to `omitted` what it leaves out."""
+    if not any(link.reach for link in question.network.links):
+        return []
+    legs = alternates_for(question).legs
+    if len(legs) > LEGS:
+        omitted.append(
+            f"Alternates are listed for the {LEGS:,} of {len(legs):,} legs that have the fewest. "
+            "The alternates command lists them all."
+        )
+    return heapq.nsmallest(LEGS, legs, key=_fewest_first)
+
+
+def _fewest_first(leg: LegAlternates) -> tuple[int, int]:
+    """By the alternates that last the whole leg, and then by those at take-off."""
+    shut = {one.vertiport for one in leg.shut}
+    return sum(one.until is None and one.vertiport not in shut for one in leg.alternates), len(leg.alternates)

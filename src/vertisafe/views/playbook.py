@@ -8,8 +8,7 @@ import numpy as np
 
 from vertisafe.analysis.losses import has_closed_stop
 from vertisafe.analysis.orders import cancellations_of_day
-from vertisafe.analysis.plan import GroundOrder, Playbook
-from vertisafe.analysis.playbooks import Playbooks
+from vertisafe.analysis.plan import GroundOrder, Playbook, Playbooks
 from vertisafe.engine import covering
 from vertisafe.model.phrases import any_time, closing, count, listing
 from vertisafe.views.advice import advice

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 
 from vertisafe.analysis.lists import totalled
-from vertisafe.analysis.overloads import Overload, booked
+from vertisafe.analysis.overloads import Overload, who_is_in
 from vertisafe.analysis.plan import Plan, Playbook
 from vertisafe.analysis.results import Verification
 from vertisafe.analysis.shortage import Crowd, Shortage
@@ -91,7 +91,7 @@ def overloads_table(result: Verification | Plan | Playbook, most: int) -> Table:
     any_landings, rows = any(o.of_landings for o in result.overloads), []
     for o in sorted(result.overloads, key=lambda overload: overload.ticks)[:most]:
         limit = count(o.limit, "landing" if o.of_landings else "pad") if any_landings else o.limit
-        rows.append((o.vertiport, interval(notation, *o.ticks), o.aircraft, limit, booked(o, 6)))
+        rows.append((o.vertiport, interval(notation, *o.ticks), o.aircraft, limit, who_is_in(o, 6)))
     headers = ("Vertiport", "Time", "Aircraft", "Limit" if any_landings else "Pads", "Flights")
     return Table(headers, rows, len(result.overloads), "overloads")
 

@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from vertisafe.analysis.occupancy import booked, overloaded
 from vertisafe.analysis.outlook import Outlook, outlooks
+from vertisafe.analysis.overloads import booked, overloaded
 from vertisafe.analysis.question import Question
 from vertisafe.analysis.survey import Survey, Usage
 from vertisafe.engine import covering

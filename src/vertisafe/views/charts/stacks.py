@@ -6,7 +6,7 @@ import altair as alt
 import numpy as np
 
 from vertisafe.analysis.lists import totalled
-from vertisafe.analysis.occupancy import overloaded
+from vertisafe.analysis.overloads import overloaded
 from vertisafe.analysis.question import Question
 from vertisafe.model.phrases import brief, closing, count
 from vertisafe.model.time import MINUTE, NEVER

@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from vertisafe.analysis.examine import Progress
-from vertisafe.analysis.occupancy import booked
 from vertisafe.analysis.orders import Drop, Holds, cancellations_of_day, holds_and_drops
 from vertisafe.analysis.outlook import Recovered
+from vertisafe.analysis.overloads import booked
 from vertisafe.analysis.question import Question
 from vertisafe.analysis.results import Verification
 from vertisafe.analysis.survey import Survey, Usage, survey

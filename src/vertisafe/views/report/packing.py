@@ -1,17 +1,25 @@
-"""Data as the page's script reads it: deflated JSON in base64, in which no id can pass for markup."""
+"""What makes the page one file: its data packed, and its style and script inside the template."""
 
 import base64
+import hashlib
 import json
 import zlib
+from collections.abc import Sequence
+from functools import cache
+from importlib.resources import files
 from typing import Any
 
+import jinja2
 import numpy as np
 from numpy.typing import NDArray
+
+import vertisafe
 
 Ticks = NDArray[np.int64]
 
 
 def pack(data: Any) -> str:
+    """Deflated JSON in base64, in which no id can pass for markup."""
     text = json.dumps(data, separators=(",", ":"), allow_nan=False, default=_column)
     return base64.b64encode(zlib.compress(text.encode(), 5)).decode()
 
@@ -39,3 +47,34 @@ def fair_share(sizes: list[int], budget: int) -> int:
             return max(budget // (len(sizes) - done), 1)
         budget -= size
     return max([1, *sizes])
+
+
+def fill(template: str, styles: Sequence[str], scripts: Sequence[str], /, **values: object) -> str:
+    """The scripts, named without `.js`, become one module. Its hash lets the page forbid any other."""
+    script = "\n".join(_read(f"{name}.js") for name in scripts)
+    return (
+        _environment()
+        .get_template(template)
+        .render(
+            version=vertisafe.__version__,
+            style="\n".join(map(_read, styles)),
+            script=script,
+            script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
+            **values,
+        )
+    )
+
+
+@cache
+def _environment() -> jinja2.Environment:
+    return jinja2.Environment(
+        loader=jinja2.FunctionLoader(_read),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+
+
+def _read(name: str) -> str:
+    return files(__package__).joinpath(name).read_text(encoding="utf-8")

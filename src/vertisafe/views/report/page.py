@@ -10,7 +10,7 @@ from vertisafe._threads import aside
 from vertisafe.analysis.examine import Progress
 from vertisafe.analysis.lists import totalled
 from vertisafe.analysis.outlook import NO_HURRY, Hurry
-from vertisafe.analysis.overloads import booked
+from vertisafe.analysis.overloads import who_is_in
 from vertisafe.analysis.results import Verification
 from vertisafe.model.codes import Code
 from vertisafe.model.facts import Shutdown
@@ -20,25 +20,21 @@ from vertisafe.model.problems import refusal
 from vertisafe.model.schedule import Schedule
 from vertisafe.model.time import DAY, HOUR, MINUTE, Notation
 from vertisafe.views.advice import advice
-from vertisafe.views.alternates import lasting
+from vertisafe.views.alternates import fewest_alternates, lasting
 from vertisafe.views.barred import barred_rows, soonest_first
 from vertisafe.views.basis import tolerance_notes
 from vertisafe.views.day import operating_day
 from vertisafe.views.describe import describe
 from vertisafe.views.facts import shut_times
 from vertisafe.views.positions import positions
-from vertisafe.views.report.alternates import fewest_alternates
 from vertisafe.views.report.checked import checked
-from vertisafe.views.report.clock import notation_data
 from vertisafe.views.report.details import row_details
 from vertisafe.views.report.grid import find_grid
-from vertisafe.views.report.packing import pack
-from vertisafe.views.report.precautions import precautions
+from vertisafe.views.report.packing import fill, pack
 from vertisafe.views.report.reasons import row_reasons
-from vertisafe.views.report.remedies import find_remedies, may_recover
+from vertisafe.views.report.remedies import find_remedies, may_recover, precautions
 from vertisafe.views.report.rows import TimelineRow, timeline_rows
-from vertisafe.views.report.template import fill
-from vertisafe.views.report.wording import Wording
+from vertisafe.views.report.wording import Wording, notation_data
 
 DETAIL_BYTES = 6_000_000
 DATA_BYTES = 9_300_000
@@ -182,7 +178,7 @@ def render(
         time=wording.time,
         count=count,
         totalled=totalled,
-        booked=booked,
+        who_is_in=who_is_in,
         lasting=lambda leg, one: wording.undated(lasting(leg, one, question.schedule.notation)),
         data=packed,
         details=details,

@@ -5,11 +5,9 @@ from vertisafe.replanning.result import Replan
 from vertisafe.views.answer import Block, Items, Table
 from vertisafe.views.render import block_html
 from vertisafe.views.replan import describe_replan
-from vertisafe.views.report.clock import notation_data
 from vertisafe.views.report.days import changes, given_day, last_moment
-from vertisafe.views.report.packing import pack
-from vertisafe.views.report.template import fill
-from vertisafe.views.report.wording import Wording
+from vertisafe.views.report.packing import fill, pack
+from vertisafe.views.report.wording import Wording, notation_data
 
 _SCRIPTS = ("tools", "clock", "rotations", "lanes", "days", "replan")
 _LONG = 20

@@ -1,14 +1,15 @@
-"""Places and times as the page's reader knows them: by name, and with the date said once."""
+"""Places and times as the page's reader knows them, and what its script needs to write times alike."""
 
+from bisect import bisect_left
 from collections import Counter
 from dataclasses import replace
+from typing import Any
 
 from vertisafe.analysis.question import Question
 from vertisafe.analysis.shortage import Seeker, Shortage
 from vertisafe.model.closure import Closure
-from vertisafe.model.time import NEVER
+from vertisafe.model.time import DAY, HOUR, MINUTE, NEVER, SECOND, UNITS, Notation
 from vertisafe.views.day import operating_day
-from vertisafe.views.report.clock import notation_data
 
 
 class Wording:
@@ -59,3 +60,38 @@ class Wording:
             out_of_reach=tuple(self.names[port] for port in seeker.out_of_reach),
             shut=tuple(self.names[port] for port in seeker.shut),
         )
+
+
+def notation_data(notation: Notation, end: int) -> dict[str, Any]:
+    unit = notation.time_format if notation.time_format in UNITS else "minutes"
+    return {
+        "numeric": notation.kind == "minutes",
+        "unit": UNITS[unit],
+        "unitName": unit,
+        "mark": notation.decimal_mark,
+        "hhmm": notation.time_format == "hhmm",
+        "twelve": notation.twelve_hour,
+        "days": _days(notation, end) if notation.kind != "minutes" and notation.origin else None,
+    }
+
+
+def _days(notation: Notation, end: int) -> list[tuple[int, int, str, str]]:
+    """Each stretch with one date and offset: its start, its clock minus ticks, and the text around that."""
+    clock = Notation("clock", twelve_hour=notation.twelve_hour)
+
+    def spelling(tick: int) -> tuple[int, str, str]:
+        moment = notation.moment(tick)
+        wall = moment.hour * HOUR + moment.minute * MINUTE + moment.second * SECOND + moment.microsecond
+        before, _, after = notation.format(tick).partition(clock.format(wall))
+        return wall - tick, before, after
+
+    days, start = [], 0
+    while start <= end:
+        now = spelling(start)
+        days.append((start, *now))
+        rest = range(start, DAY - now[0])
+        if spelling(rest[-1]) == now:
+            start = rest.stop
+        else:  # The clocks change on this day.
+            start += bisect_left(rest, True, key=lambda tick: spelling(tick) != days[-1][1:])
+    return days
