@@ -21,7 +21,9 @@ SIDE_TABLES = ("outages", "shutdowns", "fleet", "events")
 def table_called(name: str, tables: Iterable[str]) -> str | None:
     """The one of `tables` for which a sheet or file has a usual name."""
     spellings = {word_key(name), word_key(name) + "s"}
-    return next((table for table in tables if spellings & {word_key(table), *TABLES[table].split()}), None)
+    return next(
+        (table for table in tables if spellings & {word_key(table), *TABLES.get(table, "").split()}), None
+    )
 
 
 def header_score(cells: Iterable[str], expected: Collection[str]) -> int:
