@@ -5,7 +5,16 @@ import warnings
 import pytest
 import xlsxwriter
 
-from vertisafe import InputError, InputWarning, load_day, load_network
+from vertisafe import (
+    InputError,
+    InputWarning,
+    build_network,
+    import_timetable,
+    load_day,
+    load_demand,
+    load_network,
+    load_schedule,
+)
 
 DAY = {
     "vertiports": "id,name,pads;CEN,Central,4;AIR,Airport,3",
@@ -125,3 +134,64 @@ def test_news_in_a_label(doubts):
 def test_pasted_yaml_is_told_its_cause(file, text, cause):
     with pytest.raises(InputError, match=cause):
         load_network(file(text, "network.yaml"))
+
+
+@pytest.mark.parametrize(
+    ("times", "doubted"),
+    [
+        ("11:50|12:40|1:05|2:10", True),
+        ("1:00 PM|1:05", True),
+        ("13:00|01:05|13:30", True),
+        ("11:00|1:05|8:00|12:00|2:30", True),
+        ("12:40|1:05 AM", False),
+        ("1:05|12:40|2:10", False),
+        ("8:00|5:30|12:40|1:05", False),
+        ("17:00|4:30", False),
+    ],
+)
+def test_an_afternoon_without_its_pm(doubts, times, doubted):
+    flights = ";".join(["origin,destination,departure", *(f"CEN,AIR,{time}" for time in times.split("|"))])
+    assert doubts(flights=flights) == ["ambiguous-time"] * doubted
+
+
+@pytest.mark.parametrize("name", ["S1 & S2", "3 spares", "Spare x2"])
+def test_several_spares_in_one_row(doubts, name):
+    assert doubts(fleet=DAY["fleet"].replace("S1", name)) == ["ambiguous-id"]
+
+
+def test_a_time_that_has_lost_its_format(doubts):
+    assert set(doubts(shutdowns="vertiport,start,end;AIR,0.33,0.4")) == {"ambiguous-time"}
+
+
+def test_the_pads_that_are_left_are_not_those_out_of_use(network):
+    flights = [{"route": "R1", "departure": 0}]
+    outages = [{"vertiport": "A", "start": 0, "end": 9, "Pads available": 0}]
+    with pytest.warns(InputWarning, match="read as the pads that are out of use"):
+        load_schedule(flights, network, outages=outages, columns=["outages.pads=Pads available"])
+
+
+def test_a_time_beside_a_request_may_be_its_deadline(network):
+    with pytest.warns(InputWarning, match="'spätestens' is ignored"):
+        load_demand([{"route": "back", "earliest": "08:00", "spätestens": "08:03"}], network)
+
+
+@pytest.mark.parametrize("places", [("JFK", "J.F.K."), ("Zürich", "Zurich")])
+def test_one_place_in_two_spellings(places):
+    rows = [{"origin": one, "destination": "B", "departure": "08:00", "arrival": "08:20"} for one in places]
+    with pytest.warns(InputWarning, match="look like one place"):
+        import_timetable(rows)
+
+
+def test_an_unknown_status_of_a_site():
+    sites = [
+        {"id": f"S{n}", "lat": 48, "lon": 11 + n / 9, "status": s} for n, s in enumerate(["Open", "", "WIP"])
+    ]
+    with pytest.warns(InputWarning, match="says 'WIP'"):
+        build_network(sites)
+
+
+def test_a_timetable_in_a_json_document(file):
+    row = '{"origin": "A", "destination": "B", "departure": "08:00", "arrival": "08:20"}'
+    assert len(import_timetable(file(f'{{"version": 1, "flights": [{row}]}}', "day.json")).schedule) == 1
+    with pytest.raises(InputError):
+        import_timetable(file('{"type": "FeatureCollection", "features": [{"id": 1}]}', "sites.json"))

@@ -1,5 +1,7 @@
 """Finding the id that a piece of text refers to."""
 
+import re
+import unicodedata
 from collections.abc import Iterable
 
 from vertisafe.model.network import Network, fold_id
@@ -7,6 +9,16 @@ from vertisafe.model.phrases import listing
 from vertisafe.model.problems import nearest
 
 _COMPARISONS = 100_000
+
+
+def bare_id(text: str) -> str:
+    """What two ids share if one is likely a slip for the other: no marks, accents or leading zeros."""
+    key = fold_id(text)
+    if not key.isascii():
+        key = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", key))
+    # A mark between two digits tells 1-11 from 11-1.
+    key = re.sub(r"(?<![0-9])[\W_]+|[\W_]+(?![0-9])", "", key)
+    return re.sub(r"(?<![0-9])0+(?=[0-9])", "", key)
 
 
 class Names:

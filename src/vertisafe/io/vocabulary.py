@@ -142,7 +142,7 @@ DIVERTED = Term(
 REPEATS = Term(
     "flights", Count(), "count qty quantity anzahl",
     suspects=r"headway|^repeat|^every|^(no|n|num|number|total) ?(of )?(flights|trips|requests|departures)$"
-    r"|^(flights?|trips?|requests?) ?(count|qty|per\b)|^demand$"
+    r"|^(flights?|trips?|requests?) ?(count|qty|per\b)|^demand$|^stück"
     r"|^(no|n|num|number|count|qty) ?(of )?(aircraft|vehicles|helicopters)$"
     r"|^(aircraft|vehicle) ?(count|qty|needed|required)$"
     r"|^(takt|interval)|^nombre de vols|^anzahl (der )?flüge",
@@ -430,6 +430,7 @@ ID_ENDING = f"({'|'.join(ID_WORDS)}|num|number|name)$"
 MAY_BE_DEADLINE = "latest|arriv"
 COUNTS_PADS = "pads|stands|(pad|stand) ?(count|cap)"
 NOT_PADS_OUT = "capacity|total|^pad$"
+PADS_LEFT = r"\b(available|left|remaining|usable|open|free|in (use|service)|verfügbar\w*|disponibles?)\b"
 UTC, ZONE = "utc|gmt", "zone|tz"
 
 _UNRELATED = (

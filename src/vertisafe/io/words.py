@@ -41,6 +41,8 @@ NO = _set("0 false f no n nein non falsch faux")
 UNLIMITED = _set("unlimited")
 PLACEHOLDERS = _set("- -- --- \N{EN DASH} \N{EM DASH} --:-- --:--:-- n/a #n/a na nan nat none null nil \\n")
 """Typed or exported where there is no value. These are compared in lower case, with their punctuation."""
+SEVERAL = r"\w(, ?|; ?| [&+] | and | und )\w|^[2-9] ?x? [A-Za-z]{4}|\s\(?x ?[2-9]\)?$"
+"""A name such as `S1, S2` or `3 spares`."""
 UNDECIDED = _set('? tba tbc tbd unknown unassigned offen ditto dito idem " 〃')
 SUMMARIES = _meanings(
     sum="total totals grandtotal subtotal sum summe gesamt gesamtsumme insgesamt totaal totale totalt somme "

@@ -80,12 +80,13 @@ def doubt_rows(match: Match, rows: Sequence[Row], ground: str) -> None:
 
 
 def _doubt_status(match: Match, rows: Sequence[Row]) -> None:
+    usual = {"", *words.IN_SERVICE, *words.YES, *map(word_key, words.PLACEHOLDERS)}
     for name in ("type", "status"):
         unsure = [
             row
             for row in rows
             if re.search(words.NOT_OPEN, row.text(name))
-            or (name == "status" and row.text(name).lower() in words.NO)
+            or (name == "status" and word_key(row.text(name)) not in usual)
         ]
         if unsure:
             header, sites = match.header(name), listed([row.text("id") for row in unsure], "site")

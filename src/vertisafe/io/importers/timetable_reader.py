@@ -11,7 +11,7 @@ from vertisafe.io import vocabulary as terms
 from vertisafe.io.importers.settings import ImportSettings, listed
 from vertisafe.io.importers.site_table import Sites
 from vertisafe.io.importers.timetable_clocks import Clocks, TravelTimes
-from vertisafe.io.names import Names
+from vertisafe.io.names import Names, bare_id
 from vertisafe.io.options import ReadOptions
 from vertisafe.io.plausibility.flights import Pair
 from vertisafe.io.schedule.columns import SCHEDULE
@@ -176,6 +176,14 @@ def _read_pairs(flights: FlightTable, sites: Sites) -> list[Pair]:
                     rows=flights.table.rows[(cells == text).to_numpy()], field=field, value=text,
                     suggestion=names.near(text),
                 )  # fmt: skip
+    alike: dict[str, str] = {}
+    for place in first_spellings.values():
+        if (other := alike.setdefault(bare_id(place), place)) != place:
+            message = (
+                f"'{other}' and '{place}' look like one place, but each gets pads of its own; "
+                f"spell them alike, or list both with {Fix('sites').name}"
+            )
+            flights.notices.doubt(Code.AMBIGUOUS_ID, message)
     written = zip(flights.fields["origin"], flights.fields["destination"], strict=True)
     pairs = [(ids.get(origin, ""), ids.get(end, "")) for origin, end in written]
     loops = np.array([origin == end != "" for origin, end in pairs], np.bool_)

@@ -1,10 +1,12 @@
 """The table of aircraft: where each starts the day and should end it. One without a flight is a spare."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
 
 from vertisafe.io import vocabulary as terms
+from vertisafe.io import words
 from vertisafe.io.names import Names
 from vertisafe.io.options import ReadOptions
 from vertisafe.io.schedule.flown import Source
@@ -87,6 +89,9 @@ def _rows_by_aircraft(match: Match, flying: Names) -> dict[str, Row]:
             match.notices.doubt(
                 Code.AMBIGUOUS_ID, message, row=row.number, field="aircraft", suggestion=meant
             )
+        elif name not in flying.ids and re.search(words.SEVERAL, name):
+            message = f"'{name}' is counted as one spare, on one pad; give each aircraft a row of its own"
+            match.notices.doubt(Code.AMBIGUOUS_ID, message, row=row.number, field="aircraft")
     return rows
 
 

@@ -12,7 +12,7 @@ from vertisafe.io.tables.match import Match
 from vertisafe.io.tables.schema import Column, Schema
 from vertisafe.io.tables.unread import account
 from vertisafe.io.values import Count, Instant
-from vertisafe.io.words import word_key
+from vertisafe.io.words import spaced, word_key
 from vertisafe.model.codes import Code
 from vertisafe.model.durations import latest_ends
 from vertisafe.model.network import Network
@@ -75,7 +75,12 @@ def with_outages(
 def _doubt_pads_header(match: Match) -> None:
     """Some names of a vertiport's pads would here be the pads that are left, or say which pad is out."""
     header = match.header("pads")
-    if "pads" not in match.settled and re.search(terms.NOT_PADS_OUT, word_key(header)):
+    if re.search(terms.PADS_LEFT, spaced(header)) and not re.search(r"\bno[nt]?\b|nicht", spaced(header)):
+        message = (
+            f"column '{header}' is read as the pads that are out of use; give those, under the header pads"
+        )
+        match.notices.doubt(Code.ASSUMED, message, row=match.table.header_row, field="pads")
+    elif "pads" not in match.settled and re.search(terms.NOT_PADS_OUT, word_key(header)):
         fix = OUTAGES.fix("pads", header)
         message = f"column '{header}' is read as the number of pads that are out of use; if it is, give {fix}"
         match.notices.doubt(Code.ASSUMED, message, row=match.table.header_row, field="pads")

@@ -1,7 +1,6 @@
 """A flight for each row of a table, whether it flies or not."""
 
 import re
-import unicodedata
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,6 +8,7 @@ import polars as pl
 from numpy.typing import NDArray
 
 from vertisafe.io import words
+from vertisafe.io.names import bare_id
 from vertisafe.io.schedule.flight_routes import read_routes, with_types
 from vertisafe.io.schedule.flight_table import FlightTable
 from vertisafe.io.schedule.own_times import with_own_times
@@ -131,16 +131,12 @@ def _read_aircraft(flights: FlightTable) -> tuple[NDArray[np.int32], tuple[str, 
         if key not in numbers:
             numbers[key] = len(names)
             names.append(spelling)
-            # A mark between two digits tells 1-11 from 11-1.
-            bare = re.sub(r"(?<![0-9])[\W_]+|[\W_]+(?![0-9])", "", unicodedata.normalize("NFKC", key))
-            bare = re.sub(r"(?<![0-9])0+(?=[0-9])", "", bare)
-            if {key, key.replace(".", "")} & _PLACEHOLDERS or re.fullmatch(
-                r"#(uncalculated|[a-z/0]+[!?])", key
-            ):
+            is_error = re.fullmatch(r"#(uncalculated|[a-z/0]+[!?])", key)
+            if is_error or key in _PLACEHOLDERS or key.replace(".", "") in _PLACEHOLDERS:
                 doubts[code] = (
                     f"'{spelling}' is read as the name of one aircraft; leave the cell empty to name none"
                 )
-            elif (other := unpunctuated.setdefault(bare, spelling)) != spelling:
+            elif (other := unpunctuated.setdefault(bare_id(key), spelling)) != spelling:
                 doubts[code] = (
                     f"'{other}' and '{spelling}' look like one aircraft, but are read as two; "
                     f"spell them alike, or drop the names with {Fix('ignore_aircraft', True)}"

@@ -162,6 +162,13 @@ class _Time(Instant):
                 f"'{text}' is not read as a date, but may be a spreadsheet's; write it as in {day} 08:00"
             )
             return Code.AMBIGUOUS_TIME, message
+        notation = self.known.notation
+        if (
+            notation.kind != "minutes"
+            and not notation.time_format
+            and re.fullmatch("0[.,]0*[1-9][0-9]*", text)
+        ):
+            return Code.AMBIGUOUS_TIME, f"'{text}' is read as part of a minute; write times as in 08:00"
         return super().doubt(text)
 
 

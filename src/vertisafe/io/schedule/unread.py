@@ -339,7 +339,8 @@ class _Flights:
         if (column.cells == match.texts("departure")).all():
             return None
         gap, known = self._after(column.cells)
-        if not named and known.any() and self._outside(column, gap, known, "arrivals") is None:
+        may_arrive = not named and "deadline" not in match.schema.columns  # A request's would be a deadline.
+        if may_arrive and known.any() and self._outside(column, gap, known, "arrivals") is None:
             return None  # Arrivals under another name, which agree with the network.
         if not named and self._are_durations(column):
             return self._flight_times(column)

@@ -30,6 +30,7 @@ def check_clocks(cells: Cells, ticks: Ticks, dates: Ticks | None = None) -> None
     """Warn of clock times that seem to wrap past midnight, while their `dates`, if any, stay the same."""
     if ticks.max() >= DAY:
         return
+    _check_afternoon(cells, ticks)
     late, early = ticks >= 20 * HOUR, ticks < 4 * HOUR
     same_day = np.ones(len(ticks) - 1, np.bool_) if dates is None else dates[:-1] == dates[1:]
     wraps = np.flatnonzero(late[:-1] & early[1:] & same_day)
@@ -46,6 +47,22 @@ def check_clocks(cells: Cells, ticks: Ticks, dates: Ticks | None = None) -> None
         f"{cells.texts[after]} is read as earlier than {cells.texts[before]}, on the same day; "
         f"if it is past midnight, write {remedy}",
     )
+
+
+def _check_afternoon(cells: Cells, ticks: Ticks) -> None:
+    """As in 12:40, 1:05. Every run of rows in the small hours would, as PM, follow the row above."""
+    small = (ticks >= HOUR) & (ticks < 6 * HOUR)
+    starts = np.flatnonzero(small[1:] & ~small[:-1]) + 1
+    if not len(starts) or ticks.min() < HOUR or small[0]:
+        return
+    gaps, first = ticks[starts] + 12 * HOUR - ticks[starts - 1], int(starts[0])
+    if ((gaps >= 0) & (gaps <= 3 * HOUR)).all() and "m" not in cells.texts[first].lower():
+        night, noon = (Notation("clock").format(ticks[first] + later) for later in (0, 12 * HOUR))
+        cells.doubt(
+            first,
+            f"{cells.texts[first]} is read as at night, but follows {cells.texts[first - 1]}; "
+            f"write {noon} for the afternoon, or else {night} AM",
+        )
 
 
 def _in_quarter_hours(ticks: Ticks) -> bool:
