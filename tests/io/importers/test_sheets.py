@@ -70,3 +70,12 @@ def test_any_other_is_only_named(imported, command, text):
     summary = imported(command, {"Other": text})
     assert (summary["doubts"], [sheet["name"] for sheet in summary["unread"]]) == ([], ["Other"])
     assert "Sheets not read: 'Other'" in summary["text"]
+
+
+def test_a_further_list_in_a_json_document(run, tmp_path):
+    flights = [{"origin": "AAA", "destination": "BBB", "departure": "08:00", "arrival": "08:20"}]
+    outages = [{"vertiport": "BBB", "start": "08:00", "end": "09:00", "pads": 1}]
+    (file := tmp_path / "day.json").write_text(json.dumps({"flights": flights, "outages": outages}))
+    summary = json.loads(run("import", "timetable", file, "-o", tmp_path / "day", "--json").stdout)
+    assert [sheet["name"] for sheet in summary["unread"]] == ["outages"]
+    assert [doubt["code"] for doubt in summary["doubts"]] == ["unread-table"]

@@ -127,10 +127,8 @@ def with_reading(network: Network, job: ImportJob, harmless: Sequence[Problem] =
     assumptions = (*network.assumptions, *(f"{IN_DOUBT}{doubt}." for doubt in named))
     job.notices.doubts += harmless
     notices = job.notices
-    # Without their rows, as these have been judged.
-    sheets = (
-        replace(one, head=()) for place in opened_workbooks(notices) for one in sheet_accounts(place, notices)
-    )
+    found = (one for place in opened_workbooks(notices) for one in sheet_accounts(place, notices))
+    sheets = (replace(one, head=()) for one in (*found, *notices.sheets))  # Their rows have been judged.
     reading = Reading(tuple(notices.accounts), tuple(dict.fromkeys(notices.doubts)), sheets=tuple(sheets))
     return replace(network, assumptions=assumptions, reading=reading)
 
