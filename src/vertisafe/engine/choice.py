@@ -18,7 +18,7 @@ from vertisafe._deadline import Deadline
 from vertisafe.engine.exact import Instant, rows_using
 from vertisafe.engine.peaks import refresh_all
 from vertisafe.engine.program import Program
-from vertisafe.engine.ranking import OutOfTimeError, Ranking
+from vertisafe.engine.ranking import OutOfTimeError, Proven, Ranking
 from vertisafe.engine.relief import Relief, take_halts
 from vertisafe.engine.search import decide
 from vertisafe.engine.state import SAFE, State
@@ -84,10 +84,11 @@ class Chooser:
 
     def take_best(self, deadline: Deadline) -> bool:
         """Better the choice in hand, which must fit. Returns whether it is then proven to be the best."""
+        proven = Proven()
         while not deadline.passed:
             was_whole, (program, instant) = self._watches_all(), self._new_program()
             try:
-                fits = all(map(self._adopt, self._better_choices(program, instant, deadline)))
+                fits = all(map(self._adopt, self._better_choices(program, instant, proven, deadline)))
             except OutOfTimeError:
                 break
             if fits:
@@ -98,15 +99,15 @@ class Chooser:
         return False
 
     def _better_choices(
-        self, program: Program, instant: Instant, deadline: Deadline
+        self, program: Program, instant: Instant, proven: Proven, deadline: Deadline
     ) -> Iterator[NDArray[np.int32]]:
         """Ever better ones, as far as the watched places tell."""
         variables, grounded = instant.halts, self.grounded()
-        order = [variables[halt] for halt in self._open_halts().tolist() if halt in variables]
+        order = {halt: variables[halt] for halt in self._open_halts().tolist() if halt in variables}
         ones = [variables[halt] for halt in grounded if halt in variables]
         if len(ones) < len(grounded):  # No watched place needs the others on the ground.
             yield chosen_halts(self._s, instant, np.isin(np.arange(program.model.getNumCol()), ones))
-        for values in Ranking(program.model, order, deadline, self._pulse).better_than(ones):
+        for values in Ranking(program.model, order, proven, deadline, self._pulse).better_than(ones):
             yield chosen_halts(self._s, instant, values)
 
     def _open_halts(self) -> NDArray[np.intp]:

@@ -6,6 +6,7 @@ search starts afresh each time, and gets only what a little branching leaves ope
 """
 
 from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -31,34 +32,51 @@ class OutOfTimeError(Exception):
     """The deadline has passed, and the last solution is not proven to be the best."""
 
 
+@dataclass
+class Proven:
+    """What is known of the best solution. It stays true under more constraints that the one in hand meets."""
+
+    least: int = 0
+    """No solution costs less."""
+    needed: set[int] = field(default_factory=set)
+    """The names of the variables that are 1."""
+
+
 class Ranking:
     """Takes over a model in which the variables of `order` cost 1 each, and no other costs anything.
 
     Of two solutions that cost the same, the better has a 0 at the first of `order` in which they differ.
+    `order` has the variables by a name, under which `proven` is kept from one model to the next.
     """
 
     def __init__(
-        self, model: "Highs", order: list[int], deadline: Deadline, pulse: Callable[[], None]
+        self,
+        model: "Highs",
+        order: dict[int, int],
+        proven: Proven,
+        deadline: Deadline,
+        pulse: Callable[[], None],
     ) -> None:
-        self._model, self._order, self._deadline, self._pulse = model, order, deadline, pulse
+        self._model, self._proven, self._deadline, self._pulse = model, proven, deadline, pulse
+        self._names, self._order = list(order), list(order.values())
         self._all = np.arange(model.getNumCol(), dtype=np.int32)
         self._lowest, self._highest = np.zeros(len(self._all)), np.ones(len(self._all))
-        self._least = 0
-        """No solution costs less."""
         model.setOptionValue("solve_relaxation", True)
         model.setOptionValue("presolve", "off")  # It takes longer than the solving.
 
     def better_than(self, ones: list[int]) -> Iterator[_Values]:
         """Ever better solutions than the one with these `ones` in `order`. There is none after the last."""
         best, cost = np.isin(self._all, ones).astype(np.float64), len(ones)
-        while cost > self._least and (found := self._within(cost - 1)) is not None:
+        while cost > self._proven.least and (found := self._within(cost - 1)) is not None:
             best, cost = found, int(found[self._order].sum())
             yield best
-        for variable in self._order:
+        self._proven.least = cost
+        for name, variable in zip(self._names, self._order, strict=True):
             self._highest[variable] = 0
             if not best[variable]:
                 continue
-            if (found := self._within(cost)) is None:
+            if name in self._proven.needed or (found := self._within(cost)) is None:
+                self._proven.needed.add(name)
                 self._lowest[variable] = self._highest[variable] = 1
             else:
                 yield (best := found)
@@ -96,7 +114,7 @@ class Ranking:
         if status == "infeasible":
             return None
         if status == "optimal":
-            self._least = round(model.getObjectiveValue())
+            self._proven.least = round(model.getObjectiveValue())
         if not model.getSolution().value_valid:
             raise OutOfTimeError
         return np.array(model.getSolution().col_value).round()
