@@ -9,16 +9,16 @@ from vertisafe.model.phrases import listing
 from vertisafe.model.problems import nearest
 
 _COMPARISONS = 100_000
+_MARKS = re.compile(r"(?<![0-9])[\W_]+|[\W_]+(?![0-9])")
+"""But not one between two digits, which tells 1-11 from 11-1."""
+_LEADING_ZEROS = re.compile(r"(?<![0-9])0+(?=[0-9])")
 
 
-def bare_id(text: str) -> str:
-    """What two ids share if one is likely a slip for the other: no marks, accents or leading zeros."""
-    key = fold_id(text)
+def bare_id(key: str) -> str:
+    """What two folded ids share if one is likely a slip for the other: no marks, accents or leading zeros."""
     if not key.isascii():
         key = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", key))
-    # A mark between two digits tells 1-11 from 11-1.
-    key = re.sub(r"(?<![0-9])[\W_]+|[\W_]+(?![0-9])", "", key)
-    return re.sub(r"(?<![0-9])0+(?=[0-9])", "", key)
+    return _LEADING_ZEROS.sub("", key if key.isalnum() else _MARKS.sub("", key))
 
 
 class Names:

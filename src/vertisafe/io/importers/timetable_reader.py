@@ -177,8 +177,8 @@ def _read_pairs(flights: FlightTable, sites: Sites) -> list[Pair]:
                     suggestion=names.near(text),
                 )  # fmt: skip
     alike: dict[str, str] = {}
-    for place in first_spellings.values():
-        if (other := alike.setdefault(bare_id(place), place)) != place:
+    for key, place in first_spellings.items():
+        if (other := alike.setdefault(bare_id(key), place)) != place:
             message = (
                 f"'{other}' and '{place}' look like one place, but each gets pads of its own; "
                 f"spell them alike, or list both with {Fix('sites').name}"

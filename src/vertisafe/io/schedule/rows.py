@@ -131,7 +131,7 @@ def _read_aircraft(flights: FlightTable) -> tuple[NDArray[np.int32], tuple[str, 
         if key not in numbers:
             numbers[key] = len(names)
             names.append(spelling)
-            is_error = re.fullmatch(r"#(uncalculated|[a-z/0]+[!?])", key)
+            is_error = "#" in key and re.fullmatch(r"#(uncalculated|[a-z/0]+[!?])", key)
             if is_error or key in _PLACEHOLDERS or key.replace(".", "") in _PLACEHOLDERS:
                 doubts[code] = (
                     f"'{spelling}' is read as the name of one aircraft; leave the cell empty to name none"
@@ -144,7 +144,7 @@ def _read_aircraft(flights: FlightTable) -> tuple[NDArray[np.int32], tuple[str, 
         number_of_spelling.append(numbers[key])
     for code, spelling in enumerate(spellings):
         # As in `N1 (spare)` and `N1/N2`.
-        first = re.match(r"(.*[0-9A-Z]) ?(\([^0-9]|/)", spelling)
+        first = not spelling.isalnum() and re.match(r"(.*[0-9A-Z]) ?(\([^0-9]|/)", spelling)
         if first and fold_id(first[1]) in numbers:
             message = f"'{spelling}' is read as another aircraft than '{first[1]}'; give the name alone"
             doubts.setdefault(code, message)

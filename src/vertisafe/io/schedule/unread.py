@@ -28,7 +28,7 @@ from vertisafe.model.time import DAY, HOUR, MINUTE, SECOND, Notation, format_min
 
 _FIRST, _LAST, _ALL, _BETWEEN = slice(1), slice(-1, None), slice(None), slice(1, -1)
 _NEAR = HOUR
-_FEWEST_AGREEING = 4
+_FEWEST_AGREEING, _MOST_SAMPLED = 4, 10_000
 _REMARKS = {
     words.MAY_CANCEL: "its text may cancel {}: write 'cancelled' in a column 'status' if it does not fly",
     words.MAY_MOVE: "its text may move {}, taken to fly as listed: give the times and places that hold now",
@@ -122,6 +122,8 @@ class _Flights:
     def swaps(self, column: Unread) -> str | None:
         """A remark such as `swap to N3`, in a row of another aircraft."""
         if "aircraft" not in self.match or not terms.is_remark(column.header):
+            return None
+        if not column.cells.str.contains(words.SWAPS).any():
             return None
         named = column.cells.str.extract(words.SWAPS).str.to_lowercase()
         known = named.is_in([name.lower() for name in self.schedule.aircraft_ids])
@@ -262,12 +264,14 @@ class _Flights:
 
         To rise with the travel time is not enough: so do distances, energy and fares.
         """
-        minutes = column.cells.str.replace(",", ".", literal=True).cast(pl.Float64, strict=False).to_numpy()
-        least, most = self._durations.fastest / MINUTE, self._durations.slowest / MINUTE
-        within = column.filled & (minutes >= least) & (minutes <= most)
-        if within.sum() < max(_FEWEST_AGREEING, column.filled.sum() * 2 / 3):
+        rows = np.flatnonzero(column.filled)[:_MOST_SAMPLED]
+        cells = column.cells.gather(rows).str.replace(",", ".", literal=True)
+        ticks = cells.cast(pl.Float64, strict=False).to_numpy() * MINUTE
+        least, most = self._durations.fastest[rows], self._durations.slowest[rows]
+        within = (ticks >= least) & (ticks <= most)
+        if within.sum() < max(_FEWEST_AGREEING, len(rows) * 2 / 3):
             return False
-        return bool(least[within].max() > most[within].min() + 1)
+        return bool(least[within].max() > most[within].min() + MINUTE)
 
     def _day_shift(self, column: Unread) -> str | None:
         if re.search(f"{terms.UTC}|{terms.ZONE}", column.header.lower()):
