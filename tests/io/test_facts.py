@@ -355,3 +355,43 @@ def test_a_sheet_that_does_not_fit_or_has_another_name_is_a_doubt(tmp_path, name
     day = day_with(tmp_path, name, rows)
     (doubt,) = day.reading.doubts
     assert f"'{name}' is not read" in doubt.message and not day.fleet and not day.shutdowns
+
+
+LATE_DAY = [flight("F1", "AB", "21:00"), flight("F2", "BC", "24:20")]
+DATED_EVENING = [flight("F1", "AB", "2027-03-01 21:00"), flight("F2", "BC", "2027-03-01 23:55")]
+
+
+def doubts_about(flights, **facts):
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        return [doubt.message for doubt in vertisafe.load_schedule(flights, NETWORK, **facts).reading.doubts]
+
+
+@pytest.mark.parametrize("table", ["shutdowns", "outages"])
+@pytest.mark.parametrize(
+    ("flights", "start", "end", "meant"),
+    [
+        (LATE_DAY, "00:15", "00:45", "00:15+1"),
+        (LATE_DAY, "00:00", "05:00", "00:00+1"),
+        (LATE_DAY, "12:15 AM", "12:45 AM", "12:15 AM+1"),
+        (DATED_EVENING, "00:01", "00:45", "2027-03-02 00:01"),
+        (LATE_DAY, "00:15+0", "00:45", None),
+        (LATE_DAY, "00:15+1", "00:45+1", None),
+        (LATE_DAY, "00:15", "22:00", None),
+        (LATE_DAY, "00:15", None, None),
+        (LATE_DAY, "03:00", "05:00", None),
+        (LATE_DAY[:1], "00:15", "00:45", None),
+    ],
+)
+def test_a_span_that_may_lie_in_the_next_night_is_a_doubt(table, flights, start, end, meant):
+    row = {"vertiport": "C", "start": start, "end": end} | ({"pads": 1} if table == "outages" else {})
+    assert [f"write {meant} for" in doubt for doubt in doubts_about(flights, **{table: [row]})] == [
+        True
+    ] * bool(meant)
+
+
+def test_so_is_a_time_that_is_asked_about():
+    assert ["00:15+1" in doubt for doubt in doubts_about(LATE_DAY, now="00:15")] == [True]
+    assert doubts_about(LATE_DAY, now="00:00") == doubts_about(LATE_DAY, now="20:00") == []
+    with pytest.warns(vertisafe.InputWarning, match="the night after"):
+        vertisafe.verify(NETWORK, vertisafe.load_schedule(LATE_DAY, NETWORK), at="00:15")

@@ -256,6 +256,14 @@ def test_questions_take_the_commands_spellings(open_desk):
     desk.send("GET plan?close=C&at=08:05", status=422)
 
 
+def test_a_span_after_midnight_needs_its_day(open_desk):
+    desk = open_desk("F1 A C 21:00; F2 A C 24:20")
+    fog = {"vertiport": "C", "start": "00:15", "end": "00:45"}
+    assert "00:15+1" in desk.send("POST shutdowns", fog, 422)["problems"][0]["message"]
+    desk.send("POST outages", fog | {"pads": 9}, 422)
+    assert desk.send("POST shutdowns", fog | {"start": "00:15+1", "end": "00:45+1"})["barred"] == ["F2"]
+
+
 def test_the_workbook_keeps_a_parked_aircraft_and_starts_tomorrow(open_desk, run):
     desk = open_desk("F1 B A 08:00 N1; F2 A B 09:00 N2")
     desk.send("DELETE flights/F1")

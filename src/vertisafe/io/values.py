@@ -402,5 +402,5 @@ class Instant(Kind[int]):
     def doubt(self, text: str) -> tuple[Code, str] | None:
         if self.known.departures is None:
             return None
-        doubt = instant_doubt(text, self.known.notation, self.known.departures)
+        doubt = instant_doubt(text, self.known.notation, self.known.departures, of_span=self.signed)
         return None if doubt is None else (Code.AMBIGUOUS_TIME, doubt.message)

@@ -8,11 +8,11 @@ from numpy.typing import NDArray
 
 from vertisafe.io import vocabulary
 from vertisafe.io.names import Names
-from vertisafe.io.times.parsing import instant_doubt, parse_instant
+from vertisafe.io.times.parsing import instant_doubt, parse_instant, span_doubt
 from vertisafe.io.values import BadValue
 from vertisafe.model.codes import Code
 from vertisafe.model.problems import InputError, Problem, refusal
-from vertisafe.model.time import DAY, LONGEST, Notation, to_minutes
+from vertisafe.model.time import DAY, LONGEST, Notation, to_minutes, to_ticks
 from vertisafe.service.draft import Draft
 from vertisafe.service.refusals import NotFound
 from vertisafe.service.store import Change
@@ -28,6 +28,11 @@ def in_minutes(change: Change, notation: Notation, departures: NDArray[np.int64]
         if given is None or (given == "now" and field in ("start", "end")):
             continue
         read[field] = to_minutes(_instant(given, field, notation, departures))
+    end = read.get("end")
+    if isinstance(end, float) and (
+        doubt := span_doubt(change.get("start", 0), to_ticks(end), notation, departures)
+    ):
+        raise InputError([doubt])
     return read
 
 
@@ -41,7 +46,7 @@ def _instant(given: str | float, field: str, notation: Notation, departures: NDA
         raise refusal(Code.BAD_TIME, "must not be more than 100 years", field=field, value=str(given))
     if not len(departures):  # The first flight may leave at any hour.
         departures = np.array([0, DAY])
-    if doubt := instant_doubt(given, notation, departures):
+    if doubt := instant_doubt(given, notation, departures, of_span=field in ("start", "end")):
         raise InputError([replace(doubt, field=field)])
     return ticks
 

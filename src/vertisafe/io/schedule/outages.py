@@ -7,7 +7,7 @@ from datetime import date
 from vertisafe.io import limits
 from vertisafe.io import vocabulary as terms
 from vertisafe.io.options import ReadOptions
-from vertisafe.io.schedule.side_table import any_other_column, read_side_table, span_of, stop_at_faults
+from vertisafe.io.schedule.side_table import any_other_column, read_side_table, span_of_fact, stop_at_faults
 from vertisafe.io.tables.match import Match
 from vertisafe.io.tables.schema import Column, Schema
 from vertisafe.io.tables.unread import account
@@ -53,7 +53,7 @@ def with_outages(
     too_late = end_of_day(network, schedule, day)
     outages, other_days = [], []
     for row in match.rows():
-        if (span := span_of(row)) is None or not row.ok:
+        if (span := span_of_fact(row)) is None or not row.ok:
             continue
         start, end = span
         if end <= 0 or start >= too_late:

@@ -6,7 +6,7 @@ from datetime import date
 from vertisafe.io import vocabulary as terms
 from vertisafe.io.options import ReadOptions
 from vertisafe.io.schedule.outages import OUTAGES, end_of_day
-from vertisafe.io.schedule.side_table import any_other_column, read_side_table, span_of, stop_at_faults
+from vertisafe.io.schedule.side_table import any_other_column, read_side_table, span_of_fact, stop_at_faults
 from vertisafe.io.tables.match import Match
 from vertisafe.io.tables.unread import account
 from vertisafe.model.facts import Shutdown, merged
@@ -30,7 +30,7 @@ def with_shutdowns(
     match = read_side_table(SHUTDOWNS, source, network, schedule, options, notices, day=day)
     found = []
     for row in match.rows():
-        if (span := span_of(row)) is not None and row.ok:
+        if (span := span_of_fact(row)) is not None and row.ok:
             found.append(Shutdown(row["vertiport"], span[0], None if span[1] == NEVER else span[1]))
     account_for_shutdowns(match)
     stop_at_faults(match, options)

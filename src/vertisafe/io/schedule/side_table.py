@@ -25,7 +25,7 @@ from vertisafe.io.tables.workbooks.formats import ZERO_1900
 from vertisafe.io.text import source_name
 from vertisafe.io.times.dates import LEADING_DATE, says_utc
 from vertisafe.io.times.doubts import check_unit
-from vertisafe.io.times.parsing import split
+from vertisafe.io.times.parsing import span_doubt, split
 from vertisafe.io.values import Content, Instant, Known
 from vertisafe.io.words import spaced
 from vertisafe.model.codes import Code
@@ -183,6 +183,15 @@ def span_of(row: Row) -> tuple[int, int] | None:
         row.error(Code.CONTRADICTION, "end", f"must be after the start{hint}")
         return None
     return start, end
+
+
+def span_of_fact(row: Row) -> tuple[int, int] | None:
+    """That of a shutdown or an outage, which would seem harmless in the wrong night."""
+    span, known = span_of(row), row.match.known
+    assert known.departures is not None
+    if span and (doubt := span_doubt(row.text("start"), span[1], known.notation, known.departures)):
+        row.match.notices.doubt(Code.AMBIGUOUS_TIME, doubt.message, row=row.number, field="start")
+    return span
 
 
 def any_other_column(subject: str, labels: Collection[str] = ()) -> Judges:

@@ -231,8 +231,13 @@ def parse_instant(value: str | float, notation: Notation, *, signed: bool = Fals
     return ticks
 
 
-def instant_doubt(value: str | float, notation: Notation, departures: "NDArray[np.int64]") -> Problem | None:
-    """The doubt about a time that `parse_instant` reads, if it may have been meant otherwise."""
+def instant_doubt(
+    value: str | float, notation: Notation, departures: "NDArray[np.int64]", *, of_span: bool = False
+) -> Problem | None:
+    """The doubt about a time that `parse_instant` reads, if it may have been meant otherwise.
+
+    Which night a span lies in cannot be told from one of its ends, so that is left to `span_doubt`.
+    """
     if not isinstance(value, str) or not len(departures):
         return None
     text = " ".join(value.split())
@@ -258,7 +263,38 @@ def instant_doubt(value: str | float, notation: Notation, departures: "NDArray[n
             f"{text} is read as minutes from time 0, which is {notation.format(read)}; "
             f"write {notation.format(meant)} if that is meant"
         )
+    elif not of_span and read > 0 and not near_flights(read):
+        message = _wrong_night(text, notation, departures)
     return Problem(message, field="at", value=text, code=Code.AMBIGUOUS_TIME) if message else None
+
+
+def span_doubt(
+    start: str | float, end: int, notation: Notation, departures: "NDArray[np.int64]"
+) -> Problem | None:
+    """The doubt about a shutdown or outage that is over before the first flight, at `end`."""
+    if not isinstance(start, str) or not len(departures) or end > departures.min():
+        return None
+    message = _wrong_night(" ".join(start.split()), notation, departures)
+    return Problem(message, field="start", value=start, code=Code.AMBIGUOUS_TIME) if message else None
+
+
+def _wrong_night(text: str, notation: Notation, departures: "NDArray[np.int64]") -> str | None:
+    """About a clock time before the first flight, which a day later would be among the last ones."""
+    parts = split(text)
+    if notation.kind == "minutes" or parts.day or parts.mark:
+        return None
+    if parse_clock(parts.time, notation.time_format) is None:
+        return None
+    read = parse_instant(text, notation, signed=True)
+    if not read < departures.min() <= read + DAY <= departures.max() + HOUR:
+        return None
+    before, after = f"{text}+0", f"{text}+1"
+    if notation.origin is not None:
+        before, after = notation.format(read), notation.format(read + DAY)
+    return (
+        f"{text} is read as before the first flight, but the day runs until about that time again; "
+        f"write {after} for the night after, or {before} if it is right"
+    )
 
 
 def _as_clock(text: str, notation: Notation) -> int | None:
