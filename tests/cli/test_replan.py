@@ -34,6 +34,13 @@ def test_a_what_if_leads_with_its_losses_and_reads_back(run, tmp_path, name):
     assert run(*suggested(result, "verify")).stdout.startswith(("SAFE", "UNSAFE"))
 
 
+def test_the_check_of_a_new_table_does_not_doubt_the_sheets_that_it_replaces(run, tmp_path):
+    shut = [{"vertiport": "JFK", "start": "09:00", "end": "09:10"}]
+    vertisafe.save_day(*vertisafe.load_day(DAY, shutdowns=shut), tmp_path / "day.xlsx")
+    result = run("replan", tmp_path / "day.xlsx", *FOG, "-o", tmp_path / "new.csv")
+    assert run(*suggested(result, "verify"), "--strict").stdout.startswith(("SAFE", "UNSAFE"))
+
+
 def test_verify_suggests_a_replan_that_runs(run, tmp_path):
     shut = tmp_path / "shut.csv"
     shut.write_text("vertiport,start,end\nJRA,07:00,07:30\n")

@@ -90,8 +90,11 @@ def with_file(given: Given, replaces: str, file: Path, inputs: "Inputs", is_copy
     # With two files, the rest of the day has to be named.
     spelled: dict[str, Any] = {"schedule": day / flights.name if flights.in_folder else day, replaces: file}
     for sheet in read:
-        if sheet.holds in SIDE and given.get(sheet.holds) is None:
-            spelled[sheet.holds] = day / sheet.name if sheet.in_folder else day
+        own_file = day / sheet.name if sheet.in_folder else day
+        if sheet.holds in SIDE and given.get(sheet.holds) in (None, own_file):
+            spelled[sheet.holds] = own_file
+        elif sheet.holds in SIDE:  # A file that has just been written takes its place.
+            sheets.append(f"ignore={sheet.name}")
     spelled |= {key: text for key, text in inputs.network.settings.items() if given.get(key, "") is None}
     spelled["sheet"] = [text for text in sheets if keeps_sheet or "=" in text]
     return {**given, **spelled}
