@@ -114,6 +114,27 @@ def test_a_spare_takes_over_from_an_aircraft_that_is_shut_in(tmp_path):
         assert desk.flying("aircraft")[:2] == ["N1", "S1"]
 
 
+def test_an_aircraft_that_left_early_may_fly_again_before_it_was_due(tmp_path):
+    with closing(Desk(tmp_path, "F1 A B 09:00 N1; F2 C B 08:12 N2; F3 B A 08:30 N2", NETWORK)) as desk:
+        for report in ("F1 takeoff 08:00", "F1 landing 08:09"):
+            desk.report(report)
+        assert "already left" in desk.send("PATCH flights/F1", {"departure": "08:00"}, 409)["reason"]
+        (warning,) = desk.send("PATCH flights/F1", {"departure": "09:05", "fact": True})["warnings"]
+        assert warning.startswith("F1 has already left")
+        desk.send("POST shutdowns", {"vertiport": "C", "start": "08:10"})
+        assert {"kind": "move", "flight": "F1", "departure": 480.0} in carry_out(desk, False, {})["changes"]
+
+
+def test_a_replans_places_for_the_night_are_not_tomorrows(tmp_path):
+    fleet = [{"aircraft": "N2", "vertiport": "A", "night": "D"}]
+    with closing(Desk(tmp_path, FLIGHTS, NETWORK, fleet=fleet)) as desk:
+        desk.send("POST shutdowns", {"vertiport": "B", "start": "08:15"})
+        carry_out(desk, True, {})
+        assert all(one.night for one in desk.day.snapshot().schedule.fleet)
+        tomorrow = vertisafe.load_day(desk.export("?tomorrow=true"))[1]
+        assert {one.aircraft: one.night for one in tomorrow.fleet} == {"N1": None, "N2": "D"}
+
+
 def test_changes_for_an_older_day_are_refused(desk):
     desk.send("POST shutdowns", FOG)
     found = desk.send("POST replan")

@@ -220,6 +220,8 @@ def _not_possible(
             continue
         row, aircraft = day.rows[flight], day.aircraft_id(day.rows[flight])
         if flight in before.rows and had_left[before.rows[flight]]:
+            if len(steps) > 1 and _goes_back_before_now(step, before):
+                continue
             return "it has already left." if len(steps) == 1 else f"{flight} has already left."
         if "departure" in step and "because" not in step and day.departure[row] < day.now:
             return f"it is already {day.notation.format(day.now)}."
@@ -232,3 +234,10 @@ def _not_possible(
     if not told and (stranded := [flight for flight in day.stranded if flight not in before.stranded]):
         return f"{stranded[0]} would be left without its aircraft."
     return None
+
+
+def _goes_back_before_now(step: Step, before: Schedule) -> bool:
+    """A flight that left early must be timetabled so, if its aircraft is to fly again before it was due."""
+    due = before.departure[before.rows[step["flight"]]]
+    only_moves = step.keys() == {"kind", "flight", "departure"}
+    return only_moves and to_ticks(step["departure"]) < due and to_ticks(step["departure"]) <= before.now

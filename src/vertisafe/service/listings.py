@@ -1,12 +1,13 @@
 """The routes that list what the service has been told."""
 
+from dataclasses import replace
 from typing import Annotated, Any
 
 from anyio import CapacityLimiter, to_thread
 from fastapi import APIRouter, Query, Response
 
 from vertisafe.model.facts import Shutdown
-from vertisafe.model.schedule import Outage
+from vertisafe.model.schedule import Outage, Schedule
 from vertisafe.model.time import Notation, to_ticks
 from vertisafe.service import write_answers as answers
 from vertisafe.service import write_bodies as shapes
@@ -67,15 +68,23 @@ def add_listings(routes: APIRouter, day: Day) -> None:
     async def workbook(query: Annotated[shapes.DayQuery, Query()]) -> Response:
         """The whole day, as a workbook that the command reads."""
         held = day.snapshot()
+        schedule = _with_nights_of_the_files(held) if query.tomorrow else held.schedule
 
         def write() -> bytes:
             from vertisafe.io.day_workbook import day_bytes
 
-            return day_bytes(day.network, held.schedule, tomorrow=query.tomorrow)
+            return day_bytes(day.network, schedule, tomorrow=query.tomorrow)
 
         name = "tomorrow" if query.tomorrow else "day"
         headers = {"etag": f'"{held.version}"', "content-disposition": f'attachment; filename="{name}.xlsx"'}
         return Response(await to_thread.run_sync(write, limiter=workbooks), 200, headers, _XLSX)
+
+
+def _with_nights_of_the_files(held: Held) -> Schedule:
+    """A place for the night that was set during the day, as every replan does, is only for tonight."""
+    nights = {one.aircraft: one.night for one in held.told.first.planned.fleet}
+    fleet = tuple(replace(one, night=nights.get(one.aircraft)) for one in held.schedule.fleet)
+    return replace(held.schedule, fleet=fleet)
 
 
 def tagged(held: Held, data: dict[str, Any], status: int = 200) -> Response:

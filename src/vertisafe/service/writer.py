@@ -14,7 +14,8 @@ from vertisafe.model.codes import Code
 from vertisafe.model.notices import Notices
 from vertisafe.model.problems import refusal
 from vertisafe.model.schedule import Schedule
-from vertisafe.model.time import to_minutes
+from vertisafe.model.time import to_minutes, to_ticks
+from vertisafe.remedies.departed import departed
 from vertisafe.service import judging, naming
 from vertisafe.service.batch import is_plain
 from vertisafe.service.day import Day, Outcome, Snapshot
@@ -102,7 +103,7 @@ class Writer:
         if in_shutdowns := shut_reports(schedule):
             known = set(shut_reports(outcome.before.schedule))
             notices.doubts += [doubt for doubt in in_shutdowns if doubt not in known]
-        return [doubt.message for doubt in notices.doubts]
+        return [*(doubt.message for doubt in notices.doubts), *_delayed_too_late(outcome)]
 
     def _judge(self, before: Schedule, after: Schedule) -> str | None:
         return self._lane.run(judging.why_refused, Snapshot(0, before), after)
@@ -119,3 +120,19 @@ class Writer:
         way = booking.get("route") or (booking["origin"], booking["destination"])
         wish = judging.Wish(way, max(wanted, to_minutes(held.schedule.now)), own)
         return self._lane.run(judging.earliest_departure, held, wish)
+
+
+def _delayed_too_late(outcome: Outcome) -> list[str]:
+    """Such a fact is taken, but its sender may have meant another flight."""
+    before, moves = outcome.before.schedule, [step for step in outcome.steps if step["kind"] == "move"]
+    later = [
+        step["flight"]
+        for step in moves
+        if step["flight"] in before.rows and to_ticks(step.get("departure", 0)) > before.now
+    ]
+    left = departed(before) if later else ()
+    return [
+        f"{flight} has already left, so its reports count and not its new departure time"
+        for flight in later
+        if left[before.rows[flight]]
+    ]
