@@ -225,3 +225,30 @@ def test_bad_terms(run, words, message):
     result = run(*SMALL, *words)
     assert result.exit_code == 2
     assert message in result.stderr
+
+
+def test_a_what_if_after_a_known_shutdown_has_barred_a_flight_is_in_doubt(run):
+    def is_doubted(command, *more):
+        result = run(command, *SMALL[1:], "--shutdowns", "later.csv", "--json", *more)
+        return any("F1 lands at C" in warning for warning in json.loads(result.stdout)["warnings"])
+
+    assert not is_doubted("replan", "--close", "B", "--at", "08:05")
+    assert is_doubted("replan", "--close", "B", "--at", "08:50")
+    assert is_doubted("impact", "--for", "30")
+    assert (
+        run("impact", *SMALL[1:], "--shutdowns", "later.csv", "--strict").stderr.count("--strict refuses")
+        == 1
+    )
+
+
+def test_a_flight_that_only_waits_for_its_aircraft_is_named(run, tmp_path):
+    (tmp_path / "day.csv").write_text(
+        "flight,origin,destination,departure,aircraft,max_late\nF1,A,C,08:00,N1,0\nF2,C,A,08:30,N1,30\n"
+    )
+    assert "at no cost: F2 from 08:45." in said(run(*SMALL, "--shutdowns", "later.csv"))
+
+
+def test_a_ferry_in_place_of_a_flight_that_is_too_late_is_explained(run):
+    answer = said(run(*SMALL, "--now", "10:05"))
+    assert "FERRY1 flies empty on the route of F1, which would by then be 130 min late" in answer
+    assert "no flight lost" in said(run(*SMALL, "--now", "10:05", "--max-delay", "130"))

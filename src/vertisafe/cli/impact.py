@@ -74,7 +74,7 @@ def impact(given: o.Given) -> int:
         warn_unused(["recover"], "without --against")
     with working("cases") as progress:
         result, impacts, next_steps = (_two_days if given["against"] else _one_day)(given, progress)
-    refuse_doubts(given)  # Those about the history.
+    refuse_doubts(given)  # Those about the history or the closures.
     answer = describe(result)
 
     def text() -> list[str]:

@@ -30,7 +30,7 @@ from vertisafe.model.time import MINUTE
 from vertisafe.remedies import common
 from vertisafe.replanning import terms as default
 from vertisafe.replanning.terms import Terms, read_terms
-from vertisafe.replanning.what_if import read_instant
+from vertisafe.replanning.what_if import doubt_barred_before, read_instant
 
 
 def impact(
@@ -115,8 +115,9 @@ def impact(
     apart = common.duration(every, "every", notices, least=1)
     times = None if at is None else _read_times(at, schedule, notices)
     vertiports = None if close is None else _read_vertiports(close, network, notices)
-    warn_of_doubts(notices)
     notices.raise_if_any()
+    doubt_barred_before(question, max(times or closure_times(question, apart), default=0), notices)
+    warn_of_doubts(notices)
     return impact_for(
         question.with_doubts(notices.doubts), terms, Deadline.after(limit), duration=shut_for, every=apart,
         times=times, vertiports=vertiports, progress=progress, executor=executor,

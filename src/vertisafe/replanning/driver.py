@@ -90,7 +90,7 @@ def replan(
     notices = Notices()
     terms, limit = read_terms(locals(), notices), seconds(time_limit, notices)
     question = ask(network, schedule, late_rotations=True, max_late=max_late)
-    shutdowns = read_shutdowns(network, schedule, close, at, until, notices)
+    shutdowns = read_shutdowns(question, close, at, until, notices)
     notices.raise_if_any()
     if shutdowns:
         question = replace(question, schedule=without_notice(question.network, schedule, shutdowns))

@@ -3,7 +3,9 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+from vertisafe.analysis.barred import barred_sentence
 from vertisafe.analysis.closures import Close, read_closures
+from vertisafe.analysis.question import Question
 from vertisafe.io.doubts import warn_of_doubts
 from vertisafe.io.times.parsing import instant_doubt, parse_instant
 from vertisafe.model.codes import Code
@@ -23,9 +25,10 @@ Instant = float | str | None
 
 
 def read_shutdowns(
-    network: Network, schedule: Schedule, close: Close, at: Instant, until: Instant, notices: Notices
+    question: Question, close: Close, at: Instant, until: Instant, notices: Notices
 ) -> list[Shutdown]:
     """From the keywords of `replan`. On a live day, `at` is now unless it is given."""
+    network, schedule = question.network, question.schedule
     if close is None:
         for field, value in (("at", at), ("until", until)):
             if value is not None:
@@ -47,6 +50,8 @@ def read_shutdowns(
         notices.error(Code.BAD_OPTION, message, field="until", value=until)
     if schedule.live and start > schedule.now:
         notices.doubt(Code.ASSUMED, _moves_now(schedule, start), field="at", value=at)
+    if start > schedule.now and not schedule.record.reports:
+        doubt_barred_before(question, start, notices)
     warn_of_doubts(notices)
     return [Shutdown(port, start, end) for closure in closures for port in closure]
 
@@ -71,6 +76,15 @@ def read_instant(value: float | str, field: str, schedule: Schedule, notices: No
     if doubt := instant_doubt(value, schedule.notation, schedule.departure):
         notices.doubts.append(replace(doubt, field=field))
     return ticks
+
+
+def doubt_barred_before(question: Question, at: int, notices: Notices) -> None:
+    """A what-if takes the day to go as planned until `at`, which a known shutdown may rule out."""
+    if too_soon := [one for one in question.barred if one.ticks[0] < at]:
+        first = min(too_soon, key=lambda one: one.ticks)
+        why = barred_sentence(first, question.schedule.notation)
+        lead = "a what-if takes the day to go as planned until the closure, which it cannot"
+        notices.doubt(Code.ASSUMED, f"{lead}: {why} Replan the day first, and ask about the new day")
 
 
 def without_notice(network: Network, schedule: Schedule, shutdowns: list[Shutdown]) -> Schedule:

@@ -3,6 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Iterator
+from itertools import product
 
 from vertisafe.analysis.question import Question
 from vertisafe.model.phrases import brief, count, listing
@@ -180,9 +181,37 @@ def _caveats(result: Replan) -> list[str]:
     stranded = set(result.question.schedule.stranded)
     if saved := [one.flight for one in result.flights if one.ticks and one.flight in stranded]:
         sentences.insert(0, f"Not cancelled after all, as the replan brings an aircraft: {listing(saved)}.")
+    sentences += [*_waiting_for_aircraft(result), *_too_late_to_fly(result)]
     if not result._orders.changes_nothing:
         sentences.append("Charge and duty time are not modelled: check both before giving these orders.")
     return sentences
+
+
+def _waiting_for_aircraft(result: Replan) -> list[str]:
+    """The new day timetables these later, although they have no order and cost nothing."""
+    assert result.schedule is not None
+    day, show = result.schedule.record.planned, brief(result.schedule.notation).format
+    waiting = [
+        f"{one.flight} from {show(leaves)}"
+        for one in result.flights
+        if one.ticks and (leaves := int(day.departure[day.rows[one.flight]])) > one.ticks[0]
+    ]
+    lead = "Waiting for the aircraft, within the lateness allowed and so at no cost"
+    return [f"{lead}: {listing(waiting)}."] if waiting else []
+
+
+def _too_late_to_fly(result: Replan) -> list[str]:
+    """A cancellation that only the longest delay forces, as a ferry then flies the same way."""
+    terms = result._situation.terms
+    for ferry, one in product(result.ferries, (one for one in result.flights if one.ticks is None)):
+        assert ferry.ticks is not None and one.planned_tick is not None
+        delay = ferry.ticks[0] - one.planned_tick
+        if one.stops == ferry.stops and terms.max_delay < delay < terms.cancel_cost:
+            return [
+                f"{ferry.flight} flies empty on the route of {one.flight}, which would by then be "
+                f"{format_minutes(delay)} min late. A higher {Fix('max_delay').name} may save that flight."
+            ]
+    return []
 
 
 def _missing_at_night(result: Replan) -> list[str]:
