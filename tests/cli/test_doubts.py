@@ -104,3 +104,14 @@ def test_a_hundred_columns_stay_one_short_line():
     assert line.endswith("and 96 more (100 in all) ignored.")
     assert len(line) < 200
     assert "\n" not in line
+
+
+@pytest.mark.parametrize(
+    "words", [["verify"], ["verify", "--strict"], ["plan", "--close", "v2"], ["pads"], ["replan"]]
+)
+def test_json_gives_each_doubt_with_its_code_and_place(run, tmp_path, words):
+    (flights := tmp_path / "flights.csv").write_text("route,departure,delay\nR1,0,20\n")
+    result = json.loads(run(words[0], EXAMPLES / "network.yaml", flights, *words[1:], "--json").stdout)
+    (doubt,), (sentence,) = result["doubts"], result["warnings"]
+    assert (doubt["code"], doubt["file"], doubt["row"]) == ("unread-column", str(flights), 1)
+    assert doubt["message"] in sentence

@@ -136,6 +136,7 @@ class Question:
             "view": "aircraft" if self.schedule.names_aircraft else "flights",
             "remarks": remarks(self),
             "warnings": self.inputs.warnings,
+            "doubts": [doubt.to_dict() for doubt in self.inputs.doubts],
             "read": self.inputs.to_dict(),
         }
 

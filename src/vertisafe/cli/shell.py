@@ -3,7 +3,7 @@
 import functools
 import traceback
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from dataclasses import replace
@@ -50,7 +50,7 @@ def guarded(command: Callable[_Options, int]) -> Callable[_Options, None]:
                 tell("Try this, if it says what you mean:")
                 tell(f"  {mended}")
             if kwargs.get("json"):
-                show_problems(error, list(_DOUBTS.get()))
+                show_problems(error, doubts_so_far())
             status = BAD_INPUT
         except KeyboardInterrupt:
             tell("Interrupted; there is no verdict.")
@@ -123,11 +123,11 @@ def refuse_doubts(given: Given, flights: int | None = None) -> None:
         raise InputError(refused)
 
 
-def show_problems(error: InputError, doubts: list[str]) -> None:
+def show_problems(error: InputError, doubts: Sequence[Problem]) -> None:
     """Print the JSON of bad input. Standard error has had it already, so failing to is no further error."""
     problems = [problem.to_dict() for problem in error.problems]
     with suppress(InputError):
-        show(json_text({"format": 1, "problems": problems, "total": error.total, "warnings": doubts}))
+        show(json_text(_with_doubts({"format": 1, "problems": problems, "total": error.total}, doubts)))
 
 
 def deliver(
@@ -168,8 +168,13 @@ def report(given: Given, data: Callable[[], dict[str, Any]], text: Callable[[], 
 
 
 def _with_warnings(result: dict[str, Any]) -> dict[str, Any]:
-    sentences = [*result.get("warnings", ()), *map(str, doubts_so_far())]
-    return result | {"warnings": list(dict.fromkeys(sentences))}
+    return _with_doubts(result, doubts_so_far())
+
+
+def _with_doubts(result: dict[str, Any], doubts: Sequence[Problem]) -> dict[str, Any]:
+    every = dict(zip(result.get("warnings", ()), result.get("doubts", ()), strict=True))
+    every = every | {str(doubt): doubt.to_dict() for doubt in doubts if str(doubt) not in every}
+    return result | {"warnings": list(every), "doubts": list(every.values())}
 
 
 def check_output(given: Given, name: str = "output") -> None:

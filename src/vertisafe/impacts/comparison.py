@@ -166,6 +166,7 @@ class Comparison(Result):
         first, second = (one.to_dict() for one in self.impacts)
         return first | {
             "warnings": self.question.inputs.warnings,
+            "doubts": [doubt.to_dict() for doubt in self.question.inputs.doubts],
             "against": second,
             "comparison": comparison,
         }

@@ -16,7 +16,7 @@ from vertisafe.model.time import DAY, HOUR, to_minutes
 from vertisafe.replanning.terms import Terms
 
 _WORST_FIRST = ("none", "undecided", "replanned", "not reached")
-_ABOUT_THE_DAY = ("format", "verdict", "origin", "now", "max_late", "warnings", "read")
+_ABOUT_THE_DAY = ("format", "verdict", "origin", "now", "max_late", "warnings", "doubts", "read")
 
 
 @dataclass(frozen=True)

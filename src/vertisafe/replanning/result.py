@@ -129,4 +129,4 @@ class Replan(Result):
         }
 
 
-_ABOUT_THE_DAY = ("format", "verdict", "origin", "now", "max_late", "warnings", "read")
+_ABOUT_THE_DAY = ("format", "verdict", "origin", "now", "max_late", "warnings", "doubts", "read")
