@@ -5,9 +5,8 @@ import re
 from dataclasses import dataclass
 from typing import Any
 
-from vertisafe.analysis.lists import totalled
 from vertisafe.model.network import Network
-from vertisafe.model.phrases import brief
+from vertisafe.model.phrases import brief, listing
 from vertisafe.model.problems import Problem
 from vertisafe.model.reading import Checksum, ColumnAccount, Reading, SheetAccount
 from vertisafe.model.schedule import Schedule
@@ -98,7 +97,7 @@ def summary(inputs: Inputs) -> str:
             parts.append(f"{_ignored(account)} ignored in {account.table}")
     for noun in ("sheet", "file", "list"):
         if names := list(dict.fromkeys(s.name for s in inputs.unread if s.noun == noun)):
-            quoted = totalled([f"'{name}'" for name in names], _MOST_UNREAD)
+            quoted = listing([f"'{name}'" for name in names], _MOST_UNREAD)
             parts.append(f"{noun}{'s' if len(names) > 1 else ''} {quoted} not read")
     return f"Read: {'; '.join(parts)}."
 
@@ -122,7 +121,7 @@ def _used(account: ColumnAccount) -> str:
 
 
 def _ignored(account: ColumnAccount) -> str:
-    return totalled([_short(header) for header in account.ignored], _MOST_IGNORED)
+    return listing([_short(header) for header in account.ignored], _MOST_IGNORED)
 
 
 def _short(header: str) -> str:

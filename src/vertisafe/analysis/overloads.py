@@ -6,9 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from vertisafe.analysis.lists import totalled
 from vertisafe.analysis.question import Question
-from vertisafe.model.phrases import count
+from vertisafe.model.phrases import count, listing
 from vertisafe.model.time import NEVER, to_minutes
 from vertisafe.rules.feasibility import excesses, occupancy, overloaded_resources
 
@@ -77,7 +76,7 @@ def find_overloads(question: Question) -> tuple[Overload, ...]:
 
 def who_is_in(overload: Overload, most: int = 8) -> str:
     """The flights and the outages in an overload."""
-    parts = [totalled(overload.flights, most)] if overload.flights else []
+    parts = [listing(overload.flights, most)] if overload.flights else []
     if overload.outages:
         parts.append(f"{count(overload.outages, 'pad')} out of use")
     return ", plus ".join(parts)

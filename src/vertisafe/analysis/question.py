@@ -13,7 +13,6 @@ from vertisafe.analysis.closures import areas, sets
 from vertisafe.analysis.endurance import doubt_endurance
 from vertisafe.analysis.inputs import Inputs
 from vertisafe.analysis.lateness import KnockOn, Overdue, find_knock_on, find_overdue
-from vertisafe.analysis.lists import totalled
 from vertisafe.analysis.read_options import read_options
 from vertisafe.analysis.shut_reports import latest_shut_reports
 from vertisafe.io.doubts import warn_of_doubts
@@ -23,7 +22,7 @@ from vertisafe.model.codes import Code
 from vertisafe.model.network import Network
 from vertisafe.model.notices import Notices
 from vertisafe.model.options import Method, Options
-from vertisafe.model.phrases import brief, count
+from vertisafe.model.phrases import brief, count, listing
 from vertisafe.model.problems import Problem, refusal
 from vertisafe.model.reading import IN_DOUBT
 from vertisafe.model.rotations import check_rotations
@@ -253,7 +252,7 @@ def _overdue(question: Question) -> list[str]:
         for event in question.overdue
     ]
     until = brief(question.schedule.notation).format(question.overdue[0].until)
-    return [f"Overdue: {totalled(events, _MOST_OVERDUE)}. The verdict assumes that each does so by {until}."]
+    return [f"Overdue: {listing(events, _MOST_OVERDUE)}. The verdict assumes that each does so by {until}."]
 
 
 def _unnamed_flights(question: Question) -> list[str]:

@@ -10,13 +10,12 @@ from vertisafe.analysis.barred import Barred, barred_dict, barred_sentence
 from vertisafe.analysis.bridge import Result
 from vertisafe.analysis.closures import smallest
 from vertisafe.analysis.examine import Sweep
-from vertisafe.analysis.lists import totalled
 from vertisafe.analysis.losses import cancelled_at_once
 from vertisafe.analysis.overloads import Overload, who_is_in
 from vertisafe.analysis.question import Question
 from vertisafe.analysis.shortage import Shortage, find_shortage
 from vertisafe.model.closure import Closure
-from vertisafe.model.phrases import count
+from vertisafe.model.phrases import count, listing
 from vertisafe.model.time import MINUTE, format_minutes
 
 Verdict = Literal["safe", "unsafe", "undecided", "infeasible"]
@@ -288,5 +287,5 @@ def _what_breaks(limit: Limit) -> str:
         return f"{short}: it has {first.pads:,} for {who}."
     unsafe = [closure for closure in limit.beyond.closures if len(closure.ticks)]
     shortage = unsafe[0].shortage()
-    others = f" Also unsafe: {totalled([closure.name for closure in unsafe[1:]])}." if unsafe[1:] else ""
+    others = f" Also unsafe: {listing([closure.name for closure in unsafe[1:]])}." if unsafe[1:] else ""
     return (shortage.reason if shortage else "") + others

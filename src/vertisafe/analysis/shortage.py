@@ -7,13 +7,12 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from vertisafe.analysis.lists import totalled
 from vertisafe.analysis.question import Question
 from vertisafe.analysis.recovery import hopeless_tables
 from vertisafe.engine import ALTERNATIVE, BOOKING, DEMAND, worst_failure
 from vertisafe.model.closure import Closure
 from vertisafe.model.facts import Shutdown
-from vertisafe.model.phrases import brief, closing, count
+from vertisafe.model.phrases import brief, closing, count, listing
 from vertisafe.model.schedule import UNNAMED, Schedule
 from vertisafe.model.time import Notation, to_minutes
 from vertisafe.rules.outcomes import CANCELLED, GOES_ON, GROUNDED, HOLDS
@@ -311,10 +310,10 @@ def _reason(shortage: Shortage) -> str:
 
 def _shut(shortage: Shortage) -> str:
     already = [one.vertiport for one in shortage.shutdowns if one.start <= shortage.tick]
-    causes = [f"{totalled(already, _NAMED)} {'is' if len(already) == 1 else 'are'} shut"] if already else []
+    causes = [f"{listing(already, _NAMED)} {'is' if len(already) == 1 else 'are'} shut"] if already else []
     soon = [one for one in shortage.shutdowns if one.start > shortage.tick]
     if soon:
-        which = totalled([one.vertiport for one in soon], _NAMED)
+        which = listing([one.vertiport for one in soon], _NAMED)
         when = brief(shortage.notation).format(max(one.start for one in soon))
         causes.append(
             f"{which} {'shuts at' if len(soon) == 1 else 'shut by'} {when}, too soon to be a backup"
@@ -326,7 +325,7 @@ def _stranded(seekers: list[Seeker]) -> str:
     first = seekers[0]
     way = f"on the way from {first.origin} to {first.destination}"
     if first.out_of_reach:
-        too_far = totalled(first.out_of_reach)
+        too_far = listing(first.out_of_reach)
         return f"{_flights(seekers)} would have no backup in reach {way} ({too_far} may be too far by then)"
     return f"{_flights(seekers)} would have no open backup {way}"
 
@@ -343,7 +342,7 @@ def _crowded(shortage: Shortage) -> str:
     over = [crowd for crowd in crowds if len(crowd.occupants) + crowd.outages > crowd.limit]
     first = max(shortage.tick, min(map(_runs_out, over or crowds)))
     when = brief(shortage.notation).format(first)
-    lack = f"{totalled(ports, _NAMED)} {'is' if len(ports) == 1 else 'are'} {short} short"
+    lack = f"{listing(ports, _NAMED)} {'is' if len(ports) == 1 else 'are'} {short} short"
     if all(crowd.tick == first for crowd in crowds):
         return f"{lack} at {when}"
     return f"{lack}, the first by {when}"
@@ -358,4 +357,4 @@ def _runs_out(crowd: Crowd) -> int:
 
 def _flights(some: Iterable[Seeker]) -> str:
     names = (one.flight if one.aircraft is None else f"{one.flight}/{one.aircraft}" for one in some)
-    return totalled(list(dict.fromkeys(names)), _NAMED)
+    return listing(list(dict.fromkeys(names)), _NAMED)

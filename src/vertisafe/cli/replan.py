@@ -1,5 +1,6 @@
 """`replan`."""
 
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -132,6 +133,7 @@ def _certify(given: o.Given, result: "Replan", written: o.Given | None) -> list[
     if written and (day := read_back(written)):
         terms = {name: written[name] for name in ("max_late", "ignore_aircraft")}
         question = ask(*day, recover=True, time_limit=max(_TIME_LIMIT, given["time_limit"]), **terms)
+        question = replace(question, keeps_halts=True)
         with working() as progress:
             verdict = answer(question.with_doubts(result.question.inputs.doubts), progress)
         commands = write_certificate(written, verdict)

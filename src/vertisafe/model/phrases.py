@@ -12,11 +12,11 @@ def count(number: int, noun: str, plural: str | None = None) -> str:
     return f"{number:,} {noun if number == 1 else plural or noun + 's'}"
 
 
-def listing(items: Collection[str], most: int = 8, last: str = "and") -> str:
-    """`a, b and c`, cut short after `most`."""
+def listing(items: Collection[str], most: int = 8, last: str = "and", *, counted: bool = False) -> str:
+    """`a, b and c`. Cut short after `most`, it gives their number, unless the sentence has `counted` them."""
     shown = list(islice(items, most))
     if len(items) > most:
-        shown[-1] = f"{len(items) - most + 1:,} more"
+        shown[-1] = f"{len(items) - most + 1:,} more" + ("" if counted else f" ({len(items):,} in all)")
     return f"{', '.join(shown[:-1])} {last} {shown[-1]}" if len(shown) > 1 else "".join(shown)
 
 

@@ -29,7 +29,7 @@ def why_unsafe(result: Verification) -> str:
         many = f"{over.aircraft:,} aircraft" + (" and outages" if over.outages else "")
         # Over a long overload, some leave before others land.
         many = f"up to {many} at once" if len(over.flights) + over.outages > over.aircraft else many
-        who = f"{many} from {when}: {listing(causes)}"
+        who = f"{many} from {when}: {listing(causes, counted=True)}"
         return f"With nothing closed, {over.vertiport} has {pads} for {who}."
     return next((shortage.reason for closure in result.closures if (shortage := closure.shortage())), "")
 

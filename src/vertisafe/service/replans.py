@@ -11,7 +11,7 @@ from vertisafe.model.time import to_minutes
 from vertisafe.replanning import terms as default
 from vertisafe.replanning.driver import replan
 from vertisafe.service import verdicts
-from vertisafe.service.bodies import LONGEST_SEARCH, USUAL_SEARCH, Answer, Minutes, Request, Text, Time
+from vertisafe.service.bodies import LONGEST_SEARCH, USUAL_SEARCH, Answer, Fault, Minutes, Request, Text, Time
 from vertisafe.service.day import Snapshot
 from vertisafe.service.difference import changes_between
 from vertisafe.service.failures import answer
@@ -107,6 +107,7 @@ class Replan(Answer):
     now: float | None
     max_late: float
     warnings: list[str]
+    doubts: list[Fault]
     read: verdicts.Reading
     terms: ReplanTerms
     cost: float | None

@@ -6,7 +6,7 @@ from pydantic import BaseModel, Field
 
 from vertisafe.analysis.shortage import Doing
 from vertisafe.model.options import Case, Method, Rules
-from vertisafe.service.bodies import ABSENT, Advice, Answer, Word
+from vertisafe.service.bodies import ABSENT, Advice, Answer, Fault, Word
 
 Closed = Annotated[dict[str, int], Field(description="Vertiport to pads left.")]
 End = Annotated[float | None, Field(description="Null if it never ends.")]
@@ -186,6 +186,7 @@ class _Result(_Infeasibility):
     view: Literal["aircraft", "flights"]
     remarks: list[str]
     warnings: list[str]
+    doubts: list[Fault]
     read: Reading
 
 

@@ -3,9 +3,8 @@
 import heapq
 
 from vertisafe.analysis.alternates import Alternate, Alternates, LegAlternates, alternates_for
-from vertisafe.analysis.lists import totalled
 from vertisafe.analysis.question import Question
-from vertisafe.model.phrases import count, interval
+from vertisafe.model.phrases import count, interval, listing
 from vertisafe.model.time import Notation, format_minutes
 from vertisafe.views.answer import Answer, Table
 
@@ -70,7 +69,7 @@ def lasting(leg: LegAlternates, alternate: Alternate, notation: Notation) -> str
     gaps = [
         interval(notation, one.start, one.end) for one in leg.shut if one.vertiport == alternate.vertiport
     ]
-    return f"{until} except {totalled(gaps)} (shutdown)" if gaps else until
+    return f"{until} except {listing(gaps)} (shutdown)" if gaps else until
 
 
 def fewest_alternates(question: Question, omitted: list[str]) -> list[LegAlternates]:

@@ -3,7 +3,6 @@
 from collections.abc import Iterable, Mapping, Sequence
 
 from vertisafe.analysis.barred import Barred
-from vertisafe.analysis.lists import totalled
 from vertisafe.model.phrases import brief, count, listing
 from vertisafe.model.time import Notation
 from vertisafe.views.answer import Table
@@ -24,7 +23,7 @@ def barring(barred: Sequence[Barred], notation: Notation, names: Mapping[str, st
     which = listing(flights) if len(flights) <= _NAMED else count(len(flights), "flight")
     ports = list(dict.fromkeys(names.get(one.vertiport, one.vertiport) for one in shutdowns))
     if len(shutdowns) > 1:
-        return f"{count(len(shutdowns), 'shutdown')} of {totalled(ports, _NAMED)} bar {which}"
+        return f"{count(len(shutdowns), 'shutdown')} of {listing(ports, _NAMED)} bar {which}"
     return f"{ports[0]} is shut {shut_times(shutdowns[0], notation)}, which bars {which}"
 
 

@@ -2,11 +2,10 @@
 
 from collections.abc import Iterator, Sequence
 
-from vertisafe.analysis.lists import totalled
 from vertisafe.analysis.operating_day import operating_day
 from vertisafe.impacts.comparison import Comparison, Contrast
 from vertisafe.impacts.result import Impact
-from vertisafe.model.phrases import count
+from vertisafe.model.phrases import count, listing
 from vertisafe.model.spelling import Fix
 from vertisafe.views import impact_cases as said
 from vertisafe.views.advice import is_recovery_worth_trying
@@ -82,7 +81,7 @@ def _cost(result: Comparison) -> list[str]:
     for side in ("a", "b"):
         if ports := [str(one.vertiport) for one in result.closures if one.better == side]:
             sentences.append(
-                f"{said.capitalised(_WINNERS[side])} fares better when {totalled(ports, last='or')} shuts."
+                f"{said.capitalised(_WINNERS[side])} fares better when {listing(ports, last='or')} shuts."
             )
     return sentences + _unlike(result) + assumed_period(result.impacts[0])
 
@@ -104,9 +103,9 @@ def _infeasible(result: Comparison) -> list[str]:
 def _unlike(result: Comparison) -> list[str]:
     """What keeps the two from being like for like."""
     sentences = [
-        f"Only {plan} has {totalled(ports)}, which the overall cost leaves out."
+        f"Only {plan} has {listing(ports)}, which the overall cost leaves out."
         if result.impacts[0].history is None
-        else f"Only {plan} has {totalled(ports)}."
+        else f"Only {plan} has {listing(ports)}."
         for plan, ports in zip(_PLANS, result.only, strict=True)
         if ports
     ]

@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from vertisafe.analysis.lists import totalled
 from vertisafe.model.facts import Shutdown
 from vertisafe.model.phrases import brief, listing
 from vertisafe.model.schedule import Schedule
@@ -32,7 +31,7 @@ def fact_remarks(schedule: Schedule) -> list[str]:
     # The reader's notes name some already, but not on a day that has changed since it was read.
     noted = {note.partition(": ")[2] for note in schedule.reading.notes}
     said = {label: items for label, items in lists.items() if items and f"{listing(items)}." not in noted}
-    return [f"{label}: {totalled(items)}." for label, items in said.items()]
+    return [f"{label}: {listing(items)}." for label, items in said.items()]
 
 
 def _early_ends(schedule: Schedule) -> list[str]:

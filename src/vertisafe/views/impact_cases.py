@@ -114,7 +114,7 @@ def proof(result: Impact, cases: Sequence[Case], noun: str) -> list[str]:
     unreached = [case for case in cases if case.verdict == "not reached"]
     sentences = []
     if unreached:
-        which = listing([case_name(result, case) for case in unreached], 4)
+        which = listing([case_name(result, case) for case in unreached], 4, counted=True)
         sentences.append(
             f"Not reached within {Fix('time_limit').name}: {len(unreached):,} of {count(len(cases), noun)} "
             f"({which}). Any of them may be worse."

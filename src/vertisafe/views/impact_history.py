@@ -4,7 +4,6 @@ import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
-from vertisafe.analysis.lists import totalled
 from vertisafe.impacts.cases import Case
 from vertisafe.impacts.comparison import is_settled
 from vertisafe.impacts.result import Impact
@@ -66,7 +65,7 @@ def _outcome(result: Impact) -> str:
     missing = [
         f"{count(verdicts[name], 'day')} {words}" for name, words in _MISSING.items() if verdicts[name]
     ]
-    return f"{outcome}, counting none on {totalled(missing)}." if missing else f"{outcome}."
+    return f"{outcome}, counting none on {listing(missing)}." if missing else f"{outcome}."
 
 
 def _cost(result: Impact) -> list[str]:
@@ -119,7 +118,7 @@ def _worst_days(result: Impact) -> Table:
 
 
 def _shut(case: Case) -> str:
-    return totalled(sorted({one.vertiport for one in case.shutdowns}), 4)
+    return listing(sorted({one.vertiport for one in case.shutdowns}), 4)
 
 
 def _parts(result: Impact) -> Table:

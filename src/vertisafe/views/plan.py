@@ -231,7 +231,7 @@ def _flight_lists(plan: Plan) -> list[str]:
         "May be cancelled, depending on where their aircraft is by then": plan.may_be_cancelled,
     }
     said = [
-        f"{title} ({count(len(flights), 'flight')}): {listing(flights, _ROWS)}."
+        f"{title} ({count(len(flights), 'flight')}): {listing(flights, _ROWS, counted=True)}."
         for title, flights in lists.items()
         if flights
     ]

@@ -65,7 +65,9 @@ def _delayed_in_vain(question: Question, delayed: Collection[str]) -> list[str]:
     if not cancelled:
         return []
     which = "the closure" if len(question.closures) == 1 else "a closure"
-    return [f"Of the flights delayed, {which} cancels {len(cancelled):,}: {listing(cancelled)}."]
+    return [
+        f"Of the flights delayed, {which} cancels {len(cancelled):,}: {listing(cancelled, counted=True)}."
+    ]
 
 
 def describe_pads(pads: Pads) -> Answer:

@@ -3,12 +3,11 @@
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 
-from vertisafe.analysis.lists import totalled
 from vertisafe.analysis.overloads import Overload, who_is_in
 from vertisafe.analysis.plan import Plan, Playbook
 from vertisafe.analysis.results import Verification
 from vertisafe.analysis.shortage import Crowd, Shortage
-from vertisafe.model.phrases import brief, count, interval
+from vertisafe.model.phrases import brief, count, interval, listing
 from vertisafe.model.time import format_minutes
 from vertisafe.views.answer import Answer, Block, Export, Table
 from vertisafe.views.barred import HEADERS, barred_rows, barred_table, barring, soonest_first
@@ -45,8 +44,8 @@ def claims(shortage: Shortage) -> list[tuple[str, str, str, str, str]]:
             rows.append((where, "-", "-", "-", "-"))
     for seekers, need in ((shortage.seeking, "must divert"), (shortage.stranded, "has no backup")):
         for seeker in seekers:
-            too_far = f"; {totalled(seeker.out_of_reach)} may be out of reach" if seeker.out_of_reach else ""
-            shut = f"; a shutdown rules out {totalled(seeker.shut)}" if seeker.shut else ""
+            too_far = f"; {listing(seeker.out_of_reach)} may be out of reach" if seeker.out_of_reach else ""
+            shut = f"; a shutdown rules out {listing(seeker.shut)}" if seeker.shut else ""
             where = f"flying {seeker.origin} to {seeker.destination}"
             rows.append((where, seeker.flight, seeker.aircraft or "-", "-", need + too_far + shut))
     return rows
@@ -58,7 +57,7 @@ def repeats(shortage: Shortage) -> list[str]:
     names = [name for name, rows in listed.items() if rows > 1]
     if not names:
         return []
-    who = f"{totalled(names, _DETAILED)} {'is' if len(names) == 1 else 'are'}"
+    who = f"{listing(names, _DETAILED)} {'is' if len(names) == 1 else 'are'}"
     return [f"{who} listed more than once: for different times, or possible places."]
 
 

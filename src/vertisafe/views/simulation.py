@@ -3,8 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from vertisafe.analysis.lists import totalled
-from vertisafe.model.phrases import count
+from vertisafe.model.phrases import count, listing
 from vertisafe.model.time import format_minutes
 from vertisafe.simulation.result import Replay, Simulation
 from vertisafe.views.answer import Answer, Block, Prose, Table
@@ -17,7 +16,7 @@ _STORIES = 3
 def describe_simulation(result: Simulation) -> Answer:
     if result.overlooked:
         headline = (
-            f"FAULT IN VERTISAFE: the verdict overlooks that a shutdown bars {totalled(result.overlooked)}. "
+            f"FAULT IN VERTISAFE: the verdict overlooks that a shutdown bars {listing(result.overlooked)}. "
             "Do not rely on it, and please report this with your files."
         )
         return Answer(result.question, headline, lambda: [Prose(["Nothing was replayed."])])
@@ -95,6 +94,6 @@ def _story_table(result: Simulation, replay: Replay) -> Table:
         rows.append((name, party.doing, show(party.since), flown))
     headers = ("Flight", "Is", "Lands" if story.kind == "no landing" else "Since", "Travel times in minutes")
     late = [f"{flight} by {format_minutes(ticks)}" for flight, ticks in story.late.items()]
-    footnotes = [f"Late to leave, in minutes: {totalled(late, _ROWS)}."] if late else []
+    footnotes = [f"Late to leave, in minutes: {listing(late, _ROWS)}."] if late else []
     caption = result.tell(replay)
     return Table(headers, rows, len(story.parties), "that came before", caption, footnotes=footnotes)

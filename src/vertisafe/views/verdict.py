@@ -140,9 +140,8 @@ def _closures(result: Verification, cancelled: Mapping[ClosureResult, Losses]) -
     question, ranked, shown = result.question, worst_first(result), _shown(result)
     smallest = [closure.name for closure in result.smallest_unsafe]
     if question.options.together and smallest:
-        yield Prose(
-            [f"Smallest sets that break the schedule ({len(smallest):,}): {listing(smallest, _SETS)}."]
-        )
+        names = listing(smallest, _SETS, counted=True)
+        yield Prose([f"Smallest sets that break the schedule ({len(smallest):,}): {names}."])
 
     explained = ranked[: min(_EXPLAINED, len(smallest))]
     shortages = _shortages([one for one in shown if one in explained or _lacks_several(one)])

@@ -65,7 +65,7 @@ def _doubt_rows(rows: Sequence[int], faults: Sequence[Problem], notices: Notices
     else:
         message = (
             f"{len(rows):,} rows cannot be read and are left out, so no verdict covers them: rows "
-            f"{listing([str(row) for row in rows])} ({why}); to see every cause, leave out "
+            f"{listing([str(row) for row in rows], counted=True)} ({why}); to see every cause, leave out "
             f"{Fix('skip_bad_rows', True)}"
         )
     notices.doubt(Code.SKIPPED_ROWS, message)

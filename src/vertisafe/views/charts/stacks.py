@@ -5,10 +5,9 @@ from typing import Any, NamedTuple
 import altair as alt
 import numpy as np
 
-from vertisafe.analysis.lists import totalled
 from vertisafe.analysis.overloads import overloaded
 from vertisafe.analysis.question import Question
-from vertisafe.model.phrases import brief, closing, count
+from vertisafe.model.phrases import brief, closing, count, listing
 from vertisafe.model.time import MINUTE, NEVER
 from vertisafe.views.barred import barring
 from vertisafe.views.charts.clock import WIDTH, Clock, clock_for
@@ -90,9 +89,9 @@ def _occupancy_heading(question: Question, content: Panels) -> tuple[str, list[s
         booked = "Pads and landings booked with nothing closed"
         notes.append("A landing is booked from its earliest time until one window after its latest.")
     if full := overloaded(question):
-        faults.append(f"more aircraft than pads at {totalled(full, 4)}")
+        faults.append(f"more aircraft than pads at {listing(full, 4)}")
     if busy := overloaded(question, of_landings=True):
-        faults.append(f"too many landings at {totalled(busy, 4)}")
+        faults.append(f"too many landings at {listing(busy, 4)}")
     marked = "Crosses mark the overloads." if faults else "Barred flights are not marked."
     if question.barred:
         faults.insert(0, barring(question.barred, brief(question.schedule.notation)))

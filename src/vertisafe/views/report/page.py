@@ -8,14 +8,13 @@ import numpy as np
 
 from vertisafe._threads import aside
 from vertisafe.analysis.examine import Progress
-from vertisafe.analysis.lists import totalled
 from vertisafe.analysis.outlook import NO_HURRY, Hurry
 from vertisafe.analysis.overloads import who_is_in
 from vertisafe.analysis.results import Verification
 from vertisafe.model.codes import Code
 from vertisafe.model.facts import Shutdown
 from vertisafe.model.network import Network
-from vertisafe.model.phrases import closing, count
+from vertisafe.model.phrases import closing, count, listing
 from vertisafe.model.problems import refusal
 from vertisafe.model.schedule import Schedule
 from vertisafe.model.time import DAY, HOUR, MINUTE, Notation
@@ -177,7 +176,7 @@ def render(
         omitted=omitted + cut,
         time=wording.time,
         count=count,
-        totalled=totalled,
+        listing=listing,
         who_is_in=who_is_in,
         lasting=lambda leg, one: wording.undated(lasting(leg, one, question.schedule.notation)),
         data=packed,

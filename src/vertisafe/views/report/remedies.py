@@ -5,12 +5,11 @@ from dataclasses import dataclass, replace
 
 from vertisafe._deadline import Deadline
 from vertisafe.analysis.examine import Progress
-from vertisafe.analysis.lists import totalled
 from vertisafe.analysis.question import Question
 from vertisafe.analysis.results import Verification
 from vertisafe.analysis.verify import answer
 from vertisafe.engine import union
-from vertisafe.model.phrases import count
+from vertisafe.model.phrases import count, listing
 from vertisafe.model.time import HOUR, format_minutes
 from vertisafe.views.day import operating_day
 from vertisafe.views.report.grid import Grid
@@ -204,7 +203,7 @@ def _costliest(grid: Grid, wording: Wording) -> Remedy | None:
         return None
     return Remedy(
         "Guard against a shutdown first at",
-        totalled(first, 3),
+        listing(first, 3),
         f"{'It' if len(first) == 1 else 'Each'} loses most over the whole day: {most / total:.0%} of the "
         "grid's total.",
     )
