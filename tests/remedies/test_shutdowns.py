@@ -128,6 +128,37 @@ def test_a_deeper_shortage_is_refused_only_on_request(recover):
     assert strict.earliest_departure(AC, 480) == 520
 
 
+@pytest.mark.parametrize("seed", range(30))
+def test_reports_given_one_by_one_make_the_day_that_is_loaded_with_them(seed):
+    case, asked = shut_day(seed, undone=seed % 2 == 1)
+    reports = sorted(case.get("events", ()), key=lambda report: report["time"])
+    network, unreported = load(case | {"events": [], "now": 0})
+    bookings = vertisafe.Bookings(network, unreported, allow_unsafe=True)
+    for report in reports:
+        bookings.report([report], now=report["time"])
+    bookings.advance(case.get("now", 0))
+    days = bookings.schedule, load(case | {"events": reports, "now": case.get("now", 0)})[1]
+    told, loaded = (vertisafe.verify(network, one, close=asked["close"]) for one in days)
+    assert (told.verdict, [one.unsafe for one in told.closures]) == (
+        loaded.verdict,
+        [one.unsafe for one in loaded.closures],
+    )
+    assert days[0].fleet == days[1].fleet
+
+
+def test_a_spare_outlasts_a_report_that_strands_a_flight():
+    fleet = [{"aircraft": "S", "vertiport": "B"}]
+    bookings = vertisafe.Bookings(
+        *day(("F1", *CA, 480, "N1"), ("F2", *AB, 520, "N1"), fleet=fleet), allow_unsafe=True
+    )
+    bookings.report([{"flight": "F1", "event": "landing", "time": 488, "vertiport": "C"}], now=490)
+    assert (bookings.schedule.stranded, [one.aircraft for one in bookings.schedule.parked]) == (
+        ("F2",),
+        ["S"],
+    )
+    assert not bookings.can_add(AB, 600)
+
+
 def test_a_shortage_is_deeper_even_if_another_stays_the_deepest():
     flights = [("F1", *AC, 480), ("F2", *AC, 480), *((f"G{n}", *AC, 515) for n in range(4))]
     (network, before), (_, after) = day(*flights), day(*flights, ("X", *AC, 470))

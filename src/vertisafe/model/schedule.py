@@ -222,7 +222,9 @@ class Schedule:
         kept = np.array([name in parked for name in self.aircraft_ids], np.bool_)
         kept[aircraft[aircraft != UNNAMED]] = True
         numbers = np.flatnonzero(kept)
-        gone = {self.aircraft_ids[number] for number in np.flatnonzero(~kept).tolist()} if self.fleet else ()
+        # A spare had no flight to lose, and stays in the fleet even where it is not among `parked`.
+        lost = np.setdiff1d(self.aircraft, [UNNAMED, *numbers]).tolist() if self.fleet else []
+        gone = {self.aircraft_ids[number] for number in lost}
         return replace(
             self,
             route=self.route[rows],
