@@ -50,8 +50,13 @@ def with_fleet(
     match = read_side_table(schema, source, network, schedule, options, notices)
     record = schedule.record
     rows = _rows_by_aircraft(match, Names(record.planned.aircraft_ids))
+    # `repair` does not rewrite the fleet, whose row would bring a withdrawn aircraft back as a spare.
+    table = schedule.source
+    withdrawn = Names(table.withdrawn_names if isinstance(table, Source) else ())
     fleet = tuple(
-        FleetAircraft(name, row["vertiport"], row["type"], row["night"]) for name, row in rows.items()
+        FleetAircraft(name, row["vertiport"], row["type"], row["night"])
+        for name, row in rows.items()
+        if not withdrawn.find(name)
     )
     flying = np.isin(
         match.table.rows, [rows[name].number for name in record.planned.aircraft_ids if name in rows]
@@ -66,7 +71,6 @@ def with_fleet(
     planned = _typed(planned, network, errors, rows)
     errors.raise_if_any()
     today = before_reports(replace(record, planned=planned))
-    table = schedule.source
     return replace(today, source=replace(table, read=today) if isinstance(table, Source) else table)
 
 

@@ -54,6 +54,8 @@ class Source:
     """As it was before any flights were dropped."""
     withdrawn: tuple[int, ...] = ()
     """For each aircraft whose flights were all dropped, the row of its first, as in `Table.rows`."""
+    withdrawn_names: tuple[str, ...] = ()
+    """The aircraft that the table says were withdrawn earlier."""
     every: tuple[Table, Schedule] | None = None
     """All rows of the day and what they said, if some do not fly."""
 
@@ -162,6 +164,7 @@ def flown(flights: FlightTable, network: Network, rows: FlightRows) -> Source:
         schedule, flies = _without_cancelled(schedule, table, cancelled, timeless, notices)
         if withdrawn := _withdrawn(table, positions, cancelled):
             notices.note(withdrawn_note(withdrawn))
+            source = replace(source, withdrawn_names=tuple(withdrawn))
         flown, lost = np.flatnonzero(flies), np.flatnonzero(~flies)
         stranded = tuple(table.rows[~flies & ~cancelled].tolist())
         unflown = table.take(lost), schedule.take(lost, None)
