@@ -112,6 +112,10 @@ class Question:
         inputs = replace(self.inputs, other_doubts=(*self.inputs.other_doubts, *doubts))
         return replace(self, inputs=inputs)
 
+    def with_note(self, note: str) -> "Question":
+        read = replace(self.inputs.schedule, notes=(*self.inputs.schedule.notes, note))
+        return replace(self, inputs=replace(self.inputs, schedule=read))
+
     def to_dict(self, verdict: str) -> dict[str, Any]:
         """The keys that every JSON result starts with."""
         origin, horizon = self.schedule.notation.origin, self.options.horizon

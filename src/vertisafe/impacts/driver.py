@@ -143,7 +143,7 @@ def impact_for(
     if vertiports is None:
         vertiports = [port.id for port in question.network.vertiports]
     if question.schedule.record.reports:
-        question = _noting(question, "From now until each closure, the day is taken to fly on as planned.")
+        question = question.with_note("From now until each closure, the day is taken to fly on as planned.")
     grid = [Scenario((Shutdown(port, at, at + duration),), at) for at in times for port in vertiports]
     found = replan_all(question, terms, grid, deadline, keep, progress, executor)
     cases = tuple(found[one] for one in grid)
@@ -160,7 +160,7 @@ def _replay(
 ) -> Impact:
     if question.schedule.live:
         question = replace(question, schedule=before_reports(question.schedule.record))
-        question = _noting(question, "Each date is flown from its start, so the day's reports are left out.")
+        question = question.with_note("Each date is flown from its start, so the day's reports are left out.")
     read, more = question.inputs.schedule, history.reading
     read = replace(read, columns=(*read.columns, *more.columns), notes=(*read.notes, *more.notes))
     question = replace(question, inputs=replace(question.inputs, schedule=read)).with_doubts(more.doubts)
@@ -171,11 +171,6 @@ def _replay(
     shut = {one.vertiport for one in history.shutdowns}
     vertiports = tuple(port.id for port in question.network.vertiports if port.id in shut)
     return Impact(question, terms, cases, found[Scenario()], vertiports=vertiports, history=history)
-
-
-def _noting(question: Question, note: str) -> Question:
-    read = replace(question.inputs.schedule, notes=(*question.inputs.schedule.notes, note))
-    return replace(question, inputs=replace(question.inputs, schedule=read))
 
 
 def _read_times(at: float | str | Iterable[float | str], schedule: Schedule, notices: Notices) -> list[int]:

@@ -91,11 +91,15 @@ def simulate(
         asked = close is not None or together is not None or area is not None
         with noticing(source_name(playbook)) as notices:
             pages = found = _pages(playbook, question, asked, encoding, decimal, columns, notices)
+        left_out = [] if asked else _left_out(question, found)
         if not asked:
             options["close"] = [page.closure for page in found]
         if any(page.recovers for page in found):
             options["recover"] = True
         question = ask(network, schedule, **options).with_doubts(notices.doubts)
+        if left_out:
+            lacks = f"The playbook has no row for closing {listing(left_out, last='or')}, where flights land"
+            question = question.with_note(f"{lacks}. Only {Fix('close').name} replays such a closure.")
     total = len(question.closures)
     runs = int(runs or max(_FEWEST_RUNS, min(_MOST_RUNS, _ALL_RUNS // total // 10 * 10)))
 
@@ -163,12 +167,21 @@ def _pages(
             notices.error(Code.EMPTY, f"has no rows, so say which closure it is for, with {Fix('close')}")
         notices.raise_if_any()
         return pages
-    if pages and not any(page.closure in closures for page in pages):
-        has = listing([page.closure.name for page in pages])
+    if len(pages) == 1 and pages[0].closure not in closures:
+        has = pages[0].closure.name
         wanted = listing([closure.name for closure in closures], 8, "or")
         notices.error(Code.CONTRADICTION, f"is a playbook for closing {has}, not {wanted}", field="closure")
     notices.raise_if_any()
     return [next((page for page in pages if page.closure == c), Page(c)) for c in closures]
+
+
+def _left_out(question: Question, pages: list[Page]) -> list[str]:
+    """The vertiports that a playbook of several closures says nothing of, although flights land there."""
+    if len(pages) < 2:
+        return []
+    day, covered = question.schedule, {port for page in pages for port in page.closure}
+    landed_at = {port for number in set(day.route.tolist()) for port in day.routes[number].stops[1:]}
+    return sorted(landed_at - covered)
 
 
 def _own_orders(question: Question, result: ClosureResult, flights: dict[str, int]) -> Briefing:
