@@ -252,3 +252,37 @@ def test_a_ferry_in_place_of_a_flight_that_is_too_late_is_explained(run):
     answer = said(run(*SMALL, "--now", "10:05"))
     assert "FERRY1 flies empty on the route of F1, which would by then be 130 min late" in answer
     assert "no flight lost" in said(run(*SMALL, "--now", "10:05", "--max-delay", "130"))
+
+
+def test_a_diverting_flight_is_not_met_with_remedies_that_cannot_help(run, tmp_path):
+    live = (*SMALL[1:], "--now", "08:03", "--events", "diverts.csv")
+    for words in (("verify",), ("plan", "--close", "D", "--at", "08:03")):
+        answer = said(run(*words, *live))
+        assert "Report its landing" in answer
+        assert not re.search("--recover|vertisafe (pads|repair)", answer)
+    (tmp_path / "shut.csv").write_text("vertiport,start,end\nD,08:00,09:00\n")
+    answer = said(run("repair", *live, "--shutdowns", "shut.csv"))
+    assert "but D is shut" in answer
+    assert "report a divert or a hold for F1" in answer
+
+
+def test_an_aircraft_that_repair_withdraws_does_not_come_back_from_the_fleet(run, tmp_path):
+    (tmp_path / "day.csv").write_text(
+        "flight,origin,destination,departure,aircraft\nF1,B,C,08:00,N1\nF2,B,C,08:30,N2\n"
+    )
+    (tmp_path / "fleet.csv").write_text("aircraft,vertiport\nN1,B\nN2,B\n")
+    result = run("repair", *SMALL[1:], "--fleet", "fleet.csv", "--allow-cancel", "-o", "new.csv")
+    answer = said(run(*suggested(result, "verify"), "--strict"))
+    assert answer.startswith("SAFE")
+    assert "Withdrawn by repair" in answer
+
+
+def test_a_closure_that_a_playbook_leaves_out_is_named_and_can_be_replayed(run, tmp_path):
+    day = ("n.yaml", "stops.csv")
+    (tmp_path / "book.csv").write_text(
+        "closure,start,end,flight,leg,alternate\nB,08:00,08:12,F1,1,D\nA+B,08:00,08:12,F1,1,D\n"
+    )
+    assert "no row for closing C" in said(run("simulate", *day, "--playbook", "book.csv", "--runs", "5"))
+    assert said(run("simulate", *day, "--playbook", "book.csv", "--runs", "5", "--close", "C")).startswith(
+        "PLAYBOOK FAILS"
+    )

@@ -138,7 +138,7 @@ def _what_to_try(given: o.Given, result: "Repair") -> list[str]:
     from vertisafe.remedies.repair.driver import late_rotation
 
     question = result.verification.question
-    if why_no_fallback(question):  # The reason says what to do.
+    if why_no_fallback(question) and not question.barred:  # The reason says what to do.
         return []
     hints = ["a longer --time-limit"] if result.status == "out_of_time" else []
     if not given["allow_cancel"] and without_flights(question):

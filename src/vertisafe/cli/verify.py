@@ -97,6 +97,10 @@ def _next_steps(result: "Verification", given: o.Given) -> list[str]:
 
 def _remedies(result: "Verification | Plan | Playbook", given: o.Given) -> list[str]:
     """No pad mends a landing rate or a shutdown, and no delay mends an overload that lasts for good."""
+    from vertisafe.views.advice import only_awaits_landings
+
+    if only_awaits_landings(result):
+        return []
     commands = []
     if result.verdict == "infeasible" and result.question.options.case == "worst":
         commands.append(command_line("replan", given))

@@ -3,6 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from vertisafe.analysis.question import Question
 from vertisafe.model.schedule import Schedule
 
 
@@ -28,3 +29,14 @@ def diverting(day: Schedule) -> list[int]:
     landed = set(day.live.events[day.live.events["landing"]][["flight", "leg"]].tolist())
     rows = day.live.diverts["flight"].tolist()
     return [row for row in rows if (row, len(day.routes[day.route[row]].stops) - 1) not in landed]
+
+
+def diversion_landings(question: Question) -> dict[str, int]:
+    """The vertiports that flights are diverting to, each with the latest of their landings."""
+    day, itinerary, latest = question.schedule, question.timeline.itinerary, dict[str, int]()
+    flights = itinerary.flights[np.isin(itinerary.flights["row"], diverting(day))]
+    for route, stop in flights[["route", "destination"]].tolist():
+        port, lands = day.routes[route].stops[-1], int(itinerary.stops["arrive_max"][stop])
+        if lands > day.now:
+            latest[port] = max(lands, latest.get(port, 0))
+    return latest

@@ -12,6 +12,7 @@ from vertisafe.engine import Intervals
 from vertisafe.model.closure import Closure
 from vertisafe.model.network import Network
 from vertisafe.model.schedule import Schedule
+from vertisafe.remedies.departed import diversion_landings
 
 
 class Stretch(NamedTuple):
@@ -61,10 +62,5 @@ class Further(NamedTuple):
 
 def check_further(network: Network, day: Schedule, deadline: Deadline) -> Further:
     """Closure times that are not settled by the deadline are undecided."""
-    question, excused = ask(network, day, recover=True), dict[str, int]()
-    itinerary = question.timeline.itinerary
-    for _, route, _, _, destination in itinerary.flights[day.ends_early[itinerary.flights["row"]]].tolist():
-        port, lands = day.routes[route].stops[-1], int(itinerary.stops["arrive_max"][destination])
-        if day.routes[route].diverted and lands > day.now:
-            excused[port] = max(lands, excused.get(port, 0))
-    return Further(answer(question, deadline=deadline), excused)
+    question = ask(network, day, recover=True)
+    return Further(answer(question, deadline=deadline), diversion_landings(question))

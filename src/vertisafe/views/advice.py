@@ -3,12 +3,31 @@
 from vertisafe.analysis.plan import Plan, Playbook
 from vertisafe.analysis.results import Verification
 from vertisafe.model.spelling import Fix
+from vertisafe.remedies.departed import diversion_landings
+
+
+def only_awaits_landings(result: Verification | Plan | Playbook) -> bool:
+    """Whether all that is unsafe is to close the alternate of a diverting flight before it has landed."""
+    if result.verdict != "unsafe":
+        return False
+    landings = diversion_landings(result.question)
+    if isinstance(result, Plan):
+        stretches = [(result.closed, result.question.times[1])]
+    else:
+        closures = result.closures if isinstance(result, Verification) else [result]
+        stretches = [(one.closed, end) for one in closures for _, end in one.ticks.tolist()]
+    return all(
+        any(left == 0 and end <= landings.get(port, 0) for port, left in closed.items())
+        for closed, end in stretches
+    )
 
 
 def is_recovery_worth_trying(result: Verification | Plan | Playbook) -> bool:
     """Whether the same question with recovery is defined, and could have a better answer."""
     options = result.question.options
     if result.safe or options.recover or options.case != "worst" or options.rules != "standard":
+        return False
+    if only_awaits_landings(result):
         return False
     return isinstance(result, Plan) or result.verdict != "infeasible"
 
@@ -21,6 +40,11 @@ def advice(result: Verification | Plan | Playbook) -> list[str]:
             "No closure is examined until every flight keeps clear of the shutdowns. Delay or cancel a "
             "barred flight that has not left. For one that has, report a divert or a hold. Or let replan "
             "find the cheapest such day."
+        ]
+    if only_awaits_landings(result):
+        return [
+            "A flight that is diverting has no other backup, so no remedy makes the closure of its alternate "
+            "safe. Report its landing, and verify again."
         ]
     if is_recovery_worth_trying(result):
         return [

@@ -198,8 +198,8 @@ def repair_for(
     if (schedule.outages or schedule.parked) and not (unflown := without_flights(question)):
         return Repair("impossible", given, why_nothing_fits(unflown), schedule, nothing)
 
-    if in_the_air := why_no_fallback(question):
-        return Repair("impossible", given, f"no delay helps. {in_the_air}", schedule, nothing)
+    if why_no_fallback(question):
+        return Repair("impossible", given, f"no delay helps. {why_unsafe(given)}", schedule, nothing)
 
     last_useful = Influence(question.network, question.options).last_useful_departure(
         activity(schedule, question.timeline.itinerary, question.times[0]),

@@ -152,7 +152,9 @@ class _Search:
         if found.status == "out_of_time":
             return _not_found(title)
         if not found:
-            return Remedy(title, "No delay helps", self._reason(found.reason))
+            return Remedy(
+                title, "No delay helps", self._reason(found.reason).removeprefix("no delay helps. ")
+            )
         planned, time = found.planned, self.wording.time
         delays = {row: delay for row, delay in found.changes() if delay is not None}
         rows = tuple(
