@@ -1,12 +1,18 @@
+import gc
 import os
+from functools import cache
 
 import pytest
+import typer.testing
 
 import vertisafe
 from tests.support import EXAMPLES
 
 # Thousands of small cases pay for compiling. Set VERTISAFE_JIT=never for a debugger or coverage.
 os.environ.setdefault("VERTISAFE_JIT", "always")
+# Building the commands for each run, and collecting garbage often, took a quarter of the suite's time.
+typer.testing._get_command = cache(typer.testing._get_command)
+gc.set_threshold(100_000)
 
 
 def pytest_configure(config):
@@ -31,8 +37,7 @@ def example():
 @pytest.fixture
 def run():
     """Runs the command in this process. The result has `exit_code`, `stdout` and `stderr`."""
-    from typer.testing import CliRunner
-
     from vertisafe.cli import app
 
-    return lambda *words, **options: CliRunner().invoke(app, [str(word) for word in words], **options)
+    runner = typer.testing.CliRunner()
+    return lambda *words, **options: runner.invoke(app, [str(word) for word in words], **options)
