@@ -35,6 +35,13 @@ def test_the_playbook_as_written_passes(run, tmp_path, suffix):
     assert closure["audit"] == {"runs": 40, "failed": 0, "untried": 0}
 
 
+def test_a_workbook_whose_playbook_has_no_rows_is_read(run, tmp_path):
+    (tmp_path / "flights.csv").write_text("route,departure\nR1,0\n")
+    day, book = (EXAMPLES / "network.yaml", tmp_path / "flights.csv", "--close", "v1"), tmp_path / "b.xlsx"
+    run("plan", *day, "-o", book)
+    assert run("simulate", *day, "--playbook", book, "--runs", 4).stdout.startswith("SAFE")
+
+
 def test_a_spreadsheet_with_decimal_commas_reads_alike(example, edited):
     path = edited(ROW, ROW)
     plain = simulate(*example, playbook=path, runs=8).to_dict()

@@ -96,7 +96,7 @@ def choose_sheet(
     likely = [name for name in likely if table_called(name, others) is None] or likely
     if wanted and len(likely) > 1:
         likely = [name for name in likely if _fits(book, name, expected, wanted)] or likely
-    if own in SIDE_TABLES:
+    if own in (*SIDE_TABLES, "playbook"):
         likely = [name for name in likely if table_called(name, [own])] or likely
     if len(likely) > 1:
         message = (
