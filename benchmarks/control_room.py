@@ -6,6 +6,7 @@ report and, separately, for the orders. The time that a browser takes to draw is
 
 import random
 import re
+import sys
 import threading
 import time
 from collections.abc import Callable, Iterator
@@ -31,6 +32,8 @@ class ControlRoom:
         """By version."""
 
     def run(self, seconds: float, label: str) -> None:
+        # Unlike real clients these share Python's lock, and the wait for it is not the server's.
+        sys.setswitchinterval(0.0002)
         self._client.post("/v1/events", json=self._events[: self._next]).raise_for_status()
         self._client.get("/").raise_for_status()
         ports = random.Random(1).sample(self._network.vertiports, _PAGES)
