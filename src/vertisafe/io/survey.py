@@ -225,7 +225,7 @@ def _by_headers(name: str, stem: str, rows: _Rows | None, hidden: bool) -> Found
     if not rows:
         return Found(name, hinted, bool(called), empty=rows is not None, hidden=hidden)
     tables = [table for table in TABLES if table not in ONLY_BY_NAME or table == hinted]
-    fits = {table: fit for table in tables if (fit := _fit(TABLES[table], rows))}
+    fits = {table: fit for table in tables if (fit := _fit(TABLES[table], rows, table == called))}
     if hinted not in fits and _has_settings(rows):
         return Found(name, "settings", called == "settings", "settings" in fits, hidden=hidden)
     if not fits or (hinted and not any(fit.complete for fit in fits.values())):
@@ -252,7 +252,7 @@ def head_table(schema: Schema, rows: _Rows) -> Table:
     return Table(headers, columns, np.arange(len(body)))
 
 
-def _fit(schema: Schema, rows: _Rows) -> _Fit | None:
+def _fit(schema: Schema, rows: _Rows, is_named: bool) -> _Fit | None:
     if schema.name == "settings" and not _has_settings(rows):
         return None
     table, trial = head_table(schema, rows), Notices()
@@ -262,7 +262,8 @@ def _fit(schema: Schema, rows: _Rows) -> _Fit | None:
         return None
     others = [header for position in match.unread() if (header := table.headers[position].strip())]
     # Flights come with all sorts of columns. Elsewhere, a pilot's start and end make a roster.
-    if (missing or schema.name not in FLIGHTS) and any(map(terms.is_unrelated, others)):
+    is_sure = not missing and (schema.name in FLIGHTS or (is_named and schema.name in SIDE))
+    if not is_sure and any(map(terms.is_unrelated, others)):
         return None
     plain = not missing and (schema.name in FLIGHTS or all(map(terms.is_remark, others)))
     return _Fit(not missing, len(match.positions), plain, not len(table))

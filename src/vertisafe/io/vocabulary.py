@@ -349,6 +349,14 @@ VALID_UNTIL = Term(
     "validto validtill validthrough effectiveto effectiveuntil effto discontinuedate discdate periodto "
     "periodend", "discontinue enddate todate dateto until", matters=VALID_FROM.matters,
 )
+START_DATE = Term(
+    "start_date", Text(Content.DATES),
+    "fromdate datefrom begindate datestart startdatum datumvon vondatum datedébut datededébut fechainicio",
+)
+END_DATE = Term(
+    "end_date", Text(Content.DATES),
+    "todate dateto untildate dateuntil dateend enddatum datumbis bisdatum datefin datedefin fechafin",
+)
 ARRIVAL_DATE = Term("arrival_date", Text(Content.DATES), "arrdate dateofarrival")
 DATE = Term(
     "date", Text(Content.DATES), "departuredate depdate flightdate servicedate dateofflight dof datum",
@@ -388,9 +396,13 @@ DEPARTURE = Term(
     "departures",
 )
 START = Term(
-    "start", Instant(), "from starttime starts begin begins since", "von ab beginn début desde", _CLOCKS
+    "start", Instant(), "from starttime starts begin begins since",
+    "von ab beginn début desde inicio fromtime timefrom closedfrom", _CLOCKS,
 )
-END = Term("end", Instant(), "to until till endtime ends", "bis ende fin hasta", _CLOCKS)
+END = Term(
+    "end", Instant(), "to until till endtime ends",
+    "bis ende fin hasta totime timeto closeduntil closedto reopens", _CLOCKS,
+)
 TIME = Term("time", Instant(), "eventtime actualtime actual timestamp at", endings=_CLOCKS)
 NOW = Term("now", Text(Content.TIMES))
 

@@ -66,7 +66,8 @@ FLIES = _set(
     "operating operational departed dep arrived arr landed airborne enroute inflight inair boarding boarded "
     "complete completed done booked published filed approved accepted expected normal open closed gateopen "
     "gateclosed checkin finalcall taxiing ready requested new firm released notcancelled notcanceled geplant "
-    "planmässig"
+    "planmässig pünktlich bestätigt gebucht prévu prevu programmé confirmé confirme àlheure programado "
+    "programada previsto confirmado confirmada programmato confermato gepland bevestigd"
 )
 """Each says that a flight flies as listed."""
 EVENTS = _meanings(
@@ -117,7 +118,10 @@ MAY_MOVE = (
     r"|\b(delay|dly|now|moved|etd|new time|until)\b\D{0,8}[0-9]+(:[0-9]{2}|[0-9]{3}| ?min)"
 )
 SWAPS = r"(?i)\b(?:(?:swap|chang|tausch)\w* (?:to|with|auf)|(?:operated|flown|replaced) by|now) ([\w-]+)"
-DENIAL = r"(?i)\b(not|never|if) (cancell?ed|delayed|closed)\b"
+DENIAL = (
+    r"(?i)\b(not|never|if|([1-9]|one|two) ?(pax|passengers?|bookings?|seats?)( has| have)?)"
+    r" (cancell?ed|delayed|closed)\b"
+)
 """These four are what a remark may say of a flight."""
 CLOSED = _set("closed closed_airport")
 """Each surely closes a site, if it is the whole status or type."""
@@ -136,6 +140,7 @@ MAY_CLOSE = (
 IN_SERVICE = _set(
     "ok open active operational operating available inservice inuse serviceable svc ready airworthy normal "
     "confirmed approved existing spare standby reserve offen geöffnet aktiv inbetrieb ouvert actif abierto "
-    "activo aperto attivo"
+    "activo aperto attivo einsatzbereit einsatzklar verfügbar disponible disponibile enservice enservicio "
+    "opérationnel operativo beschikbaar"
 )
 """Each says that one of these can be used."""

@@ -28,6 +28,8 @@ OUTAGES = Schema(
     Column(terms.END, kind=Instant(signed=True)),
     Column(terms.PADS, required=True, kind=Count(), prefer="pads padsout padcount numberofpads stands"),
     Column(terms.DATE),
+    Column(terms.START_DATE, beside="start"),
+    Column(terms.END_DATE, beside="end"),
 )
 _ROOM_FOR_DELAYS = 6 * HOUR
 """With one day chosen, outages count until this long after its last flight, which may yet be delayed."""

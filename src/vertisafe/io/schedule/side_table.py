@@ -35,6 +35,8 @@ from vertisafe.model.schedule import Schedule
 from vertisafe.model.spelling import Fix
 from vertisafe.model.time import NEVER, UNITS
 
+_OWN_DATES = ("start_date", "end_date")
+
 
 class FlightNames(Names):
     """A schedule's flights. There may be millions, so other spellings are only worked out on demand."""
@@ -85,6 +87,9 @@ def read_side_table(
     known = Known(ids, schedule.notation, schedule.departure)
     match = schema.read(source, notices.apart().within(source_name(source)), options, known, unpack)
     match.table = match.table.without_empty_rows()
+    if schedule.notation.origin is None and day is None:
+        for field in _OWN_DATES:  # They cannot be placed, so are left to be doubted.
+            match.positions.pop(field, None)
     settle_times(match, schedule, day)
     return match
 
@@ -100,7 +105,7 @@ def stop_at_faults(match: Match, options: ReadOptions) -> None:
 
 
 def settle_times(match: Match, schedule: Schedule, day: date | None = None) -> None:
-    """Let each column of times heed its header, and take its dates from the column `date`."""
+    """Let each column of times heed its header, and take its dates from their own columns."""
     notation, notices, header_row = schedule.notation, match.notices, match.table.header_row
     has_zone = notation.origin is not None and notation.origin.tzinfo is not None
     cells = list(match.table.columns)
@@ -114,8 +119,9 @@ def settle_times(match: Match, schedule: Schedule, day: date | None = None) -> N
             notices.doubt(Code.AMBIGUOUS_TIME, message, row=header_row, field=field)
         own = _Time(kind.signed, day=day, in_utc=has_zone and says_utc(header))
         match.schema = match.schema.changed(replace(column, kind=own))
-        if "date" in match:
-            cells[position] = _with_dates(cells[position], cells[match.positions["date"]])
+        for dates in (f"{field}_date", "start_date", "date"):
+            if dates in match:
+                cells[position] = _with_dates(cells[position], cells[match.positions[dates]])
     match.table = replace(match.table, columns=tuple(cells))
     match.take(np.arange(len(match.table)))  # So that it forgets the old cells.
 
@@ -208,7 +214,10 @@ def any_other_column(subject: str, labels: Collection[str] = ()) -> Judges:
             column.differs_from(match.texts(name), match.kind(name)).any() for name in match.positions
         ):
             return None
-        return f"{subject} is read only from {', '.join(match.schema.columns)}"
+        if match.known.notation.origin is None and column.sample.shows(Content.DATES):
+            return f"it holds dates, and the schedule has none: say which day it is with {Fix('day', 'DATE')}"
+        fields = (name for name in match.schema.columns if name not in _OWN_DATES)
+        return f"{subject} is read only from {', '.join(fields)}"
 
-    named = (terms.DATE, terms.DAYS, terms.BLOCK_TIME)
+    named = (terms.DATE, terms.VALID_FROM, terms.VALID_UNTIL, terms.DAYS, terms.BLOCK_TIME)
     return dict.fromkeys((*named, Content.DATES, Content.WEEKDAYS, Content.NUMBERS, Content.TEXT), judge)

@@ -52,10 +52,10 @@ def account_flights(
 def _remarks(column: Unread) -> str | None:
     for pattern, cause in _REMARKS.items():
         marked = column.match.table.columns[column.position].str.contains(pattern)
-        if marked.any() and (
-            rows := column.where((marked & ~column.cells.str.contains(words.DENIAL)).to_numpy())
-        ):
-            return cause.format(rows)
+        if marked.any():
+            marked = column.cells.str.replace_all(words.DENIAL, "").str.contains(pattern)
+            if rows := column.where(marked.to_numpy()):
+                return cause.format(rows)
     return None
 
 

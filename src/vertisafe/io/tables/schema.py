@@ -16,7 +16,7 @@ from vertisafe.io.tables.reader import read_table
 from vertisafe.io.tables.summaries import drop_summaries
 from vertisafe.io.tables.table import Table
 from vertisafe.io.values import Content, Kind, Known
-from vertisafe.io.vocabulary import LANDING, OWN, TAKEOFF, VAGUE, Term, is_aside
+from vertisafe.io.vocabulary import END, LANDING, OWN, TAKEOFF, VAGUE, Term, is_aside
 from vertisafe.io.words import word_key
 from vertisafe.model.codes import Code
 from vertisafe.model.notices import Notices
@@ -53,6 +53,8 @@ class Column:
     """Whether it labels the rows, so that a column of distinct texts can be proposed for it."""
     wary: bool = False
     """Whether any name but its own counts only if every cell parses."""
+    beside: str = ""
+    """The field that it completes, and without which it is not looked for."""
 
     @property
     def field(self) -> str:
@@ -183,6 +185,9 @@ class _Matcher:
                 claims.setdefault(column.field, []).append(_Claim(rank, position))
         for name, rivals in claims.items():
             self._choose(self.schema.columns[name], sorted(rivals))
+        for name in claims:
+            if (beside := self.schema.columns[name].beside) and beside not in self.match:
+                self.match.positions.pop(name, None)
         self._report_missing()
         if self.schema.refuse_slips:
             self._refuse_slips()
@@ -265,11 +270,11 @@ class _Matcher:
         headers, fixes = self.table.headers, []
         taken = {*self.match.positions, *self.match.settled, *self.proposed, *chain(*self.schema.one_of)}
         for name, column in self.schema.columns.items():
-            if name in taken or column.required or not column.by_name:
+            if name in taken or column.required or column.beside or not column.by_name:
                 continue
             for at in (at for at in self.match.unread() if at not in self.proposed.values()):
                 sample, likely = self.match.sample(at), column.term.is_suspect(headers[at])
-                if column.content == Content.AIRCRAFT:
+                if column.content == Content.AIRCRAFT or (column.term is END and "start" in self.proposed):
                     likely = likely or sample.shows(column.content)
                 if (
                     likely
