@@ -48,6 +48,14 @@ class Names:
         """The id itself, else the only id or name that differs just in case, spacing or accent form."""
         return text if text in self.ids else self._folded.get(fold_id(text))
 
+    def within(self, text: str) -> set[str]:
+        """The ids that a sentence names. An id counts only as it is spelled, as `AIR` is also a word."""
+        words = re.findall(r"\w+(?:[-'.]\w+)*", text[:1000])
+        runs = {" ".join(words[at : at + count]) for at in range(len(words)) for count in (1, 2, 3, 4)}
+        runs.update(re.findall(r"\w+", text[:1000]))
+        named = (run for run in runs if run in self.ids or fold_id(run) in self._bearers)
+        return {id for run in named if len(run) > 1 and not run.isdigit() and (id := self.find(run))}
+
     def unknown(self, text: str, noun: str = "vertiport") -> str:
         """Why `find` has no id for `text`."""
         if bearers := self._bearers.get(fold_id(text)):

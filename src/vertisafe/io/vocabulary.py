@@ -443,6 +443,8 @@ MAY_BE_DEADLINE = "latest|arriv"
 COUNTS_PADS = "pads|stands|(pad|stand) ?(count|cap)"
 NOT_PADS_OUT = "capacity|total|^pad$"
 PADS_LEFT = r"\b(available|left|remaining|usable|open|free|in (use|service)|verfügbar\w*|disponibles?)\b"
+_ROOM = rf"{PADS_LEFT}|\b(availability|capaci\w+|\w*kapazität\w*|verbleibend\w*|restant\w*|disponibili\w+)"
+_CLOSURES = r"closures?\b|\bclosed\b|shut ?down|\bnotams?\b|sperrung|gesperrt|schliessung|fermeture|cierre|chiusur"
 UTC, ZONE = "utc|gmt", "zone|tz"
 
 _UNRELATED = (
@@ -472,6 +474,16 @@ _KEYS = frozenset(
 
 def is_remark(header: str) -> bool:
     return bool(re.search(_REMARKS, spaced(header)))
+
+
+def says_left(title: str, pattern: str = _ROOM) -> bool:
+    """Whether the pads under a title or a header may be those that can still be used."""
+    return bool(re.search(pattern, spaced(title))) and not re.search(r"\bno[nt]?\b|nicht", spaced(title))
+
+
+def names_closures(name: str) -> bool:
+    """Whether a sheet is called after what is shut."""
+    return bool(re.search(_CLOSURES, spaced(name))) and not is_unrelated(name)
 
 
 def is_reason(header: str) -> bool:

@@ -132,11 +132,34 @@ NOT_OPEN = (
     r"|\bout of (?:service|use)\b"
 )
 """What a status may say of a site or a link."""
+_NO_TRAFFIC = "no (ops|operations|movements|landings|arrivals)|kein flugbetrieb"
 MAY_CLOSE = (
     r"(?i)\b(closed|shut|unavailable|unusable|unserviceable|u/s|not (usable|available)|aog|grounded"
+    rf"|clsd|{_NO_TRAFFIC}"
     r"|out of (service|use)|only [0-9]+ (pad|stand)s?|geschlossen|gesperrt|fermée?s?|cerrad[oa]|chius[oa])\b"
 )
 """What a remark may say of a site, a link or an aircraft."""
+PERIOD = (
+    r"(?i)\b(until|till?|from|bis|ab|jusqu.à|hasta|desde) [0-9]{1,2}[:h][0-5][0-9]"
+    r"|[0-9]:[0-5][0-9] ?(-|\u2013|to) ?[0-9]{1,2}:[0-5][0-9]"
+)
+"""In such a remark, it tells that something holds for only part of the day."""
+ALL_SHUT = (
+    rf"(?i)\b({_NO_TRAFFIC}|(full|total|complete|site)(ly|y)? (clos|shut)\w+|vollsperrung"
+    r"|(fermeture|cierre|chiusura) totale?|(fato|tlof|\w+port|site|airspace|platz|all \w+) (is |are )?"
+    r"(closed|clsd|shut|u/s|gesperrt|geschlossen|fermé|cerrado))\b"
+)
+GOES_ON = (
+    r"(?i)\b(daily|nightly|(every|each) (\w*day|night|morning|evening|week)|weekdays|weekends|extended|ufn"
+    r"|further notice|täglich|verlängert|auf weiteres|tous les jours|prolongée?|todos los días)\b"
+)
+"""These two are what a remark may say of an outage or a shutdown."""
+TURNS_AWAY = (
+    r"(?i)diver[ts]|\b(div|rtb|return(ing|ed)|air return|turn(ing|ed)? ?back|umgeleitet|umkehr|dérout\w+"
+    r"|desviad[oa])\b"
+)
+NOT_BOUND_FOR = r"(?i)\b(altn|alternate|backup|from|ex|von|connect\w+ (to|for))\W+[\w-]+"
+"""These two are what a remark may say of where a flight ends."""
 IN_SERVICE = _set(
     "ok open active operational operating available inservice inuse serviceable svc ready airworthy normal "
     "confirmed approved existing spare standby reserve offen geöffnet aktiv inbetrieb ouvert actif abierto "

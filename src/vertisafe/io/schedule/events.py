@@ -14,6 +14,7 @@ from vertisafe.io.options import ReadOptions
 from vertisafe.io.plausibility.flights import check_reports
 from vertisafe.io.schedule.actuals import TIMES, read_actuals
 from vertisafe.io.schedule.flown import Source, stranded_note
+from vertisafe.io.schedule.free_text import ends_elsewhere, reported_places
 from vertisafe.io.schedule.side_table import (
     FlightNames,
     any_other_column,
@@ -177,12 +178,7 @@ def _read_events(
     keys = {
         row.position: (flights.positions[one.flight], one.leg, one.event != "takeoff") for one, row in good
     }
-    elsewhere = {
-        one.flight
-        for one, _ in good
-        if one.vertiport not in (None, _stops(record.planned, flights.positions[one.flight])[one.leg])
-    }
-    _account(match, record.planned, keys, [row.position for one, row in good if one.flight in elsewhere])
+    _account(match, record.planned, keys, reported_places([*record.reports, *(one for one, _ in good)]))
     try:  # Only a row that cannot be read is left out, never one of two that disagree.
         stop_at_faults(match, options)
     except InputError as error:
@@ -221,11 +217,8 @@ def _place(row: Row, record: DayRecord) -> str | None:
     return place
 
 
-def _account(match: Match, schedule: Schedule, keys: dict[int, _Key], diverted: list[int]) -> None:
-    """A report may also name a vertiport and an aircraft, which must be the schedule's.
-
-    `diverted` are the rows of flights that are known to end elsewhere.
-    """
+def _account(match: Match, schedule: Schedule, keys: dict[int, _Key], reported: dict[str, set[str]]) -> None:
+    """A report may also name a vertiport and an aircraft, which must be the schedule's."""
 
     def per_row(text: Callable[[int, int, bool], str | None]) -> pl.Series:
         texts = [text(*keys[at]) if at in keys else None for at in range(len(match.table))]
@@ -261,9 +254,11 @@ def _account(match: Match, schedule: Schedule, keys: dict[int, _Key], diverted: 
             return None
         if column.sample.shows(Content.VERTIPORTS):
             return vertiport(column)
-        speaks = column.cells.str.contains(f"(?i){terms.DIVERTED.suspects}").to_numpy()
-        where = column.where(speaks & ~np.isin(np.arange(len(speaks)), diverted))
-        return where and f"it speaks of a diversion, in {where}"
+        return ends_elsewhere(
+            column,
+            lambda at: _stops(schedule, keys[at][0]),
+            lambda at: reported.get(schedule.flight_id(keys[at][0]), ()),
+        )
 
     places = (terms.VERTIPORT, terms.ORIGIN, terms.DESTINATION, terms.ACTUAL_PLACE, Content.VERTIPORTS)
     judges: Judges = {

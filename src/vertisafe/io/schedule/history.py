@@ -10,7 +10,7 @@ from vertisafe.io.doubts import noticing
 from vertisafe.io.options import ReadOptions
 from vertisafe.io.schedule.flight_table import parse_day
 from vertisafe.io.schedule.shutdowns import SHUTDOWNS, account_for_shutdowns
-from vertisafe.io.schedule.side_table import read_side_table, span_of
+from vertisafe.io.schedule.side_table import doubt_last_day, has_bare_dates, read_side_table, span_of
 from vertisafe.io.tables.match import Match
 from vertisafe.io.text import source_name
 from vertisafe.io.times.dates import (
@@ -75,10 +75,13 @@ def read_history(
         by_the_wall = replace(schedule, notation=Notation("dated", _EPOCH.replace(tzinfo=UTC)))
         match = read_side_table(SHUTDOWNS, source, network, by_the_wall, options, notices)
         _read_by_the_wall(match, network, schedule, options.date_order)
-        rows = {}
+        rows, bare = {}, []
         for row in match.rows():
             if (span := span_of(row)) is not None and row.ok:
                 rows[row.number] = Shutdown(row["vertiport"], span[0], None if span[1] == NEVER else span[1])
+                bare += [row] * has_bare_dates(row)
+        if bare:
+            doubt_last_day(bare[0])
         account_for_shutdowns(match)
         match.notices.raise_if_any()
         if not rows:

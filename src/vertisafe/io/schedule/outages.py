@@ -7,12 +7,13 @@ from datetime import date
 from vertisafe.io import limits
 from vertisafe.io import vocabulary as terms
 from vertisafe.io.options import ReadOptions
+from vertisafe.io.schedule.free_text import widens
 from vertisafe.io.schedule.side_table import any_other_column, read_side_table, span_of_fact, stop_at_faults
 from vertisafe.io.tables.match import Match
 from vertisafe.io.tables.schema import Column, Schema
 from vertisafe.io.tables.unread import account
 from vertisafe.io.values import Count, Instant
-from vertisafe.io.words import spaced, word_key
+from vertisafe.io.words import word_key
 from vertisafe.model.codes import Code
 from vertisafe.model.durations import latest_ends
 from vertisafe.model.network import Network
@@ -53,7 +54,7 @@ def with_outages(
     """`schedule` with the outages in `source`."""
     match = read_side_table(OUTAGES, source, network, schedule, options, notices, day=day)
     too_late = end_of_day(network, schedule, day)
-    outages, other_days = [], []
+    outages, other_days, of_none = [], [], []
     for row in match.rows():
         if (span := span_of_fact(row)) is None or not row.ok:
             continue
@@ -62,8 +63,14 @@ def with_outages(
             other_days.append(f"row {row.number}")
         elif row["pads"]:
             outages.append(Outage(row["vertiport"], max(start, 0), end, row["pads"]))
-    _doubt_pads_header(match)
-    account(match, any_other_column("an outage", labels=terms.KINDS))
+        else:
+            of_none.append(row.number)
+    if not _doubt_pads_header(match):
+        message = (
+            "an outage of 0 pads changes nothing; if none is left, give it as a shutdown, or else delete it"
+        )
+        match.notices.doubt(Code.IMPLAUSIBLE, message, rows=of_none, field="pads")
+    account(match, any_other_column("an outage", labels=terms.KINDS), always=[widens])
     stop_at_faults(match, options)
 
     pads = sum(outage.pads for outage in outages)
@@ -74,15 +81,18 @@ def with_outages(
     return replace(schedule, outages=tuple(outages))
 
 
-def _doubt_pads_header(match: Match) -> None:
+def _doubt_pads_header(match: Match) -> bool:
     """Some names of a vertiport's pads would here be the pads that are left, or say which pad is out."""
     header = match.header("pads")
-    if re.search(terms.PADS_LEFT, spaced(header)) and not re.search(r"\bno[nt]?\b|nicht", spaced(header)):
+    unclear = re.search(terms.NOT_PADS_OUT, word_key(header)) or any(map(terms.says_left, match.table.titles))
+    if terms.says_left(header, terms.PADS_LEFT):
         message = (
             f"column '{header}' is read as the pads that are out of use; give those, under the header pads"
         )
-        match.notices.doubt(Code.ASSUMED, message, row=match.table.header_row, field="pads")
-    elif "pads" not in match.settled and re.search(terms.NOT_PADS_OUT, word_key(header)):
+    elif unclear and "pads" not in match.settled:
         fix = OUTAGES.fix("pads", header)
         message = f"column '{header}' is read as the number of pads that are out of use; if it is, give {fix}"
-        match.notices.doubt(Code.ASSUMED, message, row=match.table.header_row, field="pads")
+    else:
+        return False
+    match.notices.doubt(Code.ASSUMED, message, row=match.table.header_row, field="pads")
+    return True

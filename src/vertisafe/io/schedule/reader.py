@@ -26,7 +26,7 @@ from vertisafe.io.schedule.remarks import say_no_aircraft
 from vertisafe.io.schedule.rows import FlightRows, read_rows
 from vertisafe.io.schedule.shutdowns import with_shutdowns
 from vertisafe.io.schedule.skipping import skipping_bad_rows, without_broken_aircraft
-from vertisafe.io.schedule.unread import account_flights
+from vertisafe.io.schedule.unread import account_flights, doubt_live_remarks
 from vertisafe.io.survey import SheetNames
 from vertisafe.io.tables.headers import Columns, column_pairs
 from vertisafe.io.text import source_name
@@ -195,7 +195,9 @@ def with_side_tables(
         given is not None for given in (events, now, allowance, *map(flights.positions.get, (*TIMES, PLACE)))
     ):
         with _going_on(notices):
-            schedule = read_live(schedule, events, network, now, allowance, options, notices)
+            planned = schedule
+            schedule = read_live(planned, events, network, now, allowance, options, notices)
+            doubt_live_remarks(flights.match, planned, schedule)
             _check_live_rotations(schedule, network, notices)
     notices.raise_if_any()
     doubt_replaced_aircraft(flights, schedule)

@@ -5,6 +5,7 @@ from datetime import date
 
 from vertisafe.io import vocabulary as terms
 from vertisafe.io.options import ReadOptions
+from vertisafe.io.schedule.free_text import widens
 from vertisafe.io.schedule.outages import OUTAGES, end_of_day
 from vertisafe.io.schedule.side_table import any_other_column, read_side_table, span_of_fact, stop_at_faults
 from vertisafe.io.tables.match import Match
@@ -48,4 +49,4 @@ def account_for_shutdowns(match: Match) -> None:
         **any_other_column("a shutdown", labels=terms.KINDS),
         terms.PADS: lambda _: "a shutdown stops all take-offs and landings; give single pads as outages",
     }
-    account(match, judges)
+    account(match, judges, always=[widens])

@@ -1,8 +1,11 @@
 """The tables that go with a schedule, as their readers take them."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 
+from vertisafe.io.schedule.free_text import clock_of
+from vertisafe.io.times.parsing import parse_instant
 from vertisafe.model.facts import Report
 from vertisafe.model.schedule import Schedule
 from vertisafe.model.time import MINUTE, NEVER, Notation, format_minutes
@@ -20,13 +23,13 @@ def side_tables(schedule: Schedule, reports: Sequence[Report]) -> dict[str, Colu
         "outages": {
             "vertiport": [one.vertiport for one in outages],
             "start": [_time(one.start, notation) for one in outages],
-            "end": [_time(one.end, notation) for one in outages],
+            "end": [_end(one.start, one.end, notation) for one in outages],
             "pads": [one.pads for one in outages],
         },
         "shutdowns": {
             "vertiport": [one.vertiport for one in shutdowns],
             "start": [_time(one.start, notation) for one in shutdowns],
-            "end": [_time(one.until, notation) for one in shutdowns],
+            "end": [_end(one.start, one.until, notation) for one in shutdowns],
         },
         "events": {
             "flight": [one.flight for one in reports],
@@ -51,6 +54,18 @@ def needed_tables(day: Schedule, given: Schedule) -> dict[str, bool]:
         "events": (record.reports, record.reports != given.record.reports),
     }
     return {table: has_changed for table, (needed, has_changed) in tables.items() if needed}
+
+
+def _end(start: int, end: int, notation: Notation) -> str | None:
+    """After a start at midnight, an end at 00:00 would be doubted as a date that counts too."""
+    if notation.kind == "dated" and end != NEVER:
+        day_before = replace(notation, twelve_hour=False).format(end - MINUTE)
+        first, last = (clock_of(notation.format(one), notation.time_format) for one in (start, end))
+        if first == last == 0:
+            text, count = re.subn(r"(?<=[ T])23(:?)59", r"24\g<1>00", day_before)
+            if count and parse_instant(text, notation, signed=True) == end:
+                return text
+    return _time(end, notation)
 
 
 def _time(ticks: int, notation: Notation) -> str | None:

@@ -17,6 +17,7 @@ from vertisafe.io import vocabulary as terms
 from vertisafe.io.names import Names
 from vertisafe.io.options import ReadOptions
 from vertisafe.io.schedule.flown import Source
+from vertisafe.io.schedule.free_text import UTC_ZONES, clock_of, doubt_utc, utc_among
 from vertisafe.io.schedule.skipping import doubt_skipped
 from vertisafe.io.tables.match import Match, Row
 from vertisafe.io.tables.schema import Schema
@@ -33,7 +34,7 @@ from vertisafe.model.network import Network
 from vertisafe.model.notices import Notices
 from vertisafe.model.schedule import Schedule
 from vertisafe.model.spelling import Fix
-from vertisafe.model.time import NEVER, UNITS
+from vertisafe.model.time import DAY, NEVER, UNITS
 
 _OWN_DATES = ("start_date", "end_date")
 
@@ -91,6 +92,8 @@ def read_side_table(
         for field in _OWN_DATES:  # They cannot be placed, so are left to be doubted.
             match.positions.pop(field, None)
     settle_times(match, schedule, day)
+    if not _is_on_utc(network, schedule):
+        doubt_utc(match, [field for field in match.positions if isinstance(match.kind(field), Instant)])
     return match
 
 
@@ -130,7 +133,15 @@ def _departs_in_utc(schedule: Schedule) -> bool:
     source = schedule.source
     if not isinstance(source, Source) or "departure" not in source.positions:
         return False
-    return says_utc(source.table.headers[source.positions["departure"]])
+    table = source.table
+    return says_utc(table.headers[source.positions["departure"]]) or bool(utc_among(table.titles))
+
+
+def _is_on_utc(network: Network, schedule: Schedule) -> bool:
+    """Whether a time without an offset is read as UTC."""
+    if network.timezone is not None and schedule.notation.origin is not None:
+        return network.timezone in UTC_ZONES
+    return network.timezone in UTC_ZONES or _departs_in_utc(schedule)
 
 
 def _with_dates(times: pl.Series, dates: pl.Series) -> pl.Series:
@@ -197,7 +208,24 @@ def span_of_fact(row: Row) -> tuple[int, int] | None:
     assert known.departures is not None
     if span and (doubt := span_doubt(row.text("start"), span[1], known.notation, known.departures)):
         row.match.notices.doubt(Code.AMBIGUOUS_TIME, doubt.message, row=row.number, field="start")
+    if span and has_bare_dates(row) and ((known.departures - span[1]) // DAY == 0).any():
+        doubt_last_day(row)
     return span
+
+
+def has_bare_dates(row: Row) -> bool:
+    """Two midnights are what a spreadsheet makes of two dates, of which the last is likely to count too."""
+    start, end, time_format = row.text("start"), row.text("end"), row.match.known.notation.time_format
+    return bool(split(end).day) and clock_of(start, time_format) == clock_of(end, time_format) == 0
+
+
+def doubt_last_day(row: Row) -> None:
+    day = split(row.text("end")).day.rstrip("T, ")
+    message = (
+        f"is read as the start of {day}, so that day is not affected; "
+        f"write {day} 24:00 if it is, or else 24:00 on the day before"
+    )
+    row.match.notices.doubt(Code.AMBIGUOUS_TIME, message, row=row.number, field="end")
 
 
 def any_other_column(subject: str, labels: Collection[str] = ()) -> Judges:

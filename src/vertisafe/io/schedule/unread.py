@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -12,13 +12,17 @@ from vertisafe.io import vocabulary as terms
 from vertisafe.io import words
 from vertisafe.io.names import Names
 from vertisafe.io.schedule.flight_table import filled
+from vertisafe.io.schedule.flown import Source
+from vertisafe.io.schedule.free_text import UTC_ZONES, doubt_utc, ends_elsewhere, reported_places
+from vertisafe.io.schedule.remarks import REMARKS
 from vertisafe.io.tables.match import Match
 from vertisafe.io.tables.table import distinct
-from vertisafe.io.tables.unread import Judges, Unread, account, harmless
+from vertisafe.io.tables.unread import Judges, Unread, account, doubt_column, harmless
 from vertisafe.io.times.column import UNREAD, Mask, Ticks
 from vertisafe.io.times.dates import LEADING_DATE, TRAILING_OFFSET, utc_ticks
 from vertisafe.io.times.departures import read_departures
 from vertisafe.io.values import Content, Known, Length, Ref, Refs
+from vertisafe.model.codes import Code
 from vertisafe.model.durations import Durations, durations
 from vertisafe.model.network import Network
 from vertisafe.model.notices import Notices
@@ -47,6 +51,28 @@ def account_flights(
         match, flights.judges(), counted=counted, unused=unused, loosely_read=["passengers", "flight"],
         always=[flights.status, _remarks, flights.afternoon, flights.swaps],
     )  # fmt: skip
+    if schedule.notation.kind == "dated" and network.timezone not in (None, *UTC_ZONES):
+        doubt_utc(match, ["departure"])
+
+
+def doubt_live_remarks(match: Match, planned: Schedule, today: Schedule) -> None:
+    """Only once the reports are read can a remark such as `DIV HAR` be told from a repeat of one."""
+    source = planned.source
+    if not isinstance(source, Source):
+        return
+    reported, flights = reported_places(today.record.reports), source.read
+    doubted = {one.value for one in match.notices.doubts if one.code == Code.UNREAD_COLUMN}
+    flying = replace(match, table=source.table)
+    for column in (Unread(flying, position, None) for position in match.unread()):
+        is_text = not any(map(column.sample.shows, (Content.NUMBERS, Content.TIMES, Content.VERTIPORTS)))
+        if column.header in (REMARKS, *doubted) or terms.is_unrelated(column.header) or not is_text:
+            continue
+        if cause := ends_elsewhere(
+            replace(column, counted=column.cells.str.contains(r"\w\W+\w|^\D+$").to_numpy()),
+            lambda at: flights.routes[flights.route[at]].stops,
+            lambda at: reported.get(flights.flight_id(at), ()),
+        ):
+            doubt_column(column, cause)
 
 
 def _remarks(column: Unread) -> str | None:

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from vertisafe.io import limits
 from vertisafe.io.output import MARKED, SPELLED
-from vertisafe.io.tables.headers import SEARCHED_ROWS, doubt_titles, header_position, header_score
+from vertisafe.io.tables.headers import SEARCHED_ROWS, header_position, header_score, read_titles
 from vertisafe.io.tables.table import Table
 from vertisafe.model.codes import Code
 from vertisafe.model.notices import Notices
@@ -44,7 +44,7 @@ def read_delimited(text: str, expected: Collection[str], notices: Notices) -> Ta
         raise refusal(Code.EMPTY, "the file holds no table: it is empty, or its first row is too long", file)
     position = header_position([cells for _, cells in head], expected)
     first, header = head[position]
-    doubt_titles(head[:position], header, notices)
+    titles = read_titles(head[:position], header, notices)
     limits.check_shape(lines, len(header), file)
     limits.check(text.count(separator), limits.MOST_CELLS, "cells", file)
     if first > 1:
@@ -55,7 +55,8 @@ def read_delimited(text: str, expected: Collection[str], notices: Notices) -> Ta
         cells = cells.select(pl.all().str.replace(MARKED, "${1}"))
     if "_x00" in text:
         cells = cells.select(pl.all().str.replace_many(SPELLED))
-    return Table(cells.row(0), tuple(cells.slice(1)), rows[1:], first, separator).without_empty_rows()
+    table = Table(cells.row(0), tuple(cells.slice(1)), rows[1:], first, separator, titles=titles)
+    return table.without_empty_rows()
 
 
 def _head(text: str, separator: str) -> _Head:

@@ -45,12 +45,15 @@ def header_position(rows: Sequence[Sequence[str]], expected: Collection[str]) ->
     return next((number for number, row in enumerate(rows) if _filled(row) > 1), 0)
 
 
-def doubt_titles(above: Iterable[tuple[int, Sequence[str]]], header: Sequence[str], notices: Notices) -> None:
-    """Warn of a row that was sorted above its header, which would otherwise vanish as a title."""
+def read_titles(
+    above: Sequence[tuple[int, Sequence[str]]], header: Sequence[str], notices: Notices
+) -> tuple[str, ...]:
+    """Each row's text. Warns of a row that was sorted above its header, which would otherwise vanish."""
     for row, cells in above:
         if _filled(cells) >= max(_filled(header) - 1, 2) and not any(c.strip().endswith(":") for c in cells):
             notices.doubt(Code.UNREAD_ROW, "this row is above the header, so is ignored as a title", row=row)
-            return
+            break
+    return tuple(" ".join(" ".join(cells).split()) for _, cells in above)
 
 
 def _has_number(cells: Sequence[str]) -> bool:

@@ -35,6 +35,8 @@ class Table:
     """Between the cells of a text file; None where cells have types."""
     other_sheets: tuple[str, ...] = ()
     sheet: SheetPlace | None = None
+    titles: tuple[str, ...] = ()
+    """The rows above the header, each as one text."""
 
     def __len__(self) -> int:
         return len(self.rows)

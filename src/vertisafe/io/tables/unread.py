@@ -138,13 +138,7 @@ def account(
             continue
         cause = _judge(column, judges or {}, used) if column.header else "it is not empty"
         if cause := cause or next(filter(None, (judge(column) for judge in always)), None):
-            subject = f"'{column.header}'" if column.header else f"{position + 1} has no header and"
-            match.notices.doubt(
-                Code.UNREAD_COLUMN,
-                f"column {subject} is ignored, but {cause}; "
-                f"if it does not matter, give {schema.fix('ignore', column.header)}",
-                row=table.header_row, value=column.header,
-            )  # fmt: skip
+            doubt_column(column, cause)
     for field in (field for field in loosely_read if field in used and field not in match.settled):
         column = Unread(match, used[field], counted)
         if cause := next(filter(None, (judge(column) for judge in always)), None):
@@ -155,6 +149,17 @@ def account(
             match.notices.doubt(Code.UNREAD_COLUMN, message, row=table.header_row, value=column.header)
     headers = {field: match.header(field) for field in used}
     match.notices.accounts.append(ColumnAccount(schema.name, match.notices.file, headers, tuple(ignored)))
+
+
+def doubt_column(column: Unread, cause: str) -> None:
+    match = column.match
+    subject = f"'{column.header}'" if column.header else f"{column.position + 1} has no header and"
+    match.notices.doubt(
+        Code.UNREAD_COLUMN,
+        f"column {subject} is ignored, but {cause}; "
+        f"if it does not matter, give {match.schema.fix('ignore', column.header)}",
+        row=match.table.header_row, value=column.header,
+    )  # fmt: skip
 
 
 def _judge(column: Unread, judges: Judges, used: Mapping[str, int]) -> str | None:
@@ -238,6 +243,8 @@ def out_of_use(column: Unread) -> str | None:
     """A judge of any column of sites, links or aircraft. A status that is not known may say so too."""
     cells = column.cells
     marked = cells.str.contains(words.MAY_CLOSE) & ~cells.str.contains(words.DENIAL)
+    if is_remark(column.header):
+        marked |= cells.str.contains(words.PERIOD)
     if vocabulary.STATUS.rank(column.header) in (vocabulary.OWN, vocabulary.USUAL):
         usual = words.IN_SERVICE | words.YES
         marked |= cells.is_in([text for text in cells.unique() if words.word_key(text) not in usual])

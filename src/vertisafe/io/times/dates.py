@@ -106,7 +106,7 @@ def parse_date(text: str) -> WrittenDate:
 
 def says_utc(header: str) -> bool:
     """Whether the times under `header` are in UTC unless they have an offset."""
-    return re.search(r"(?i)(utc|gmt|zulu)[\W_]*$", header) is not None
+    return re.search(r"(?i)(utc|gmt|zulu|[\W_]z)[\W_]*$", header) is not None
 
 
 def parse_offset(text: str) -> int:

@@ -14,9 +14,9 @@ from vertisafe.io.tables.headers import (
     NETWORK_TABLES,
     SEARCHED_ROWS,
     SIDE_TABLES,
-    doubt_titles,
     header_position,
     header_score,
+    read_titles,
     table_called,
 )
 from vertisafe.io.tables.table import SheetPlace, Table, Wanted
@@ -138,7 +138,7 @@ def read_sheet(
     columns = [by_number[number] for number in sorted(by_number)]
     head = [[column[n] for column in columns] for n in range(min(len(rows), SEARCHED_ROWS))]
     top = header_position(head, expected)
-    doubt_titles(zip(rows, head[:top], strict=False), head[top], notices)
+    titles = read_titles(list(zip(rows, head[:top], strict=False)), head[top], notices)
     _fill_merged(by_number, rows, top, notes.merged, size, file)
     known = {number for number, column in by_number.items() if word_key(column[top]) in expected}
     doubt_sheet(by_number, rows, top, known, notes, notices)
@@ -148,7 +148,7 @@ def read_sheet(
     place = None
     if data and isinstance(book, XlsxReader):
         place = SheetPlace(data, book.file, sheet, headers, tuple(number + 1 for number in sorted(by_number)))
-    return Table(headers, body, np.array(rows[top + 1 :], np.int64), rows[top], sheet=place)
+    return Table(headers, body, np.array(rows[top + 1 :], np.int64), rows[top], sheet=place, titles=titles)
 
 
 def _settle_midnights(columns: dict[int, list[str]], rows: list[int], dates: set[tuple[int, int]]) -> None:
