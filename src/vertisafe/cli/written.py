@@ -11,7 +11,9 @@ from vertisafe.io import vocabulary as terms
 from vertisafe.io.survey import FLIGHTS, NETWORK, SIDE, SheetNames, survey
 from vertisafe.io.tables.headers import column_pairs, table_of
 from vertisafe.io.words import word_key
+from vertisafe.model.codes import Code
 from vertisafe.model.network import Network
+from vertisafe.model.phrases import listing
 from vertisafe.model.problems import InputError
 from vertisafe.model.schedule import Schedule
 
@@ -25,7 +27,26 @@ def written_day(given: Given, replaces: str, inputs: Inputs) -> Given:
     if written is None or len(written.found) == 1:  # No copy of a workbook, so its sheets are gone.
         check["sheet"] = [text for text in check["sheet"] or () if not _names_sheet_of(replaces, text)]
     check["column"] = list(_still_needed(check["column"]))
-    return check
+    return _past_stale_sheets(check, inputs)
+
+
+def _past_stale_sheets(check: Given, inputs: Inputs) -> Given:
+    """`check`, ignoring the sheets that agreed with the old flights, as a crew roster does, and no longer do."""
+    before = {one.value for one in inputs.doubts if one.code == Code.UNREAD_TABLE}
+    quiet = [
+        one.name
+        for one in inputs.schedule.sheets
+        if not one.read and one.holds in (None, *FLIGHTS) and one.name not in before
+    ]
+    if not quiet or not (day := read_back(check)):
+        return check
+    now = {one.value for one in day[1].reading.doubts if one.code == Code.UNREAD_TABLE}
+    stale = [name for name in dict.fromkeys(quiet) if name in now]
+    return {
+        **check,
+        "sheet": [*(check["sheet"] or ()), *(f"ignore={name}" for name in stale)],
+        "stale": stale,
+    }
 
 
 def passed_check(given: Given, replaces: str, inputs: Inputs) -> list[str]:
@@ -43,15 +64,19 @@ def replanned_day(given: Given, inputs: Inputs) -> Given:
     given = {**given, **dict.fromkeys(spent)}
     if is_copy and given["schedule"] is None:
         return written_day(given, "schedule", inputs)
-    return {**given, "network": given["output"], "schedule": None}
+    return _past_stale_sheets({**given, "network": given["output"], "schedule": None}, inputs)
 
 
 def passed(check: Given, claim: str = "It has passed this check:") -> list[str]:
     line = "  " + command_line("verify", check, keep=CLOSURES)
+    stale = listing([f"'{name}'" for name in check.get("stale", ())]) if check.get("stale") else None
+    notes = (
+        [f"The old times and aircraft still stand in {stale}, which the check passes over."] if stale else []
+    )
     if fault := _reading_fault(check):
-        return ["The answer has passed verify, but its file does not yet read back:", f"  {fault}",
+        return [*notes, "The answer has passed verify, but its file does not yet read back:", f"  {fault}",
                 "Mend that, and check it with:", line]  # fmt: skip
-    return [claim, line]
+    return [*notes, claim, line]
 
 
 def _is_whole_day(given: Given, inputs: Inputs) -> bool:

@@ -27,6 +27,7 @@ Rows = Sequence[Sequence[str]]
 _CLOCK = re.compile(r"(?<![0-9:])[0-9]{1,2}:[0-5][0-9]")
 _SMALL_NUMBER = r"^[+-]?[0-9]{1,3}([.,][0-9]{1,2})?$"
 _HHMM = "[0-2]?[0-9][0-5][0-9]"
+_ZONED = rf"(?i)^([0-2][0-9]|[0-2]?[0-9][:.])[0-5][0-9] ?(l|z|utc|{words.CLOCK_SUFFIX})$"
 _FLIGHT_NUMBER = re.compile(r"[A-Z]{1,3} ?[0-9]{1,4}")
 _LONGEST_KEY = 40
 _OF_FLYING = (terms.DEPARTURE, terms.DELAY, terms.OPENING_HOURS, terms.GROUND_TIME)
@@ -152,6 +153,8 @@ def _content(header: str, cells: Sequence[str], known: Known) -> Content:
     for content in (*_NAMING, Content.DATES, Content.TIMES, Content.DURATIONS):
         if sample.shows(content):
             return content
+    if sample.mostly(_ZONED):
+        return Content.TIMES
     if sample.mostly(_SMALL_NUMBER):
         return Content.NUMBERS
     return Content.CLOSINGS if sample.shows(Content.CLOSINGS) else Content.TEXT
@@ -168,6 +171,8 @@ def seems_to_hold(name: str, rows: Rows, read: WhatWasRead) -> Seeming | None:
     headers, body = rows[top], rows[top + 1 :]
     if _is_matrix(headers, body, read):
         return None if terms.is_aside(f"{title} {headers[0]}") else _of_matrix(headers, body, read)
+    if shut := _of_grid(headers, body, read):
+        return shut
     if any(read.known.ids[content].find(cell) for content in _NAMING for cell in headers):
         headers, body = [""] * len(headers), rows[top:]
     if not any(map(terms.is_unrelated, (name, *headers))) and (setting := _setting(rows, read.network)):
@@ -177,7 +182,34 @@ def seems_to_hold(name: str, rows: Rows, read: WhatWasRead) -> Seeming | None:
         for header, cells in zip(headers, zip(*body, strict=True), strict=False)
         if any(cells)
     ]
-    return next(_Sheet(name, columns, read).findings(), None) or _sentence(name, rows, read)
+    found = next(_Sheet(name, columns, read).findings(), None) or _sentence(name, rows, read)
+    return found or _by_name(name, body, headers, read)
+
+
+def _by_name(name: str, body: Rows, headers: Sequence[str], read: WhatWasRead) -> Seeming | None:
+    """A sheet that is called after facts of the day holds some, however its cells are written."""
+    text = " ".join(headers)
+    if terms.is_unrelated(name) or not (body or read.ports.within(text) or re.search("[0-9]", text)):
+        return None
+    if terms.names_closures(name):
+        return Seeming("shutdowns", "shutdowns")
+    ids = read.known.ids[Content.FLIGHTS]
+    flights = {id for row in body for cell in row for id in (ids.find(cell), *ids.within(cell)) if id}
+    if terms.CANCELLED.is_suspect(name) and not (flights and flights <= read.cancelled):
+        return Seeming("cancellations", "schedule")
+    if flights - read.cancelled and (terms.DELAY.is_suspect(name) or terms.DIVERTED.is_suspect(name)):
+        return Seeming(f"news of {min(flights - read.cancelled)}", "schedule")
+    return None
+
+
+def _of_grid(headers: Sequence[str], body: Rows, read: WhatWasRead) -> Seeming | None:
+    """A column for each vertiport, and a row for each hour or day."""
+    for at, port in enumerate(map(read.ports.find, headers)):
+        for row in body if port and at else ():
+            is_mark = _CLOCK.search(row[0]) and row[at].lower() in ("x", *words.NO - {"0"})
+            if is_mark or re.search(words.NOT_OPEN, row[at]) or re.fullmatch(words.MAY_CLOSE, row[at]):
+                return Seeming(f"vertiports that are out of use, such as {port}")
+    return None
 
 
 def _sentence(name: str, rows: Rows, read: WhatWasRead) -> Seeming | None:
@@ -314,7 +346,8 @@ class _Sheet:
         if cells[Content.AIRCRAFT]:
             return None
         if times := cells[Content.TIMES]:
-            is_board = any(one.means(terms.DEPARTURE, terms.ARRIVAL) for one in self.columns)
+            timed = (one for one in self.columns if one.content == Content.TIMES)
+            is_board = any(one.means(terms.DEPARTURE, terms.ARRIVAL) for one in timed)
             here = (flight for flight in self.read.flights if id in flight.stops)
             if is_board and any(self.read.is_time_of(flight, times[0]) for flight in here):
                 return None

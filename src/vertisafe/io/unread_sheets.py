@@ -12,8 +12,9 @@ from dataclasses import replace
 
 import polars as pl
 
+from vertisafe.io import vocabulary as terms
 from vertisafe.io.schedule.flight_table import FlightTable
-from vertisafe.io.sheet_contents import WhatWasRead, seems_to_hold
+from vertisafe.io.sheet_contents import Seeming, WhatWasRead, seems_to_hold
 from vertisafe.io.survey import (
     FLIGHTS,
     NETWORK,
@@ -51,7 +52,7 @@ def account_for_network(source: object, notices: Notices, sheets: SheetPairs | N
     for place in filter(None, places):
         notices.sheets += sheet_accounts(place, notices)
     unread = [sheet for sheet in notices.sheets if not sheet.read and sheet.holds in NETWORK]
-    _doubt(unread, notices.sheets, notices, SheetNames(sheets))
+    _doubt(unread, notices, SheetNames(sheets), Known())
 
 
 def account_for_schedule(
@@ -91,9 +92,12 @@ def account_for_schedule(
             )
         return sheet.holds in SIDE
 
-    _doubt([one for one in every.values() if not one.read and matters(one)], notices.sheets, notices, names)
     read = WhatWasRead(network, flights)
+    if unread := [one for one in every.values() if not one.read and matters(one)]:
+        _doubt(unread, notices, names, Known({Content.VERTIPORTS: read.ports}))
     for sheet in every.values():
+        if sheet.read and sheet.holds == "outages" and not names.of("outages"):
+            _doubt_outages(sheet, notices)
         is_open = sheet.holds is None or (sheet.in_document and sheet.holds in FLIGHTS)
         # A folder that does not hold the day's flights may hold anything.
         is_near = not sheet.in_folder or sheet.identity in with_flights
@@ -167,9 +171,8 @@ def _repeats(place: Survey, sheet: SheetAccount, flights: FlightTable) -> bool:
     return set(zip(*listed.values(), strict=True)) <= set(zip(*read, strict=True))
 
 
-def _doubt(
-    unread: Collection[SheetAccount], every: Sequence[SheetAccount], notices: Notices, names: SheetNames
-) -> None:
+def _doubt(unread: Collection[SheetAccount], notices: Notices, names: SheetNames, known: Known) -> None:
+    every = notices.sheets
     read = {sheet.holds for sheet in every if sheet.read} | {one.table for one in notices.accounts}
     for sheet in (sheet for sheet in unread if not names.dismisses(sheet.name)):
         table, fixes = sheet.holds or "", []
@@ -180,7 +183,9 @@ def _doubt(
         elif table in NETWORK and not any(one.read and one.holds == "links" for one in _beside(sheet, every)):
             remedy = "a network is read from one file, so move its rows there"
         elif table in ONLY_BY_NAME and not judge(sheet.name, table, sheet.head).fits:
+            fixes = _proposal(sheet, table, known)
             remedy = f"to have it read, give it the columns {_needed(table)}"
+            remedy = f"read it with {together(*fixes)}" if fixes else remedy
         else:
             fixes = _reading_options(sheet, every)
             remedy = f"read it with {together(*fixes)}"
@@ -195,12 +200,10 @@ def _doubt_contents(sheet: SheetAccount, read: WhatWasRead, flights: FlightTable
     remedy, fixes = "move what it says into the tables that are read", []
     schema = SIDE.get(seeming.table or "")
     if schema and not sheet.in_document and not any(one.table == schema.name for one in notices.accounts):
-        trial = Notices()
-        schema.match(head_table(schema, sheet.head), trial, known=read.known)
-        if all(problem.fixes for problem in trial.kept):
-            fixes = _reading_options(replace(sheet, holds=schema.name), ())
-            fixes += [fix for problem in trial.kept for fix in problem.fixes]
+        if fixes := _proposal(sheet, schema.name, read.known):
             remedy = f"read it with {together(*fixes)}"
+        elif _is_of_shutdowns(sheet, notices) and (fixes := _proposal(sheet, "shutdowns", read.known)):
+            seeming, remedy = Seeming("shutdowns"), f"read it with {together(*fixes)}"
         else:
             remedy = (
                 f"to have it read, call it '{schema.name}' and give it the columns {_needed(schema.name)}"
@@ -208,6 +211,43 @@ def _doubt_contents(sheet: SheetAccount, read: WhatWasRead, flights: FlightTable
             if schema.name == "outages":
                 remedy += " (where a whole vertiport is shut, call it 'shutdowns', and give no pads)"
     doubt_unread(sheet, seeming.what, remedy, fixes, notices)
+
+
+def _proposal(sheet: SheetAccount, table: str, known: Known) -> list[Fix]:
+    """The options that would read a sheet as `table`, if its cells show every column that is needed."""
+    if not sheet.head:
+        return []
+    trial = Notices()
+    SIDE[table].match(head_table(SIDE[table], sheet.head), trial, known=known)
+    if not all(problem.fixes for problem in trial.kept):
+        return []
+    columns = [fix for problem in trial.kept for fix in problem.fixes]
+    return [*_reading_options(replace(sheet, holds=table), ()), *columns]
+
+
+def _closes_vertiports(name: str) -> bool:
+    """As `Closures` may, and `Pad closures` does not."""
+    return terms.names_closures(name) and not re.search("(?i)pad|stand|outage|stellpl", name)
+
+
+def _is_of_shutdowns(sheet: SheetAccount, notices: Notices) -> bool:
+    return _closes_vertiports(sheet.name) and not any(one.table == "shutdowns" for one in notices.accounts)
+
+
+def _doubt_outages(sheet: SheetAccount, notices: Notices) -> None:
+    """A sheet that only its headers have made the outages, against its name."""
+    if terms.says_left(sheet.name):
+        remedy = "if its pads are those that are left, give the others instead"
+    elif _closes_vertiports(sheet.name):
+        remedy = "if whole vertiports are shut, call it 'shutdowns' and delete its pads"
+    else:
+        return
+    notices.doubt(
+        Code.ASSUMED,
+        f"the {sheet.noun} '{sheet.name}' is read as the number of pads that are out of use; {remedy}, "
+        f"or if it is right, give {naming('outages', sheet.name)}",
+        file=sheet.file,
+    )
 
 
 def _needed(table: str) -> str:
@@ -219,7 +259,7 @@ def doubt_unread(sheet: SheetAccount, what: str, remedy: str, fixes: Sequence[Fi
         Code.UNREAD_TABLE,
         f"the {sheet.noun} '{sheet.name}' is not read, but seems to hold {what}; {remedy}, "
         f"or if it does not matter, give {naming('ignore', sheet.name)}",
-        file=sheet.file, fixes=fixes,
+        file=sheet.file, value=sheet.name, fixes=fixes,
     )  # fmt: skip
 
 
