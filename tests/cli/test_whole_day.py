@@ -309,3 +309,13 @@ def test_skipping_bad_rows_is_carried_into_the_next_command(run):
     result = run("verify", path, "--skip-bad-rows")
     assert (result.exit_code, "about the input" in result.stdout) == (0, True)
     assert last_command(result.stdout)[:3] == ["plan", path, "--skip-bad-rows"]
+
+
+def test_a_replans_check_passes_over_the_rosters_that_it_leaves_behind(run):
+    crew = [["Flight", "Pilot", "STD"], ["A1", "Ann", "08:00"], ["A2", "Ann", "08:30"]]
+    path = workbook({**DAY, "Crew": crew, "Fares": HARMLESS["Fares"]})
+    fog = ["--close", "AIR", "--at", "07:50", "--until", "08:20"]
+    printed = run("replan", path, *fog, "-o", "new.xlsx", "--strict").stdout
+    assert "The old times still stand in 'Crew', which" in printed
+    check = next(line for line in printed.splitlines() if line.startswith("  vertisafe verify"))
+    assert answer(run, *shlex.split(check)[1:], "--strict")["warnings"] == []

@@ -103,6 +103,8 @@ def outages():
         "end": "a later time; if empty, for good",
         "pads": "how many are out of use; outages that overlap add up",
         "date": "the day of a time that has none",
+        "start_date": "likewise, in place of `date`",
+        "end_date": "likewise, for the end alone",
     }
     return _table(OUTAGES, "Column", meanings)
 

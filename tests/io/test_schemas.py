@@ -61,9 +61,9 @@ SPELLINGS = {
 }  # fmt: skip
 
 
-def matched(schema, header, cell):
+def matched(schema, header, cell, beside=None):
     notices = Notices()
-    return schema.match(from_records([{header: cell}], notices), notices, known=KNOWN)
+    return schema.match(from_records([{header: cell, **(beside or {})}], notices), notices, known=KNOWN)
 
 
 def value(schema, field, header, cell):
@@ -97,8 +97,9 @@ def test_every_name_of_a_term_is_read(schema):
             ]
             if rivals or (rank == vocabulary.VAGUE and column.vague_if):
                 continue  # The schema says by an argument how it decides these.
-            match = matched(schema, f" {key.title()} ", CELLS.get(column.content, "12"))
-            assert match.positions == {column.field: 0}, key
+            beside = {column.beside: "08:15"} if column.beside else {}
+            match = matched(schema, f" {key.title()} ", CELLS.get(column.content, "12"), beside)
+            assert match.positions == {column.field: 0} | dict.fromkeys(beside, 1), key
 
 
 @every_schema

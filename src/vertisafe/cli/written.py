@@ -27,11 +27,11 @@ def written_day(given: Given, replaces: str, inputs: Inputs) -> Given:
     if written is None or len(written.found) == 1:  # No copy of a workbook, so its sheets are gone.
         check["sheet"] = [text for text in check["sheet"] or () if not _names_sheet_of(replaces, text)]
     check["column"] = list(_still_needed(check["column"]))
-    return _past_stale_sheets(check, inputs)
+    return _past_stale_sheets(check, inputs) if replaces == "schedule" else check
 
 
 def _past_stale_sheets(check: Given, inputs: Inputs) -> Given:
-    """`check`, ignoring the sheets that agreed with the old flights, as a crew roster does, and no longer do."""
+    """`check`, ignoring the sheets that agreed only with the old flights, as a crew roster may."""
     before = {one.value for one in inputs.doubts if one.code == Code.UNREAD_TABLE}
     quiet = [
         one.name
@@ -69,10 +69,8 @@ def replanned_day(given: Given, inputs: Inputs) -> Given:
 
 def passed(check: Given, claim: str = "It has passed this check:") -> list[str]:
     line = "  " + command_line("verify", check, keep=CLOSURES)
-    stale = listing([f"'{name}'" for name in check.get("stale", ())]) if check.get("stale") else None
-    notes = (
-        [f"The old times and aircraft still stand in {stale}, which the check passes over."] if stale else []
-    )
+    stale = [f"'{name}'" for name in check.get("stale", ())]
+    notes = [f"The old times still stand in {listing(stale)}, which the check passes over."] if stale else []
     if fault := _reading_fault(check):
         return [*notes, "The answer has passed verify, but its file does not yet read back:", f"  {fault}",
                 "Mend that, and check it with:", line]  # fmt: skip

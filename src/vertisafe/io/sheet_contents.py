@@ -72,7 +72,9 @@ class WhatWasRead:
         return {
             id
             for id, status, flag in rows
-            if re.search(words.MAY_CANCEL, status) or flag.lower() in words.YES
+            if re.search(words.MAY_CANCEL, status)
+            or words.word_key(status) in words.CANCELLED
+            or flag.lower() in words.YES
         }
 
     @cached_property

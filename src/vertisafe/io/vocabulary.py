@@ -444,7 +444,10 @@ COUNTS_PADS = "pads|stands|(pad|stand) ?(count|cap)"
 NOT_PADS_OUT = "capacity|total|^pad$"
 PADS_LEFT = r"\b(available|left|remaining|usable|open|free|in (use|service)|verfügbar\w*|disponibles?)\b"
 _ROOM = rf"{PADS_LEFT}|\b(availability|capaci\w+|\w*kapazität\w*|verbleibend\w*|restant\w*|disponibili\w+)"
-_CLOSURES = r"closures?\b|\bclosed\b|shut ?down|\bnotams?\b|sperrung|gesperrt|schliessung|fermeture|cierre|chiusur"
+_CLOSURES = (
+    r"\b(closures?|closed|shut ?downs?|notams?|gesperrt|fermetures?|cierres?|chiusur[ae])\b"
+    r"|sperrung|schliessung"
+)
 UTC, ZONE = "utc|gmt", "zone|tz"
 
 _UNRELATED = (

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Callable, Collection, Iterable, Sequence
-from contextlib import suppress
 
 import numpy as np
 
@@ -11,7 +10,7 @@ from vertisafe.io import words
 from vertisafe.io.tables.match import Match
 from vertisafe.io.tables.unread import Unread
 from vertisafe.io.times.dates import TRAILING_OFFSET, says_utc
-from vertisafe.io.times.parsing import parse_clock, split
+from vertisafe.io.times.parsing import clock_of, split
 from vertisafe.io.values import Content
 from vertisafe.model.codes import Code
 from vertisafe.model.facts import Report
@@ -133,10 +132,3 @@ def _has_other_times(text: str, start: str, end: str, time_format: str | None) -
         if first is None or clock < first or (end and (last is None or clock > last)):
             return True
     return False
-
-
-def clock_of(text: str, time_format: str | None) -> int | None:
-    """What the clock shows in a time that may have a date."""
-    with suppress(ValueError):
-        return parse_clock(split(text).time, time_format)
-    return None

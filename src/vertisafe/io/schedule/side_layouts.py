@@ -4,8 +4,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 
-from vertisafe.io.schedule.free_text import clock_of
-from vertisafe.io.times.parsing import parse_instant
+from vertisafe.io.times.parsing import clock_of, parse_instant
 from vertisafe.model.facts import Report
 from vertisafe.model.schedule import Schedule
 from vertisafe.model.time import MINUTE, NEVER, Notation, format_minutes

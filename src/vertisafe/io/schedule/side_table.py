@@ -17,7 +17,7 @@ from vertisafe.io import vocabulary as terms
 from vertisafe.io.names import Names
 from vertisafe.io.options import ReadOptions
 from vertisafe.io.schedule.flown import Source
-from vertisafe.io.schedule.free_text import UTC_ZONES, clock_of, doubt_utc, utc_among
+from vertisafe.io.schedule.free_text import UTC_ZONES, doubt_utc, utc_among
 from vertisafe.io.schedule.skipping import doubt_skipped
 from vertisafe.io.tables.match import Match, Row
 from vertisafe.io.tables.schema import Schema
@@ -26,7 +26,7 @@ from vertisafe.io.tables.workbooks.formats import ZERO_1900
 from vertisafe.io.text import source_name
 from vertisafe.io.times.dates import LEADING_DATE, says_utc
 from vertisafe.io.times.doubts import check_unit
-from vertisafe.io.times.parsing import span_doubt, split
+from vertisafe.io.times.parsing import clock_of, span_doubt, split
 from vertisafe.io.values import Content, Instant, Known
 from vertisafe.io.words import spaced
 from vertisafe.model.codes import Code

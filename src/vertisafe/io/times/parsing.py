@@ -1,6 +1,7 @@
 """Single times and durations, from text to ticks. A `ValueError` here says what is wrong with the text."""
 
 import re
+from contextlib import suppress
 from datetime import date, datetime
 from decimal import ROUND_HALF_EVEN, Decimal
 from typing import TYPE_CHECKING, NamedTuple
@@ -191,6 +192,13 @@ def split(text: str) -> Parts:
     if offset is None:
         return Parts(day, time, "", mark)
     return Parts(day, time[: offset.start()], offset[0], mark)
+
+
+def clock_of(text: str, time_format: str | None) -> int | None:
+    """What the clock shows in a time that may have a date."""
+    with suppress(ValueError):
+        return parse_clock(split(text).time, time_format)
+    return None
 
 
 def resolve(parts: Parts, notation: Notation) -> int:
