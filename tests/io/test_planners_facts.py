@@ -151,6 +151,8 @@ def test_a_history_has_the_same_doubts(history, text, codes):
         ("Blatt", "Landeplatz,Von,Bis;AIR,08:05,12:00", True),
         ("Blatt", "No,Text;A1234/26,AIR HELIPORT CLSD", True),
         ("Blatt", "Hour,CEN,AIR;07:00,open,open;08:00,open,closed", True),
+        ("Blatt", "Site,07:00,08:00;CEN,,;AIR,,X", True),
+        ("Blatt", "Time,Entry;08:07,VX1 diverting to HAR", True),
         ("Cancellations", "Flight,Reason;VX2,Crew", True),
         ("Stornierungen", "Flug,Grund;VX2,Nebel", True),
         ("Annulations", "Vol,Motif;VX2,Brouillard", True),

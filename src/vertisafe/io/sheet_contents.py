@@ -205,7 +205,9 @@ def _by_name(name: str, body: Rows, headers: Sequence[str], read: WhatWasRead) -
 
 
 def _of_grid(headers: Sequence[str], body: Rows, read: WhatWasRead) -> Seeming | None:
-    """A column for each vertiport, and a row for each hour or day."""
+    """A column for each vertiport and a row for each hour or day, or the other way round."""
+    if len(headers) > 1 and all(map(_CLOCK.search, headers[1:])):
+        headers, *body = zip(headers, *body, strict=False)
     for at, port in enumerate(map(read.ports.find, headers)):
         for row in body if port and at else ():
             is_mark = _CLOCK.search(row[0]) and row[at].lower() in ("x", *words.NO - {"0"})
@@ -219,7 +221,7 @@ def _sentence(name: str, rows: Rows, read: WhatWasRead) -> Seeming | None:
     if terms.is_unrelated(name):
         return None
     states = {Content.VERTIPORTS: words.MAY_CLOSE, Content.AIRCRAFT: words.MAY_CLOSE}
-    states[Content.FLIGHTS] = f"{words.MAY_CANCEL}|{words.MAY_MOVE.removeprefix('(?i)')}"
+    states[Content.FLIGHTS] = f"{words.MAY_CANCEL}|{words.MAY_MOVE.removeprefix('(?i)')}|diverting"
     for row in rows:
         text = " ".join(filter(None, row))[:1000]
         for content, pattern in states.items():
