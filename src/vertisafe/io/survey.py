@@ -21,7 +21,7 @@ from vertisafe.io.schedule.fleet import FLEET
 from vertisafe.io.schedule.outages import OUTAGES
 from vertisafe.io.schedule.shutdowns import SHUTDOWNS
 from vertisafe.io.tables.frames import strings
-from vertisafe.io.tables.headers import SEARCHED_ROWS, header_position, table_called
+from vertisafe.io.tables.headers import SEARCHED_ROWS, header_position, header_score, table_called
 from vertisafe.io.tables.reader import read_table_bytes
 from vertisafe.io.tables.schema import Schema
 from vertisafe.io.tables.table import Table
@@ -256,6 +256,9 @@ def _fit(schema: Schema, rows: _Rows, is_named: bool) -> _Fit | None:
     if schema.name == "settings" and not _has_settings(rows):
         return None
     table, trial = head_table(schema, rows), Notices()
+    known, needed = header_score(table.headers, schema.headers()), schema.fewest_columns
+    if known < needed and (schema.name in NETWORK or known < 2):  # Spares proposing columns in vain.
+        return None
     match = schema.match(table, trial)
     missing = [problem for problem in trial.kept if problem.code == Code.MISSING_COLUMN]
     if missing and (schema.name in NETWORK or len(match.positions) < 2 or not all(p.fixes for p in missing)):

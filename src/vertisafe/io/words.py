@@ -5,8 +5,10 @@ A word is written as its `word_key`. Patterns also run in polars, so keep to the
 
 import re
 import unicodedata
+from functools import lru_cache
 
 
+@lru_cache(maxsize=4096)
 def word_key(text: str) -> str:
     """What the spellings of one word or header share: `Tail No.` and `tail_no` are both `tailno`."""
     text = unicodedata.normalize("NFKC", text[:200]).casefold()

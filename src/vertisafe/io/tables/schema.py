@@ -112,6 +112,11 @@ class Schema:
     def ranks(self, column: Column) -> dict[str, int]:
         return {word_key(column.field): OWN} if self.exact else column.ranks
 
+    @property
+    def fewest_columns(self) -> int:
+        required = {name for name, column in self.columns.items() if column.required}
+        return min((len(required.union(way)) for way in self.one_of), default=len(required))
+
     def headers(self, pairs: Pairs = ()) -> set[str]:
         """The keys by which the header row is found under any titles."""
         named = chain(*pairs_for(self.name, pairs, self.qualified))
