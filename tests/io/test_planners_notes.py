@@ -195,3 +195,9 @@ def test_a_timetable_in_a_json_document(file):
     assert len(import_timetable(file(f'{{"version": 1, "flights": [{row}]}}', "day.json")).schedule) == 1
     with pytest.raises(InputError):
         import_timetable(file('{"type": "FeatureCollection", "features": [{"id": 1}]}', "sites.json"))
+
+
+def test_tails_are_judged_whatever_their_header_suggests(doubts):
+    assert doubts(**with_column("flights", "Flown by|||N2")) == ["unread-column"]
+    assert doubts(**with_column("flights", "Flown by|N1|N2|N1")) == []
+    assert doubts(**with_column("flights", "Flown by|Ann|Ben|Ben")) == []

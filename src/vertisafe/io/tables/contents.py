@@ -61,7 +61,7 @@ class Sample:
             return True
         if content == Content.DURATIONS:
             return not self.mostly(_CLOCK) and self._most(Length().takes)
-        return self._most(Flag().takes) if content == Content.FLAGS else self._are_ids(content)
+        return self._most(Flag().takes) if content == Content.FLAGS else self.are_ids(content)
 
     def allows(self, content: Content) -> bool:
         """Whether the cells could be of `content`, if the header hints at it."""
@@ -82,10 +82,10 @@ class Sample:
             return self.mostly(r"^[A-Za-z]|^[+-]?[0-9:]+([.,][0-9]{1,2})?$")
         names = self.known.ids.get(content)
         if content in (Content.VERTIPORTS, Content.ROUTES, Content.TYPES) and names and names.ids:
-            return self._are_ids(content)
+            return self.are_ids(content)
         return not timed
 
-    def _are_ids(self, content: Content) -> bool:
+    def are_ids(self, content: Content) -> bool:
         names = self.known.ids.get(content)
         if names is None:
             return False
