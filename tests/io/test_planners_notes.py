@@ -201,3 +201,8 @@ def test_tails_are_judged_whatever_their_header_suggests(doubts):
     assert doubts(**with_column("flights", "Flown by|||N2")) == ["unread-column"]
     assert doubts(**with_column("flights", "Flown by|N1|N2|N1")) == []
     assert doubts(**with_column("flights", "Flown by|Ann|Ben|Ben")) == []
+
+
+def test_so_are_places_under_a_header_that_suggests_yes_or_no(doubts):
+    ports = DAY["vertiports"] + ";HAR,Harbour,2"
+    assert doubts(**with_column("flights", "Flown at|||HAR"), vertiports=ports) == ["unread-column"]

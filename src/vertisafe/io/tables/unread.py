@@ -174,7 +174,10 @@ def _judge(column: Unread, judges: Judges, used: Mapping[str, int]) -> str | Non
         if term in judges:
             return judges[term](column)
         if term.matters and (sure or not _is_about_something_else(header, term)):
-            return _by_name(column, term, used)
+            cause = _by_name(column, term, used)
+            # A header that only hints at a yes or no, as `flown at` does, excuses no other places.
+            if cause or sure or term is not vocabulary.IN_USE:
+                return cause
         if term is vocabulary.FLIGHT and "flight" not in used and term.is_misspelt(header):
             return f"it is like a field (did you mean 'flight'?){column.advice('flight')}"
         hinted = hinted or term.kind.holds in _MODELLED
