@@ -145,7 +145,7 @@ def test_pads_are_undecided_and_not_impossible_if_the_solver_never_ends(monkeypa
     assert (proven.undecided, proven.to_dict()["verdict"]) == (False, "unsafe")
     monkeypatch.setattr(clock, "source", count().__next__)
     monkeypatch.setattr(Program, "solve", use_up)
-    found = vertisafe.fewest_pads(*dilemma(), close="C", recover=True, ceiling=NO_MORE_PADS)
+    found = vertisafe.fewest_pads(*dilemma(), close="C", recover=True, ceiling=NO_MORE_PADS, time_limit=60)
     assert found.headline().startswith("UNDECIDED")
     assert (bool(found), found.undecided, found.to_dict()["verdict"]) == (False, True, "undecided")
 

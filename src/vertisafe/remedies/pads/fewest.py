@@ -11,7 +11,6 @@ from vertisafe._jit.policy import improving
 from vertisafe.analysis.closures import Close
 from vertisafe.analysis.examine import Progress
 from vertisafe.analysis.question import Question, ask
-from vertisafe.analysis.recovery import TIME_LIMIT
 from vertisafe.analysis.results import Checked, Verification
 from vertisafe.analysis.verify import answer
 from vertisafe.model.codes import Code
@@ -118,7 +117,7 @@ def fewest_pads(
         ceiling: By vertiport, the most pads that it may have in all.
         from_zero: Start every vertiport at no pads, unlimited ones too.
         time_limit: Seconds after which to settle for a safe answer that may not be the cheapest. With
-            `recover`, it also bounds the search for whether any pads help, which gets 60 by default.
+            `recover`, it also bounds the search for whether any pads help.
         close, case, rules, horizon, at, together, area, ignore_aircraft, max_late, recover: As for `verify`.
 
     Returns:
@@ -169,7 +168,7 @@ def pads_for(
 
     enough = _most_useful(question.schedule)
     most = {port: min(most.get(port, math.inf), least[port] + enough) for port in has}
-    deciding = Deadline.after(TIME_LIMIT if time_limit is None else max(deadline.left, _LEAST_TO_DECIDE))
+    deciding = max(deadline, Deadline.after(_LEAST_TO_DECIDE))
     if obstacle := _why_impossible(question, least, most, bool(ceiling), deciding):
         reason, legs = obstacle
         unchanged, undecided = _verdict_with(question, has, deciding), reason == _UNDECIDED
