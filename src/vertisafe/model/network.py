@@ -1,7 +1,7 @@
 """Vertiports, the links between them and the routes along the links. Durations are ticks."""
 
 import unicodedata
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import pairwise
@@ -216,11 +216,7 @@ class Network:
 
     def stop_times(self, route: Route) -> list[StopTimes]:
         """The times at each stop for a flight that has none of its own and waits for no aircraft."""
-        times = [StopTimes(0, self.max_late, 0, self.max_late)]
-        for leg in self.legs(route):
-            earliest, latest = times[-1].leave_min + leg.min_time, times[-1].leave_max + leg.max_time
-            times.append(StopTimes(earliest, latest, earliest + leg.ground_time, latest + leg.ground_time))
-        return times
+        return times_along(self.legs(route), self.max_late)
 
     def to_dict(self) -> dict[str, Any]:
         """The network as its file has it, in minutes. `load_network` reads it back equal."""
@@ -235,6 +231,14 @@ class Network:
         changed = {id: None if number is None else int(number) for id, number in given.items()}
         ports = tuple(replace(port, pads=changed.get(port.id, port.pads)) for port in self.vertiports)
         return replace(self, vertiports=ports)
+
+
+def times_along(legs: Sequence[Leg], max_late: int) -> list[StopTimes]:
+    times = [StopTimes(0, max_late, 0, max_late)]
+    for leg in legs:
+        earliest, latest = times[-1].leave_min + leg.min_time, times[-1].leave_max + leg.max_time
+        times.append(StopTimes(earliest, latest, earliest + leg.ground_time, latest + leg.ground_time))
+    return times
 
 
 def by_vertiport(

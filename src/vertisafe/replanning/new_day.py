@@ -76,6 +76,7 @@ def _retimed(situation: Situation, record: DayRecord, orders: Orders) -> DayReco
     takes, as_flown = durations(situation.network, day), durations(situation.network, situation.flights)
     for planned, ended in zip(takes, as_flown, strict=True):
         planned[: len(ended)] = ended  # A flight that is to hold is shorter.
+    soonest_ready = takes.soonest_ready
     standing, last = situation.standing(orders.diversions), situation.last_departed()
     numbers = {name: number for number, name in enumerate(day.aircraft_ids)}
     rotations = [*orders.by_aircraft().values(), *([one] for one in orders.flights if one.aircraft is None)]
@@ -92,10 +93,7 @@ def _retimed(situation: Situation, record: DayRecord, orders: Orders) -> DayReco
             aircraft[row] = UNNAMED if name is None else numbers[name]
             if situation.span_end(max(leaves + takes.max_late[row], surely), 0) != end:
                 own["max_late"][row] = end - leaves
-            soonest, surely = (
-                leaves + takes.soonest_ready[row],
-                end + takes.slowest[row] + takes.ground_time[row],
-            )
+            soonest, surely = leaves + soonest_ready[row], end + takes.slowest[row] + takes.ground_time[row]
     _keep_order(situation, orders, day.rows, departure)
     has_own = situation.record.planned.own_times is not None or (own["max_late"] != UNSET).any()
     day = replace(day, departure=departure, aircraft=aircraft, own_times=own if has_own else None)

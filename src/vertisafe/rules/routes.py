@@ -8,7 +8,7 @@ import numpy as np
 
 from vertisafe._jit import record
 from vertisafe.model.codes import Code
-from vertisafe.model.network import Link, Network, Route, StopTimes
+from vertisafe.model.network import Link, Network, Route, StopTimes, times_along
 from vertisafe.model.notices import Notices
 from vertisafe.model.schedule import Schedule
 from vertisafe.rules.resources import Resources
@@ -42,18 +42,20 @@ class FlownRoutes:
             planned = route.ending.planned if route.ending else route
             fits = all(network.link_for(*ends, route.type) for ends in pairwise(planned.stops))
             fits = fits and route.stops[-1] in network.index
-            if not fits or replace(own.get(planned.id, planned), type=route.type) != planned:
+            listed = own.get(planned.id, planned)
+            if not fits or (listed is not planned and replace(listed, type=route.type) != planned):
                 notices.error(
                     Code.CONTRADICTION,
                     f"route '{planned.id}' differs in this network; load the schedule again with it",
                 )
                 continue
             stops = self.stops[number] = [network.index[stop] for stop in route.stops]
-            self.times[number], self.links_of[number] = network.stop_times(route), []
+            own_legs = network.legs(route)
+            self.times[number], self.links_of[number] = times_along(own_legs, network.max_late), []
             for port in set(stops):
                 self.through.setdefault(port, []).append(number)
             legs.append((stops[0], -1, 0, 0, 0))
-            for port, (link, *times) in zip(stops[1:], network.legs(route), strict=True):
+            for port, (link, *times) in zip(stops[1:], own_legs, strict=True):
                 self.links_of[number].append(links.setdefault(link, len(links)))
                 legs.append((port, links[link], *times))
             self.sizes[number], self.ends_early[number] = len(stops), route.ending is not None

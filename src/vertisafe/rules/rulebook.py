@@ -118,8 +118,13 @@ class Rulebook:
 
     def _add_link(self, link: int) -> None:
         self.first_stage[link], backups = len(self._stages), self.backups(link)
-        for since, until in pairwise([0, *changes_at(self.off_limits, backups), NEVER]):
-            usable = [port for port in backups if not is_off_limits(self.off_limits, port, since)]
+        shut = backups.keys() & self.off_limits.keys()
+        for since, until in pairwise([0, *changes_at(self.off_limits, shut), NEVER]):
+            usable = [
+                port
+                for port in backups
+                if port not in shut or not is_off_limits(self.off_limits, port, since)
+            ]
             for reach in sorted({*(backups[port] for port in usable), NEVER}):
                 kind = self._kind(link, [port for port in usable if backups[port] >= reach])
                 self._stages.append((kind, reach, until))
