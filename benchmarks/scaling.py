@@ -104,6 +104,7 @@ def _draw(series: dict[str, dict[int, float]]) -> None:
     values = [
         {"work": name, "flights": n, "seconds": s} for name, times in series.items() for n, s in times.items()
     ]
+    in_order = alt.Scale(domain=list(series))  # With a `sort`, colours and shapes would get a legend each.
     legend = alt.Legend(title=None, orient="bottom", columns=3, labelLimit=400)
     base = alt.Chart(alt.Data(values=values)).encode(
         x=alt.X("flights:Q", scale=alt.Scale(type="log"), axis=alt.Axis(values=[10**k for k in range(1, 7)])),
@@ -112,11 +113,11 @@ def _draw(series: dict[str, dict[int, float]]) -> None:
             scale=alt.Scale(type="log"),
             axis=alt.Axis(values=[10.0**k for k in range(-6, 3)], format="~g"),
         ),
-        color=alt.Color("work:N", sort=list(series), legend=None),
+        color=alt.Color("work:N", scale=in_order, legend=None),
     )
     points = base.mark_point(filled=True, size=60, opacity=1).encode(
-        color=alt.Color("work:N", sort=list(series), legend=legend),
-        shape=alt.Shape("work:N", sort=list(series), legend=legend),
+        color=alt.Color("work:N", scale=in_order, legend=legend),
+        shape=alt.Shape("work:N", scale=in_order, legend=legend),
     )
     chart = (
         (base.mark_line() + points)
