@@ -173,3 +173,28 @@ def test_a_total_on_which_a_formula_relies_is_not_moved(tmp_path):
     with pytest.raises(v.InputError, match="needs new rows from row 5"):
         v.save_schedule(day, tmp_path / "new.xlsx")
     assert not (tmp_path / "new.xlsx").exists()
+
+
+def plain_day(network):
+    return v.load_schedule(
+        [dict(zip(FLIGHTS[0], row, strict=True)) for row in FLIGHTS[1:]], network, shutdowns=SHUT
+    )
+
+
+def test_a_ferry_that_a_second_replan_cancels_is_written_as_cancelled(tmp_path):
+    network = v.load_network(NETWORK)
+    second = new_day(network, new_day(network, plain_day(network)), close="A", at="07:30")
+    assert "FERRY1" in second.record.cancelled
+    with warnings.catch_warnings(action="ignore"):
+        v.save_schedule(second, tmp_path / "new.csv")
+    assert len(v.load_schedule(tmp_path / "new.csv", network)) == len(second) == 0
+
+
+def test_a_copy_says_if_its_network_is_not_the_one_replanned(tmp_path):
+    network = v.load_network(NETWORK)
+    v.save_day(network, plain_day(network), tmp_path / "day.xlsx")
+    network, day = v.load_day(tmp_path / "day.xlsx")
+    with warnings.catch_warnings(action="error"):
+        v.save_schedule(new_day(network, day), tmp_path / "new.xlsx")
+    with pytest.warns(v.InputWarning, match="keeps the vertiports and links"):
+        v.save_schedule(new_day(network.with_pads({"A": 1}), day), tmp_path / "new.xlsx")

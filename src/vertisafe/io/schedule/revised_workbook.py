@@ -1,9 +1,12 @@
 """A new day as one workbook that holds all of it: if there is one, a copy of the planner's own."""
 
+import warnings
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from typing import NamedTuple
 
 from vertisafe.io.day_workbook import live_settings, save_day
+from vertisafe.io.network.reader import load_network
 from vertisafe.io.network.schemas import SCHEMAS, setting_called
 from vertisafe.io.network.sheets import network_sheets
 from vertisafe.io.schedule.flown import Source
@@ -18,10 +21,10 @@ from vertisafe.io.tables.schema import Schema
 from vertisafe.io.tables.workbooks.editing import WorkbookCopy
 from vertisafe.io.times.dates import says_utc
 from vertisafe.model.codes import Code
-from vertisafe.model.network import fold_id
+from vertisafe.model.network import Network, fold_id
 from vertisafe.model.notices import Notices
 from vertisafe.model.phrases import listing
-from vertisafe.model.problems import refusal
+from vertisafe.model.problems import InputError, refusal
 from vertisafe.model.reading import SheetAccount
 from vertisafe.model.record import Revised
 from vertisafe.model.schedule import Schedule
@@ -60,6 +63,17 @@ def save_revised(day: Schedule, revised: Revised, file: str) -> None:
     _enter_network(book, day, revised)
     _enter(copy, revision)
     copy.save()
+    if _holds_other_network(file, revised.network):
+        loss = f"{file} keeps the vertiports and links of the workbook that it copies, not those replanned"
+        warn_of_loss(f"{loss}; save_day writes the day with any network")
+
+
+def _holds_other_network(file: str, network: Network) -> bool:
+    """As after `with_pads`. Of a workbook that needs options to be read, this cannot be told."""
+    with warnings.catch_warnings(action="ignore"), suppress(InputError):
+        held = load_network(file)
+        return (held.vertiports, held.links) != (network.vertiports, network.links)
+    return False
 
 
 def _enter(copy: WorkbookCopy, revision: Revision) -> None:

@@ -97,6 +97,7 @@ def revise(day: Schedule, given: Schedule) -> Revision | None:
     parked = {one.flight for one in planned.parked}
     endings = dict(_endings(day).items() - _endings(given).items())
     unnamed = seem_forgotten(day)
+    status = "cancelled" if "cancelled" in source.positions else "status"
     for flight, row in rows.items():
         if flight not in planned.rows:  # It is cancelled and unreadable, but might still place its aircraft.
             if flight not in parked and flight in {one.flight for one in was.planned.parked}:
@@ -107,7 +108,6 @@ def revise(day: Schedule, given: Schedule) -> Revision | None:
             shown = revision.before[row][source.positions["departure"]].strip()
             remarks.insert(0, f"was {_NO_SECONDS.sub('', shown)}")
         if flight in record.cancelled and (flight in source.read.rows or row in source.stranded):
-            status = "cancelled" if "cancelled" in source.positions.keys() - {"status"} else "status"
             revision.enter(row, status, "cancelled", new_status_header(table.headers))
             remarks.insert(0, "cancelled")
         if flight in endings:
@@ -118,6 +118,8 @@ def revise(day: Schedule, given: Schedule) -> Revision | None:
             revision.enter(row, REMARKS, ", ".join(remarks))
     for flight, row in zip(ferries, revision.new_rows, strict=True):
         _enter_ferry(revision, row, planned, planned.rows[flight])
+        if flight in record.cancelled:  # By a later replan than the one that added it.
+            revision.enter(row, status, "cancelled", new_status_header(table.headers))
     if ferries and len(source.read) and isinstance(day.source, Revised):
         longest = durations(day.source.network, planned).slowest
         for flight, row in zip(ferries, revision.new_rows, strict=True):
