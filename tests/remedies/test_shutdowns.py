@@ -159,6 +159,29 @@ def test_a_spare_outlasts_a_report_that_strands_a_flight():
     assert not bookings.can_add(AB, 600)
 
 
+def test_a_cancelled_flights_id_may_be_booked_again_and_saved(tmp_path):
+    network, schedule = day(("G", *CA, 480, "N1"))
+    bookings = vertisafe.Bookings(network, schedule)
+    bookings.cancel("G")
+    bookings.add("G", AB, 600)
+    vertisafe.save_day(network, bookings.schedule, tmp_path / "day.xlsx")
+    saved = vertisafe.load_day(tmp_path / "day.xlsx")[1]
+    assert (list(saved.rows), [one.aircraft for one in saved.parked]) == (["G"], ["N1"])
+
+
+def test_an_aircraft_keeps_the_type_of_its_flights():
+    slow = {"from": "B", "to": "A", "min_time": 30, "max_time": 30, "types": ["heavy"]}
+    network = vertisafe.load_network(
+        NETWORK | {"types": ["heavy", "light"], "links": [*NETWORK["links"], slow]}
+    )
+    flight = {"origin": "A", "destination": "B", "departure": 0, "aircraft": "N1", "type": "heavy"}
+    bookings = vertisafe.Bookings(network, vertisafe.load_schedule([flight], network), allow_unsafe=True)
+    with pytest.raises(vertisafe.InputError, match="is of type heavy, not light"):
+        bookings.can_add(BA, 60, aircraft="N1", type="light")
+    bookings.add("back", BA, 60, aircraft="N1", checked=False)
+    assert bookings.schedule.to_frame()["type"].to_list() == ["heavy", "heavy"]
+
+
 def test_a_shortage_is_deeper_even_if_another_stays_the_deepest():
     flights = [("F1", *AC, 480), ("F2", *AC, 480), *((f"G{n}", *AC, 515) for n in range(4))]
     (network, before), (_, after) = day(*flights), day(*flights, ("X", *AC, 470))

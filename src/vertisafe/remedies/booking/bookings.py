@@ -22,7 +22,7 @@ from vertisafe.model.schedule import Schedule
 from vertisafe.model.spelling import warn_unused
 from vertisafe.model.time import LONGEST, to_minutes
 from vertisafe.remedies.booking.day import BookedDay
-from vertisafe.remedies.booking.edits import with_stranded
+from vertisafe.remedies.booking.edits import type_of, with_stranded
 from vertisafe.remedies.booking.trips import NO_OWN_TIMES, OwnTimes, Trip, read_own_times
 from vertisafe.remedies.common import decided, duration
 from vertisafe.remedies.departed import departed
@@ -300,8 +300,8 @@ class Bookings:
         return Trip(number, own)
 
     def _type_of(self, aircraft: str | None, given: str | None) -> str | None:
-        """The type that is given, else the aircraft's in the fleet."""
-        listed = next((one.type for one in self._day.schedule.fleet if one.aircraft == aircraft), None)
+        """The type that is given, else the aircraft's own."""
+        listed = None if aircraft is None else type_of(self._day.schedule, aircraft)
         if given is None:
             return listed
         if listed not in (None, found := self._type(given)):

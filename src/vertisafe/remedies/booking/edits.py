@@ -11,7 +11,7 @@ from vertisafe.model.durations import divert_time, durations
 from vertisafe.model.network import Network, Route
 from vertisafe.model.notices import Notices
 from vertisafe.model.rotations import check_rotations, follow_cancellations
-from vertisafe.model.schedule import OWN_TIMES, UNNAMED, Schedule
+from vertisafe.model.schedule import OWN_TIMES, UNNAMED, Parked, Schedule
 from vertisafe.model.time import NEVER
 from vertisafe.remedies.booking.harm import Obstacle
 from vertisafe.remedies.booking.trips import NO_OWN_TIMES, OwnTimes, Trip, trips_of
@@ -34,8 +34,15 @@ def with_flight(day: Schedule, flight: str, trip: Trip, departure: int, aircraft
         flight_ids=[*(day.flight_ids or ()), flight],
         own_times=None if own_times is None else np.append(own_times, np.array([trip.own], OWN_TIMES)),
         passengers=None if day.passengers is None else np.append(day.passengers, 0),
-        parked=tuple(one for one in day.parked if one.aircraft != aircraft),
+        parked=tuple(_giving_up(one, flight) for one in day.parked if one.aircraft != aircraft),
     )
+
+
+def _giving_up(parked: Parked, flight: str) -> Parked:
+    """Its cancelled flight is written to files, where it would cancel a new one of the same id."""
+    if parked.spare or parked.flight != flight:
+        return parked
+    return replace(parked, flight=f"{flight} ({parked.aircraft})")
 
 
 def with_departure(day: Schedule, row: int, departure: int) -> Schedule:
@@ -117,6 +124,15 @@ def misfit(network: Network, before: Schedule, after: Schedule, row: int) -> Obs
         if departure < ready:
             return Obstacle(reason, min(ready - departure, to_next))
     return Obstacle(reason, to_next)
+
+
+def type_of(day: Schedule, aircraft: str) -> str | None:
+    """As the fleet or one of its flights gives it."""
+    types = [one.type for one in day.fleet if one.aircraft == aircraft]
+    types += [one.route.type for one in day.parked if one.aircraft == aircraft]
+    if aircraft in day.aircraft_ids:
+        types += [day.routes[day.route[row]].type for row in _rotation(day, aircraft)[:1]]
+    return next(filter(None, types), None)
 
 
 def _rotation(day: Schedule, aircraft: str) -> list[int]:
