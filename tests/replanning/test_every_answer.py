@@ -12,6 +12,8 @@ TELLING = {
     67: "waiting it out passes verify, but its spans do not fit",
     69: "no flight can fly, so no arc meets a limit",
     109: "a flight that has left lands twice within one landing window",
+    5498: "a span ends with the knock-on from a diversion, which a second replan must find again",
+    6153: "likewise from a hold",
 }
 
 

@@ -91,7 +91,9 @@ def _retimed(situation: Situation, record: DayRecord, orders: Orders) -> DayReco
             (start, end), row = one.ticks, day.rows[one.flight]
             leaves = departure[row] = max(start, soonest)
             aircraft[row] = UNNAMED if name is None else numbers[name]
-            if situation.span_end(max(leaves + takes.max_late[row], surely), 0) != end:
+            # A later replan counts only the knock-on that the day has without its reports.
+            knock_on = 0 if one.changed and record.now is not None else surely
+            if situation.span_end(max(leaves + takes.max_late[row], knock_on), 0) != end:
                 own["max_late"][row] = end - leaves
             soonest, surely = leaves + soonest_ready[row], end + takes.slowest[row] + takes.ground_time[row]
     _keep_order(situation, orders, day.rows, departure)
