@@ -143,6 +143,12 @@ class Question:
             "read": self.inputs.to_dict(),
         }
 
+    def about_the_day(self, verdict: str) -> dict[str, Any]:
+        """Those of these keys that a result has too if it is no verdict on closures."""
+        keys = ("format", "verdict", "origin", "now", "max_late", "warnings", "doubts", "read")
+        every = self.to_dict(verdict)
+        return {key: every[key] for key in keys}
+
 
 def ask(network: Network, schedule: Schedule, *, late_rotations: bool = False, **given: Any) -> Question:
     """Check the shared options, `given` as users give them. Raises `InputError` with every problem.

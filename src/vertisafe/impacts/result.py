@@ -16,7 +16,6 @@ from vertisafe.model.time import DAY, HOUR, to_minutes
 from vertisafe.replanning.terms import Terms
 
 _WORST_FIRST = ("none", "undecided", "replanned", "not reached")
-_ABOUT_THE_DAY = ("format", "verdict", "origin", "now", "max_late", "warnings", "doubts", "read")
 
 
 @dataclass(frozen=True)
@@ -126,8 +125,7 @@ class Impact(Result):
 
     def to_dict(self) -> dict[str, Any]:
         """The cases are ranked. A history's dates with no shutdown are only counted."""
-        about = self.question.to_dict("complete" if self.complete else "incomplete")
-        found = {key: about[key] for key in _ABOUT_THE_DAY} | {
+        found = self.question.about_the_day("complete" if self.complete else "incomplete") | {
             "terms": self.terms.to_dict(),
             "for": None if self.duration is None else to_minutes(self.duration),
             "every": None if self.every is None else to_minutes(self.every),

@@ -110,8 +110,7 @@ class Replan(Result):
         return self._further is not None and self._further.safe
 
     def to_dict(self) -> dict[str, Any]:
-        found = self.question.to_dict(self.verdict)
-        return {key: found[key] for key in _ABOUT_THE_DAY} | {
+        return self.question.about_the_day(self.verdict) | {
             "terms": self._situation.terms.to_dict(),
             "cost": self.cost,
             "bound": self.bound,
@@ -127,6 +126,3 @@ class Replan(Result):
             "cheapest_cost": None if self.cheapest is None else self.cheapest.cost,
             "further": None if self.further is None else self.further.to_dict(),
         }
-
-
-_ABOUT_THE_DAY = ("format", "verdict", "origin", "now", "max_late", "warnings", "doubts", "read")
