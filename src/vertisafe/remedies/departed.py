@@ -31,10 +31,13 @@ def diverting(day: Schedule) -> list[int]:
     return [row for row in rows if (row, len(day.routes[day.route[row]].stops) - 1) not in landed]
 
 
-def diversion_landings(question: Question) -> dict[str, int]:
-    """The vertiports that flights are diverting to, each with the latest of their landings."""
+def diversion_landings(question: Question, rows: list[int] | None = None) -> dict[str, int]:
+    """The vertiports that flights are diverting to, each with the latest of their landings.
+
+    `rows` are some of the flights that are `diverting`; by default all.
+    """
     day, itinerary, latest = question.schedule, question.timeline.itinerary, dict[str, int]()
-    flights = itinerary.flights[np.isin(itinerary.flights["row"], diverting(day))]
+    flights = itinerary.flights[np.isin(itinerary.flights["row"], diverting(day) if rows is None else rows)]
     for route, stop in flights[["route", "destination"]].tolist():
         port, lands = day.routes[route].stops[-1], int(itinerary.stops["arrive_max"][stop])
         if lands > day.now:

@@ -14,7 +14,7 @@ from vertisafe.model.phrases import closing
 from vertisafe.model.schedule import Schedule
 from vertisafe.remedies.booking.ledger import Refusal, why_refused
 from vertisafe.remedies.conflicts import Checker
-from vertisafe.remedies.departed import diverting
+from vertisafe.remedies.departed import diversion_landings, diverting
 from vertisafe.remedies.faults import Faults, Worsening, new_overload, newly_barred, worse_closure
 from vertisafe.rules.shutdowns import off_limits
 
@@ -35,9 +35,9 @@ def why_worse(network: Network, before: Schedule, after: Schedule, **terms: Any)
     if overload := new_overload(old, new):
         return why_refused(question, overload, new.checker)
     ends = deadline(question)
-    excused, (since, until) = _excused_alternates(old, new), question.times
+    excused, (since, until) = _excused_alternates(question, old, new), question.times
     for number, closure in enumerate(question.closures):
-        start = max([since, *(lands for port, lands in excused if closure.get(port) == 0)])
+        start = max([since, *(lands for port, lands in excused.items() if closure.get(port) == 0)])
         if start >= until:
             continue
         span = (number, start, until)
@@ -46,18 +46,15 @@ def why_worse(network: Network, before: Schedule, after: Schedule, **terms: Any)
     return None
 
 
-def _excused_alternates(old: Faults, new: Faults) -> list[tuple[str, int]]:
+def _excused_alternates(question: Question, old: Faults, new: Faults) -> dict[str, int]:
     """Each with the latest landing there of a flight that is diverting."""
     rows = diverting(new.day)
     if not rows:
-        return []
+        return {}
     known = {_diversion(old.day, row) for row in diverting(old.day)}
     if _can_be_flown(old) or not _can_be_flown(new):
         rows = [row for row in rows if _diversion(new.day, row) not in known]
-    itinerary = new.timeline.itinerary
-    flights = itinerary.flights[np.isin(itinerary.flights["row"], rows)]
-    lands = itinerary.stops["arrive_max"][flights["destination"]].tolist()
-    return [(_diversion(new.day, row)[1], at) for row, at in zip(flights["row"].tolist(), lands, strict=True)]
+    return diversion_landings(question, rows)
 
 
 def _diversion(day: Schedule, row: int) -> tuple[str, str]:
