@@ -165,8 +165,10 @@ def doubt_column(column: Unread, cause: str) -> None:
 def _judge(column: Unread, judges: Judges, used: Mapping[str, int]) -> str | None:
     header, sample, hinted = column.header, column.sample, False
     # No header explains the day's own tails away. Others only look like tails, as booking codes may.
-    has_tails = sample.shows(Content.AIRCRAFT) and sample.are_ids(Content.AIRCRAFT)
-    if has_tails and Content.AIRCRAFT in judges and (cause := judges[Content.AIRCRAFT](column)):
+    has_tails = (
+        Content.AIRCRAFT in judges and sample.shows(Content.AIRCRAFT) and sample.are_ids(Content.AIRCRAFT)
+    )
+    if has_tails and (cause := judges[Content.AIRCRAFT](column)):
         return cause
     for term, sure in terms_meant(header):
         if not (sure or sample.allows(term.kind.holds)):
